@@ -1,0 +1,89 @@
+"""Find the nodes and links that a user names."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+
+from weakspot.errors import InputError
+from weakspot.network import Network
+
+_MOST_NAMES_COMPARED = 20_000
+
+
+class Lookup:
+    """Resolves a name to a position: as the node itself, then as its spelling, then as a label."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+
+    def node(self, name: Hashable) -> int:
+        """Return the position of a node, or raise an error that suggests the nearest name."""
+        try:
+            return self._by_node[name]
+        except (KeyError, TypeError):
+            text = str(name)
+        found = self._by_spelling.get(text) or self._by_label.get(text)
+        if not found:
+            raise InputError(f"There is no node {text!r}. {self._suggestion(text)}")
+        if len(found) > 1:
+            ids = ", ".join(repr(self._network.nodes[position]) for position in found[:6])
+            raise InputError(f"{len(found)} nodes are called {text!r}. Use an id: {ids}.")
+        return found[0]
+
+    def links(self, tail: Hashable, head: Hashable) -> list[int]:
+        """Return the positions of all links between two nodes, in the order of the input."""
+        network = self._network
+        u, v = self.node(tail), self.node(head)
+        keys, order = self._sorted_links
+        low, high = (u, v) if network.directed or u < v else (v, u)
+        key = low * network.node_count + high
+        found = order[np.searchsorted(keys, key) : np.searchsorted(keys, key, side="right")]
+        if len(found) == 0:
+            raise InputError(
+                f"There is no link from {network.label(u)!r} to {network.label(v)!r}. "
+                "Name the two ends of one link."
+            )
+        return [int(link) for link in found]
+
+    @cached_property
+    def _by_node(self) -> dict[Hashable, int]:
+        return {node: position for position, node in enumerate(self._network.nodes)}
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, list[int]]:
+        positions = defaultdict(list)
+        for position, node in enumerate(self._network.nodes):
+            positions[str(node)].append(position)
+        return positions
+
+    @cached_property
+    def _by_label(self) -> dict[str, list[int]]:
+        positions = defaultdict(list)
+        for position, label in enumerate(self._network.labels or ()):
+            for name in {label, self._network.label(position)}:
+                positions[name].append(position)
+        return positions
+
+    @cached_property
+    def _sorted_links(self) -> tuple[np.ndarray, np.ndarray]:
+        network = self._network
+        low, high = network.tails.astype(np.int64), network.heads.astype(np.int64)
+        if not network.directed:
+            low, high = np.minimum(low, high), np.maximum(low, high)
+        keys = low * network.node_count + high
+        order = np.argsort(keys, kind="stable")
+        return keys[order], order
+
+    def _suggestion(self, text: str) -> str:
+        names = {name.casefold(): name for name in (*self._by_spelling, *self._by_label) if name}
+        wanted = text.casefold()
+        pool = list(names)
+        if len(pool) > _MOST_NAMES_COMPARED:
+            pool = [name for name in pool if name[:3] == wanted[:3]][:_MOST_NAMES_COMPARED]
+        if nearest := difflib.get_close_matches(wanted, pool, n=1, cutoff=0.5):
+            return f"Did you mean {names[nearest[0]]!r}?"
+        shown = range(min(3, self._network.node_count))
+        return f"Nodes have names such as {', '.join(repr(self._network.label(v)) for v in shown)}."

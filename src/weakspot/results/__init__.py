@@ -1,0 +1,1 @@
+"""Frozen results, one module for each public function."""

@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real networks that WEAKSPOT_DATA names."""
+    folder = os.environ.get("WEAKSPOT_DATA")
+    if not folder:
+        pytest.skip("WEAKSPOT_DATA is not set")
+    return Path(folder) / "data" if (Path(folder) / "data").is_dir() else Path(folder)
+
+
+@pytest.fixture(scope="session")
+def reference(data):
+    """The folder of reference values, which lies beside the networks."""
+    return data.parent / "reference"
