@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 # Names are imported on first use, so that the command line starts without NumPy or Numba.
 if TYPE_CHECKING:
-    from weakspot.errors import ClusterError, InputError, WeakspotError
+    from weakspot.errors import ClusterError, InputError, Interrupted, WeakspotError
     from weakspot.io import read
     from weakspot.network import Network
     from weakspot.results.comparison import Comparison
@@ -39,6 +39,7 @@ __all__ = [
     "Evaluation",
     "Info",
     "InputError",
+    "Interrupted",
     "LowerBound",
     "Network",
     "Ranking",
@@ -61,6 +62,7 @@ _MODULES = {
     "Evaluation": "results.evaluation",
     "Info": "results.info",
     "InputError": "errors",
+    "Interrupted": "errors",
     "LowerBound": "results.estimate",
     "Network": "network",
     "Ranking": "results.ranking",

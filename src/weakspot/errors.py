@@ -1,6 +1,8 @@
 """The errors that weakspot raises on purpose."""
 
-__all__ = ["ClusterError", "InputError", "WeakspotError"]
+from typing import Any
+
+__all__ = ["ClusterError", "InputError", "Interrupted", "WeakspotError"]
 
 
 class WeakspotError(Exception):
@@ -16,3 +18,11 @@ class InputError(WeakspotError, ValueError):
 
 class ClusterError(WeakspotError):
     """A Dask cluster that cannot be reached or cannot run the work."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `result` holds the best removal found so far, quickly scored."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result

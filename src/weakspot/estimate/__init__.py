@@ -1,0 +1,1 @@
+"""Measure a network to a stated accuracy."""

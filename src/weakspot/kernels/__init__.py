@@ -1,0 +1,1 @@
+"""Compiled loops over plain arrays. They check no bounds and know nothing of names or options."""

@@ -1,0 +1,43 @@
+"""The result of `critical`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from weakspot.results.estimate import Estimate, LowerBound
+from weakspot.results.explanation import Explanation
+from weakspot.results.removal import RemovalResult
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalResult(RemovalResult):
+    """The most damaging removal found, scored on worlds that did not choose it."""
+
+    before: Estimate
+    after: Estimate
+    top_degree: Estimate | None
+    """What the same budget leaves when spent on the highest expected degrees."""
+    method: str
+    elements: str
+    budget: float | None
+    beta: float | None
+    cost: float
+    """What the removal costs: the number of its elements, unless they have costs."""
+    optimal: bool = False
+    """Whether it is proven that no removal does better."""
+    gap: float | None = None
+    """For `saa`: the relative gap of the integer program when it stopped."""
+    lower_bound: LowerBound | None = None
+    explanation: Explanation | None = None
+    interrupted: bool = False
+
+    def _fields(self) -> dict[str, Any]:
+        plain = ("method", "elements", "budget", "beta", "cost", "optimal", "gap", "interrupted")
+        return {
+            **super()._fields(),
+            "before": self.before.to_dict(),
+            "after": self.after.to_dict(),
+            "top_degree": self.top_degree and self.top_degree.to_dict(),
+            "lower_bound": self.lower_bound and self.lower_bound.to_dict(),
+            **{name: getattr(self, name) for name in plain},
+            "explanation": self.explanation and self.explanation.to_dict(),
+        }

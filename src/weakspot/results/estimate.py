@@ -1,0 +1,53 @@
+"""A number that says how far it can be trusted."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """A value, and an interval that holds the true value with probability `confidence`."""
+
+    value: float
+    low: float
+    high: float
+    confidence: float = 0.95
+    samples: int = 0
+    exact: bool = False
+    proven: bool = False
+    """Whether the confidence is a finite-sample guarantee, not a normal approximation."""
+
+    @classmethod
+    def exactly(cls, value: float) -> Estimate:
+        """Return a value that is known without sampling."""
+        return cls(value=value, low=value, high=value, exact=True)
+
+    @property
+    def kind(self) -> Literal["exact", "proven", "estimated"]:
+        """The word that is shown beside the figure."""
+        return "exact" if self.exact else "proven" if self.proven else "estimated"
+
+    def short_of(self, total: float) -> Estimate:
+        """Return the estimate of `total` less this value."""
+        value, low, high = (max(0.0, total - x) for x in (self.value, self.high, self.low))
+        return replace(self, value=value, low=low, high=high)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the estimate as it appears in JSON."""
+        return asdict(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LowerBound:
+    """With probability `confidence`, no removal within the budget leaves less than `value`."""
+
+    value: float
+    confidence: float
+    """1 for a bound that is proven outright."""
+    method: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the bound as it appears in JSON."""
+        return asdict(self)

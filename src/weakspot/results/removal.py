@@ -1,0 +1,51 @@
+"""What results about one removal have in common."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from weakspot.network import Network
+from weakspot.results.base import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class RemovalResult(Result):
+    """A result about a network with some nodes and links taken out."""
+
+    node_positions: tuple[int, ...]
+    link_positions: tuple[int, ...]
+    """Where the removed elements stand in the network; this tells parallel links apart."""
+    measure: str
+    unit: str
+    """What the measure counts, for people."""
+    full: float | None
+    """The measure of a perfectly connected network, of which shares are taken."""
+    seed: int
+    seconds: float
+
+    @property
+    def removed_nodes(self) -> list[Hashable]:
+        """The removed nodes, as the caller's own objects."""
+        return [self.network.nodes[node] for node in self.node_positions]
+
+    @property
+    def removed_links(self) -> list[tuple[Hashable, Hashable]]:
+        """The two ends of each removed link."""
+        return [link_ends(self.network, link) for link in self.link_positions]
+
+    def _fields(self) -> dict[str, Any]:
+        return {
+            "removed_nodes": [str(node) for node in self.removed_nodes],
+            "removed_labels": [self.network.label(node) for node in self.node_positions],
+            "removed_links": [[str(u), str(v)] for u, v in self.removed_links],
+            "removed_link_positions": list(self.link_positions),
+            "measure": self.measure,
+            "full": self.full,
+            "seed": self.seed,
+            "seconds": self.seconds,
+        }
+
+
+def link_ends(network: Network, link: int) -> tuple[Hashable, Hashable]:
+    """Return the two nodes of a link."""
+    return network.nodes[network.tails[link]], network.nodes[network.heads[link]]

@@ -1,0 +1,1 @@
+"""Choose what to remove, by heuristic search."""

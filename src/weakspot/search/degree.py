@@ -1,0 +1,24 @@
+"""The baseline: remove the elements of highest expected degree."""
+
+import numpy as np
+
+from weakspot.arrays import Floats
+from weakspot.estimate.model import Model
+from weakspot.runtime.run import Run
+from weakspot.search.problem import Answer, Problem
+
+
+def solve(problem: Problem, run: Run) -> Answer:
+    """Spend the budget on the highest expected degrees per unit cost."""
+    return Answer(problem.take_best(expected_degrees(problem.model)))
+
+
+def expected_degrees(model: Model) -> Floats:
+    """Return the expected working links at each node, then a score below 1 for each link.
+
+    A link's score is its chance of working, scaled by the degrees of its ends.
+    """
+    working, count = model.marginals, model.node_count
+    degrees = np.bincount(model.tails, working, count) + np.bincount(model.heads, working, count)
+    ends = np.sqrt(degrees[model.tails] * degrees[model.heads])
+    return np.concatenate([degrees, working * ends / (1 + ends.max(initial=0))])

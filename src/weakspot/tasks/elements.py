@@ -1,0 +1,136 @@
+"""Turn what users name (nodes, links, kinds of element, budgets) into a removal or a problem."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from numbers import Real
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.errors import InputError
+from weakspot.lookup import Lookup
+from weakspot.network import Network
+
+LinkName = Sequence[Hashable]
+"""Two ends, and optionally which of their parallel links is meant, counted from 0."""
+
+KINDS = ("nodes", "links", "both")
+
+
+def named_removal(
+    network: Network, nodes: Iterable[Hashable], links: Iterable[LinkName]
+) -> Integers:
+    """Return the named elements. Each mention of two ends takes one link, most reliable first."""
+    lookup = Lookup(network)
+    chosen = dict.fromkeys(lookup.node(name) for name in listed(nodes))
+    for name in sorted(map(_checked_link, listed(links)), key=len, reverse=True):
+        named = _named_links(lookup, name)
+        left = [link for link in named if network.node_count + link not in chosen]
+        if not left:
+            raise InputError(
+                f"The link from {name[0]!r} to {name[1]!r} is named more often than it occurs. "
+                "Name each parallel link once."
+            )
+        chosen[network.node_count + max(left, key=lambda link: network.probabilities[link])] = None
+    return np.fromiter(chosen, np.int64, len(chosen))
+
+
+def removal_costs(
+    network: Network, elements: str, protect: Iterable[Hashable], protect_links: Iterable[LinkName]
+) -> Floats:
+    """Return the cost of removing each element: infinite if it may not be removed."""
+    if elements not in KINDS:
+        raise InputError(f"Elements are {elements!r}. Choose one of {', '.join(KINDS)}.")
+    lookup, costs = Lookup(network), np.full(network.node_count + network.link_count, np.inf)
+    nodes, links = costs[: network.node_count], costs[network.node_count :]
+    if elements != "links":
+        nodes[:] = 1 if network.node_costs is None else network.node_costs
+    if elements != "nodes":
+        links[:] = 1 if network.link_costs is None else network.link_costs
+    for node in listed(protect):
+        if elements == "links":
+            raise InputError(
+                "--protect names nodes, but only links are removed. "
+                "Use --protect-link U V, or --elements both."
+            )
+        nodes[lookup.node(node)] = np.inf
+    for link in listed(protect_links):
+        if elements == "nodes":
+            raise InputError(
+                "--protect-link names links, but only nodes are removed. "
+                "Add --elements links or --elements both."
+            )
+        links[_named_links(lookup, _checked_link(link))] = np.inf
+    return costs
+
+
+def parse_budget(k: object, network: Network, elements: str, costs: Floats) -> float:
+    """Return the budget that `k` stands for: a number, or a percentage of all elements."""
+    amount, is_share = _amount(k)
+    everything = removal_costs(network, elements, (), ())
+    everything = everything[np.isfinite(everything)]
+    counted = bool(np.all(everything == 1))
+    available = float(costs[np.isfinite(costs)].sum())
+    kind = "nodes and links" if elements == "both" else elements
+    if is_share:
+        if amount > 100:
+            raise InputError(f"The budget is {k}. Give a percentage from 0% to 100%.")
+        share = amount * float(everything.sum()) / 100
+        whole = max(math.floor(share + 1e-9), int(amount > 0))
+        return min(whole if counted else share, available)
+    if counted and amount != int(amount):
+        raise InputError(
+            f"The budget is {k}, but the {kind} have no costs. "
+            "Give a whole number, or a percentage such as 5%."
+        )
+    if counted and amount > available:
+        raise InputError(
+            f"The budget is {k}, but only {available:.0f} {kind} can be removed. "
+            f"Give a budget from 0 to {available:.0f}."
+        )
+    return amount
+
+
+def positions(network: Network, removal: Integers) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Split a removal into the positions of its nodes and of its links."""
+    is_link = removal >= network.node_count
+    links = removal[is_link] - network.node_count
+    return tuple(removal[~is_link].tolist()), tuple(links.tolist())
+
+
+def listed(names: object) -> list[Hashable]:
+    """Return a collection of names as a list; a lone string or number is one name."""
+    if isinstance(names, str | bytes) or not isinstance(names, Iterable):
+        return [] if names is None else [names]
+    return list(names)
+
+
+def _amount(k: object) -> tuple[float, bool]:
+    text = k.strip() if isinstance(k, str) else ""
+    try:
+        amount = float(k if isinstance(k, Real) else text.removesuffix("%"))
+    except (ValueError, OverflowError):
+        amount = math.nan
+    if isinstance(k, bool) or not 0 <= amount < math.inf:
+        raise InputError(
+            f"The budget is {k!r}. Give a number of 0 or more, or a percentage such as 5%."
+        )
+    return amount, text.endswith("%")
+
+
+def _checked_link(name: object) -> LinkName:
+    if not isinstance(name, tuple | list) or len(name) not in (2, 3):
+        raise InputError(f"{name!r} is not a link. Give a list of pairs, such as [('a', 'b')].")
+    return name
+
+
+def _named_links(lookup: Lookup, name: LinkName) -> list[int]:
+    links = lookup.links(name[0], name[1])
+    if len(name) == 2:
+        return links
+    if not isinstance(name[2], int) or not 0 <= name[2] < len(links):
+        raise InputError(
+            f"There is no link number {name[2]!r} from {name[0]!r} to {name[1]!r}. "
+            f"Give a number from 0 to {len(links) - 1}."
+        )
+    return [links[name[2]]]

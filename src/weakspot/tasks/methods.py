@@ -1,0 +1,26 @@
+"""The table of methods that choose a removal."""
+
+from importlib import import_module
+
+from weakspot.errors import InputError
+from weakspot.search.problem import Method
+
+# Each module has a function `solve`, and is imported only when it is used.
+METHODS = {
+    "auto": "weakspot.search.auto",
+    "rega": "weakspot.programs.rega",
+    "saa": "weakspot.programs.saa",
+    "exact": "weakspot.search.exact",
+    "greedy": "weakspot.search.greedy",
+    "betweenness": "weakspot.search.betweenness",
+    "pagerank": "weakspot.search.pagerank",
+    "degree": "weakspot.search.degree",
+}
+
+
+def load_method(name: str) -> Method:
+    """Return the method of this name."""
+    if name not in METHODS:
+        raise InputError(f"There is no method {name!r}. Choose one of {', '.join(METHODS)}.")
+    solve: Method = import_module(METHODS[name]).solve
+    return solve

@@ -1,0 +1,83 @@
+"""Check the options that several public functions share, and open a run from them."""
+
+import math
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from numbers import Integral, Real
+from typing import Any
+
+from weakspot.errors import InputError
+from weakspot.network import Network
+from weakspot.runtime.executor import Executor, Threads
+from weakspot.runtime.run import Progress, Run
+
+_MOST_THREADS = 4096
+
+
+def as_network(network: object) -> Network:
+    """Return a Network as it is, and read anything else with the default options."""
+    if isinstance(network, Network):
+        return network
+    from weakspot.io import read
+
+    return read(network)
+
+
+def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
+    """Return an option's value if it is a whole number in range."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        span = f"of {least} or more" if most == math.inf else f"from {least} to {most}"
+        raise InputError(f"{name} is {value!r}. Give a whole number {span}.")
+    return int(value)
+
+
+def number_between(name: str, value: object, low: float, high: float) -> float:
+    """Return an option's value if it is a number strictly between two limits."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        span = f"above {low:g}" + (f" and below {high:g}" if high < math.inf else "")
+        raise InputError(f"{name} is {value!r}. Give a number {span}.")
+    return float(value)
+
+
+@contextmanager
+def open_run(
+    *,
+    seed: int | None,
+    threads: int | None,
+    client: Any,
+    progress: Progress | None,
+    time_limit: float | None = None,
+) -> Iterator[Run]:
+    """Start the workers and the clock. Without a seed one is drawn, which the result reports."""
+    seed = secrets.randbelow(2**31) if seed is None else whole_number("The seed", seed, 0)
+    seconds = math.inf
+    if time_limit is not None:
+        seconds = number_between("The time limit", time_limit, 0, math.inf)
+    with closing(_executor(threads, client)) as executor:
+        run = Run(seed, executor) if progress is None else Run(seed, executor, progress)
+        try:
+            yield run.within(seconds)
+        finally:
+            run.halt.set()  # No job outlives the call, whatever ended it.
+
+
+def _executor(threads: int | None, client: Any) -> Executor:
+    if client is not None:
+        if threads is not None:
+            raise InputError(
+                "A cluster's workers set their own threads. Leave out --threads or --scheduler."
+            )
+        from weakspot.runtime.cluster import Cluster
+
+        return Cluster(client)
+    if threads is not None:
+        return Threads(whole_number("The number of threads", threads, 1, _MOST_THREADS))
+    if hasattr(os, "sched_getaffinity"):
+        return Threads(len(os.sched_getaffinity(0)))
+    return Threads(os.cpu_count() or 1)
