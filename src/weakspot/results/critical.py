@@ -22,6 +22,9 @@ class CriticalResult(RemovalResult):
     beta: float | None
     cost: float
     """What the removal costs: the number of its elements, unless they have costs."""
+    protected: tuple[int, ...] = ()
+    """The protected elements: node `v` as `v`, and link `e` as `node_count + e`."""
+    time_limit: float | None = None
     optimal: bool = False
     """Whether it is proven that no removal does better."""
     gap: float | None = None
