@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from weakspot.arrays import Floats, Indices
 from weakspot.errors import InputError
+
+if TYPE_CHECKING:
+    from weakspot.io.options import ReadingOptions
 
 __all__ = ["Network"]
 
@@ -88,6 +91,67 @@ class Network:
             _freeze(self.groups, "probabilities", (count,), 1)
             _freeze(self.groups, "groups", (members,), count - 1, np.uint32)
             _freeze(self.groups, "links", (members,), links - 1, np.uint32)
+
+    @staticmethod
+    def from_networkx(graph: Any, **options: Unpack[ReadingOptions]) -> Network:
+        """Build a network from any NetworkX graph, with the options of `weakspot.read`.
+
+        >>> import networkx as nx
+        >>> Network.from_networkx(nx.path_graph(3), probability=0.9).nodes
+        (0, 1, 2)
+        """
+        from weakspot.io import read
+
+        return read(graph, **options)
+
+    @staticmethod
+    def from_dataframe(frame: Any, **options: Unpack[ReadingOptions]) -> Network:
+        """Build a network from a pandas or Polars frame, with the options of `weakspot.read`."""
+        from weakspot.io import read
+
+        return read(frame, **options)
+
+    @staticmethod
+    def from_sparse(
+        matrix: Any, *, names: Iterable[Hashable] | None = None, **options: Unpack[ReadingOptions]
+    ) -> Network:
+        """Build a network from a sparse or dense square matrix of probabilities.
+
+        `names` gives the node of each row; by default it is the row's number. The other options
+        are those of `weakspot.read`.
+        """
+        from weakspot.io.memory import network_of_matrix
+
+        return network_of_matrix(matrix, names, options)
+
+    @staticmethod
+    def from_arrays(
+        tails: Any,
+        heads: Any,
+        probability: Any,
+        *,
+        nodes: Iterable[Hashable] | None = None,
+        directed: bool = False,
+        node_weights: Any = None,
+        node_costs: Any = None,
+        node_probabilities: Any = None,
+        link_costs: Any = None,
+        capacities: Any = None,
+    ) -> Network:
+        """Build a network in which each entry is a link of its own; self-loops are dropped.
+
+        `probability` is one number, or one for each link. `nodes` sets the order of the nodes and
+        may add isolated ones; without it, integers are sorted and other nodes stand in the order
+        of their first mention. Values for nodes follow that order, or are mappings by node.
+
+        >>> Network.from_arrays(["a", "b"], ["b", "c"], [0.9, 1], nodes="abcd").node_count
+        4
+        """
+        from weakspot.io.memory import network_of_arrays
+
+        of_links = {"probability": probability, "cost": link_costs, "capacity": capacities}
+        of_nodes = {"weight": node_weights, "cost": node_costs, "probability": node_probabilities}
+        return network_of_arrays(tails, heads, nodes, of_links, of_nodes, directed=directed)
 
     def __repr__(self) -> str:
         return f"<Network {self.origin.name!r}: {self.node_count} nodes, {self.link_count} links>"

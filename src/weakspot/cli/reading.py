@@ -1,0 +1,96 @@
+"""The options that say how NETWORK is read. Every command shares them."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+__all__ = ["READING_OPTIONS", "reading_options"]
+
+_FORMATS = (
+    "table xlsx parquet matrix adjlist edgelist mtx dimacs pajek sif gml graphml gexf json epanet "
+    "matpower tntp"
+)
+
+# Each option's settings, under the keyword that `weakspot.read` takes it by.
+READING_OPTIONS: dict[str, dict[str, Any]] = {
+    "probability": {
+        "metavar": "X",
+        "help": "Probability that a link is up: a number for all (0.9, 99.9%), or its column.",
+    },
+    "missing": {"metavar": "P", "help": "Probability of links that have none."},
+    "scale": {
+        "type": float,
+        "metavar": "N",
+        "help": "Value in the probability column that means certain, such as 100.",
+    },
+    "failure_probability": {
+        "metavar": "X",
+        "help": "Probability that a link is down: a number, or its column.",
+    },
+    "mtbf": {"metavar": "X", "help": "Mean hours between failures: a number, or its column."},
+    "mttr": {"metavar": "X", "help": "Mean hours to repair: a number, or its column."},
+    "outage_rate": {"metavar": "X", "help": "Failures a year: a number, or its column."},
+    "failure_per_km": {
+        "metavar": "X",
+        "help": "Failures per km (a year, with --mttr): a number, or its column.",
+    },
+    "length": {"metavar": "COLUMN", "help": "Link lengths, for --failure-per-km."},
+    "both_ways": {
+        "type": click.Choice(["mean", "min", "max", "product", "either"]),
+        "help": "How to merge a pair whose two directions have different probabilities.",
+    },
+    "repeats": {
+        "type": click.Choice(["parallel", "duplicates"]),
+        "help": "Keep every row as a link of its own, or each pair only once.",
+    },
+    "directed": {"is_flag": True, "help": "Treat links as one-way."},
+    "nodes": {
+        "metavar": "FILE",
+        "help": "Node table: id, and any of label, weight, cost, p, x and y or lon and lat.",
+    },
+    "groups": {
+        "metavar": "FILE",
+        "help": "Links that fail together: group, p, and source and target or link.",
+    },
+    "source": {"metavar": "COLUMN", "help": "One end of each link, by name or number."},
+    "target": {"metavar": "COLUMN", "help": "The other end of each link."},
+    "link_cost": {"metavar": "COLUMN", "help": "What it costs to remove each link."},
+    "capacity": {"metavar": "COLUMN", "help": "Link capacities, for --measure max-flow."},
+    "ignore": {
+        "metavar": "COLUMN",
+        "multiple": True,
+        "help": "Leave out a column or attribute. Repeatable.",
+    },
+    "format": {
+        "metavar": "NAME",
+        "help": f"Override the detected format: {', '.join(_FORMATS.split())}.",
+    },
+    "sheet": {"metavar": "NAME", "help": "Sheet of a workbook, by name or number."},
+    "first_row": {
+        "type": click.Choice(["header", "counts", "link"]),
+        "help": "What the first row of a table is, where that is in doubt.",
+    },
+    "encoding": {"metavar": "NAME", "help": "Text encoding, such as cp1250."},
+}
+
+
+def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the reading options to a command, which gets those that were set as `reading`."""
+
+    @functools.wraps(command)
+    def gather(*arguments: Any, **options: Any) -> Any:
+        given = {name: options.pop(name) for name in READING_OPTIONS}
+        reading = {
+            name: value
+            for name, value in given.items()
+            if value is not None and value is not False and value != ()
+        }
+        return command(*arguments, reading=reading, **options)
+
+    decorated: Callable[..., Any] = gather
+    for name, settings in reversed(READING_OPTIONS.items()):
+        short = ["-p"] if name == "probability" else []
+        decorated = click.option(*short, "--" + name.replace("_", "-"), name, **settings)(decorated)
+    return decorated

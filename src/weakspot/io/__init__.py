@@ -1,0 +1,87 @@
+"""Read a network from a file, a reference name or a Python object."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Unpack
+
+from weakspot.errors import InputError
+from weakspot.io.assemble import assemble
+from weakspot.io.content import is_file, load, name_of
+from weakspot.io.formats import parse
+from weakspot.io.memory import draft_of_object
+from weakspot.io.options import ReadingOptions, check_options
+from weakspot.io.reference import draft_of_reference, is_reference
+from weakspot.network import Network
+
+__all__ = ["read"]
+
+
+def read(network: Any, /, **options: Unpack[ReadingOptions]) -> Network:
+    """Read a network. What was merged, dropped or assumed is in its `notes`.
+
+    `network` is a path, "-" for standard input, an open file, a `topohub` name such as
+    "topozoo:TataNld", a NetworkX graph, a pandas or Polars data frame, a sparse or dense
+    adjacency matrix, a list of links or a `Network`. Nodes from a file are strings, spelled as
+    in the file; nodes from Python are the caller's own objects.
+
+    Args:
+        probability: A number for every link (0.9 or "99.9%"), or the column that holds it.
+        missing: The probability of links that have none.
+        scale: The value in the probability column that means certain, such as 100.
+        failure_probability: The probability of being down, as a number or a column.
+        mtbf, mttr: Mean hours between failures and to repair, as numbers or columns.
+        outage_rate: Failures a year, as a number or a column; needs `mttr`.
+        failure_per_km, length: Failures per km (a year, with `mttr`), and the length column.
+        both_ways: "mean", "min", "max", "product" or "either", for a pair whose two
+            directions have different probabilities.
+        repeats: "parallel" keeps every row as a link; "duplicates" keeps each pair once.
+        directed: Treat links as one-way.
+        format, encoding, sheet: Override what is detected about a file.
+        first_row: "header", "counts" or "link", where a table's first row is in doubt.
+        source, target: The end columns, by name or by number from 1.
+        link_cost, capacity: The columns with each link's cost of removal and its capacity.
+        ignore: Columns or attributes to leave out.
+        nodes: A node table, as a path or a data frame: id, and any of label, weight, cost, p,
+            x and y or lon and lat.
+        groups: A table of shared-risk groups: group, p, and either source and target or link.
+
+    Raises:
+        InputError: The input cannot be used. The message names the cause, place and remedy.
+
+    >>> read([("a", "b", 0.9), ("b", "c", "80%")]).probabilities.tolist()
+    [0.9, 0.8]
+    >>> read("topozoo:Abilene", probability=0.99)
+    <Network 'topozoo:Abilene': 11 nodes, 14 links>
+    """
+    return read_network(network, options)
+
+
+def read_network(given: Any, chosen: ReadingOptions, *, describing: bool = False) -> Network:
+    """Read a network. One that is only being described may lack probabilities."""
+    options = check_options(chosen)
+    if isinstance(given, Network):
+        if not chosen:
+            return given
+        options = check_options({"directed": given.directed, **chosen})
+    name = given.origin.name if isinstance(given, Network) else name_of(given)
+    with _explained(name if is_file(given) else None):
+        if not is_file(given):
+            draft = draft_of_object(given, options)
+        elif isinstance(given, str) and is_reference(given):
+            draft = draft_of_reference(given, options)
+        else:
+            draft = parse(load(given, options.encoding), options)
+        return assemble(draft, options, name, describing=describing)
+
+
+@contextmanager
+def _explained(name: str | None) -> Iterator[None]:
+    """Put the file's name before an error, and tell Python callers how to spell its options."""
+    try:
+        yield
+    except InputError as cause:
+        message = f"{name}: {cause}" if name else str(cause)
+        error = InputError(message)
+        if " --" in message or " -p " in message:
+            error.add_note("In Python, -p is probability=, --both-ways is both_ways=, and so on.")
+        raise error from None

@@ -1,0 +1,119 @@
+"""Apply the rules that all formats share, and make a `Network` of a draft."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from weakspot.arrays import Floats
+from weakspot.errors import InputError
+from weakspot.io import names
+from weakspot.io.draft import Draft
+from weakspot.io.nodes import NodeFacts
+from weakspot.io.numbers import to_numbers
+from weakspot.io.options import Options, flag
+from weakspot.io.pairs import Links, merge_records
+from weakspot.io.probabilities import find_probabilities, how_to_give
+from weakspot.io.wording import as_argument, counted, quoted
+from weakspot.network import Network, Origin
+
+NO_PROBABILITIES = "none"
+"""The account of the probabilities in a network that was read only to be described."""
+
+
+def assemble(draft: Draft, options: Options, name: str, *, describing: bool = False) -> Network:
+    """Return the network of a draft. Only one that is being described may lack probabilities."""
+    if len(draft.nodes) == 0:
+        raise InputError("There are no nodes and no links. List at least one link.")
+    _drop_ignored(draft, options)
+    facts = _gather_node_facts(draft, options)
+    found = find_probabilities(draft, options, facts.coordinates if facts.geographic else None)
+    if found is None:
+        if not describing:
+            raise InputError(how_to_give(draft))
+        draft.notes.append(how_to_give(draft))
+    if link_ids := draft.records.find(names.LINK_ID):
+        draft.columns["link id"] = link_ids
+    values = found.values if found else np.ones(len(draft.tails))
+    links = merge_records(draft, values, link_ids, options)
+    network = Network(
+        nodes=tuple(draft.nodes),
+        tails=links.tails,
+        heads=links.heads,
+        probabilities=links.probabilities,
+        directed=bool(options.directed),
+        labels=tuple(facts.labels) if facts.labels else None,
+        coordinates=facts.coordinates,
+        geographic=facts.geographic,
+        node_weights=facts.filled("weight"),
+        node_costs=facts.filled("cost"),
+        node_probabilities=facts.filled("probability"),
+        link_costs=_link_amounts(draft, links, options, "link_cost", names.COST),
+        capacities=_link_amounts(draft, links, options, "capacity", names.CAPACITY),
+        notes=tuple(draft.notes),
+        origin=Origin(
+            name=name,
+            format=draft.format,
+            probabilities=found.account if found else NO_PROBABILITIES,
+            columns=tuple(draft.columns.items()),
+        ),
+    )
+    if options.groups is None:
+        return network
+    from weakspot.io.groups import read_groups
+
+    groups = read_groups(options.groups, network, draft, links)
+    return replace(network, groups=groups, notes=tuple(draft.notes))
+
+
+def _drop_ignored(draft: Draft, options: Options) -> None:
+    for wanted in options.ignore:
+        of_links, of_nodes = draft.records.match(wanted), draft.node_table.match(wanted)
+        if of_links is None and of_nodes is None and options.nodes is None:
+            both = {**draft.records.columns, **draft.node_table.columns}
+            replace(draft.records, columns=both).require(wanted, "--ignore")
+        draft.records = draft.records.without([of_links])
+        draft.node_table = draft.node_table.without([of_nodes])
+
+
+def _gather_node_facts(draft: Draft, options: Options) -> NodeFacts:
+    facts = NodeFacts(len(draft.nodes), draft.notes, draft.columns)
+    facts.take(draft.node_table, np.arange(facts.count), geographic=draft.geographic)
+    if options.nodes is not None:
+        from weakspot.io.node_tables import take_node_table
+
+        take_node_table(options, draft, facts)
+    return facts
+
+
+def _link_amounts(
+    draft: Draft, links: Links, options: Options, option: str, usual: tuple[str, ...]
+) -> Floats | None:
+    """Return each link's cost or capacity, from the column that was named or has the name."""
+    table, role = draft.records, option.replace("_", " ")
+    if (wanted := getattr(options, option)) is not None:
+        name = table.require(wanted, flag(option))
+    else:
+        free = table.without(draft.columns.values())
+        found = [name for name in free.find_all(usual) if not name.endswith(_METRICS)]
+        if not found:
+            return None
+        name = found[0]
+        if (row := to_numbers(table.cells(name), small=False).unreadable) is not None:
+            draft.notes.append(
+                f"{quoted(name)} is not used as the {role}: {quoted(table.cells(name)[row])} "
+                f"({table.place(row)}) is not a plain number."
+            )
+            return None
+    remedy = f"Correct it, or leave the column out with --ignore {as_argument(name)}."
+    most = np.inf if option == "link_cost" else 1e100
+    values = links.largest(table.amounts(name, remedy=remedy, most=most))
+    blank = np.isnan(values)
+    draft.columns[role] = name
+    use = "links are removed" if option == "link_cost" else "flow is measured"
+    filled = f"; it is 1 for {counted(int(blank.sum()), 'link')} with none" if blank.any() else ""
+    draft.notes.append(f"Where {use}, the {role} is {quoted(name)}{filled}.")
+    return np.where(blank, 1.0, values)
+
+
+# A routing metric is called a cost, but is not what it costs to remove a link.
+_METRICS = ("(ETX)", "(routing metric)")

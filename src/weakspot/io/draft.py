@@ -1,0 +1,116 @@
+"""What a format's parser hands over: nodes and records, before any rule has been applied."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from weakspot.arrays import Flags, Indices
+from weakspot.errors import InputError
+from weakspot.io.table import Table, numbered
+from weakspot.io.wording import counted, quoted
+
+
+@dataclass(kw_only=True)
+class Draft:
+    """A network as its file lists it. A record is one listed link, or one direction of it."""
+
+    nodes: Sequence[Hashable]
+    tails: Indices
+    heads: Indices
+    records: Table
+    node_table: Table = field(default_factory=lambda: Table({}, numbered("node")))
+    one_way: bool | Flags | None = None
+    """Whether the file declares its records to be one-way; None if it does not say."""
+    physical: bool = False
+    """Whether each record is a link of its own, even beside one in the opposite direction."""
+    mirrored: bool = False
+    """Whether the format lists each link from both ends, so that merging them needs no note."""
+    unnamed_values: str | None = None
+    """A column with no telling name, which holds the probabilities if it lies in [0, 1]."""
+    geographic: bool = False
+    """Whether x and y are known to be longitude and latitude."""
+    format: str = ""
+    """A closer description than the format's name, if there is one."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The column that played each role."""
+    notes: list[str] = field(default_factory=list)
+
+    def describe(self, record: int) -> str:
+        """Return the two ends of a record and its place, for a message."""
+        tail, head = self.nodes[self.tails[record]], self.nodes[self.heads[record]]
+        return f"{quoted(tail)} to {quoted(head)} ({self.records.place(int(record))})"
+
+
+class Collector:
+    """Gathers a draft from a format that lists nodes and links one at a time."""
+
+    def __init__(self, place: str = "line") -> None:
+        self._place = place
+        self._positions: dict[Hashable, int] = {}
+        self._declared: dict[int, Mapping[str, Any]] = {}
+        self._ends: list[int] = []
+        self._records: list[Mapping[str, Any]] = []
+        self._numbers: list[int] = []
+        self._one_way: list[bool | None] = []
+        self.notes: list[str] = []
+
+    def node(self, node: Hashable, attributes: Mapping[str, Any] | None = None) -> None:
+        """Declare a node. Declaring it again adds to its attributes."""
+        position = self._position(node)
+        self._declared[position] = {**self._declared.get(position, {}), **(attributes or {})}
+
+    def new_node(self, node: Hashable, attributes: Mapping[str, Any], place: str) -> None:
+        """Declare a node of a format in which each has an id of its own."""
+        if node is None or node == "":
+            raise InputError(f"{place}: a node has no id. Give it one.")
+        if self._positions.get(node) in self._declared:
+            raise InputError(f"{place}: a second node has the id {quoted(node)}. Rename one.")
+        self.node(node, attributes)
+
+    def link(
+        self,
+        tail: Hashable,
+        head: Hashable,
+        attributes: Mapping[str, Any],
+        number: int,
+        one_way: bool | None = None,
+    ) -> None:
+        """Add a record. `number` is its line, or whatever else counts as its place."""
+        if tail is None or head is None or tail == "" or head == "":
+            raise InputError(
+                f"{self._place.capitalize()} {number}: a link lacks its source or its target. "
+                "Give it both."
+            )
+        self._ends += (self._position(tail), self._position(head))
+        self._records.append(attributes)
+        self._numbers.append(number)
+        self._one_way.append(one_way)
+
+    def draft(self, **facts: Any) -> Draft:
+        """Return what was gathered, with further facts that the format knows."""
+        nodes = list(self._positions)
+        if 0 < len(self._declared) < len(nodes):
+            stray = next(v for position, v in enumerate(nodes) if position not in self._declared)
+            self.notes.append(
+                f"Added {counted(len(nodes) - len(self._declared), 'node')} that links name but "
+                f"the list of nodes does not, such as {quoted(stray)}."
+            )
+        ends = np.array(self._ends, dtype=np.uint32)
+        attributes = [self._declared.get(position, {}) for position in range(len(nodes))]
+        place: Callable[[int], str] = lambda row: f"{self._place} {self._numbers[row]}"  # noqa: E731
+        if any(way is not None for way in self._one_way):
+            facts["one_way"] = np.array(self._one_way, dtype=bool)
+        return Draft(
+            nodes=nodes,
+            tails=ends[0::2],
+            heads=ends[1::2],
+            records=Table.of_rows(self._records, place),
+            node_table=Table.of_rows(attributes, lambda row: f"node {quoted(nodes[row])}"),
+            notes=self.notes,
+            **facts,
+        )
+
+    def _position(self, node: Hashable) -> int:
+        return self._positions.setdefault(node, len(self._positions))

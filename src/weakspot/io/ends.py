@@ -1,0 +1,146 @@
+"""Make a draft of a table that has one link in each row."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from weakspot.arrays import Flags, Indices
+from weakspot.errors import InputError
+from weakspot.io import names
+from weakspot.io.draft import Draft
+from weakspot.io.options import Options
+from weakspot.io.table import Cells, Table, as_list
+from weakspot.io.wording import listed, quoted
+
+_ROW_NUMBERS = ("column1", "unnamed0", "index", "no", "nr", "")
+
+
+def draft_of_table(table: Table, options: Options) -> Draft:
+    """Find the two end columns, and number the nodes in the order of their first mention."""
+    notes: list[str] = []
+    source, target = choose_ends(table, options, notes)
+    nodes, tails, heads = number_nodes(table.cells(source), table.cells(target), table)
+    records = table.without([source, target])
+    unnamed = next(iter(records.columns), None)
+    nameless = not table.named or unnamed == "column 3"
+    return Draft(
+        nodes=nodes,
+        tails=tails,
+        heads=heads,
+        records=records,
+        one_way=_declared_directions(records),
+        unnamed_values=unnamed if nameless else None,
+        columns={"source": source, "target": target},
+        notes=notes,
+    )
+
+
+def choose_ends(table: Table, options: Options, notes: list[str]) -> tuple[str, str]:
+    """Return the names of the source and target columns."""
+    columns = list(table.columns)
+    if len(columns) < 2:
+        raise InputError(
+            f"There is only the column {listed(columns)}, but a link has two ends. Separate them "
+            "by commas, semicolons, tabs or spaces, or name the file's format with --format."
+        )
+    source = _named(table, options.source, "--source")
+    target = _named(table, options.target, "--target")
+    usual = names.end_columns(columns) if table.named else None
+    rest = [columns[position] for position in usual] if usual else _first_columns(table)
+    rest = [name for name in rest + columns if name not in (source, target)]
+    guessed = table.named and not usual and not (source and target)
+    source = source or rest.pop(0)
+    target = target or next(name for name in rest if name != source)
+    if source == target:
+        raise InputError(f"--source and --target are both {quoted(source)}. Name two columns.")
+    if guessed:
+        notes.append(
+            f"Took {quoted(source)} and {quoted(target)} as the ends of links; --source and "
+            "--target name others."
+        )
+    return source, target
+
+
+def number_nodes(
+    tails: Cells, heads: Cells, table: Table
+) -> tuple[Sequence[Hashable], Indices, Indices]:
+    """Return the distinct nodes, and the position among them of each tail and head."""
+    if all(type(ends).__module__.startswith("polars") for ends in (tails, heads)):
+        if tails.dtype == heads.dtype and tails.dtype.to_python() in (str, int):
+            return _number_series(tails, heads, table)
+    elif all(isinstance(ends, np.ndarray) and ends.dtype.kind == "i" for ends in (tails, heads)):
+        nodes, positions = np.unique(np.append(tails, heads), return_inverse=True)
+        return nodes.tolist(), *np.split(positions.astype(np.uint32), 2)  # type: ignore[return-value]
+    known: dict[Hashable, int] = {}
+    ends = np.empty((len(tails), 2), dtype=np.uint32)
+    for row, pair in enumerate(zip(as_list(tails), as_list(heads), strict=True)):
+        if any(_is_missing(node) for node in pair):
+            raise _lacks_end(table, row)
+        try:
+            ends[row] = [known.setdefault(node, len(known)) for node in pair]
+        except TypeError:
+            raise InputError(
+                f"{table.heading(row)}: {listed(pair)} cannot be nodes. Use hashable values."
+            ) from None
+    return list(known), ends[:, 0], ends[:, 1]
+
+
+def _number_series(
+    tails: Cells, heads: Cells, table: Table
+) -> tuple[Sequence[Hashable], Indices, Indices]:
+    import polars as pl
+
+    if tails.has_nulls() or heads.has_nulls():
+        raise _lacks_end(table, (tails.is_null() | heads.is_null()).arg_max())
+    spelled = pl.Categorical(pl.Categories.random())
+    columns = [ends.cast(pl.String).cast(spelled) for ends in (tails, heads)]
+    codes = np.column_stack([column.to_physical().to_numpy() for column in columns]).ravel()
+    # Polars hands out codes in an order that depends on its threads, so they are renumbered.
+    first = np.full(int(codes.max(initial=0)) + 1, len(codes), dtype=np.uint32)
+    np.minimum.at(first, codes, np.arange(len(codes), dtype=np.uint32))
+    mentions = np.sort(first[first < len(codes)])
+    positions = np.empty(len(first), dtype=np.uint32)
+    positions[codes[mentions]] = np.arange(len(mentions))
+    nodes = pl.concat([tails, heads]).gather(mentions // 2 + mentions % 2 * len(tails))
+    return nodes.to_list(), positions[codes[0::2]], positions[codes[1::2]]
+
+
+def _is_missing(node: object) -> bool:
+    if isinstance(node, float):
+        return math.isnan(node)
+    return node is None or type(node).__name__ in ("NAType", "NaTType")
+
+
+def _lacks_end(table: Table, row: int) -> InputError:
+    return InputError(
+        f"{table.heading(row)}: a link lacks one of its two ends. Complete or remove it. "
+        "A node with no links can be listed as a link to itself."
+    )
+
+
+def _named(table: Table, wanted: str | int | None, option: str) -> str | None:
+    """Return the column that an option gives by its name or by its number, counted from 1."""
+    if wanted is None:
+        return None
+    text, columns = str(wanted), list(table.columns)
+    if text not in columns and text.isdecimal() and 1 <= int(text) <= len(columns):
+        return columns[int(text) - 1]
+    return table.require(text, option)
+
+
+def _first_columns(table: Table) -> list[str]:
+    """Return the columns in order, less those whose name shows that they hold no nodes."""
+    others = table.find_all(_ROW_NUMBERS + names.LINK_ID + names.PROBABILITY + names.FAILURE)
+    candidates = list(table.without(others if table.named else []).columns)
+    return candidates if len(candidates) >= 2 else []
+
+
+def _declared_directions(records: Table) -> Flags | None:
+    """Read Gephi's Type column, which calls each link Directed or Undirected."""
+    if (name := records.find(["type"])) is None:
+        return None
+    kinds = [str(kind).casefold() for kind in records.objects(name)]
+    if not set(kinds) <= {"directed", "undirected"}:
+        return None
+    return np.array([kind == "directed" for kind in kinds], dtype=bool)

@@ -1,0 +1,199 @@
+"""JSON: node-link (NetworkX, D3), Cytoscape, NetJSON, JSON Graph Format, or a list of links."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+from weakspot.errors import InputError
+from weakspot.io import names
+from weakspot.io.content import Content
+from weakspot.io.draft import Collector, Draft
+from weakspot.io.ends import draft_of_table
+from weakspot.io.memory import table_of_object
+from weakspot.io.options import Options
+from weakspot.io.table import numbered
+from weakspot.io.wording import listed, quoted
+
+_NESTED = ("data", "properties", "attributes", "metadata", "location", "position")
+_LINK_LISTS = ("links", "edges", "adjacency")
+
+
+def parse(content: Content, options: Options) -> Draft:
+    """Read any of the JSON dialects."""
+    return draft_of_document(_load(content.text()), options)
+
+
+def draft_of_document(document: Any, options: Options) -> Draft:
+    """Return the draft of a decoded JSON document."""
+    document = _unwrap(document)
+    nodes = _items(document.get("nodes"), "node")
+    links = _links(document, nodes)
+    if not nodes and links and not any(isinstance(link, dict) for link in links):
+        table = table_of_object([_spell_ends(link) for link in links])
+        return draft_of_table(replace(table, place=numbered("link")), options)
+    collector = Collector("link")
+    ids = [_add_node(collector, node, number) for number, node in enumerate(nodes, start=1)]
+    records = [_flatten(link, number) for number, link in enumerate(links, start=1)]
+    source, target = _end_keys(records, options)
+    ends = [_spell(record.pop(key, None)) for record in records for key in (source, target)]
+    ends = _resolve_positions(ends, ids)
+    netjson = document.get("type") == "NetworkGraph"
+    for number, record in enumerate(records):
+        if netjson and "cost" in record:
+            etx = str(document.get("metric")).casefold() in ("etx", "etx_ff", "etx_float")
+            record["ETX" if etx else "cost (routing metric)"] = record.pop("cost")
+        collector.link(ends[2 * number], ends[2 * number + 1], record, number + 1)
+    directed = document.get("directed")
+    return collector.draft(
+        one_way=directed if isinstance(directed, bool) else False if netjson else None,
+        physical=document.get("multigraph") is True
+        and not directed
+        and "adjacency" not in document,
+        format="NetJSON" if netjson else document.get("format", "node-link JSON"),
+        columns={"source": source, "target": target},
+    )
+
+
+def _load(text: str) -> Any:
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data" or "\n" in text[: error.pos].strip():
+                raise
+            return _load_lines(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"Line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
+            "Correct it, or export the file again."
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            "The JSON is nested too deeply or has too long a number. Check that it is a network."
+        ) from None
+
+
+def _load_lines(text: str) -> list[Any]:
+    """Read JSON Lines, with one link on each line."""
+    decoder, found, position = json.JSONDecoder(), [], 0
+    while position < len(text):
+        if text[position].isspace():
+            position += 1
+        else:
+            item, position = decoder.raw_decode(text, position)
+            found.append(item)
+    return found
+
+
+def _unwrap(document: Any) -> dict[str, Any]:
+    """Return the object that holds the nodes and the links."""
+    if isinstance(document, list):
+        if not all(isinstance(item, dict) and "data" in item for item in document):
+            return {"links": document, "format": "JSON list of links"}
+        links = [item for item in document if "source" in _flatten(item, 0)]
+        nodes = [item for item in document if "source" not in _flatten(item, 0)]
+        return {"nodes": nodes, "links": links, "format": "Cytoscape JSON"}
+    if not isinstance(document, dict):
+        raise InputError("The JSON is a single value. A network has 'nodes' and 'links'.")
+    found = {key.strip().casefold(): value for key, value in document.items() if key != "format"}
+    if any(key in found for key in ("nodes", *_LINK_LISTS)):
+        return found
+    if "elements" in found:
+        return _unwrap(found["elements"]) | {"format": "Cytoscape JSON"}
+    for key in ("graph", "network", "topology", "data", "graphs", "collection"):
+        inner = found.get(key)
+        if key in ("graphs", "collection") and isinstance(inner, list) and inner:
+            if len(inner) > 1:
+                raise InputError(f"The file holds {len(inner)} networks. Save one on its own.")
+            inner = inner[0]
+        if isinstance(inner, dict | list):
+            return _unwrap(inner)
+    raise InputError(f"The JSON has no 'links', 'edges' or 'elements', only: {listed(document)}.")
+
+
+def _items(items: Any, noun: str) -> list[Any]:
+    """Return a list of nodes or links, which some dialects keep in an object by their ids."""
+    if isinstance(items, dict):
+        return [(v if isinstance(v, dict) else {}) | {"id": key} for key, v in items.items()]
+    if items is not None and not isinstance(items, list):
+        raise InputError(f"The {noun}s are {quoted(items)}. They must be a list.")
+    return items or []
+
+
+def _links(document: dict[str, Any], nodes: list[Any]) -> list[Any]:
+    present = [key for key in _LINK_LISTS if key in document]
+    if not present:
+        raise InputError(f"The JSON has no 'links' or 'edges', only: {listed(document)}.")
+    key = next((key for key in present if document[key]), present[0])
+    links = _items(document[key], "link")
+    if key != "adjacency":
+        return links
+    if len(links) != len(nodes) or not all(isinstance(node, dict) for node in nodes):
+        raise InputError("'adjacency' must have one list for each of the 'nodes'.")
+    return [
+        {("target" if name == "id" else name): v for name, v in _flatten(link, number).items()}
+        | {"source": node.get("id")}
+        for number, (node, neighbours) in enumerate(zip(nodes, links, strict=True), start=1)
+        for link in _items(neighbours, "link")
+    ]
+
+
+def _flatten(item: Any, number: int) -> dict[str, Any]:
+    if isinstance(item, list) and len(item) in (2, 3):
+        extra = item[2] if len(item) == 3 else {}
+        item = {"source": item[0], "target": item[1]}
+        item |= extra if isinstance(extra, dict) else {"value": extra}
+    if not isinstance(item, dict):
+        raise InputError(f"Link {number} is {quoted(item)}. It needs a source and a target.")
+    flat = {}
+    for key in _NESTED:
+        if isinstance(item.get(key), dict):
+            flat |= item[key]
+            if key == "properties" and isinstance(flat.get("location"), dict):
+                flat |= flat["location"]
+    return flat | {k: v for k, v in item.items() if not (k in _NESTED and isinstance(v, dict))}
+
+
+def _add_node(collector: Collector, node: Any, number: int) -> str | None:
+    attributes = _flatten(node, number) if isinstance(node, dict) else {"id": node}
+    keys = {names.key(key): key for key in attributes} if "id" not in attributes else {"id": "id"}
+    key = next((keys[key] for key in ("id", "key", *names.NODE_ID, "label") if key in keys), None)
+    name = str(number - 1) if key is None else _spell(attributes.pop(key))
+    if key not in (None, "id") and name is not None:
+        attributes.setdefault("label", name)
+    collector.new_node(name, attributes, f"Node {number}")
+    return name
+
+
+def _end_keys(records: list[dict[str, Any]], options: Options) -> tuple[str, str]:
+    from weakspot.io.ends import choose_ends
+
+    if not records:
+        return "source", "target"
+    table = table_of_object(records)
+    if not options.given("source", "target") and not names.end_columns(list(table.columns)):
+        raise InputError(
+            f"The links have no source and target, only: {listed(table.columns)}. "
+            "Name their ends with --source and --target."
+        )
+    return choose_ends(table, options, [])
+
+
+def _spell(node: Any) -> str | None:
+    if isinstance(node, dict):
+        node = node.get("id", node.get("name"))
+    if node is None or isinstance(node, str):
+        return node
+    return json.dumps(node, ensure_ascii=False)
+
+
+def _spell_ends(link: Any) -> Any:
+    return [*map(_spell, link[:2]), *link[2:]] if isinstance(link, list) else link
+
+
+def _resolve_positions(ends: list[str | None], ids: list[str | None]) -> list[str | None]:
+    """D3 and old NetworkX name the ends of a link by their positions in the list of nodes."""
+    by_position = {str(position): node for position, node in enumerate(ids)}
+    if set(ends) <= set(ids) or not set(ends) <= by_position.keys():
+        return ends
+    return [by_position[str(end)] for end in ends]

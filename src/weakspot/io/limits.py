@@ -1,0 +1,46 @@
+"""Limits that lie far above real use and turn a hostile or broken file into a quick refusal."""
+
+from weakspot.errors import InputError
+
+MOST_BYTES = 4 << 30
+"""The size of a file, after any decompression."""
+MOST_EXPANSION = 200
+"""How many times its own size a compressed file may grow to, beyond `FREE_EXPANSION` bytes."""
+FREE_EXPANSION = 64 << 20
+MOST_DEPTH = 200
+"""Levels of nesting in XML and GML."""
+MOST_SHEET_CELLS = 100_000_000
+MOST_UNLISTED_NODES = 5_000_000
+"""Nodes that a header may claim beyond those that the rest of the file could name."""
+
+
+def most_unpacked(packed: int) -> int:
+    """Return how many bytes a compressed file of this size may hold."""
+    return min(MOST_BYTES, max(FREE_EXPANSION, MOST_EXPANSION * packed))
+
+
+def check_unpacked(unpacked: int, packed: int) -> None:
+    """Refuse a compressed file that grows beyond reason."""
+    if unpacked > (most := most_unpacked(packed)):
+        raise InputError(
+            f"The file unpacks to more than {most >> 20:,} MB, the limit for its size. "
+            "If it is genuine, unpack it or save it as CSV, and read that."
+        )
+
+
+def check_claim(nodes: int, links: int) -> None:
+    """Refuse a node count that the rest of the file cannot justify."""
+    if nodes > 2 * links + MOST_UNLISTED_NODES:
+        raise InputError(
+            f"The header claims {nodes:,} nodes for {links:,} links. The limit is "
+            f"{MOST_UNLISTED_NODES:,} nodes without a link. Correct the header."
+        )
+
+
+def check_depth(depth: int, line: int) -> None:
+    """Refuse nesting that no network needs."""
+    if depth > MOST_DEPTH:
+        raise InputError(
+            f"Line {line}: the nesting is deeper than the limit of {MOST_DEPTH} levels. "
+            "Check that this is a network file."
+        )

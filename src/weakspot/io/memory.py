@@ -1,0 +1,294 @@
+"""Drafts of networks that are already Python objects. The caller's own nodes are kept."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from weakspot.errors import InputError
+from weakspot.io.assemble import assemble
+from weakspot.io.draft import Collector, Draft
+from weakspot.io.ends import draft_of_table, number_nodes
+from weakspot.io.options import Options, ReadingOptions, check_options
+from weakspot.io.table import Cells, Table, as_list, distinct_names
+from weakspot.io.wording import quoted
+from weakspot.network import Network
+
+_FILE_OPTIONS = ("format", "encoding", "sheet", "first_row")
+_TABLE_OPTIONS = ("source", "target")
+
+
+def draft_of_object(given: Any, options: Options) -> Draft:
+    """Return the draft of a graph, data frame, matrix, list of links or `Network`."""
+    options.refuse(*_FILE_OPTIONS, because="the input is not a file")
+    if isinstance(given, Network):
+        draft = _of_network(given)
+    elif hasattr(given, "is_multigraph"):
+        draft = _of_networkx(given)
+    elif hasattr(given, "tocoo") or _is_square(given, options):
+        draft = draft_of_matrix(given)
+    else:
+        draft = draft_of_table(table_of_object(given), options)
+        draft.format = "data frame" if hasattr(given, "columns") else "list of links"
+        return draft
+    options.refuse(*_TABLE_OPTIONS, because="the input is not a table")
+    return draft
+
+
+def network_of_matrix(
+    matrix: Any, nodes: Iterable[Hashable] | None, chosen: ReadingOptions
+) -> Network:
+    """Return the network of an adjacency matrix whose rows stand for `nodes`."""
+    options = check_options(chosen)
+    options.refuse(*_FILE_OPTIONS, *_TABLE_OPTIONS, because="the input is a matrix")
+    matrix = matrix if hasattr(matrix, "tocoo") else np.asarray(matrix)
+    return assemble(draft_of_matrix(matrix, nodes), options, "network")
+
+
+def network_of_arrays(
+    tails: Any,
+    heads: Any,
+    nodes: Iterable[Hashable] | None,
+    of_links: Mapping[str, Any],
+    of_nodes: Mapping[str, Any],
+    *,
+    directed: bool,
+) -> Network:
+    """Return the network of parallel arrays. Their names are explicit, so nothing is guessed."""
+    draft = draft_of_arrays(tails, heads, nodes, of_links, of_nodes)
+    options = Options(
+        directed=directed,
+        scale=1,
+        link_cost="cost" if of_links["cost"] is not None else None,
+        capacity="capacity" if of_links["capacity"] is not None else None,
+    )
+    return assemble(draft, options, "network")
+
+
+def table_of_object(given: Any) -> Table:
+    """Return the table in a data frame, a mapping of columns, or a list of rows."""
+    if hasattr(given, "collect"):
+        given = given.collect()
+    if hasattr(given, "get_columns"):
+        return Table.of_columns({column.name: column for column in given.get_columns()}, _row)
+    if hasattr(given, "iloc") and hasattr(given, "columns"):
+        columns = [_of_pandas(given.iloc[:, position]) for position in range(given.shape[1])]
+        if list(given.columns) == list(range(len(columns))):
+            return _unnamed(columns)
+        named = zip(distinct_names(given.columns), columns, strict=True)
+        return Table.of_columns(dict(named), _row)
+    if isinstance(given, Mapping):
+        sizes = {len(cells) if _is_row(cells) else -1 for cells in given.values()}
+        if len(sizes) != 1 or -1 in sizes:
+            raise InputError("A mapping must hold columns of one length, by their names.")
+        return Table.of_columns({str(name): as_list(cells) for name, cells in given.items()}, _row)
+    if isinstance(given, np.ndarray) and given.ndim == 2:
+        return _unnamed([_whole(column) for column in given.T])
+    if not isinstance(given, Iterable):
+        raise InputError(
+            f"A network cannot be read from {type(given).__name__!r}. Give a path, a NetworkX "
+            "graph, a data frame, a matrix or a list of links."
+        )
+    return _of_rows(list(given))
+
+
+def draft_of_matrix(matrix: Any, nodes: Iterable[Hashable] | None = None) -> Draft:
+    """Return the draft of a dense or sparse adjacency matrix; a zero is no link."""
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"The matrix has shape {matrix.shape}. An adjacency matrix is square.")
+    if hasattr(matrix, "tocoo"):
+        entries = matrix.tocoo()
+        linked = entries.data != 0
+        rows, columns, values = entries.row[linked], entries.col[linked], entries.data[linked]
+    else:
+        rows, columns = np.nonzero(matrix)
+        values = np.asarray(matrix)[rows, columns]
+    if values.dtype.kind not in "biuf":
+        raise InputError(f"The matrix holds {values.dtype} values. It must hold real numbers.")
+    ids = range(matrix.shape[0]) if nodes is None else _distinct(nodes)
+    if len(ids) != matrix.shape[0]:
+        raise InputError(f"There are {len(ids)} nodes for a matrix of {matrix.shape[0]} rows.")
+    # A matrix of ones says which links exist, and nothing of how likely they are.
+    weighted = bool(np.any(values[rows != columns] != 1))
+    records = Table.of_columns(
+        {"value": values} if weighted else {},
+        lambda entry: f"row {ids[rows[entry]]}, column {ids[columns[entry]]}",
+    )
+    return Draft(
+        nodes=ids,
+        tails=rows.astype(np.uint32),
+        heads=columns.astype(np.uint32),
+        records=records,
+        unnamed_values="value" if weighted else None,
+        mirrored=True,
+        format="adjacency matrix",
+    )
+
+
+def draft_of_arrays(
+    tails: Any,
+    heads: Any,
+    nodes: Iterable[Hashable] | None,
+    of_links: Mapping[str, Any],
+    of_nodes: Mapping[str, Any],
+) -> Draft:
+    """Return the draft of parallel arrays, in which each entry is a link of its own."""
+    tails, heads = _as_ends(tails), _as_ends(heads)
+    if len(tails) != len(heads):
+        raise InputError(f"There are {len(tails)} tails for {len(heads)} heads. Give one of each.")
+    records = Table.of_columns(_sized(of_links, len(tails), "links"), lambda row: f"index {row}")
+    ids, tail_positions, head_positions = number_nodes(tails, heads, records)
+    if nodes is not None:
+        mentioned, ids = ids, _distinct(nodes)
+        positions = _positions_in(ids, mentioned)
+        tail_positions, head_positions = positions[tail_positions], positions[head_positions]
+    of_nodes = {name: _by_node(values, ids) for name, values in of_nodes.items()}
+    return Draft(
+        nodes=ids,
+        tails=tail_positions,
+        heads=head_positions,
+        records=records,
+        node_table=Table.of_columns(
+            _sized(of_nodes, len(ids), "nodes"), lambda row: f"node {quoted(ids[row])}"
+        ),
+        physical=True,
+        format="arrays",
+    )
+
+
+def _of_networkx(graph: Any) -> Draft:
+    collector = Collector("link")
+    for node, attributes in graph.nodes(data=True):
+        collector.node(node, attributes)
+    # OSMnx measures lengths in metres.
+    renamed = {"length": "length (m)"} if "crs" in graph.graph else {}
+    for number, (tail, head, attributes) in enumerate(graph.edges(data=True), start=1):
+        if renamed:
+            attributes = {renamed.get(name, name): value for name, value in attributes.items()}
+        collector.link(tail, head, attributes, number)
+    return collector.draft(
+        one_way=graph.is_directed(),
+        physical=not graph.is_directed(),
+        geographic="4326" in str(graph.graph.get("crs")),
+        format="NetworkX graph",
+    )
+
+
+def _of_network(network: Network) -> Draft:
+    if network.groups is not None:
+        raise InputError(
+            "A network with shared-risk groups cannot be read again with other options. "
+            "Read its source again."
+        )
+    x, y = (None, None) if network.coordinates is None else network.coordinates.T
+    draft = draft_of_arrays(
+        network.tails,
+        network.heads,
+        range(network.node_count),
+        {"p": network.probabilities, "cost": network.link_costs, "capacity": network.capacities},
+        {"label": network.labels, "x": x, "y": y, "p": network.node_probabilities}
+        | {"weight": network.node_weights, "cost": network.node_costs},
+    )
+    draft.nodes, draft.one_way = network.nodes, network.directed
+    draft.physical, draft.geographic = not network.directed, network.geographic
+    draft.format = network.origin.format
+    return draft
+
+
+def _of_rows(rows: list[Any]) -> Table:
+    if not rows:
+        raise InputError("The list is empty. Give it at least one row.")
+    if all(isinstance(row, Mapping) for row in rows):
+        return Table.of_rows(rows, _row)
+    for number, row in enumerate(rows):
+        if not _is_row(row) or len(row) < 2:
+            raise InputError(f"Row {number} is {quoted(row)}. Write a link as (u, v) or (u, v, p).")
+    if all(isinstance(row[-1], Mapping) for row in rows):
+        return Table.of_rows([{"source": u, "target": v, **rest[-1]} for u, v, *rest in rows], _row)
+    if hasattr(rows[0], "_fields"):
+        return Table.of_rows([dict(zip(rows[0]._fields, row, strict=False)) for row in rows], _row)
+    width = max(map(len, rows))
+    return _unnamed([[row[at] if at < len(row) else None for row in rows] for at in range(width)])
+
+
+def _row(row: int) -> str:
+    return f"row {row}"
+
+
+def _is_row(cells: object) -> bool:
+    return hasattr(cells, "__len__") and not isinstance(cells, str | bytes | Mapping | set)
+
+
+def _unnamed(columns: Sequence[Cells]) -> Table:
+    named = dict(zip(distinct_names([""] * len(columns)), columns, strict=True))
+    return Table(Table.of_columns(named, _row).columns, _row, named=False)
+
+
+def _is_square(given: Any, options: Options) -> bool:
+    """Tell an adjacency matrix from an array of two or three links, which is square too."""
+    if not isinstance(given, np.ndarray) or given.ndim != 2 or len(set(given.shape)) != 1:
+        return False
+    if options.given(*_TABLE_OPTIONS) or given.dtype.kind not in "biuf":
+        return False
+    return len(given) > 3 or bool(given.max(initial=0) <= 1) or np.array_equal(given, given.T)
+
+
+def _of_pandas(series: Any) -> Cells:
+    plain = isinstance(series.dtype, np.dtype) and series.dtype.kind in "biuf"
+    return series.to_numpy() if plain else series.tolist()
+
+
+def _whole(column: Any) -> Cells:
+    """Undo the floats that node numbers became by sharing an array with probabilities."""
+    whole = column.dtype.kind == "f" and np.all((np.abs(column) < 2**53) & (column % 1 == 0))
+    return column.astype(np.int64) if whole else column
+
+
+def _as_ends(ends: Any) -> Cells:
+    if not isinstance(ends, np.ndarray):
+        ends = as_list(ends)
+        if not all(type(end) is int and abs(end) < 2**62 for end in ends):
+            return ends
+        return np.array(ends, dtype=np.int64)
+    if ends.ndim != 1:
+        raise InputError(f"Tails and heads must be flat, but one has shape {ends.shape}.")
+    return ends.astype(np.int64) if ends.dtype.kind == "u" and ends.itemsize < 8 else ends
+
+
+def _distinct(nodes: Iterable[Hashable]) -> list[Hashable]:
+    ids = as_list(nodes)
+    if len(set(ids)) != len(ids):
+        raise InputError("`nodes` names a node twice. List each once.")
+    return ids
+
+
+def _positions_in(ids: Sequence[Hashable], mentioned: Sequence[Hashable]) -> Any:
+    """Find the ends of links among the nodes: as nodes or, if none is a number, as positions."""
+    known = {node: position for position, node in enumerate(ids)}
+    if not any(isinstance(node, int | np.integer) for node in ids):
+        known |= {position: position for position in range(len(ids))}
+    for node in mentioned:
+        if node not in known:
+            raise InputError(f"A link names {quoted(node)}, which is not in `nodes`. Add it.")
+    return np.array([known[node] for node in mentioned], dtype=np.uint32)
+
+
+def _by_node(values: Any, ids: Sequence[Hashable]) -> Any:
+    if not isinstance(values, Mapping):
+        return values
+    for stray in values.keys() - set(ids):
+        raise InputError(f"There is a value for {quoted(stray)}, which is not a node.")
+    return [values.get(node) for node in ids]
+
+
+def _sized(columns: Mapping[str, Any], count: int, noun: str) -> dict[str, Cells]:
+    sized = {}
+    for name, values in columns.items():
+        if values is None:
+            continue
+        single = isinstance(values, str) or not hasattr(values, "__len__")
+        cells = np.full(count, values) if single else values
+        if len(cells) != count:
+            raise InputError(f"There are {len(cells)} values of {name} for {count} {noun}.")
+        sized[name] = cells if isinstance(cells, np.ndarray) else as_list(cells)
+    return sized

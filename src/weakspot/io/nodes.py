@@ -1,0 +1,112 @@
+"""What is known about nodes: labels, coordinates, weights, costs and probabilities."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.io import names
+from weakspot.io.fractions import read_fractions
+from weakspot.io.numbers import to_number, to_numbers
+from weakspot.io.table import Table
+from weakspot.io.wording import as_argument, counted, quoted
+
+_ROLES = {
+    "weight": (("weight",), "a pair counts the product of its two weights"),
+    "cost": (names.COST, "a budget is spent on these costs"),
+    "probability": (names.PROBABILITY + names.FAILURE, "nodes fail at random too"),
+}
+_PAIRED = ("pos", "position", "coordinates", "coords")
+
+
+@dataclass
+class NodeFacts:
+    """Facts about nodes, gathered from the network's own file and then from a node table."""
+
+    count: int
+    notes: list[str]
+    columns: dict[str, str]
+    labels: list[str] | None = None
+    coordinates: Floats | None = None
+    geographic: bool = False
+    amounts: dict[str, Floats] = field(default_factory=dict)
+
+    def take(self, table: Table, positions: Integers, *, geographic: bool = False) -> list[str]:
+        """Take what a table says about the nodes at `positions`; return the columns used."""
+        used = self._take_labels(table, positions)
+        used += self._take_coordinates(table, positions, geographic)
+        for role, (usual, effect) in _ROLES.items():
+            if not (name := table.find(usual)):
+                continue
+            remedy = f"Correct it, or leave the column out with --ignore {as_argument(name)}."
+            if role == "probability":
+                values, account, _ = read_fractions(table, name, remedy=remedy)
+            else:
+                most = np.inf if role == "cost" else 1e100
+                values, account = table.amounts(name, remedy=remedy, most=most), quoted(name)
+            given = ~np.isnan(values)
+            if given.any():
+                known = self.amounts.setdefault(role, np.full(self.count, np.nan))
+                known[positions[given]] = values[given]
+                self.columns[f"node {role}"] = name
+                self.notes.append(f"Each node's {role} is {account}: {effect}.")
+            used.append(name)
+        return used
+
+    def filled(self, role: str) -> Floats | None:
+        """Return each node's weight, cost or probability, with 1 where it has none."""
+        if (values := self.amounts.get(role)) is None:
+            return None
+        if blank := int(np.isnan(values).sum()):
+            self.notes.append(f"Gave {role} 1 to {counted(blank, 'node')} with none.")
+        return np.where(np.isnan(values), 1.0, values)
+
+    def _take_labels(self, table: Table, positions: Integers) -> list[str]:
+        for name in table.find_all(names.LABEL):
+            labels = ["" if _is_absent(cell) else str(cell).strip() for cell in table.objects(name)]
+            if any(labels):
+                self.labels = self.labels or [""] * self.count
+                for position, label in zip(positions.tolist(), labels, strict=True):
+                    self.labels[position] = label or self.labels[position]
+                self.columns["node label"] = name
+                return [name]
+        return []
+
+    def _take_coordinates(self, table: Table, positions: Integers, geographic: bool) -> list[str]:
+        lon, lat = table.find(names.LONGITUDE), table.find(names.LATITUDE)
+        x, y = (lon, lat) if lon and lat else (table.find(["x"]), table.find(["y"]))
+        if x and y:
+            used = [x, y]
+            small = geographic or x == lon
+            points = np.column_stack([to_numbers(table.cells(c), small=small)[0] for c in used])
+        elif paired := table.find(_PAIRED):
+            used = [paired]
+            points = np.array([_point(cell) for cell in table.objects(paired)]).reshape(-1, 2)
+        else:
+            return []
+        placed = np.isfinite(points).all(axis=1)
+        if placed.any():
+            on_earth = bool(np.all(np.abs(points[placed]) <= (360, 90)))
+            geographic = on_earth and (geographic or used == [lon, lat])
+            if self.coordinates is None or geographic != self.geographic:
+                self.coordinates = np.full((self.count, 2), np.nan)
+            self.coordinates[positions[placed]] = points[placed]
+            self.geographic = geographic
+            self.columns["node coordinates"] = ", ".join(used)
+        return used
+
+
+def _is_absent(cell: object) -> bool:
+    return cell is None or (isinstance(cell, float) and np.isnan(cell))
+
+
+def _point(cell: Any) -> Sequence[float]:
+    if isinstance(cell, dict):
+        cell = (cell.get("x"), cell.get("y"))
+    elif isinstance(cell, str):
+        cell = cell.strip("()[]!").replace(",", " ").split()
+    if not isinstance(cell, list | tuple | np.ndarray) or len(cell) < 2:
+        return (np.nan, np.nan)
+    return [np.nan if (value := to_number(part)) is None else value for part in cell[:2]]

@@ -1,0 +1,112 @@
+"""The choices that a user can make about how a network is read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypedDict, get_args
+
+from weakspot.errors import InputError
+
+BothWays = Literal["mean", "min", "max", "product", "either"]
+Repeats = Literal["parallel", "duplicates"]
+FirstRow = Literal["header", "counts", "link"]
+# A number that holds for every link, or the name of the column that holds it.
+Quantity = float | str
+
+
+class ReadingOptions(TypedDict, total=False):
+    """The keyword arguments of `weakspot.read`, which describes them."""
+
+    probability: Quantity | None
+    missing: Quantity | None
+    scale: float | None
+    failure_probability: Quantity | None
+    mtbf: Quantity | None
+    mttr: Quantity | None
+    outage_rate: Quantity | None
+    failure_per_km: Quantity | None
+    length: str | None
+    both_ways: BothWays | None
+    repeats: Repeats | None
+    directed: bool
+    format: str | None
+    encoding: str | None
+    sheet: str | int | None
+    first_row: FirstRow | None
+    source: str | int | None
+    target: str | int | None
+    link_cost: str | None
+    capacity: str | None
+    ignore: Iterable[str]
+    nodes: Any
+    groups: Any
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Options:
+    """`ReadingOptions` with their defaults, checked against each other."""
+
+    probability: Quantity | None = None
+    missing: Quantity | None = None
+    scale: float | None = None
+    failure_probability: Quantity | None = None
+    mtbf: Quantity | None = None
+    mttr: Quantity | None = None
+    outage_rate: Quantity | None = None
+    failure_per_km: Quantity | None = None
+    length: str | None = None
+    both_ways: BothWays | None = None
+    repeats: Repeats | None = None
+    directed: bool = False
+    format: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+    first_row: FirstRow | None = None
+    source: str | int | None = None
+    target: str | int | None = None
+    link_cost: str | None = None
+    capacity: str | None = None
+    ignore: Iterable[str] = ()
+    nodes: Any = None
+    groups: Any = None
+
+    def __post_init__(self) -> None:
+        names = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
+        object.__setattr__(self, "ignore", names)
+        for name, kind in (("both_ways", BothWays), ("repeats", Repeats), ("first_row", FirstRow)):
+            if (value := getattr(self, name)) not in (None, *get_args(kind)):
+                choices = ", ".join(get_args(kind))
+                raise InputError(f"{flag(name)} is {value!r}. Use one of: {choices}.")
+        ways = self.given(
+            "probability", "failure_probability", "mtbf", "outage_rate", "failure_per_km"
+        )
+        if len(ways) > 1:
+            raise InputError(f"{ways[0]} and {ways[1]} both set the probabilities. Give one.")
+        if self.scale is not None and not 0 < self.scale < float("inf"):
+            raise InputError(f"--scale is {self.scale}. Give the value that means certain, as 100.")
+        if self.directed and self.both_ways and self.repeats != "duplicates":
+            raise InputError(
+                "--both-ways merges the two directions of a pair, and --directed keeps them "
+                "apart. Give one."
+            )
+
+    def given(self, *names: str) -> list[str]:
+        """Return the flags of those among the named options that the user has set."""
+        return [flag(name) for name in names if getattr(self, name) is not None]
+
+    def refuse(self, *names: str, because: str) -> None:
+        """Raise an error if one of these options is set, so that none is ever ignored."""
+        if given := self.given(*names):
+            raise InputError(f"{given[0]} does not apply: {because}. Leave it out.")
+
+
+def check_options(given: ReadingOptions) -> Options:
+    """Turn a caller's keyword arguments into `Options`."""
+    known = [field.name for field in fields(Options)]
+    if unknown := [name for name in given if name not in known]:
+        raise TypeError(f"There is no option {unknown[0]!r}. The options are: {', '.join(known)}.")
+    return Options(**given)
+
+
+def flag(name: str) -> str:
+    """Return an option's name as the command line spells it."""
+    return "-p" if name == "probability" else "--" + name.replace("_", "-")

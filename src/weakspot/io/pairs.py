@@ -1,0 +1,208 @@
+"""Turn records into links: decide what a pair of nodes that is listed more than once means."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.errors import InputError
+from weakspot.io.draft import Draft
+from weakspot.io.options import Options
+from weakspot.io.wording import counted
+
+_RULES = "--both-ways mean, min, max, product or either"
+
+
+@dataclass(frozen=True)
+class Links:
+    """The links that a draft's records stand for, in the order of the input."""
+
+    tails: Indices
+    heads: Indices
+    probabilities: Floats
+    records: Integers
+    """The first record of each link."""
+    owners: Integers
+    """For each record, the first record of its link."""
+
+    def largest(self, values: Floats) -> Floats:
+        """Return for each link the largest value among its records."""
+        merged = values.copy()
+        np.fmax.at(merged, self.owners, values)
+        return merged[self.records]
+
+
+def pair_keys(tails: Indices, heads: Indices, *, ordered: bool = False) -> Integers:
+    """Return one number for each pair of nodes."""
+    if not ordered:
+        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+    return tails.astype(np.int64) << 32 | heads
+
+
+def merge_records(
+    draft: Draft, probabilities: Floats, link_ids: str | None, options: Options
+) -> Links:
+    """Drop self-loops, merge records of one link, and note what was done."""
+    loops = draft.tails == draft.heads
+    if loops.any():
+        example = draft.describe(int(loops.argmax()))
+        draft.notes.append(f"Dropped {counted(int(loops.sum()), 'self-loop')}, such as {example}.")
+    merger = _Merger(draft, probabilities, link_ids, options)
+    repeated = _repeated(pair_keys(draft.tails, draft.heads)) & ~loops
+    if repeated.any():
+        merger.merge(np.flatnonzero(repeated))
+    records = np.flatnonzero((merger.owners == np.arange(len(loops))) & ~loops)
+    tails, heads = draft.tails[records], draft.heads[records]
+    if options.directed and (both := merger.two_way[records]).any():
+        draft.notes.append(
+            f"Made two one-way links, which fail independently, of each of "
+            f"{counted(int(both.sum()), 'undirected link')}."
+        )
+        tails, heads = np.append(tails, heads[both]), np.append(heads, tails[both])
+        records = np.append(records, records[both])
+    elif not options.directed and np.any(draft.one_way):
+        draft.notes.append("The input's links are one-way but count both ways without --directed.")
+    return Links(tails, heads, merger.values[records], records, merger.owners)
+
+
+class _Merger:
+    """Merges records by pointing each at the first record of its link, its owner."""
+
+    def __init__(self, draft: Draft, values: Floats, ids: str | None, options: Options) -> None:
+        self._draft, self._ids, self._options = draft, ids, options
+        self.values = values
+        self.owners = np.arange(len(values))
+
+    @cached_property
+    def two_way(self) -> Flags:
+        """Which records stand for a link that runs both ways."""
+        one_way = self._draft.one_way
+        if not self._options.directed or one_way is None:
+            return np.full(len(self.values), not self._options.directed)
+        return ~np.broadcast_to(one_way, len(self.values))
+
+    def merge(self, records: Integers) -> None:
+        """Apply the rules to the records whose pair is listed more than once."""
+        self.values = self.values.copy()
+        repeats = self._options.repeats
+        physical = self._draft.physical or repeats == "parallel"
+        if repeats == "duplicates":
+            records = self._drop_duplicates(records, physical)
+        if not physical:
+            self._join_directions(records[self.two_way[records]])
+            self.owners = self.owners[self.owners]
+        self._note_parallel(records[self.owners[records] == records])
+
+    def _keys(self, records: Integers, either_way: Flags | bool) -> Integers:
+        tails, heads = self._draft.tails[records], self._draft.heads[records]
+        # Two-way records get negative keys, so that none is taken for a one-way record.
+        return np.where(either_way, -pair_keys(tails, heads), pair_keys(tails, heads, ordered=True))
+
+    def _drop_duplicates(self, records: Integers, physical: bool) -> Integers:
+        groups, firsts = _group(self._keys(records, self.two_way[records] & physical))
+        self._absorb(records, records[firsts][groups], "is repeated with different probabilities")
+        if dropped := len(records) - len(firsts):
+            self._draft.notes.append(f"Dropped {counted(dropped, 'repeated link')} as duplicates.")
+        return np.sort(records[firsts])
+
+    def _join_directions(self, records: Integers) -> None:
+        """Match each record with one in the opposite direction, equal values first."""
+        keys = [self._keys(records, True)]
+        declared_one_way = np.any(self._draft.one_way)
+        if self._ids and not declared_one_way and self._options.repeats is None:
+            ids = self._draft.records.objects(self._ids)
+            codes: dict[str, int] = {}
+            keys.append(np.array([codes.setdefault(str(ids[r]), len(codes)) for r in records]))
+        forward = self._draft.tails[records] < self._draft.heads[records]
+        equal = _match(_group(*keys, self.values[records])[0], forward)
+        rest = np.ones(len(records), dtype=bool)
+        rest[equal.ravel()] = False
+        unequal = _match(_group(*(key[rest] for key in keys))[0], forward[rest])
+        matches = np.hstack([records[equal], records[rest][unequal]])
+        if matches.size and not self._draft.mirrored:
+            self._draft.notes.append(
+                f"Merged {counted(matches.shape[1], 'pair')} listed in both directions into one "
+                "link each; --repeats parallel keeps the two apart."
+            )
+        owners = np.tile(matches.min(axis=0), 2)
+        self._absorb(matches.ravel(), owners, "has different probabilities in each direction")
+
+    def _absorb(self, records: Integers, owners: Integers, conflict: str) -> None:
+        """Hand records to their owners, and settle unequal values by the user's rule."""
+        self.owners[records] = owners
+        differing = np.abs(self.values[records] - self.values[owners]) > 1e-12
+        if not differing.any():
+            return
+        disputed = np.isin(owners, owners[differing])
+        groups, firsts = _group(owners[disputed])
+        pairs = counted(len(firsts), "pair")
+        if (rule := self._options.both_ways) is None:
+            other = records[differing].min()
+            first, second = (
+                f"{self.values[record]:.12g} for {self._draft.describe(record)}"
+                for record in (self.owners[other], other)
+            )
+            raise InputError(
+                f"A pair {conflict}: {first}, but {second}. This holds for {pairs}. Say how to "
+                f"merge them with {_RULES}; or keep them apart with --repeats parallel or "
+                "--directed."
+            )
+        merged = _combine(rule, self.values[records[disputed]], groups)
+        self.values[owners[disputed][firsts]] = merged
+        self._draft.notes.append(f"Settled the unequal probabilities of {pairs} by {rule!r}.")
+
+    def _note_parallel(self, records: Integers) -> None:
+        groups, firsts = _group(self._keys(records, self.two_way[records]))
+        if extra := len(records) - len(firsts):
+            example = self._draft.describe(records[records != records[firsts][groups]].min())
+            self._draft.notes.append(
+                f"Kept {counted(extra, 'repeat')} of a pair, such as {example}, as parallel links "
+                "that fail independently; --repeats duplicates counts each pair once."
+            )
+
+
+def _repeated(keys: Integers) -> Flags:
+    """Tell which keys occur more than once. Most inputs have none, which a plain sort shows."""
+    ordered = np.sort(keys)
+    same = ordered[1:] == ordered[:-1]
+    repeated = np.zeros(len(keys), dtype=bool)
+    if same.any():
+        order = np.argsort(keys)
+        repeated[order[1:][same]] = repeated[order[:-1][same]] = True
+    return repeated
+
+
+def _group(*keys: Integers | Floats) -> tuple[Integers, Integers]:
+    """Return the group of each row, by equal keys, and the first row of each group."""
+    order = np.lexsort(keys[::-1])
+    starts = np.arange(len(order)) == 0
+    for key in keys:
+        ordered = key[order]
+        starts[1:] |= ordered[1:] != ordered[:-1]
+    groups = np.empty(len(order), dtype=np.int64)
+    groups[order] = np.cumsum(starts) - 1
+    return groups, order[starts]
+
+
+def _match(groups: Integers, forward: Flags) -> Integers:
+    """Return two rows of positions: in each group, the i-th forward and i-th backward one."""
+    order = np.argsort(2 * groups + forward, kind="stable")
+    sizes = np.bincount(groups)
+    backward = np.bincount(groups[~forward], minlength=len(sizes))
+    ordered = groups[order]
+    rank = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[ordered]
+    matched = np.flatnonzero(rank < np.minimum(backward, sizes - backward)[ordered])
+    return np.array([order[matched], order[matched + backward[ordered[matched]]]])
+
+
+def _combine(rule: str, values: Floats, groups: Integers) -> Floats:
+    sizes = np.bincount(groups)
+    starts = np.cumsum(sizes) - sizes
+    ordered = values[np.argsort(groups, kind="stable")]
+    if rule == "mean":
+        return np.asarray(np.add.reduceat(ordered, starts) / sizes)
+    if rule == "either":
+        return np.asarray(1 - np.multiply.reduceat(1 - ordered, starts))
+    operations: dict[str, np.ufunc] = {"min": np.minimum, "max": np.maximum, "product": np.multiply}
+    return np.asarray(operations[rule].reduceat(ordered, starts))

@@ -1,0 +1,42 @@
+"""The reference networks of the `topohub` package, by names such as topozoo:TataNld."""
+
+import json
+import re
+from importlib.resources import files
+from pathlib import Path
+
+from weakspot.errors import InputError
+from weakspot.io.draft import Draft
+from weakspot.io.formats.json_graph import draft_of_document
+from weakspot.io.options import Options
+from weakspot.io.wording import listed, quoted, suggestion
+
+_NAME = re.compile(r"(topozoo|sndlib|backbone|gabriel|caida):(.*)", re.IGNORECASE)
+
+
+def is_reference(name: str) -> bool:
+    """Tell whether a name means a reference network. A file of that name comes first."""
+    return bool(_NAME.fullmatch(name)) and not Path(name[:250]).exists()
+
+
+def draft_of_reference(name: str, options: Options) -> Draft:
+    """Return the draft of a reference network, whose name may be in any letter case."""
+    file_options = ("format", "encoding", "sheet", "first_row", "source", "target")
+    options.refuse(*file_options, because="a reference network is not a file")
+    group, wanted = name.split(":", 1)
+    group = group.lower()
+    folder = Path(str(files("topohub"))) / "data" / group
+    paths = {
+        path.relative_to(folder).as_posix().removesuffix(".json"): path
+        for path in sorted(folder.rglob("*.json"))
+    }
+    found = [path for key, path in paths.items() if key.casefold() == wanted.casefold()]
+    if not found:
+        raise InputError(
+            f"{group} has no network {quoted(wanted)}. {suggestion(wanted, paths)}"
+            f"It has {len(paths)}, such as {listed(paths, 6)}."
+        )
+    draft = draft_of_document(json.loads(found[0].read_bytes()), options)
+    draft.format, draft.columns, draft.physical = "topohub reference network", {}, True
+    draft.geographic = group != "gabriel"
+    return draft

@@ -1,0 +1,66 @@
+"""How was my file read?"""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.io import read_network
+from weakspot.io.assemble import NO_PROBABILITIES
+from weakspot.io.options import ReadingOptions
+from weakspot.io.pairs import pair_keys
+from weakspot.network import Network
+from weakspot.results.info import Info, Probabilities
+
+__all__ = ["info"]
+
+_EXAMPLES = 5
+
+
+def info(network: Any, /, **options: Unpack[ReadingOptions]) -> Info:
+    """Say what is understood of a network: its format, columns, size and probabilities.
+
+    It takes whatever `weakspot.read` takes, and also describes an input with no probabilities.
+
+    >>> found = info([("a", "b"), ("b", "a"), ("c", "d")])
+    >>> found.nodes, found.links, found.components, found.probabilities
+    (4, 2, 2, None)
+    """
+    read = read_network(network, options, describing=True)
+    sizes = _component_sizes(read)
+    keys = np.sort(pair_keys(read.tails, read.heads))
+    return Info(
+        network=read,
+        notes=read.notes,
+        name=read.origin.name,
+        format=read.origin.format,
+        nodes=read.node_count,
+        links=read.link_count,
+        linked_pairs=len(keys) - int(np.count_nonzero(keys[1:] == keys[:-1])),
+        components=len(sizes),
+        largest_component=int(sizes.max()),
+        isolated_nodes=int(np.count_nonzero(sizes == 1)),
+        directed=read.directed,
+        groups=len(read.groups.names) if read.groups else 0,
+        probabilities=_summarise_probabilities(read),
+        columns=read.origin.columns,
+        examples=tuple(map(read.label, range(min(_EXAMPLES, read.node_count)))),
+    )
+
+
+def _component_sizes(network: Network) -> Integers:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    present = np.ones(network.link_count, dtype=bool)
+    shape = (network.node_count, network.node_count)
+    links = coo_array((present, (network.tails, network.heads)), shape=shape)
+    return np.bincount(connected_components(links.tocsr(), directed=False)[1])
+
+
+def _summarise_probabilities(network: Network) -> Probabilities | None:
+    values, source = network.probabilities, network.origin.probabilities
+    if source == NO_PROBABILITIES or len(values) == 0:
+        return None
+    low, high = float(values.min()), float(values.max())
+    return Probabilities(source, low, high, min(max(float(values.mean()), low), high))
