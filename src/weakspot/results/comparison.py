@@ -1,0 +1,78 @@
+"""The result of `compare`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from weakspot.network import Network
+from weakspot.results.base import Result
+from weakspot.results.estimate import Estimate
+from weakspot.results.removal import link_ends
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """One method at one link probability."""
+
+    probability: float | None
+    """The probability that a sweep gave to every link; None for the network's own."""
+    method: str
+    before: Estimate
+    after: Estimate | None
+    """What the method's removal leaves; None if the method refused."""
+    seconds: float
+    """The time to choose the removal, without compilation and scoring."""
+    node_positions: tuple[int, ...] = ()
+    link_positions: tuple[int, ...] = ()
+    refusal: str | None = None
+    """Why the method did not run."""
+    optimal: bool = False
+    gap: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """Several methods on one question. At each probability all are scored on the same worlds."""
+
+    trials: tuple[Trial, ...]
+    """In order of probability, then of `methods`."""
+    methods: tuple[str, ...]
+    sweep: tuple[float, ...]
+    """The link probabilities tried; empty if the network kept its own."""
+    elements: str
+    budget: float
+    measure: str
+    unit: str
+    """What the measure counts, for people."""
+    full: float | None
+    """The measure of a perfectly connected network, of which shares are taken."""
+    seed: int
+    seconds: float
+    time_limit: float | None = None
+    """The limit on each trial."""
+    interrupted: bool = False
+    """Whether Ctrl-C ended the comparison; `trials` then holds the finished ones."""
+
+    def _fields(self) -> dict[str, Any]:
+        plain = ("elements", "budget", "measure", "full", "seed", "seconds", "interrupted")
+        return {
+            "trials": [_trial_fields(self.network, trial) for trial in self.trials],
+            "methods": list(self.methods),
+            "sweep": list(self.sweep),
+            **{name: getattr(self, name) for name in plain},
+        }
+
+
+def _trial_fields(network: Network, trial: Trial) -> dict[str, Any]:
+    links = (link_ends(network, link) for link in trial.link_positions)
+    return {
+        "probability": trial.probability,
+        "method": trial.method,
+        "before": trial.before.to_dict(),
+        "after": trial.after and trial.after.to_dict(),
+        "seconds": trial.seconds,
+        "removed_nodes": [str(network.nodes[node]) for node in trial.node_positions],
+        "removed_links": [[str(u), str(v)] for u, v in links],
+        "refusal": trial.refusal,
+        "optimal": trial.optimal,
+        "gap": trial.gap,
+    }
