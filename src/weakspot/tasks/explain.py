@@ -7,6 +7,8 @@ from weakspot.runtime.run import Run
 from weakspot.search.problem import Problem
 
 
-def explain_removal(network: Network, problem: Problem, removal: Integers, run: Run) -> Explanation:
-    """Return the explanation of a removal."""
-    return Explanation()
+def explain_removal(
+    network: Network, problem: Problem, removal: Integers, run: Run
+) -> Explanation | None:
+    """Return the explanation of a removal, or None if there is no time for one."""
+    return None

@@ -1,0 +1,69 @@
+"""The result of `curve`."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+from weakspot.network import Network
+from weakspot.results.base import Result
+from weakspot.results.estimate import Estimate
+from weakspot.results.removal import link_ends
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurvePoint:
+    """The best removal found for one budget, and what three ways of spending it leave."""
+
+    network: Network = field(repr=False, compare=False)
+    budget: float
+    cost: float
+    node_positions: tuple[int, ...]
+    link_positions: tuple[int, ...]
+    after: Estimate
+    top_degree: Estimate
+    random: Estimate
+    """The mean over random removals as well as over worlds."""
+
+    @property
+    def removed_nodes(self) -> list[Hashable]:
+        """The nodes that this budget removes, as the caller's own objects."""
+        return [self.network.nodes[node] for node in self.node_positions]
+
+    @property
+    def removed_links(self) -> list[tuple[Hashable, Hashable]]:
+        """The links that this budget removes, by their ends."""
+        return [link_ends(self.network, link) for link in self.link_positions]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the point as it appears in JSON."""
+        return {
+            "budget": self.budget,
+            "cost": self.cost,
+            "removed_nodes": list(map(str, self.removed_nodes)),
+            "removed_links": [list(map(str, ends)) for ends in self.removed_links],
+            "removed_link_positions": list(self.link_positions),
+            **{name: getattr(self, name).to_dict() for name in ("after", "top_degree", "random")},
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve(Result):
+    """How the worst damage grows with the budget. The first point has a budget of 0."""
+
+    points: tuple[CurvePoint, ...]
+    before: Estimate
+    elements: str
+    measure: str
+    unit: str
+    full: float | None
+    seed: int
+    seconds: float
+    interrupted: bool = False
+
+    def _fields(self) -> dict[str, Any]:
+        plain = ("elements", "measure", "full", "seed", "seconds", "interrupted")
+        return {
+            "curve": [point.to_dict() for point in self.points],
+            "before": self.before.to_dict(),
+            **{name: getattr(self, name) for name in plain},
+        }

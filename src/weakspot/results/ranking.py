@@ -1,0 +1,54 @@
+"""The result of `rank`."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from weakspot.arrays import Integers
+from weakspot.results.base import Result
+from weakspot.results.element import Element
+from weakspot.results.estimate import Estimate
+from weakspot.results.estimates import Estimates
+
+
+class Ranked(NamedTuple):
+    """An element, and what the network loses without it alone."""
+
+    element: Element
+    loss: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ranking(Result):
+    """What the loss of each single element costs, worst first."""
+
+    order: Integers = field(repr=False, compare=False)
+    """The elements, worst first: node `v` as `v`, and link `e` as `node_count + e`."""
+    losses: Estimates = field(repr=False)
+    """Their losses in the same order, as arrays."""
+    before: Estimate
+    elements: str
+    measure: str
+    unit: str
+    full: float | None
+    seed: int
+    seconds: float
+
+    def top(self, count: int) -> list[Ranked]:
+        """Return the `count` worst elements."""
+        numbers = enumerate(self.order[:count].tolist())
+        return [Ranked(Element.of(self.network, number), self.losses[i]) for i, number in numbers]
+
+    @cached_property
+    def ranking(self) -> tuple[Ranked, ...]:
+        """Every element with its loss."""
+        return tuple(self.top(len(self.order)))
+
+    def _fields(self) -> dict[str, Any]:
+        plain = ("elements", "measure", "full", "seed", "seconds")
+        rows = self.top(len(self.order))
+        return {
+            "ranking": [{**row.element.to_dict(), "loss": vars(row.loss).copy()} for row in rows],
+            "before": self.before.to_dict(),
+            **{name: getattr(self, name) for name in plain},
+        }
