@@ -1,0 +1,242 @@
+"""Figures and findings in plain words, for the terminal, the notebook and the report.
+
+No figure is rounded to a whole that it does not reach: 99.9999% never reads as 100%.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from weakspot.network import Network
+    from weakspot.results.critical import CriticalResult
+    from weakspot.results.estimate import Estimate
+    from weakspot.results.removal import RemovalResult
+
+_MOST_DIGITS = 14
+_MOST_NAMED = 5
+# Control characters, line separators, marks that reorder text, and what UTF-8 or XML cannot hold.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: object) -> str:
+    r"""Return text with its control characters spelled out.
+
+    >>> print(printable("a\x1b[2Jb"))
+    a\x1b[2Jb
+    """
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def number(value: float) -> str:
+    """Return a number to about four digits, and more if it lies just beside a whole number.
+
+    >>> number(10153), number(52.90412), number(54.9999987)
+    ('10,153', '52.9', '54.9999987')
+    """
+    decimals = _decimals(value, 4)
+    if abs(value - round(value)) < 0.005:
+        decimals = max(decimals, _decimals(value - round(value), 2))
+    text = _fixed(value, decimals)
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def percent(fraction: float) -> str:
+    """Return a fraction as a percentage that shows its distance from both 0% and 100%.
+
+    >>> percent(0.4567), percent(0.99999876), percent(0.000123), percent(1)
+    ('45.7%', '99.99988%', '0.012%', '100%')
+    """
+    if abs(fraction - 1) < 1e-14 or fraction == 0:
+        return f"{round(100 * fraction)}%"
+    return f"{_fixed(100 * fraction, _percent_decimals(fraction))}%"
+
+
+def figures(estimate: Estimate, full: float | None = None) -> tuple[str, str, str]:
+    """Return the value, low and high of an estimate, to the digits that its interval resolves.
+
+    With `full`, return them as percentages of it.
+    """
+    values = (estimate.value, estimate.low, estimate.high)
+    width = estimate.high - estimate.low
+    if width == 0:
+        text = percent(estimate.value / full) if full else number(estimate.value)
+        return text, text, text
+    if full:
+        decimals = max(_percent_decimals(estimate.value / full), _decimals(100 * width / full, 1))
+        value, low, high = (f"{_fixed(100 * x / full, decimals)}%" for x in values)
+    else:
+        decimals = max(_decimals(width, 2), _decimals(estimate.value, 1))
+        value, low, high = (_fixed(x, decimals) for x in values)
+    return value, low, high
+
+
+def figure(estimate: Estimate, full: float | None = None) -> str:
+    """Return the value of an estimate; with `full`, as a percentage of it."""
+    return figures(estimate, full)[0]
+
+
+def interval(estimate: Estimate, full: float | None = None) -> str:
+    """Return the interval of an estimate, or "exact"; with `full`, as percentages of it."""
+    return "exact" if estimate.exact else " to ".join(figures(estimate, full)[1:])
+
+
+def trust(estimate: Estimate, full: float | None = None) -> str:
+    """Say how far a figure can be trusted: "estimated, 95% interval 52.1 to 52.6"."""
+    if estimate.exact:
+        return "exact"
+    return f"{estimate.kind}, {confidence(estimate.confidence)} interval {interval(estimate, full)}"
+
+
+def confidence(level: float) -> str:
+    """Return a confidence level as a percentage, unrounded."""
+    return f"{100 * level:.12g}%"
+
+
+def count(amount: int, noun: str) -> str:
+    """Return "1 node" or "1,200 nodes"."""
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listing(names: Sequence[str], most: int = _MOST_NAMED, total: int | None = None) -> str:
+    """Return "a, b and c", or "a, b and 7 more". `total` counts names that were not passed."""
+    total, shown = total or len(names), list(names[:most])
+    if total > len(shown):
+        shown.append(f"{total - len(shown):,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def element_name(network: Network, element: int) -> str:
+    """Return what people call node `element`, or link `element - node_count`."""
+    if element < network.node_count:
+        return network.label(element)
+    link = element - network.node_count
+    ends = (network.label(int(network.tails[link])), network.label(int(network.heads[link])))
+    return (" → " if network.directed else " – ").join(ends)
+
+
+def removed_elements(result: RemovalResult) -> list[int]:
+    """Return the elements of a removal: node `v` as `v`, and link `e` as `node_count + e`."""
+    first_link = result.network.node_count
+    return [*result.node_positions, *(first_link + link for link in result.link_positions)]
+
+
+def removal_size(result: RemovalResult) -> str:
+    """Return "5 nodes", "2 nodes and 1 link" or "nothing"."""
+    sizes = ((len(result.node_positions), "node"), (len(result.link_positions), "link"))
+    return " and ".join(count(size, noun) for size, noun in sizes if size) or "nothing"
+
+
+def removal_names(result: RemovalResult, most: int = _MOST_NAMED) -> str:
+    """Return the names of the first removed elements, and how many more there are."""
+    elements = removed_elements(result)
+    names = [element_name(result.network, element) for element in elements[:most]]
+    return listing(names, most, len(elements))
+
+
+def finding(result: CriticalResult) -> tuple[str, str]:
+    """Return the answer in two plain sentences: what to worry about, and what its loss does."""
+    size = len(removed_elements(result))
+    before, after = (figure(value, result.full) for value in (result.before, result.after))
+    subject = quantity(result.measure, result.unit, result.full)
+    kind = "estimated" if not result.before.exact and result.after.exact else result.after.kind
+    if size == 0:
+        reason = "is needed" if result.beta is not None else "was made within this budget"
+        return f"No removal {reason}.", f"On average, {subject} is {before} ({kind})."
+    what = f"{removal_size(result)}: {removal_names(result)}"
+    opening = "The most damaging loss" if result.optimal else "The most damaging loss found"
+    if result.beta is not None:
+        level = confidence(result.beta)
+        opening = f"The cheapest loss found that leaves at most {level} of the intact value"
+    change = f"falls from {before} to {after}" if before != after else f"stays at {after}"
+    pronoun = "it" if size == 1 else "them"
+    return f"{opening} is that of {what}.", f"Without {pronoun}, {subject} {change} ({kind})."
+
+
+def quantity(measure: str, unit: str, full: float | None) -> str:
+    """Return what the figures of a result are, as the subject of a sentence."""
+    if not full:
+        return f"the expected {unit}"
+    if measure == "epc":
+        return "the share of node pairs that can reach each other"
+    if measure == "largest-component":
+        return "the share of the network in its largest piece"
+    return f"the {unit}"
+
+
+def top_degree_sentence(result: CriticalResult) -> str | None:
+    """Say how much less damage the usual guess, the best-connected elements, would have shown."""
+    baseline, damage = result.top_degree, result.before.value - result.after.value
+    if baseline is None or result.method == "degree" or damage <= 0:
+        return None
+    guess = f"Removing the top-degree {kinds(result.elements)} instead"
+    missed = baseline.value - result.after.value
+    if baseline.low <= result.after.high and result.after.low <= baseline.high:
+        exact = baseline.exact and result.after.exact
+        return f"{guess} does {'the same' if exact else 'about the same'} damage."
+    kind = "exact" if baseline.exact and result.after.exact and result.before.exact else "estimated"
+    gap = f"{percent(min(1.0, missed / damage))} less"
+    if missed < 0:
+        gap = f"{percent(-missed / damage)} more"
+    left = figure(baseline, result.full)
+    return f"{guess} leaves {left}: it shows {gap} damage ({kind})."
+
+
+def bound_sentence(result: CriticalResult) -> str | None:
+    """Say how close to the worst case a removal is known to be."""
+    bound = result.lower_bound
+    if bound is None:
+        return "It is proven that no other removal does better." if result.optimal else None
+    floor = _rounded_down(bound.value)
+    claim = f"No {_within_budget(result)} can leave fewer than {number(floor)} {result.unit}"
+    if result.after.value <= bound.value * (1 + 1e-9):
+        claim += "; this set reaches that"
+    elif bound.value > 0:
+        excess = result.after.value / bound.value - 1
+        claim += (
+            f"; this set is within {percent(excess)} of that"
+            if excess < 1
+            else f"; this set leaves {excess + 1:,.1f} times that"
+        )
+    if bound.confidence >= 1:
+        return f"{claim} (proven)."
+    return f"{claim} (estimated, {confidence(bound.confidence)} confidence)."
+
+
+def kinds(elements: str) -> str:
+    """Return what `--elements` lets be removed, as a plural."""
+    return "nodes and links" if elements == "both" else elements
+
+
+def _within_budget(result: CriticalResult) -> str:
+    budget = result.cost if result.budget is None else result.budget
+    if budget != len(removed_elements(result)) or budget != result.cost or budget == 0:
+        return f"removal that costs up to {number(budget)}"
+    noun = "element" if result.elements == "both" else result.elements.removesuffix("s")
+    return f"single {noun}" if budget == 1 else count(int(budget), noun)
+
+
+def _rounded_down(value: float) -> float:
+    """Return a lower bound to four digits or so, without raising it."""
+    scale = 10.0 ** min(_decimals(value, 4), _MOST_DIGITS)
+    return float(math.floor(value * scale + 1e-6) / scale)
+
+
+def _decimals(value: float, digits: int) -> int:
+    """Return how many decimals show this many significant digits of a value."""
+    return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
+
+
+def _percent_decimals(fraction: float) -> int:
+    return max(1, _decimals(100 * fraction, 2), _decimals(100 * (1 - fraction), 2))
+
+
+def _fixed(value: float, decimals: int) -> str:
+    if 0 < abs(value) < 1e-6:
+        return f"{value:.2e}"
+    return f"{value:,.{min(decimals, _decimals(value, _MOST_DIGITS))}f}"
