@@ -1,0 +1,58 @@
+"""How accurately a value is wanted, and the way to it."""
+
+from dataclasses import dataclass
+
+from weakspot.estimate.guarantee import prove
+from weakspot.estimate.interval import estimate, estimate_from
+from weakspot.estimate.measure import Measure
+from weakspot.estimate.model import Model
+from weakspot.results.estimate import Estimate
+from weakspot.runtime.run import Run
+
+DEFAULT_DELTA = 0.05
+_PROMISED_WIDTH = 0.005
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """A fixed number of samples, a proven relative error, or by default about ±0.5%."""
+
+    samples: int | None = None
+    epsilon: float | None = None
+    delta: float | None = None
+
+    def estimate(self, model: Model, measure: Measure, run: Run) -> Estimate:
+        """Return the mean of a measure, as accurately as asked or as the deadline allows.
+
+        Without a deadline, a proof that would take hours is refused with an InputError.
+        """
+        if self.epsilon is not None:
+            return prove(model, measure, run, self.epsilon, self.delta or DEFAULT_DELTA)
+        if self.samples is not None:
+            return estimate_from(model, measure, run, self.samples)
+        return estimate(model, measure, run)
+
+    def shortfall(self, found: Estimate, *, timed_out: bool) -> tuple[str, ...]:
+        """Return a note if an estimate is less accurate than was asked for."""
+        if found.exact:
+            return ()
+        if self.samples is not None:
+            drawn = f"The time limit allowed {found.samples:,} of the {self.samples:,} samples."
+            return (drawn,) if found.samples < self.samples else ()
+        half = (found.high - found.low) / 2
+        width = f"±{100 * half / found.value:.3g}%" if found.value else f"0 to {found.high:.3g}"
+        if self.epsilon is not None:
+            most = 1 + self.epsilon
+            if 0 < found.value <= most * found.low and found.high <= most * found.value:
+                return ()
+            return (
+                f"The time limit ended the sampling before an error of {100 * self.epsilon:g}% "
+                f"was proven. The wider interval, {width}, is proven.",
+            )
+        if half <= _PROMISED_WIDTH * found.value:
+            return ()
+        cause, remedy = ("time limit", "more time") if timed_out else ("work cap", "--samples")
+        return (
+            f"Sampling stopped at the {cause} after {found.samples:,} worlds, with an interval of "
+            f"{width}. Give {remedy} for a narrower one.",
+        )

@@ -1,0 +1,121 @@
+"""Sample until a relative error of at most epsilon is proven, with probability 1 − delta."""
+
+import logging
+import math
+from typing import NamedTuple
+
+from weakspot.errors import InputError
+from weakspot.estimate.betting import Bets
+from weakspot.estimate.exact import CHEAP_WORK, MOST_WORK, exact_mean
+from weakspot.estimate.measure import Measure, Pairs
+from weakspot.estimate.model import Model
+from weakspot.estimate.sampler import Sampler
+from weakspot.estimate.stream import Stream, draw
+from weakspot.results.estimate import Estimate
+from weakspot.runtime.run import Run
+
+_PILOT_WORK = 4e6
+_SLIGHT_WORK = 1e8
+"""Whole worlds that settle within this many visits are not worth a pilot of CSP."""
+_VISITS_PER_SECOND = 3e8
+_WARNING_SECONDS = 60
+_MOST_SECONDS = 2 * 3600
+
+
+class _Plan(NamedTuple):
+    """A way to sample, after its pilot."""
+
+    stream: Stream
+    bets: Bets
+    sample_work: float
+
+    @property
+    def work(self) -> float:
+        """The visits to a node or link that it is expected to take in all."""
+        return self.bets.forecast() * self.sample_work
+
+
+def prove(model: Model, measure: Measure, run: Run, epsilon: float, delta: float) -> Estimate:
+    """Return the mean of a measure: exactly if that is cheap, else by the cheapest proof."""
+    if (value := exact_mean(model, measure, run, _affordable(CHEAP_WORK, run))) is not None:
+        return Estimate.exactly(value)
+    if (ceiling := measure.ceiling(model)) == 0:
+        return Estimate.exactly(0.0)
+    worlds = Sampler(model, measure, run.key("proof"))
+    plan = _pilot(worlds, ceiling, measure.work(model), run, epsilon, delta)
+    if isinstance(measure, Pairs) and plan.work > _SLIGHT_WORK and run.seconds_left > 0:
+        # Stakes and choice rest on the pilots, but only later samples are bet on.
+        other = _component_plan(model, run, epsilon, delta)
+        if isinstance(other, Estimate):
+            return other
+        plan = min(plan, other, key=lambda each: each.work)
+    if plan.work > CHEAP_WORK:
+        enumerable = _affordable(min(plan.work, MOST_WORK), run)
+        if (value := exact_mean(model, measure, run, enumerable)) is not None:
+            return Estimate.exactly(value)
+    return _settle(plan, run, epsilon, delta)
+
+
+def prove_by_components(model: Model, run: Run, epsilon: float, delta: float) -> Estimate:
+    """Return the EPC by CSP. Some pair must be able to connect."""
+    plan = _component_plan(model, run, epsilon, delta)
+    return plan if isinstance(plan, Estimate) else _settle(plan, run, epsilon, delta)
+
+
+def _component_plan(model: Model, run: Run, epsilon: float, delta: float) -> _Plan | Estimate:
+    """Return the plan for CSP, or the answer itself if its shortcut applies."""
+    from weakspot.estimate.csp import Components, direct_pairs
+
+    if (shortcut := direct_pairs(model, epsilon, delta)) is not None:
+        return shortcut
+    stream = Components.of(model, run)
+    return _pilot(stream, stream.ceiling, stream.work, run, epsilon, delta)
+
+
+def _pilot(
+    stream: Stream, ceiling: float, work: float, run: Run, epsilon: float, delta: float
+) -> _Plan:
+    size = int(min(max(_PILOT_WORK / work, 16), max(4 / epsilon, 1e5 / work, 16)))
+    return _Plan(stream, Bets(ceiling, epsilon, delta, draw(stream, 0, size, run, math.inf)), work)
+
+
+def _settle(plan: _Plan, run: Run, epsilon: float, delta: float) -> Estimate:
+    bets, warned = plan.bets, False
+    while not bets.is_settled() and run.seconds_left > 0:
+        size, goal = bets.moments.size, bets.forecast()
+        if not run.limited:
+            warned = _check_duration(plan.work, run, epsilon, warned)
+        count = int(min(max(goal - size, size / 8), size))
+        bets.add(draw(plan.stream, size, count, run, 1.25 * max(goal, size + count)))
+    low, value, high = bets.interval()
+    low = max(0.0, min(low, math.nextafter(value, -math.inf)))
+    samples = bets.moments.size
+    return Estimate(
+        value=value, low=low, high=high, confidence=1 - delta, samples=samples, proven=True
+    )
+
+
+def _check_duration(work: float, run: Run, epsilon: float, warned: bool) -> bool:
+    """Refuse a proof that would take hours; warn once of a long one, and say if that was done."""
+    seconds = work / _VISITS_PER_SECOND / run.executor.workers
+    if work > _patience(run):
+        raise InputError(
+            f"Proving a relative error of {epsilon:g} would take about {seconds / 3600:.2g} hours "
+            "or more on this network. Give a larger --epsilon, add --time-limit to get the "
+            "interval that can be proven in that time, or leave out --epsilon for an estimate."
+        )
+    if seconds > _WARNING_SECONDS and not warned:
+        logging.getLogger("weakspot").warning(
+            f"Proving a relative error of {epsilon:g} will take roughly "
+            f"{math.ceil(seconds / 60)} minutes. A larger --epsilon or a --time-limit ends sooner."
+        )
+    return warned or seconds > _WARNING_SECONDS
+
+
+def _patience(run: Run) -> float:
+    return _MOST_SECONDS * _VISITS_PER_SECOND * run.executor.workers
+
+
+def _affordable(work: float, run: Run) -> float:
+    """Cap work that cannot stop halfway, so that it ends well before the deadline."""
+    return min(work, run.seconds_left * _VISITS_PER_SECOND / 10 + 1e5)
