@@ -10,9 +10,13 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from weakspot.results.element import Element
+
 if TYPE_CHECKING:
     from weakspot.network import Network
+    from weakspot.results.comparison import Trial
     from weakspot.results.critical import CriticalResult
+    from weakspot.results.curve import CurvePoint
     from weakspot.results.estimate import Estimate
     from weakspot.results.removal import RemovalResult
 
@@ -113,26 +117,32 @@ def listing(names: Sequence[str], most: int = _MOST_NAMED, total: int | None = N
 
 def element_name(network: Network, element: int) -> str:
     """Return what people call node `element`, or link `element - node_count`."""
-    if element < network.node_count:
-        return network.label(element)
-    link = element - network.node_count
-    ends = (network.label(int(network.tails[link])), network.label(int(network.heads[link])))
-    return (" → " if network.directed else " – ").join(ends)
+    return Element.of(network, element).label
 
 
-def removed_elements(result: RemovalResult) -> list[int]:
+def removed_elements(result: RemovalResult | CurvePoint) -> list[int]:
     """Return the elements of a removal: node `v` as `v`, and link `e` as `node_count + e`."""
-    first_link = result.network.node_count
-    return [*result.node_positions, *(first_link + link for link in result.link_positions)]
+    return elements_of(result.network, result)
 
 
-def removal_size(result: RemovalResult) -> str:
+def elements_of(network: Network, removal: RemovalResult | CurvePoint | Trial) -> list[int]:
+    """Like `removed_elements`, also for a removal that does not hold its network."""
+    links = (network.node_count + link for link in removal.link_positions)
+    return [*removal.node_positions, *links]
+
+
+def element_number(network: Network, element: Element) -> int:
+    """Return the number by which `removed_elements` lists an element."""
+    return element.position + (network.node_count if element.kind == "link" else 0)
+
+
+def removal_size(result: RemovalResult | CurvePoint) -> str:
     """Return "5 nodes", "2 nodes and 1 link" or "nothing"."""
     sizes = ((len(result.node_positions), "node"), (len(result.link_positions), "link"))
     return " and ".join(count(size, noun) for size, noun in sizes if size) or "nothing"
 
 
-def removal_names(result: RemovalResult, most: int = _MOST_NAMED) -> str:
+def removal_names(result: RemovalResult | CurvePoint, most: int = _MOST_NAMED) -> str:
     """Return the names of the first removed elements, and how many more there are."""
     elements = removed_elements(result)
     names = [element_name(result.network, element) for element in elements[:most]]

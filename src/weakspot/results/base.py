@@ -1,13 +1,23 @@
 """What every result has."""
 
+from __future__ import annotations
+
+import hashlib
+import os
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from weakspot.network import Network
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 FORMAT_VERSION = 1
 
 
+# The methods that show a result import `report` when called, as it stands above this module.
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The answer of one public function."""
@@ -18,7 +28,64 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as the command line prints it with `--json`."""
-        return {"format_version": FORMAT_VERSION, **self._fields(), "notes": list(self.notes)}
+        return {
+            "format_version": FORMAT_VERSION,
+            **self._fields(),
+            "network": identify(self.network),
+            "notes": list(self.notes),
+        }
+
+    def to_frame(self, library: Literal["polars", "pandas"] = "polars") -> Any:
+        """Return the result's main table as a Polars data frame, or as a pandas one."""
+        from weakspot.report.frames import to_frame
+
+        return to_frame(self, library)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the result with Matplotlib, on `ax` if given, and return the axes."""
+        from weakspot.report.plots import plot
+
+        return plot(self, ax)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result as .json, .csv, .graphml, .html, .png, .svg or .pdf.
+
+        A failed write leaves an existing file as it was.
+        """
+        from weakspot.report.export import save
+
+        save(self, path)
+
+    def __str__(self) -> str:
+        from weakspot.report.summary import summarise_with_notes
+        from weakspot.report.text import as_text
+
+        return as_text(summarise_with_notes(self))
+
+    def _repr_html_(self) -> str:
+        from weakspot.report.notebook import as_html
+        from weakspot.report.summary import summarise_with_notes
+
+        return as_html(summarise_with_notes(self))
 
     def _fields(self) -> dict[str, Any]:
         raise NotImplementedError
+
+
+def identify(network: Network) -> dict[str, Any]:
+    """Return what a saved result says of its network, so that a replay can notice a change."""
+    digest, groups = hashlib.sha256(), network.groups
+    arrays = [network.tails, network.heads, network.probabilities, network.capacities]
+    arrays += [network.node_weights, network.node_probabilities]
+    arrays += [groups.groups, groups.links, groups.probabilities] if groups else []
+    digest.update(f"{network.node_count} {network.directed}".encode())
+    for array in arrays:
+        # Rounded, as a probability that was computed may differ in its last bit between machines.
+        digest.update(b"none" if array is None else np.round(array, 12).astype("<f8").data)
+    return {
+        "name": network.origin.name,
+        "nodes": network.node_count,
+        "links": network.link_count,
+        "directed": network.directed,
+        "fingerprint": digest.hexdigest()[:16],
+    }

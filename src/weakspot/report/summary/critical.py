@@ -1,0 +1,109 @@
+"""The most damaging removal and its explanation, in words."""
+
+from collections.abc import Iterator
+
+from weakspot.report import words
+from weakspot.report.blocks import Block, Column, Paragraph, Table
+from weakspot.report.summary import parts
+from weakspot.results.critical import CriticalResult
+from weakspot.results.element import Element
+from weakspot.results.explanation import Contribution, Explanation
+
+_MOST_PIECES = 5
+_MOST_ALTERNATIVES = 3
+_NEARLY_WHOLE = 0.99
+
+
+def describe(result: CriticalResult, rows: int) -> list[Block]:
+    """Return the finding, its figures, how good it is known to be, and its explanation."""
+    blocks: list[Block] = [parts.heading(result.network)]
+    if result.interrupted:
+        blocks.append(Paragraph("Interrupted: this is the best removal found so far.", "strong"))
+    blocks += [Paragraph(" ".join(words.finding(result)), "strong"), _figures(result)]
+    blocks += [Paragraph(sentence) for sentence in _remarks(result) if sentence]
+    if words.removed_elements(result):
+        blocks.append(_chosen(result, rows))
+        if result.explanation is not None:
+            blocks += [_pieces(result.explanation), *_spread(result, result.explanation)]
+    gap = "" if result.gap is None else f"gap on its own worlds {words.percent(result.gap)}"
+    return [*blocks, parts.footing(result.seed, result.seconds, f"method {result.method}", gap)]
+
+
+def _figures(result: CriticalResult) -> Table:
+    rows = {"before": result.before, "after": result.after}
+    if result.top_degree and result.method != "degree" and words.removed_elements(result):
+        rows["top degree instead"] = result.top_degree
+    figures = parts.estimate_columns(list(rows.values()), result.unit, result.full)
+    return Table([Column("", list(rows)), *figures])
+
+
+def _remarks(result: CriticalResult) -> Iterator[str | None]:
+    full = result.full
+    if full and result.measure == "epc" and _NEARLY_WHOLE * full < result.before.value < full:
+        lost = result.before.short_of(full)
+        yield f"Before, on average {words.figure(lost)} pairs are lost ({words.trust(lost)})."
+    if result.cost != len(words.removed_elements(result)):
+        budget = "" if result.budget is None else f" of a budget of {words.number(result.budget)}"
+        yield f"The removal costs {words.number(result.cost)}{budget}."
+    yield words.top_degree_sentence(result)
+    yield words.bound_sentence(result)
+
+
+def _chosen(result: CriticalResult, rows: int) -> Table:
+    """Return the removed elements, with what each contributes if that is known."""
+    removed = words.removed_elements(result)
+    shown = result.explanation.contributions[:rows] if result.explanation else ()
+    if not shown:
+        elements = [Element.of(result.network, number) for number in removed[:rows]]
+        remark = parts.left_out(len(elements), len(removed))
+        return Table(parts.element_columns(elements), "The removal", remark)
+    regains = [contribution.regain for contribution in shown]
+    columns = [
+        *parts.element_columns([contribution.element for contribution in shown]),
+        *parts.estimate_columns(regains, result.unit, None),
+        Column("nearly as damaging", [_alternatives(contribution) for contribution in shown]),
+    ]
+    title = "What protecting each one alone gives back"
+    return Table(columns, title, parts.left_out(len(shown), len(removed)))
+
+
+def _alternatives(contribution: Contribution) -> str:
+    names = [alternative.element.label for alternative in contribution.alternatives or ()]
+    return words.listing(names, _MOST_ALTERNATIVES)
+
+
+def _pieces(explanation: Explanation) -> Table:
+    shown = explanation.pieces[:_MOST_PIECES]
+    around = [", ".join(node.label for node in piece.examples[:3]) for piece in shown]
+    columns = [
+        Column("nodes", [f"{piece.size:,}" for piece in shown], numeric=True),
+        Column("around", around),
+    ]
+    remark = ""
+    if smaller := explanation.piece_count - len(shown):
+        lone = explanation.lone_nodes - sum(piece.size == 1 for piece in shown)
+        remark = f"{words.count(smaller, 'more piece')}"
+        remark += f", {lone:,} of them a lone node." if lone > 0 else "."
+    pieces = words.count(explanation.piece_count, "piece")
+    return Table(columns, f"What remains with every other link up: {pieces} (exact)", remark)
+
+
+def _spread(result: CriticalResult, explanation: Explanation) -> list[Table]:
+    given = {"before": explanation.spread_before, "after": explanation.spread_after}
+    spreads = {name: spread for name, spread in given.items() if spread is not None}
+    if not spreads or all(spread.exact and spread.p5 == spread.p95 for spread in spreads.values()):
+        return []
+
+    def column(header: str, percentile: str) -> Column:
+        values = [getattr(spread, percentile) for spread in spreads.values()]
+        cells = [words.percent(x / result.full) if result.full else words.number(x) for x in values]
+        return Column(header, cells, numeric=True)
+
+    columns = [
+        Column("", list(spreads)),
+        column("bad day", "p5"),
+        column("typical day", "p50"),
+        column("good day", "p95"),
+        Column("", ["exact" if spread.exact else "estimated" for spread in spreads.values()]),
+    ]
+    return [Table(columns, "How it varies with random failures (5th, 50th and 95th percentile)")]

@@ -1,0 +1,35 @@
+"""How the worst damage grows with the budget, in words."""
+
+from weakspot.report import words
+from weakspot.report.blocks import Block, Column, Paragraph, Table
+from weakspot.report.summary import parts
+from weakspot.results.curve import Curve, CurvePoint
+
+_MOST_NAMED = 3
+
+
+def describe(result: Curve, rows: int) -> list[Block]:
+    """Return what the best removal leaves at each budget, beside two baselines."""
+    points, full = result.points, result.full
+    best = parts.estimate_columns([point.after for point in points], "worst found", full)
+    if full:
+        best = [Column("worst found", best[1].cells, numeric=True), *best[2:]]
+    columns = [
+        Column("budget", [words.number(point.budget) for point in points], numeric=True),
+        *best,
+        Column("top degree", [words.figure(p.top_degree, full) for p in points], numeric=True),
+        Column("random", [words.figure(p.random, full) for p in points], numeric=True),
+        Column("removal", [_removal(point) for point in points]),
+    ]
+    subject = words.quantity(result.measure, result.unit, full)
+    degree = "exact" if all(point.top_degree.exact for point in points) else "estimated"
+    remark = f"Top degree ({degree}) and random (estimated) spend the same budget in those ways."
+    blocks: list[Block] = [parts.heading(result.network)]
+    if result.interrupted:
+        blocks.append(Paragraph("Interrupted: these are the best removals so far.", "strong"))
+    table = Table(columns, f"{subject.capitalize()}, after the worst loss at each budget", remark)
+    return [*blocks, table, parts.footing(result.seed, result.seconds)]
+
+
+def _removal(point: CurvePoint) -> str:
+    return words.removal_names(point, _MOST_NAMED)

@@ -1,0 +1,59 @@
+"""How a network was read, in words."""
+
+from weakspot.report import words
+from weakspot.report.blocks import Block, Column, Table
+from weakspot.report.summary.parts import probability_range
+from weakspot.results.info import Info
+
+
+def describe(result: Info, rows: int) -> list[Block]:
+    """Return what was understood, one fact to a row."""
+    facts = {
+        "format": result.format,
+        "columns": ", ".join(f"{name} ({role})" for role, name in result.columns),
+        "nodes": f"{result.nodes:,}, such as {words.listing(result.examples)}",
+        "links": _links(result),
+        "components": _components(result),
+        "probabilities": _probabilities(result),
+        "risk groups": f"{result.groups:,}" if result.groups else "",
+        "also read": _extras(result),
+    }
+    facts = {name: fact for name, fact in facts.items() if fact}
+    return [Table([Column("", list(facts)), Column("", list(facts.values()))], result.name)]
+
+
+def _links(result: Info) -> str:
+    text = f"{result.links:,}{', one-way' if result.directed else ''}"
+    if result.linked_pairs != result.links:
+        text += f", between {words.count(result.linked_pairs, 'pair')} of nodes"
+    return text
+
+
+def _components(result: Info) -> str:
+    text = f"{result.components:,} with every link up"
+    if result.components > 1:
+        text += f"; the largest has {words.count(result.largest_component, 'node')}"
+    if result.isolated_nodes:
+        text += f"; {words.count(result.isolated_nodes, 'node')} without a link"
+    return text
+
+
+def _probabilities(result: Info) -> str:
+    if (found := result.probabilities) is None:
+        return "none"
+    mean = f", mean {words.number(found.mean)}" if found.low < found.high else ""
+    return f"{probability_range(found.low, found.high)}{mean}; {found.source}"
+
+
+def _extras(result: Info) -> str:
+    network = result.network
+    extras = {
+        "labels": network.labels,
+        "coordinates": network.coordinates,
+        "node weights": network.node_weights,
+        "node costs": network.node_costs,
+        "node probabilities": network.node_probabilities,
+        "link costs": network.link_costs,
+        "capacities": network.capacities,
+    }
+    return ", ".join(name for name, values in extras.items() if values is not None)

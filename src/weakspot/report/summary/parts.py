@@ -1,0 +1,59 @@
+"""What the summaries of several results share."""
+
+from collections.abc import Sequence
+
+from weakspot.network import Network
+from weakspot.report import words
+from weakspot.report.blocks import Column, Paragraph
+from weakspot.results.element import Element
+from weakspot.results.estimate import Estimate
+
+
+def heading(network: Network, *, probabilities: bool = True) -> Paragraph:
+    """Return the line that says which network a result is about."""
+    links = words.count(network.link_count, "one-way link" if network.directed else "link")
+    text = f"{network.origin.name}: {words.count(network.node_count, 'node')}, {links}"
+    if probabilities and network.link_count:
+        span = probability_range(network.probabilities.min(), network.probabilities.max())
+        text += f", each up with probability {span}"
+    return Paragraph(text, "faint")
+
+
+def probability_range(low: float, high: float) -> str:
+    """Return "0.9" or "0.27 to 0.99"."""
+    return " to ".join(dict.fromkeys(words.number(float(end)) for end in (low, high)))
+
+
+def footing(seed: int, seconds: float, *facts: str) -> Paragraph:
+    """Return the line that says how a result was reached."""
+    text = ", ".join([*filter(None, facts), f"seed {seed}", f"{seconds:.1f} s"])
+    return Paragraph(f"{text[0].upper()}{text[1:]}.", "faint")
+
+
+def estimate_columns(
+    estimates: Sequence[Estimate | None], unit: str, full: float | None, *, of_share: bool = True
+) -> list[Column]:
+    """Return each estimate's value, share, interval and kind; a blank for a missing one.
+
+    The interval is that of the share if there is one, unless `of_share` is false.
+    """
+    level = next((e.confidence for e in estimates if e and not e.exact), 0.95)
+    whole = full if of_share else None
+    values = Column(unit, [words.figure(e) if e else "" for e in estimates], numeric=True)
+    shares = Column("share", [words.figure(e, full) if e and full else "" for e in estimates], True)
+    spans = [words.interval(e, whole) if e and not e.exact else "" for e in estimates]
+    intervals = Column(f"{words.confidence(level)} interval", spans)
+    kinds = Column("", [e.kind if e else "" for e in estimates])
+    return [values, shares, intervals, kinds] if whole else [values, intervals, shares, kinds]
+
+
+def element_columns(elements: Sequence[Element]) -> list[Column]:
+    """Return the names of some elements, and the ids of nodes that are shown by a label."""
+    kinds = " or ".join(sorted({element.kind for element in elements}, reverse=True))
+    ids = [str(e.id) if e.kind == "node" and str(e.id) != e.label else "" for e in elements]
+    return [Column(kinds, [element.label for element in elements]), Column("id", ids)]
+
+
+def left_out(shown: int, total: int) -> str:
+    """Return the remark under a table that was cut short."""
+    return f"{total - shown:,} more are in the JSON and the CSV." if total > shown else ""

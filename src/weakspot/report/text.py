@@ -1,0 +1,84 @@
+"""Lay a summary out as lines of text, for a terminal of any width."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.cells import cell_len
+
+from weakspot.report.blocks import Block, Column, Paragraph, Table, Tone
+from weakspot.report.words import printable
+
+Line = tuple[str, Tone]
+
+_WIDEST_PROSE = 100
+_NARROWEST_COLUMN = 24
+_UNLIMITED = 1 << 30
+_GAP = "  "
+
+
+def as_text(blocks: Sequence[Block]) -> str:
+    """Return a summary as one string."""
+    return "\n".join(text for text, _ in as_lines(blocks, None))
+
+
+def as_lines(blocks: Sequence[Block], width: int | None) -> Iterator[Line]:
+    """Yield the lines of a summary. Without a width nothing is wrapped, which suits a pipe."""
+    prose = min(width, _WIDEST_PROSE) if width else _UNLIMITED
+    for position, block in enumerate(blocks):
+        if position:
+            yield "", "plain"
+        if isinstance(block, Paragraph):
+            yield from _toned(wrapped(block.text, prose), block.tone)
+        else:
+            yield from _toned(wrapped(block.title, prose), "strong")
+            yield from _table(block, width or _UNLIMITED)
+            yield from _toned(wrapped(block.remark, prose), "faint")
+
+
+def wrapped(text: str, width: int, indent: str = "") -> list[str]:
+    """Return harmless lines of at most `width`; all but the first begin with `indent`."""
+    text = printable(text)
+    if len(text) <= width:
+        return [text] if text else []
+    return textwrap.wrap(text, max(width, 8), subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _toned(lines: Iterable[str], tone: Tone) -> Iterator[Line]:
+    return ((line, tone) for line in lines)
+
+
+def _table(table: Table, width: int) -> Iterator[Line]:
+    """Yield aligned rows. If they are too wide, wrap the last column; failing that, stack them."""
+    if not (columns := table.filled):
+        return
+    texts = [[printable(cell) for cell in (column.header, *column.cells)] for column in columns]
+    widths = [max(map(cell_len, cells)) for cells in texts]
+    room = width - sum(widths[:-1]) - len(_GAP) * len(columns)
+    if room < widths[-1] and (columns[-1].numeric or room < _NARROWEST_COLUMN):
+        yield from _toned(_stacked(texts, width), "plain")
+        return
+    for position, row in enumerate(zip(*texts, strict=True)):
+        if any(row):
+            yield from _toned(
+                _aligned(row, columns, widths, room), "plain" if position else "faint"
+            )
+
+
+def _aligned(
+    row: Sequence[str], columns: Sequence[Column], widths: Sequence[int], room: int
+) -> list[str]:
+    cells = []
+    for cell, column, width in zip(row, columns, widths, strict=True):
+        padding = " " * (width - cell_len(cell))
+        cells.append(padding + cell if column.numeric else cell + padding)
+    first, *others = wrapped(cells[-1].rstrip(), room) or [""]
+    margin = " " * (sum(widths[:-1]) + len(_GAP) * len(columns))
+    return [_GAP.join(["", *cells[:-1], first]).rstrip(), *(margin + line for line in others)]
+
+
+def _stacked(texts: Sequence[Sequence[str]], width: int) -> Iterator[str]:
+    """Yield each row as a short paragraph that names its cells."""
+    headers, *rows = zip(*texts, strict=True)
+    for row in rows:
+        cells = [f"{name} {cell}".strip() for name, cell in zip(headers, row, strict=True) if cell]
+        yield from wrapped(f"{_GAP}{cells[0]}: {'; '.join(cells[1:])}", width, 2 * _GAP)
