@@ -33,6 +33,10 @@ class Lookup:
             raise InputError(f"{len(found)} nodes are called {text!r}. Use an id: {ids}.")
         return found[0]
 
+    def knows(self, text: str) -> bool:
+        """Tell whether some node is spelled or labelled like this."""
+        return text in self._by_spelling or text in self._by_label
+
     def links(self, tail: Hashable, head: Hashable) -> list[int]:
         """Return the positions of all links between two nodes, in the order of the input."""
         network = self._network

@@ -46,6 +46,7 @@ READING_OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Keep every row as a link of its own, or each pair only once.",
     },
     "directed": {"is_flag": True, "help": "Treat links as one-way."},
+    "drop_closed": {"is_flag": True, "help": "Leave out closed EPANET and MATPOWER links."},
     "nodes": {
         "metavar": "FILE",
         "help": "Node table: id, and any of label, weight, cost, p, x and y or lon and lat.",

@@ -1,5 +1,6 @@
 """Apply the rules that all formats share, and make a `Network` of a draft."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -13,19 +14,22 @@ from weakspot.io.numbers import to_numbers
 from weakspot.io.options import Options, flag
 from weakspot.io.pairs import Links, merge_records
 from weakspot.io.probabilities import find_probabilities, how_to_give
-from weakspot.io.wording import as_argument, counted, quoted
+from weakspot.io.wording import as_argument, counted, listed, quoted
 from weakspot.network import Network, Origin
 
 NO_PROBABILITIES = "none"
 """The account of the probabilities in a network that was read only to be described."""
+_MOST_NAMES_COMPARED = 100_000
+# A routing metric is called a cost, but is not what it costs to remove a link.
+_METRIC = "(routing metric)"
 
 
 def assemble(draft: Draft, options: Options, name: str, *, describing: bool = False) -> Network:
     """Return the network of a draft. Only one that is being described may lack probabilities."""
     if len(draft.nodes) == 0:
         raise InputError("There are no nodes and no links. List at least one link.")
-    _drop_ignored(draft, options)
     facts = _gather_node_facts(draft, options)
+    _note_lookalikes(draft)
     found = find_probabilities(draft, options, facts.coordinates if facts.geographic else None)
     if found is None:
         if not describing:
@@ -65,24 +69,40 @@ def assemble(draft: Draft, options: Options, name: str, *, describing: bool = Fa
     return replace(network, groups=groups, notes=tuple(draft.notes))
 
 
-def _drop_ignored(draft: Draft, options: Options) -> None:
+def _gather_node_facts(draft: Draft, options: Options) -> NodeFacts:
+    """Leave out the ignored columns, and take what the file and the node table say of nodes."""
+    known = [*draft.records.columns, *draft.node_table.columns]
+    unmatched = set()
     for wanted in options.ignore:
         of_links, of_nodes = draft.records.match(wanted), draft.node_table.match(wanted)
-        if of_links is None and of_nodes is None and options.nodes is None:
-            both = {**draft.records.columns, **draft.node_table.columns}
-            replace(draft.records, columns=both).require(wanted, "--ignore")
         draft.records = draft.records.without([of_links])
         draft.node_table = draft.node_table.without([of_nodes])
-
-
-def _gather_node_facts(draft: Draft, options: Options) -> NodeFacts:
+        if of_links is None and of_nodes is None:
+            unmatched.add(wanted)
     facts = NodeFacts(len(draft.nodes), draft.notes, draft.columns)
     facts.take(draft.node_table, np.arange(facts.count), geographic=draft.geographic)
     if options.nodes is not None:
         from weakspot.io.node_tables import take_node_table
 
-        take_node_table(options, draft, facts)
+        take_node_table(options, draft, facts, unmatched)
+    if unmatched:
+        raise InputError(
+            f"--ignore: there is no column or attribute {quoted(min(unmatched))}. "
+            f"There are: {listed(known) or 'none'}."
+        )
     return facts
+
+
+def _note_lookalikes(draft: Draft) -> None:
+    """Point out two names in a table that differ only as a slip of typing would make them."""
+    if "source" not in draft.columns or len(draft.nodes) > _MOST_NAMES_COMPARED:
+        return
+    seen: dict[str, object] = {}
+    for node in draft.nodes:
+        folded = " ".join(unicodedata.normalize("NFKC", str(node)).casefold().split())
+        if (other := seen.setdefault(folded, node)) is not node:
+            draft.notes.append(f"{other!r} and {node!r} look alike, but are two nodes.")
+            return
 
 
 def _link_amounts(
@@ -94,7 +114,7 @@ def _link_amounts(
         name = table.require(wanted, flag(option))
     else:
         free = table.without(draft.columns.values())
-        found = [name for name in free.find_all(usual) if not name.endswith(_METRICS)]
+        found = [name for name in free.find_all(usual) if not name.endswith(_METRIC)]
         if not found:
             return None
         name = found[0]
@@ -113,7 +133,3 @@ def _link_amounts(
     filled = f"; it is 1 for {counted(int(blank.sum()), 'link')} with none" if blank.any() else ""
     draft.notes.append(f"Where {use}, the {role} is {quoted(name)}{filled}.")
     return np.where(blank, 1.0, values)
-
-
-# A routing metric is called a cost, but is not what it costs to remove a link.
-_METRICS = ("(ETX)", "(routing metric)")

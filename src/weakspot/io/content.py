@@ -18,6 +18,7 @@ from weakspot.errors import InputError
 from weakspot.io import limits
 from weakspot.io.wording import listed, quoted, suggestion
 
+_HEAD = 1 << 16
 _BLOCK = 16 << 20
 _PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 _BYTE_ORDER_MARKS = (
@@ -47,7 +48,8 @@ class Content:
 
     def head(self) -> str:
         """Return the first lines: enough to recognise a format."""
-        return self.data[: 1 << 16].decode(errors="ignore")
+        end = self.data.rfind(b"\n", _HEAD // 2, _HEAD) + 1 if len(self.data) > _HEAD else 0
+        return self.data[: end or _HEAD].decode(errors="ignore")
 
     def lines(self) -> enumerate[str]:
         """Return each line with its number."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Indices
 from weakspot.errors import InputError
+from weakspot.io import limits
 from weakspot.io.table import Table, numbered
 from weakspot.io.wording import counted, quoted
 
@@ -29,6 +30,8 @@ class Draft:
     """Whether the format lists each link from both ends, so that merging them needs no note."""
     unnamed_values: str | None = None
     """A column with no telling name, which holds the probabilities if it lies in [0, 1]."""
+    closed: Sequence[bool] | None = None
+    """Which records are closed or out of service, in a format that says so."""
     geographic: bool = False
     """Whether x and y are known to be longitude and latitude."""
     format: str = ""
@@ -37,7 +40,7 @@ class Draft:
     """The column that played each role."""
     notes: list[str] = field(default_factory=list)
 
-    def describe(self, record: int) -> str:
+    def describe(self, record: int | np.integer) -> str:
         """Return the two ends of a record and its place, for a message."""
         tail, head = self.nodes[self.tails[record]], self.nodes[self.heads[record]]
         return f"{quoted(tail)} to {quoted(head)} ({self.records.place(int(record))})"
@@ -114,3 +117,20 @@ class Collector:
 
     def _position(self, node: Hashable) -> int:
         return self._positions.setdefault(node, len(self._positions))
+
+
+def add_unlinked(draft: Draft, claimed: int) -> None:
+    """Add the nodes that a line of counts claims but no link names."""
+    limits.check_claim(claimed, len(draft.tails))
+    if claimed == len(draft.nodes):
+        return
+    known = set(draft.nodes)
+    base = 0 if "0" in known else 1
+    unlinked = [node for node in map(str, range(base, base + claimed)) if node not in known]
+    if len(unlinked) + len(known) == claimed:
+        draft.nodes = [*draft.nodes, *unlinked]
+        draft.notes.append(
+            f"Added {counted(len(unlinked), 'node')} that the count claims, unlinked."
+        )
+    else:
+        draft.notes.append(f"The count claims {claimed:,} nodes, but links name {len(known):,}.")

@@ -125,6 +125,14 @@ def draft_of_matrix(matrix: Any, nodes: Iterable[Hashable] | None = None) -> Dra
     )
 
 
+def is_adjacency(square: np.ndarray) -> bool:
+    """Tell an adjacency matrix from a table that happens to have as many links as columns."""
+    hollow, symmetric = not square.diagonal().any(), np.array_equal(square, square.T)
+    if len(square) <= 3:
+        return bool(square.max(initial=0) <= 1) or (hollow and symmetric and len(square) == 3)
+    return bool(square.max() <= 1) or hollow or symmetric
+
+
 def draft_of_arrays(
     tails: Any,
     heads: Any,
@@ -225,12 +233,11 @@ def _unnamed(columns: Sequence[Cells]) -> Table:
 
 
 def _is_square(given: Any, options: Options) -> bool:
-    """Tell an adjacency matrix from an array of two or three links, which is square too."""
     if not isinstance(given, np.ndarray) or given.ndim != 2 or len(set(given.shape)) != 1:
         return False
     if options.given(*_TABLE_OPTIONS) or given.dtype.kind not in "biuf":
         return False
-    return len(given) > 3 or bool(given.max(initial=0) <= 1) or np.array_equal(given, given.T)
+    return len(given) > 4 or is_adjacency(given)
 
 
 def _of_pandas(series: Any) -> Cells:

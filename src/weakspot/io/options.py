@@ -28,6 +28,7 @@ class ReadingOptions(TypedDict, total=False):
     both_ways: BothWays | None
     repeats: Repeats | None
     directed: bool
+    drop_closed: bool
     format: str | None
     encoding: str | None
     sheet: str | int | None
@@ -57,6 +58,7 @@ class Options:
     both_ways: BothWays | None = None
     repeats: Repeats | None = None
     directed: bool = False
+    drop_closed: bool = False
     format: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None

@@ -48,11 +48,12 @@ def merge_records(
     if loops.any():
         example = draft.describe(int(loops.argmax()))
         draft.notes.append(f"Dropped {counted(int(loops.sum()), 'self-loop')}, such as {example}.")
+    dropped = loops | _closed(draft, options)
     merger = _Merger(draft, probabilities, link_ids, options)
-    repeated = _repeated(pair_keys(draft.tails, draft.heads)) & ~loops
+    repeated = _repeated(pair_keys(draft.tails, draft.heads)) & ~dropped
     if repeated.any():
         merger.merge(np.flatnonzero(repeated))
-    records = np.flatnonzero((merger.owners == np.arange(len(loops))) & ~loops)
+    records = np.flatnonzero((merger.owners == np.arange(len(loops))) & ~dropped)
     tails, heads = draft.tails[records], draft.heads[records]
     if options.directed and (both := merger.two_way[records]).any():
         draft.notes.append(
@@ -64,6 +65,23 @@ def merge_records(
     elif not options.directed and np.any(draft.one_way):
         draft.notes.append("The input's links are one-way but count both ways without --directed.")
     return Links(tails, heads, merger.values[records], records, merger.owners)
+
+
+def _closed(draft: Draft, options: Options) -> Flags | bool:
+    """Return which records are dropped for being out of service."""
+    if draft.closed is None and options.drop_closed:
+        raise InputError("--drop-closed does not apply: only EPANET and MATPOWER close links.")
+    if draft.closed is None or not any(draft.closed):
+        return False
+    closed = np.array(draft.closed)
+    links = (
+        f"{counted(int(closed.sum()), 'closed link')}, such as {draft.describe(closed.argmax())}"
+    )
+    if options.drop_closed:
+        draft.notes.append(f"Dropped {links}.")
+        return closed
+    draft.notes.append(f"Kept {links}; --drop-closed leaves such links out.")
+    return False
 
 
 class _Merger:

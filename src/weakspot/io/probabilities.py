@@ -31,7 +31,8 @@ def how_to_give(draft: Draft) -> str:
     table = draft.records
     advice = ["The links have no probabilities. Give one for all links, as in -p 0.9."]
     lookalikes = [name for name in (draft.unnamed_values, *table.find_all(_LOOKALIKES)) if name]
-    others = [name for name in table.without(table.find_all(names.LINK_ID)).columns]
+    others = list(table.without(table.find_all(names.LINK_ID)).columns)
+    numeric = []
     for name in list(dict.fromkeys(lookalikes + others))[:_MOST_COLUMNS_TRIED]:
         values, unreadable, _ = to_numbers(table.cells(name), small=True)
         if unreadable is not None or np.all(np.isnan(values)):
@@ -46,10 +47,11 @@ def how_to_give(draft: Draft) -> str:
             scale = f" --scale {10 ** np.ceil(np.log10(high)):g}" if high > 1 else ""
             use = f"-p {as_argument(name)}{scale}"
         else:
+            numeric.append(name)
             continue
         advice.append(f"{found}: {use} would use it.")
-    if len(advice) == 1 and table.columns:
-        advice.append(f"Or name a column with -p: {listed(table.columns)}.")
+    if len(advice) == 1 and numeric:
+        advice.append(f"Or name a column with -p; these hold numbers: {listed(numeric)}.")
     return " ".join(advice[:4])
 
 
@@ -120,6 +122,8 @@ def _from_unnamed(draft: Draft, options: Options, name: str) -> Fractions | None
     fractional = np.any(inside & (values != np.round(values)))
     outside = np.count_nonzero((values < 0) | (values > 1))
     mostly = np.any(inside) and (not outside or (fractional and outside <= inside.sum()))
+    # Beside further columns, zeros and ones are a flag, or the first half of an unquoted 0,9.
+    mostly = mostly and (fractional or len(draft.records.columns) == 1)
     if not mostly and options.scale is None:
         return None
     found = _from_column(draft, options, name)

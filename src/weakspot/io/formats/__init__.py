@@ -1,22 +1,117 @@
-import re
+"""The table of formats, and how each is recognised. A format is one module with a `parse`."""
 
+import re
+from importlib import import_module
+from typing import NamedTuple
+
+from weakspot.errors import InputError
 from weakspot.io.content import Content
 from weakspot.io.draft import Draft
 from weakspot.io.options import Options
+from weakspot.io.wording import quoted
+
+
+class Format(NamedTuple):
+    """One format. Its content is tried first, since names mislead more often."""
+
+    module: str
+    title: str
+    suffixes: tuple[str, ...] = ()
+    signature: str | None = None
+    """A pattern that the start of such a file contains, in any letter case."""
+    options: tuple[str, ...] = ()
+    """Those of `_SPECIFIC` that it takes."""
+
+
+_SPECIFIC = ("source", "target", "first_row", "sheet")
+_ENDS = ("source", "target")
+_START = r"\A(?:[ \t]*(?:[#%].*)?\n)*+[ \t]*"
+
+FORMATS = {
+    "graphml": Format("graphml", "GraphML", (".graphml",), r"\A\s*(?=<)[\s\S]*?<(\w+:)?graphml\b"),
+    "gexf": Format("gexf", "GEXF", (".gexf",), r"\A\s*(?=<)[\s\S]*?<gexf\b"),
+    "json": Format(
+        "json_graph", "JSON", (".json", ".cyjs"), r'\A\s*(\{\s*["}]|\[\s*[\[{\]])', _ENDS
+    ),
+    "gml": Format("gml", "GML", (".gml",), r'(^|")[ \t]*graph\s*\['),
+    "mtx": Format("matrix_market", "Matrix Market", (), r"\A\s*%+ ?MatrixMarket"),
+    "pajek": Format("pajek", "Pajek", (".paj",), r"^[ \t]*\*vertices[ \t]+\d"),
+    "tntp": Format("tntp", "TNTP", (".tntp",), r"^[ \t]*<(number of \w+|end of metadata)>"),
+    "epanet": Format(
+        "epanet", "EPANET", (".inp",), r"^[ \t]*\[(title|junctions|pipes|reservoirs)\]"
+    ),
+    "matpower": Format(
+        "matpower", "MATPOWER", (".m",), r"^[ \t]*(function\s+mpc\b|\w+\.(bus|branch)\s*=\s*\[)"
+    ),
+    "dimacs": Format(
+        "dimacs", "DIMACS", (), r"\A(?:(?:[c%#].*|[ \t]*)\n)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s"
+    ),
+    "edgelist": Format("edgelist", "NetworkX edge list", (), _START + r"\S+[ \t]\S+[ \t]\{['}]"),
+    "adjlist": Format(
+        "adjacency_list",
+        "adjacency list",
+        (".adjlist",),
+        _START + r"(\d+( +\d+)? *\n\s*\d+ *:|(?:[^\s:,;]+ ?:(?:[ \t].*)?(?:\n\s*|\Z)){2,}+\Z"
+        r"|(?:[^\s:,;]+ ?:(?:[ \t].*)?\n\s*){20})",
+    ),
+    "sif": Format("sif", "SIF", (".sif",)),
+    "xlsx": Format("workbook", "workbook", (), None, _SPECIFIC),
+    "parquet": Format("parquet", "Parquet", (), None, _ENDS),
+    "matrix": Format("adjacency_matrix", "adjacency matrix"),
+    "table": Format("edge_table", "edge table", (), None, (*_ENDS, "first_row")),
+}
+_ALIASES = {
+    **dict.fromkeys(("csv", "tsv", "txt", "konect", "snap", "string"), "table"),
+    **dict.fromkeys(("netjson", "cytoscape", "cyjs", "node-link"), "json"),
+    **dict.fromkeys(("excel", "xls", "ods"), "xlsx"),
+    "cnp": "adjlist",
+    "net": "pajek",
+    "inp": "epanet",
+    "m": "matpower",
+    "gr": "dimacs",
+}
+# What people try that is no format of ours, and would pass for a table of nonsense.
+_FOREIGN = {
+    r"\A\s*<(!doctype html|html)": "a web page. Download the raw file instead",
+    r"\A\s*<(\?xml|!--|\w+[ >][^\n]*\n\s*<)": "XML, but not GraphML or GEXF. Export one of those",
+    r"^\s*(strict\s+)?(di)?graph\b[^\n,;]*\s*\{": "Graphviz DOT. Convert it with gv2gml",
+    r"\A\s*(\?SNDlib|nodedef>|dl\s+n\s*=|\(tlp\b|%PDF|%YAML)": "in an unknown format. Export CSV",
+}
 
 
 def parse(content: Content, options: Options) -> Draft:
-    from weakspot.io.ends import draft_of_table
-    from weakspot.io.formats import adjacency_list, json_graph
-    from weakspot.io.memory import table_of_object
+    """Return the draft of a file, in the format that was asked for or is recognised."""
+    chosen = FORMATS[_asked(content, options.format) if options.format else _detect(content)]
+    unfit = [name for name in _SPECIFIC if name not in chosen.options]
+    options.refuse(*unfit, because=f"the file's format is {chosen.title}")
+    if content.binary:
+        options.refuse("encoding", because="the file is not text")
+    draft: Draft = import_module(f"{__name__}.{chosen.module}").parse(content, options)
+    draft.format = draft.format or chosen.title
+    draft.notes[:0] = content.notes
+    return draft
 
-    if content.head().lstrip().startswith("{"):
-        return json_graph.parse(content, options)
-    if re.match(r"\d+\s+\d+:", content.head()):
-        return adjacency_list.parse(content, options)
-    rows = [re.split(r"[,;\s]+", line.strip()) for _, line in content.lines() if line.strip()]
-    if rows[0][0].lower() in ("source", "u", "from"):
-        return draft_of_table(
-            table_of_object([dict(zip(rows[0], row, strict=False)) for row in rows[1:]]), options
-        )
-    return draft_of_table(table_of_object(rows), options)
+
+def _asked(content: Content, asked: str) -> str:
+    name = _ALIASES.get(asked.lower(), asked.lower())
+    if name not in FORMATS:
+        raise InputError(f"There is no format {quoted(asked)}. Use one of: {', '.join(FORMATS)}.")
+    if content.binary == "xlsx" and name in ("table", "matrix"):
+        return "xlsx"
+    if content.binary != (name if name in ("xlsx", "parquet") else None):
+        raise InputError(f"The file is {content.binary or 'text'}, not {name}. Leave out --format.")
+    return name
+
+
+def _detect(content: Content) -> str:
+    if content.binary:
+        return content.binary
+    head = content.head()
+    for name, candidate in FORMATS.items():
+        if candidate.signature and re.search(candidate.signature, head, re.I | re.M):
+            return name
+    for pattern, remedy in _FOREIGN.items():
+        if re.search(pattern, head[:4000], re.I | re.M):
+            raise InputError(f"This is {remedy}.")
+    by_suffix = (name for name, known in FORMATS.items() if content.name.endswith(known.suffixes))
+    return next(by_suffix, "table")

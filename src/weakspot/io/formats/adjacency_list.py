@@ -3,22 +3,24 @@
 import re
 
 from weakspot.errors import InputError
-from weakspot.io import limits
 from weakspot.io.content import Content
-from weakspot.io.draft import Collector, Draft
+from weakspot.io.draft import Collector, Draft, add_unlinked
 from weakspot.io.options import Options
-from weakspot.io.wording import counted
+
+# NetworkX begins its files with the command that wrote them.
+_COMMENT = re.compile(r"[#%]( |$)|#\S*(/|\.py|-c\b|-$)")
 
 
 def parse(content: Content, options: Options) -> Draft:
     """Read a list whose first line may be the number of nodes."""
     lines = [(number, line.strip()) for number, line in content.lines()]
-    lines = [(number, line) for number, line in lines if line and not re.match(r"#( |/|$)", line)]
+    lines = [(number, line) for number, line in lines if line and not _COMMENT.match(line)]
+    if not lines:
+        raise InputError("There are only comments. List each node with its neighbours.")
     colons = any(re.search(r":(\s|$)|^\d+:\d", line) for _, line in lines[:2])
     claimed = None
     if colons and re.fullmatch(r"\d{1,18}(\s+\d+)?", lines[0][1]):
         claimed = int(lines.pop(0)[1].split()[0])
-        limits.check_claim(claimed, len(lines))
     rows = [(number, *_split(line, number, colons)) for number, line in lines]
     collector = Collector()
     for _, node, _ in rows:
@@ -26,14 +28,23 @@ def parse(content: Content, options: Options) -> Draft:
     for number, node, neighbours in rows:
         for neighbour in neighbours:
             collector.link(node, neighbour, {}, number)
-    # Listing each link from both ends is the format itself, and needs no note.
     draft = collector.draft(mirrored=True)
+    # A node needs no line of its own, so naming it only as a neighbour deserves no note.
     draft.notes.clear()
-    if claimed is not None and claimed != len(draft.nodes):
-        draft.notes.append(
-            f"The first line says {counted(claimed, 'node')}, but {len(draft.nodes):,} are listed."
-        )
+    if claimed is not None:
+        add_unlinked(draft, claimed)
     return draft
+
+
+def has_shape(sample: list[list[str]]) -> bool:
+    """Tell whether rows of many lengths each begin with a node of their own."""
+    firsts = [row[0] for row in sample if row]
+    rest = [cell for row in sample for cell in row[1:]]
+    if len({len(row) for row in sample}) < 3 or len(set(firsts)) < len(firsts) or "" in rest:
+        return False
+    if all(cell.isdecimal() for cell in firsts + rest):
+        return all(len(set(row)) == len(row) for row in sample)
+    return 10 * len(set(rest) - set(firsts)) <= len(set(rest))
 
 
 def _split(line: str, number: int, colons: bool) -> tuple[str, list[str]]:

@@ -1,0 +1,103 @@
+"""Adjacency matrices in a text file or a sheet, with or without names along their edges."""
+
+import numpy as np
+import polars as pl
+
+from weakspot.arrays import Floats
+from weakspot.errors import InputError
+from weakspot.io import names
+from weakspot.io.content import Content
+from weakspot.io.draft import Draft
+from weakspot.io.memory import draft_of_matrix, is_adjacency
+from weakspot.io.numbers import is_blank, to_number, to_numbers
+from weakspot.io.options import Options
+from weakspot.io.rows import Rows
+from weakspot.io.separators import split_rows
+from weakspot.io.wording import quoted
+
+_MOST_TITLES = 10
+_WIDER_THAN_LINKS = 5
+
+
+def parse(content: Content, options: Options) -> Draft:
+    """Read a file that the user has called a matrix."""
+    return require(split_rows(content)[0])
+
+
+def require(rows: Rows) -> Draft:
+    """Return the draft of rows that must be a matrix."""
+    if draft := recognise(rows, asked=True):
+        return draft
+    raise _not_square()
+
+
+def recognise(rows: Rows, *, asked: bool = False) -> Draft | None:
+    """Return the draft of rows that are a square matrix, or None if they may be links."""
+    rows = rows.where(~rows.marked | rows.matching(r"^#[^\s#]"))
+    top = range(min(_MOST_TITLES, len(rows)))
+    rows = rows.after(next((row for row in top if sum(map(bool, rows.cells(row))) > 1), 0))
+    if len(rows) < 2:
+        return None
+    header, size = rows.cells(0), len(rows) - 1
+    if len(header) in (size, size + 1):
+        labels = rows.after(1).column(0).to_list()
+        numeric_corner = len(header) > size and size < 4 and to_number(header[0]) is not None
+        if set(labels) == set(header[-size:]) and len(set(labels)) == size and not numeric_corner:
+            return _labelled(rows.after(1), labels, header[-size:], asked or not header[0])
+    named = len(header) == size and not _all_numbers(header)
+    if named or len(header) == len(rows):
+        body = rows.after(int(named))
+        labels = header if named else [str(row) for row in range(len(body))]
+        if asked or (_all_numbers(body.cells(0)) and not (named and names.end_columns(header))):
+            values = _values(body, 0, asked)
+            if values is not None and (asked or is_adjacency(values)):
+                return draft_of_matrix(values, labels)
+    _refuse_oblong(rows)
+    return None
+
+
+def _labelled(body: Rows, labels: list[str], columns: list[str], sure: bool) -> Draft | None:
+    values = _values(body, 1, sure or len(labels) > 3)
+    if values is None or None in labels:
+        return None
+    positions = {label: position for position, label in enumerate(columns)}
+    return draft_of_matrix(values[:, [positions[label] for label in labels]], labels)
+
+
+def _values(body: Rows, margin: int, sure: bool) -> Floats | None:
+    """Return the numbers, with 0 for a blank. A fault is an error only in a `sure` matrix."""
+    found = []
+    for row in range(len(body)):
+        cells = body.cells(row)[margin:]
+        values, unreadable, _ = to_numbers(pl.Series(cells, dtype=pl.String), small=True)
+        if unreadable is None and len(cells) <= len(body) and (margin or len(cells) == len(body)):
+            found.append(np.pad(np.nan_to_num(values), (0, len(body) - len(cells))))
+        elif not sure:
+            return None
+        elif unreadable is None:
+            raise _not_square()
+        else:
+            place = body.place(row).capitalize()
+            raise InputError(f"{place}: {quoted(cells[unreadable])} is not a number. Correct it.")
+    return np.array(found)
+
+
+def _all_numbers(cells: list[str]) -> bool:
+    return all(is_blank(cell) or to_number(cell) is not None for cell in cells)
+
+
+def _refuse_oblong(rows: Rows) -> None:
+    """Refuse wide rows of zeros and ones, which would pass for links between two nodes."""
+    header, sample = rows.cells(0), rows.sample(1, 50)
+    if len(header) < _WIDER_THAN_LINKS or len(sample) < 3 or names.end_columns(header):
+        return
+    cells = [cell for row in sample for cell in row[1:]]
+    if _all_numbers(cells) and all(0 <= (to_number(cell) or 0) <= 1 for cell in cells):
+        raise _not_square()
+
+
+def _not_square() -> InputError:
+    return InputError(
+        "This matrix is not square, or its rows and columns have different names. Give each node "
+        "one row and one column; if the rows are links, give --format table."
+    )

@@ -1,0 +1,28 @@
+"""DIMACS: a `p` line with the counts, then `a` lines of arcs or `e` lines of edges."""
+
+import numpy as np
+
+from weakspot.errors import InputError
+from weakspot.io.content import Content
+from weakspot.io.draft import Draft
+from weakspot.io.numbering import draft_of_numbered, read_count
+from weakspot.io.options import Options
+from weakspot.io.rows import SPACES, rows_of_text
+
+_COLUMNS = {"max": {"capacity": 3}, "min": {"lower bound": 3, "capacity": 4, "flow cost": 5}}
+
+
+def parse(content: Content, options: Options) -> Draft:
+    """Read the shortest-path, flow, colouring and PACE variants."""
+    rows = rows_of_text(content.data, SPACES, quotes=False)
+    rows = rows.where(~rows.marked & ~rows.matching(r"(?i)^(c|[nvdx][^a-z])"))
+    problem = rows.cells(0) if len(rows) else []
+    if len(problem) < 4 or problem[0].lower() != "p":
+        raise InputError("The problem line is missing. Before the links, add: p edge NODES LINKS")
+    nodes, links = (read_count(cell, rows.place(0)) for cell in problem[2:4])
+    rows = rows.after(1)
+    lettered = rows.matching(r"(?i)^[ae][^a-z]").any()
+    columns = _COLUMNS.get(problem[1].lower(), {"weight": 3 if lettered else 2})
+    draft = draft_of_numbered(rows, int(lettered), columns, nodes, links)
+    draft.one_way = np.asarray(rows.matching(r"(?i)^a"))
+    return draft

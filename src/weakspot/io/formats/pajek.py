@@ -1,0 +1,111 @@
+"""Pajek: `*Vertices`, then `*Edges`, `*Arcs`, their list forms or a `*Matrix`."""
+
+from typing import Any
+
+from weakspot.errors import InputError
+from weakspot.io import limits
+from weakspot.io.content import Content
+from weakspot.io.draft import Collector, Draft
+from weakspot.io.numbering import read_count
+from weakspot.io.numbers import to_number
+from weakspot.io.options import Options
+from weakspot.io.rows import split_words
+from weakspot.io.wording import quoted
+
+_LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
+# What follows these in a project file is not part of its first network.
+_OTHER_OBJECTS = ("network", "vertices", "partition", "vector", "permutation", "cluster")
+
+
+def parse(content: Content, options: Options) -> Draft:
+    """Read the first network of a file."""
+    reader = _Reader(len(content.data))
+    for number, line in content.lines():
+        words = split_words(line)
+        if not words or words[0].startswith(("%", "#", "/*")):
+            continue
+        if not words[0].startswith("*"):
+            reader.read(words, number)
+        elif not reader.begin(words, number):
+            break
+    if reader.count is None:
+        raise InputError("There is no *Vertices line. Add one, with the number of nodes.")
+    return reader.finish()
+
+
+class _Reader:
+    def __init__(self, size: int) -> None:
+        self.count: int | None = None
+        self._size, self._section, self._cell, self._first_mode = size, "", 0, 0
+        self._vertices: dict[int, dict[str, Any]] = {}
+        self._links: list[tuple[int, int, dict[str, Any], int, bool]] = []
+        self._notes: list[str] = []
+
+    def begin(self, words: list[str], number: int) -> bool:
+        """Start a section, and tell whether it still belongs to the first network."""
+        self._section, self._cell = words[0][1:].lower().partition(":")[0], 0
+        if self.count is not None and self._section in _OTHER_OBJECTS:
+            self._notes.append(f"Read the first network only, which ends at line {number}.")
+            return False
+        if self._section == "vertices":
+            self.count = read_count(words[1] if words[1:] else "", f"line {number}")
+            limits.check_claim(self.count, self._size // 4)
+            if words[2:] and words[2].isdecimal():
+                self._first_mode = read_count(words[2], f"line {number}")
+        elif self.count is not None and self._section not in _LINKS:
+            raise InputError(f"Line {number}: {quoted(words[0])} is no Pajek section. Correct it.")
+        return True
+
+    def read(self, words: list[str], number: int) -> None:
+        """Take one line of the current section."""
+        if self.count is None:
+            return
+        if self._section == "matrix":
+            self._read_matrix(words, number, self.count)
+            return
+        first = self._node(words[0], number)
+        if self._section == "vertices":
+            self._vertices[first] = dict(zip(("label", "x", "y"), words[1:], strict=False))
+            return
+        one_way = self._section.startswith("arcs")
+        if self._section.endswith("list"):
+            heads, attributes = words[1:], {}
+        else:
+            weighted = len(words) > 2 and to_number(words[2]) is not None
+            heads, attributes = words[1:2] or [""], {"weight": words[2]} if weighted else {}
+        self._links += [(first, self._node(h, number), attributes, number, one_way) for h in heads]
+
+    def finish(self) -> Draft:
+        """Return the draft. Some programs number the nodes from 0."""
+        used = {*self._vertices, *(end for link in self._links for end in link[:2])}
+        count, collector = self.count or 0, Collector()
+        first = 0 if 0 in used else 1
+        for node in range(first, max(count + first, max(used, default=0) + 1)):
+            collector.node(str(node), self._vertices.get(node))
+        for tail, head, attributes, number, one_way in self._links:
+            collector.link(str(tail), str(head), attributes, number, one_way)
+        collector.notes += self._notes
+        return collector.draft()
+
+    def _node(self, word: str, number: int) -> int:
+        digits = word.removeprefix("-")
+        if not digits.isdecimal() or len(digits) > 18 or int(digits) > (self.count or 0):
+            raise InputError(
+                f"Line {number}: {quoted(word)} is no node number up to {self.count}. Correct it."
+            )
+        return int(digits)
+
+    def _read_matrix(self, words: list[str], number: int, count: int) -> None:
+        width = count - self._first_mode
+        for word in words:
+            row, column = divmod(self._cell, max(width, 1))
+            self._cell += 1
+            if (
+                (value := to_number(word)) is None
+                or width < 1
+                or row >= (self._first_mode or count)
+            ):
+                raise InputError(f"Line {number}: {quoted(word)} does not fit the matrix. Fix it.")
+            if value:
+                head = self._first_mode + column + 1
+                self._links.append((row + 1, head, {"weight": word}, number, not self._first_mode))

@@ -1,0 +1,45 @@
+"""Cytoscape's simple interaction format: a node, a kind of interaction, and its targets."""
+
+from weakspot.errors import InputError
+from weakspot.io import names
+from weakspot.io.content import Content
+from weakspot.io.draft import Collector, Draft
+from weakspot.io.numbers import to_number
+from weakspot.io.options import Options
+
+_USUAL_KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}
+
+
+def parse(content: Content, options: Options) -> Draft:
+    """Read a file that is cut at tabs if it has any, and otherwise at spaces."""
+    separator = "\t" if b"\t" in content.data else None
+    collector = Collector()
+    for number, line in content.lines():
+        cells = [cell.strip() for cell in line.split(separator) if cell.strip()]
+        if not cells or line.startswith("# ") or (number == 1 and _is_header(cells)):
+            continue
+        if len(cells) == 2:
+            raise InputError(f"Line {number} has two words. Write it as: source kind target")
+        for node in (cells[0], *cells[2:]):
+            collector.node(node)
+        for target in cells[2:]:
+            collector.link(cells[0], target, {"interaction": cells[1]}, number)
+    return collector.draft()
+
+
+def has_shape(sample: list[list[str]]) -> bool:
+    """Tell whether the second column holds a few kinds and the third holds nodes."""
+    full = [row for row in sample if len(row) > 2]
+    if not full or any(len(row) == 2 for row in sample) or names.end_columns(sample[0]):
+        return False
+    sources, kinds, targets = ({row[at] for row in full} for at in range(3))
+    if kinds & (sources | targets) or any(to_number(kind) is not None for kind in kinds):
+        return False
+    if any("." in target and to_number(target) is not None for target in targets):
+        return False
+    return kinds <= _USUAL_KINDS or (2 * len(kinds) <= len(full) and bool(sources & targets))
+
+
+def _is_header(cells: list[str]) -> bool:
+    kinds = ("interaction", "interactiontype", "type", "relation", "relationship")
+    return len(cells) > 2 and names.key(cells[1]) in kinds and bool(names.end_columns(cells))

@@ -1,0 +1,110 @@
+"""Excel and OpenDocument workbooks, read by `fastexcel`. Formulas are never run."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from functools import reduce
+
+import fastexcel
+import polars as pl
+
+from weakspot.errors import InputError
+from weakspot.io import limits, names
+from weakspot.io.content import Content
+from weakspot.io.draft import Draft
+from weakspot.io.formats import adjacency_matrix
+from weakspot.io.formats.edge_table import draft_of_rows
+from weakspot.io.header import find_named_start
+from weakspot.io.options import Options
+from weakspot.io.rows import Rows, rows_of_cells
+from weakspot.io.wording import listed, quoted, suggestion
+
+_DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+_EXTENT = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d{1,9})"')
+
+
+def parse(content: Content, options: Options) -> Draft:
+    """Read the sheet that was asked for, or else the first that has a header of links."""
+    found = list(sheets(content, options.sheet))
+    if not found:
+        raise InputError("The sheet is empty. List one link in each row.")
+    wanted = {str(name).casefold() for name in (options.source, options.target) if name}
+
+    def is_header(cells: list[str]) -> bool:
+        return bool(names.end_columns(cells) or wanted & {cell.casefold() for cell in cells})
+
+    headed = [sheet for sheet in found if find_named_start(sheet[1], is_header)]
+    tabular = [sheet for sheet in found if sheet[1].widths().max() > 1]
+    name, rows = (headed or tabular or found)[0]
+    as_matrix = str(options.format).lower() == "matrix"
+    draft = adjacency_matrix.require(rows) if as_matrix else draft_of_rows(rows, options)
+    draft.format += f" on sheet {quoted(name)} of a workbook"
+    if others := [other for other, _ in found if other != name]:
+        draft.notes.append(f"Read the sheet {quoted(name)}; --sheet picks one of {listed(others)}.")
+    return draft
+
+
+def sheets(content: Content, wanted: str | int | None) -> Iterator[tuple[str, Rows]]:
+    """Yield the name and rows of the sheet that is wanted, or of each that is not empty."""
+    try:
+        _check_size(content.data)
+        reader = fastexcel.read_excel(content.data)
+        chosen = reader.sheet_names if wanted is None else [_find(reader.sheet_names, str(wanted))]
+        loaded = [(name, _load(reader, name)) for name in chosen]
+    except _DAMAGED as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(
+            f"The workbook is damaged or has a password ({reason}). Save it again, or as CSV."
+        ) from None
+    # A hidden sheet is not what its owner sees, so it comes last.
+    for name, (_, columns) in sorted(loaded, key=lambda sheet: sheet[1][0]):
+        if columns and len(rows := rows_of_cells(columns)):
+            yield name, rows
+
+
+def _find(sheet_names: list[str], wanted: str) -> str:
+    for name in sheet_names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(sheet_names):
+        return sheet_names[int(wanted) - 1]
+    raise InputError(
+        f"There is no sheet {quoted(wanted)}. {suggestion(wanted, sheet_names)}"
+        f"There are: {listed(sheet_names)}."
+    )
+
+
+def _load(reader: fastexcel.ExcelReader, name: str) -> tuple[bool, list[pl.Series]]:
+    """Return whether a sheet is hidden, and its columns as text."""
+    sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+    if sheet.width == 0:
+        return False, []
+    numbers = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
+    columns = []
+    for text, number in zip(sheet.to_polars(), numbers, strict=True):
+        # As text a number is cut to nine decimals, which would make 0.9999999999 certain.
+        cut = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
+        columns.append(number.cast(pl.String).zip_with(cut, text))
+    return sheet.visible != "visible", columns
+
+
+def _check_size(data: bytes) -> None:
+    if not data.startswith(b"PK"):
+        return
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    limits.check_unpacked(sum(member.file_size for member in archive.infolist()), len(data))
+    for member in archive.namelist():
+        if not member.startswith("xl/worksheets/"):
+            continue
+        with archive.open(member) as stream:
+            extent = _EXTENT.search(stream.read(4096))
+        width = (
+            reduce(lambda total, letter: 26 * total + letter - 64, extent[1], 0) if extent else 0
+        )
+        if extent and width * int(extent[2]) > limits.MOST_SHEET_CELLS:
+            raise InputError(
+                f"A sheet reaches to {extent[1].decode()}{int(extent[2])}, beyond the limit of "
+                f"{limits.MOST_SHEET_CELLS:,} cells. Delete the stray cells, or save it as CSV."
+            )
