@@ -48,7 +48,7 @@ class Application(click.Group):
     """The program. Whatever goes wrong in a command becomes a message and an exit status."""
 
     command_class = Command
-    format_epilog = Command.format_epilog  # type: ignore[assignment]
+    format_epilog = Command.format_epilog
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         """List the commands in the order of their definition."""

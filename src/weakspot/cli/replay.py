@@ -115,7 +115,9 @@ class SavedRemoval:
                 count(self.network["links"], "link"),
             )
             how = f"that had {nodes} and {links}"
-        return f"This is not the network that {self.path} was saved for ({how}), so values differ."
+        return (
+            f"This is not the network that {self.path} was saved for ({how}), so values may differ."
+        )
 
 
 def _document(path: str) -> dict[str, Any]:
@@ -147,10 +149,7 @@ def _measured(saved: dict[str, Any]) -> dict[str, Any]:
     measure = saved.get("measure", "epc")
     if not isinstance(measure, str):
         raise InputError('"measure" must be a name in quotes.')
-    if terminals := _list(saved, "terminals", str):
-        return {"terminals": terminals}
-    return (
-        {"all_terminal": True}
-        if "terminal" in measure or "reliab" in measure
-        else {"measure": measure}
-    )
+    if saved.get("all_terminal") is True:
+        return {"all_terminal": True}
+    terminals = _list(saved, "terminals", str)
+    return {"terminals": terminals} if terminals else {"measure": measure}

@@ -17,7 +17,7 @@ from weakspot.cli.progress import watching
 from weakspot.errors import InputError, Interrupted
 from weakspot.network import Network
 from weakspot.report import export
-from weakspot.report.summary import ROWS, summarise
+from weakspot.report.summary import ROWS, notes_of, summarise
 from weakspot.results.base import Result
 from weakspot.results.ranking import Ranking
 
@@ -92,7 +92,7 @@ class Request:
             streams.put([export.to_json(result)])
         else:
             streams.show(summarise(result, self.top or ROWS))
-        self._tell(result.notes)
+        self._tell(notes_of(result))
 
     def _write(self, result: Result, path: Path) -> None:
         threads = self.question.get("threads")

@@ -74,7 +74,7 @@ def _of_one_type(cells: Any) -> Any:
 
 def _estimates(name: str, estimates: Sequence[Estimate | None]) -> Columns:
     def numbers(part: str) -> list[float | None]:
-        return [found and float(getattr(found, part)) for found in estimates]
+        return [float(getattr(found, part)) if found else None for found in estimates]
 
     return {
         name: numbers("value"),

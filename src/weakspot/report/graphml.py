@@ -11,6 +11,8 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
+from weakspot.estimate.model import Model
+from weakspot.estimate.pieces import piece_numbers
 from weakspot.network import Network
 from weakspot.report import words
 from weakspot.report.summary import kind_of
@@ -112,18 +114,8 @@ def _per_element(network: Network, values: dict[int, Any], default: Any = None) 
 
 def _pieces(network: Network, removed: list[int]) -> list[int | None]:
     """Return the piece of each remaining node with every other link up, the largest being 1."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    count, tails, heads = network.node_count, network.tails, network.heads
-    kept = np.ones(count + network.link_count, dtype=bool)
-    kept[removed] = False
-    live = kept[count:] & kept[tails] & kept[heads] & (network.probabilities > 0)
-    graph = coo_array((live[live], (tails[live], heads[live])), shape=(count, count))
-    pieces = connected_components(graph.tocsr(), directed=False)[1]
-    sizes = np.bincount(pieces, weights=kept[:count])
-    places = np.argsort(np.argsort(-sizes, kind="stable")) + 1
-    return [place or None for place in (places[pieces] * kept[:count]).tolist()]
+    numbers = piece_numbers(Model.of(network), np.array(removed, dtype=np.int64))
+    return [number + 1 if number >= 0 else None for number in numbers.tolist()]
 
 
 def _removal(result: CriticalResult | Evaluation, flag: str) -> Attributes:

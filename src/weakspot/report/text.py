@@ -51,7 +51,7 @@ def _table(table: Table, width: int) -> Iterator[Line]:
     """Yield aligned rows. If they are too wide, wrap the last column; failing that, stack them."""
     if not (columns := table.filled):
         return
-    texts = [[printable(cell) for cell in (column.header, *column.cells)] for column in columns]
+    texts = [[printable(column.header), *_cells(column)] for column in columns]
     widths = [max(map(cell_len, cells)) for cells in texts]
     room = width - sum(widths[:-1]) - len(_GAP) * len(columns)
     if room < widths[-1] and (columns[-1].numeric or room < _NARROWEST_COLUMN):
@@ -62,6 +62,17 @@ def _table(table: Table, width: int) -> Iterator[Line]:
             yield from _toned(
                 _aligned(row, columns, widths, room), "plain" if position else "faint"
             )
+
+
+def _cells(column: Column) -> list[str]:
+    """Return harmless cells; numbers are padded so that their decimal points line up."""
+    if not column.numeric:
+        return [printable(cell) for cell in column.cells]
+    tails = [len(cell.lstrip("0123456789,-")) for cell in column.cells]
+    longest = max(tails)
+    return [
+        cell and cell + " " * (longest - n) for cell, n in zip(column.cells, tails, strict=True)
+    ]
 
 
 def _aligned(

@@ -109,7 +109,8 @@ def count(amount: int, noun: str) -> str:
 
 def listing(names: Sequence[str], most: int = _MOST_NAMED, total: int | None = None) -> str:
     """Return "a, b and c", or "a, b and 7 more". `total` counts names that were not passed."""
-    total, shown = total or len(names), list(names[:most])
+    total = total or len(names)
+    shown = list(names[: most + (total == most + 1)])  # One more name is as short as "1 more".
     if total > len(shown):
         shown.append(f"{total - len(shown):,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
@@ -145,7 +146,7 @@ def removal_size(result: RemovalResult | CurvePoint) -> str:
 def removal_names(result: RemovalResult | CurvePoint, most: int = _MOST_NAMED) -> str:
     """Return the names of the first removed elements, and how many more there are."""
     elements = removed_elements(result)
-    names = [element_name(result.network, element) for element in elements[:most]]
+    names = [element_name(result.network, element) for element in elements[: most + 1]]
     return listing(names, most, len(elements))
 
 
@@ -190,11 +191,11 @@ def top_degree_sentence(result: CriticalResult) -> str | None:
         exact = baseline.exact and result.after.exact
         return f"{guess} does {'the same' if exact else 'about the same'} damage."
     kind = "exact" if baseline.exact and result.after.exact and result.before.exact else "estimated"
-    gap = f"{percent(min(1.0, missed / damage))} less"
-    if missed < 0:
-        gap = f"{percent(-missed / damage)} more"
+    gap = f"{percent(abs(missed) / damage)} {'less' if missed > 0 else 'more'}"
+    if missed > 0.995 * damage:
+        gap = "next to no"
     left = figure(baseline, result.full)
-    return f"{guess} leaves {left}: it shows {gap} damage ({kind})."
+    return f"{guess} leaves {left}, and so shows {gap} damage ({kind})."
 
 
 def bound_sentence(result: CriticalResult) -> str | None:

@@ -75,8 +75,8 @@ class Result:
 def identify(network: Network) -> dict[str, Any]:
     """Return what a saved result says of its network, so that a replay can notice a change."""
     digest, groups = hashlib.sha256(), network.groups
-    arrays = [network.tails, network.heads, network.probabilities, network.capacities]
-    arrays += [network.node_weights, network.node_probabilities]
+    arrays: list[np.ndarray | None] = [network.tails, network.heads, network.probabilities]
+    arrays += [network.capacities, network.node_weights, network.node_probabilities]
     arrays += [groups.groups, groups.links, groups.probabilities] if groups else []
     digest.update(f"{network.node_count} {network.directed}".encode())
     for array in arrays:

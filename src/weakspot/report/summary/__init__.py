@@ -19,7 +19,13 @@ def summarise(result: Result, rows: int = ROWS) -> list[Block]:
 
 def summarise_with_notes(result: Result) -> list[Block]:
     """Return the summary and then the notes, for where there is no second stream."""
-    return [*summarise(result), *(Paragraph(f"Note: {note}", "faint") for note in result.notes)]
+    return [*summarise(result), *(Paragraph(f"Note: {note}", "faint") for note in notes_of(result))]
+
+
+def notes_of(result: Result) -> list[str]:
+    """Return a result's notes, and those of its explanation."""
+    explanation = getattr(result, "explanation", None)
+    return list(dict.fromkeys(result.notes + (explanation.notes if explanation else ())))
 
 
 def kind_of(result: Result) -> str:

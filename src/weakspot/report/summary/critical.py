@@ -91,7 +91,7 @@ def _pieces(explanation: Explanation) -> Table:
 def _spread(result: CriticalResult, explanation: Explanation) -> list[Table]:
     given = {"before": explanation.spread_before, "after": explanation.spread_after}
     spreads = {name: spread for name, spread in given.items() if spread is not None}
-    if not spreads or all(spread.exact and spread.p5 == spread.p95 for spread in spreads.values()):
+    if all(spread.p5 == spread.p95 for spread in spreads.values()):
         return []
 
     def column(header: str, percentile: str) -> Column:

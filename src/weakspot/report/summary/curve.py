@@ -3,9 +3,7 @@
 from weakspot.report import words
 from weakspot.report.blocks import Block, Column, Paragraph, Table
 from weakspot.report.summary import parts
-from weakspot.results.curve import Curve, CurvePoint
-
-_MOST_NAMED = 3
+from weakspot.results.curve import Curve
 
 
 def describe(result: Curve, rows: int) -> list[Block]:
@@ -19,7 +17,7 @@ def describe(result: Curve, rows: int) -> list[Block]:
         *best,
         Column("top degree", [words.figure(p.top_degree, full) for p in points], numeric=True),
         Column("random", [words.figure(p.random, full) for p in points], numeric=True),
-        Column("removal", [_removal(point) for point in points]),
+        Column("removal", [words.removal_names(point) for point in points]),
     ]
     subject = words.quantity(result.measure, result.unit, full)
     degree = "exact" if all(point.top_degree.exact for point in points) else "estimated"
@@ -29,7 +27,3 @@ def describe(result: Curve, rows: int) -> list[Block]:
         blocks.append(Paragraph("Interrupted: these are the best removals so far.", "strong"))
     table = Table(columns, f"{subject.capitalize()}, after the worst loss at each budget", remark)
     return [*blocks, table, parts.footing(result.seed, result.seconds)]
-
-
-def _removal(point: CurvePoint) -> str:
-    return words.removal_names(point, _MOST_NAMED)

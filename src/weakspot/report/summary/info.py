@@ -15,6 +15,7 @@ def describe(result: Info, rows: int) -> list[Block]:
         "links": _links(result),
         "components": _components(result),
         "probabilities": _probabilities(result),
+        "taken from": result.probabilities.source if result.probabilities else "",
         "risk groups": f"{result.groups:,}" if result.groups else "",
         "also read": _extras(result),
     }
@@ -42,7 +43,7 @@ def _probabilities(result: Info) -> str:
     if (found := result.probabilities) is None:
         return "none"
     mean = f", mean {words.number(found.mean)}" if found.low < found.high else ""
-    return f"{probability_range(found.low, found.high)}{mean}; {found.source}"
+    return f"{probability_range(found.low, found.high)}{mean}"
 
 
 def _extras(result: Info) -> str:

@@ -16,6 +16,12 @@ def heading(network: Network, *, probabilities: bool = True) -> Paragraph:
     if probabilities and network.link_count:
         span = probability_range(network.probabilities.min(), network.probabilities.max())
         text += f", each up with probability {span}"
+    if network.node_probabilities is not None and network.node_probabilities.min() < 1:
+        text += "; nodes can fail too"
+    if network.node_weights is not None:
+        text += "; nodes count by their weight"
+    if network.groups is not None:
+        text += f"; {words.count(len(network.groups.names), 'shared-risk group')}"
     return Paragraph(text, "faint")
 
 
