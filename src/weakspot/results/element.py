@@ -35,6 +35,6 @@ class Element:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the element as it appears in JSON, where a link's id is `[u, v]`."""
-        is_link = self.kind == "link" and isinstance(self.id, tuple)
-        name = [str(end) for end in self.id] if is_link else str(self.id)  # type: ignore[attr-defined]
+        ends = self.id if self.kind == "link" and isinstance(self.id, tuple) else None
+        name = str(self.id) if ends is None else [str(end) for end in ends]
         return {"id": name, "label": self.label, "kind": self.kind, "position": self.position}

@@ -1,14 +1,224 @@
 """Explain a removal, on worlds that did not choose it."""
 
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
 from weakspot.arrays import Integers
+from weakspot.estimate.effects import build_graph
+from weakspot.estimate.measure import Pairs
+from weakspot.estimate.model import Model
+from weakspot.estimate.pieces import piece_numbers
+from weakspot.estimate.probes import Case, Effects, Exchanges, Probe, Remains
+from weakspot.estimate.spread import spread
+from weakspot.estimate.survey import is_enumerable, survey
+from weakspot.kernels.graph import Graph
 from weakspot.network import Network
-from weakspot.results.explanation import Explanation
+from weakspot.results.element import Element
+from weakspot.results.estimates import Estimates
+from weakspot.results.explanation import Alternative, Contribution, Explanation, Piece, Spread
 from weakspot.runtime.run import Run
+from weakspot.search.degree import expected_degrees
 from weakspot.search.problem import Problem
+
+NEARLY = 0.8
+"""An alternative does at least this share of the damage of the element that it replaces."""
+
+_MOST_PIECES, _EXAMPLES = 20, 3
+_MOST_REPLACED, _SHORTLIST, _MOST_ALTERNATIVES = 10, 5, 3
+
+# Work is counted in visits to a node or link.
+_WORK_PER_SECOND = 5e7
+_FREE_WORK = 5e5
+"""So little that it is done even when the time is up."""
+_EXACT_WORK = 2e6
+
+
+@dataclass(frozen=True)
+class _Ration:
+    """The worlds for one part: `usual` work's worth, within a range, and never over `utmost`."""
+
+    usual: float
+    fewest: int
+    most: int
+    utmost: float
+
+
+_REGAINS = _Ration(usual=2e7, fewest=8, most=4096, utmost=4e8)
+_SPREAD = _Ration(usual=6e6, fewest=20, most=2000, utmost=1e8)
+_SCREENING = _Ration(usual=5e6, fewest=8, most=256, utmost=1.5e7)
+_JUDGING = _Ration(usual=1e7, fewest=16, most=1024, utmost=3e7)
 
 
 def explain_removal(
     network: Network, problem: Problem, removal: Integers, run: Run
 ) -> Explanation | None:
-    """Return the explanation of a removal, or None if there is no time for one."""
-    return None
+    """Return the explanation of a removal, or None if there is no time for any of it."""
+    if 10 * problem.model.element_count > _affordable(run):
+        return None
+    run.progress("Explaining the answer", 0.0)
+    explainer = _Explainer(network, problem, removal, run.branch("explain"))
+    numbers = piece_numbers(problem.model, removal)
+    sizes = np.bincount(numbers[numbers >= 0])
+    pieces = _pieces(network, problem.model, numbers, len(sizes))
+    regains = explainer.regains()
+    before, after = explainer.spreads()
+    return Explanation(
+        contributions=() if regains is None else explainer.contributions(regains),
+        pieces=pieces,
+        piece_count=len(sizes),
+        lone_nodes=int(np.count_nonzero(sizes == 1)),
+        spread_before=before,
+        spread_after=after,
+        notes=tuple(explainer.notes),
+    )
+
+
+def _affordable(run: Run) -> float:
+    return run.seconds_left * _WORK_PER_SECOND + _FREE_WORK
+
+
+def _pieces(network: Network, model: Model, numbers: Integers, count: int) -> tuple[Piece, ...]:
+    degrees, pieces = expected_degrees(model), []
+    for number in range(min(count, _MOST_PIECES)):
+        nodes = np.flatnonzero(numbers == number)
+        hubs = nodes[np.argsort(-degrees[nodes], kind="stable")[:_EXAMPLES]]
+        examples = tuple(Element.of(network, node) for node in hubs.tolist())
+        weight = float(model.weights[nodes].sum())
+        pieces.append(Piece(size=len(nodes), weight=weight, examples=examples))
+    return tuple(pieces)
+
+
+@dataclass(frozen=True, eq=False)
+class _Explainer:
+    """Does each part that its ration and the deadline allow, and notes the others."""
+
+    network: Network
+    problem: Problem
+    removal: Integers
+    run: Run
+    notes: list[str] = field(default_factory=list)
+
+    def regains(self) -> Estimates | None:
+        """Return what putting back each removed element alone would give."""
+        if len(self.removal) == 0:
+            return None
+        cases = (Case(self.removal, self.removal),)
+        # Building the graph and the result takes about as long as a few walks.
+        if 40 * self.problem.model.element_count <= _affordable(self.run):
+            probe = Effects(self.problem.model, self.problem.measure, cases, self._exact_graph)
+            if (regains := self._survey(probe, _REGAINS, "regains")) is not None:
+                return regains
+        self._omit("The contributions of single elements")
+        return None
+
+    def spreads(self) -> tuple[Spread | None, Spread | None]:
+        """Return the spread over worlds before and after the removal."""
+        model, measure = self.problem.model, self.problem.measure
+        probe = Remains(model, measure, (self.removal,))
+        if probe.is_noisy or not (worlds := self._worlds(probe, _SPREAD)):
+            self._omit("The percentiles over worlds")
+            return None, None
+        work = min(_EXACT_WORK, _affordable(self.run))
+        before = spread(model, measure, self.run, worlds, work)
+        return before, spread(model.without(self.removal), measure, self.run, worlds, work)
+
+    def contributions(self, regains: Estimates) -> tuple[Contribution, ...]:
+        """Return the removed elements by regain, the first of them with their alternatives."""
+        order = np.argsort(-regains.values, kind="stable")
+        elements, regains = self.removal[order].tolist(), regains.take(order)
+        alternatives = self._alternatives(elements[:_MOST_REPLACED], regains)
+        return tuple(
+            Contribution(
+                element=Element.of(self.network, element),
+                regain=regains[place],
+                alternatives=alternatives[place] if place < len(alternatives) else None,
+            )
+            for place, element in enumerate(elements)
+        )
+
+    def _alternatives(self, chosen: list[int], regains: Estimates) -> list[tuple[Alternative, ...]]:
+        """Return the alternatives to as many of the first chosen elements as are affordable."""
+        cases, changes = self._shortlists(chosen), None
+        while cases and changes is None:
+            model, measure = self.problem.model, self.problem.measure
+            probe = Exchanges(model, measure, tuple(cases), self._exact_graph)
+            if (changes := self._survey(probe, _JUDGING, "judging")) is None:
+                cases.pop()
+        if changes is None:
+            self._omit("The alternatives to the chosen elements")
+            return []
+        found, first = [], 0
+        for place, case in enumerate(cases):
+            others = case.elements[1:].tolist()
+            rows = [(changes[first + i], other) for i, other in enumerate(others)]
+            slack = (1 - NEARLY) * regains.values[place] * (1 + 1e-9)
+            near = sorted((row for row in rows if row[0].value <= slack), key=lambda r: r[0].value)
+            found.append(
+                tuple(
+                    Alternative(element=Element.of(self.network, other), change=change)
+                    for change, other in near[:_MOST_ALTERNATIVES]
+                )
+            )
+            first += len(others)
+        return found
+
+    def _shortlists(self, chosen: list[int]) -> list[Case]:
+        """Return for each chosen element the rest of the removal, itself, and its best rivals.
+
+        Connected pairs pick the rivals whatever the measure, as one walk scores them all.
+        """
+        problem, model = self.problem, self.problem.model
+        walk = Effects(model, Pairs(), (Case(self.removal, self.removal),), self._graph)
+        each = walk.work * (_SCREENING.fewest if len(model.uncertain) else 1)
+        chosen = chosen[: int(min(_SCREENING.utmost, _affordable(self.run) / 4) / each)]
+        if not chosen:
+            return []
+        free = np.setdiff1d(problem.candidates, self.removal, assume_unique=True)
+        rests = [self.removal[self.removal != element] for element in chosen]
+        rooms = [problem.allowance - problem.cost(rest) for rest in rests]
+        cases = [
+            Case(rest, free[problem.costs[free] <= room])
+            for rest, room in zip(rests, rooms, strict=True)
+        ]
+        losses = self._survey(
+            Effects(model, Pairs(), tuple(cases), self._graph), _SCREENING, "screening"
+        )
+        if losses is None:
+            return []
+        parts = np.split(losses.values, np.cumsum([len(case.elements) for case in cases])[:-1])
+        return [
+            Case(rest, np.append(element, rivals[np.argsort(-part, kind="stable")[:_SHORTLIST]]))
+            for element, (rest, rivals), part in zip(chosen, cases, parts, strict=True)
+        ]
+
+    def _survey(self, probe: Probe, ration: _Ration, purpose: str) -> Estimates | None:
+        if not (worlds := self._worlds(probe, ration)):
+            return None
+        work = min(ration.usual, _affordable(self.run) / 2)
+        run = self.run.branch(purpose)
+        return survey(probe, run, worlds, exact_work=work, stage="Explaining the answer")
+
+    def _worlds(self, probe: Probe, ration: _Ration) -> int:
+        """Return how many worlds to probe; 0 if too few are affordable."""
+        limit = min(ration.utmost, _affordable(self.run) / 2) / probe.work
+        if is_enumerable(probe, 0.0):
+            return int(limit >= 1)
+        wanted = np.clip(ration.usual / probe.work, ration.fewest, ration.most)
+        return int(min(wanted, limit)) if limit >= ration.fewest else 0
+
+    def _omit(self, what: str) -> None:
+        reason = "in the time left" if self.run.limited else "for a network of this size"
+        self.notes.append(f"{what} were left out: they take too long {reason}.")
+
+    @cached_property
+    def _graph(self) -> Graph:
+        model = self.problem.model
+        links = self.problem.removes_links or bool(np.any(self.removal >= model.node_count))
+        return build_graph(model, with_links=links)
+
+    @property
+    def _exact_graph(self) -> Graph | None:
+        """The graph, if a walk over it gives the problem's own measure."""
+        return self._graph if type(self.problem.measure) is Pairs else None

@@ -1,14 +1,38 @@
 """What does the loss of each single element cost?"""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.errors import InputError
+from weakspot.estimate.effects import build_graph
+from weakspot.estimate.exact import CHEAP_WORK
+from weakspot.estimate.interval import Precision, estimate, estimate_from
+from weakspot.estimate.measure import Measure, Pairs
+from weakspot.estimate.measures import choose_measure
+from weakspot.estimate.model import Model
+from weakspot.estimate.probes import Case, Effects
+from weakspot.estimate.survey import survey
 from weakspot.network import Network
+from weakspot.results.estimates import Estimates
 from weakspot.results.ranking import Ranking
-from weakspot.runtime.run import Progress
-from weakspot.tasks.elements import LinkName
+from weakspot.runtime import clock
+from weakspot.runtime.run import Progress, Run
+from weakspot.search.degree import expected_degrees
+from weakspot.tasks.elements import LinkName, removal_costs
+from weakspot.tasks.options import as_network, open_run, whole_number
 
 __all__ = ["rank"]
+
+_WORK = 6e8
+_MOST_WORK = 2e10
+"""A measure that is taken anew for each element is refused beyond this, a minute or two."""
+_FEWEST_WORLDS, _MOST_WORLDS = 32, 1 << 16
+_LEADERS, _HALF_WIDTH = 20, 0.01
+"""Sampling ends early once this many of the worst losses are known to this relative error."""
 
 
 def rank(
@@ -25,5 +49,93 @@ def rank(
     client: Any = None,
     progress: Progress | None = None,
 ) -> Ranking:
-    """Estimate what the loss of each single element costs."""
-    raise NotImplementedError
+    """Estimate what the loss of each single element costs, and sort the worst first.
+
+    An element's loss is the expected measure of the network less the same without that element.
+    Losses do not add up: use `critical` for the elements that hurt most together.
+
+    Args:
+        elements: What is ranked: "nodes", "links" or "both".
+        protect, protect_links: Nodes and links to leave out of the ranking.
+        measure: "epc", "largest-component" or "max-flow".
+        samples: A fixed number of worlds. By default sampling ends by itself.
+        time_limit: The most seconds to sample for.
+        seed, threads, client, progress: As for `critical`.
+
+    >>> import weakspot
+    >>> path = weakspot.read([("a", "b"), ("b", "c")], probability=0.5)
+    >>> [(row.element.id, row.loss.value) for row in rank(path).top(2)]
+    [('b', 1.25), ('a', 0.75)]
+    """
+    began, network = clock.now(), as_network(network)
+    ranked = np.flatnonzero(np.isfinite(removal_costs(network, elements, protect, protect_links)))
+    model, chosen = Model.of(network), choose_measure(measure, network)
+    if samples is not None:
+        samples = whole_number("The number of samples", samples, 2)
+    with open_run(
+        seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
+    ) as run:
+        probe = _probe(model, chosen, ranked)
+        opening = run.within(run.seconds_left / 5)
+        if samples is None:
+            before = estimate(model, chosen, opening, Precision(value_work=_WORK / 3))
+        else:
+            before = estimate_from(model, chosen, opening, samples)
+        losses = _losses(probe, run.branch("rank"), samples)
+    if probe.graph is not None:
+        losses = _with_idle_elements(losses, model, ranked)
+    order = np.argsort(-losses.values, kind="stable")
+    return Ranking(
+        network=network,
+        notes=network.notes + _shortfall(samples, losses),
+        order=ranked[order],
+        losses=losses.take(order),
+        before=before,
+        elements=elements,
+        measure=chosen.name,
+        unit=chosen.unit,
+        full=chosen.full(model),
+        seed=run.seed,
+        seconds=clock.now() - began,
+    )
+
+
+def _probe(model: Model, measure: Measure, ranked: Integers) -> Effects:
+    cases = (Case(ranked[:0], ranked),)
+    if type(measure) is Pairs:
+        graph = build_graph(model, with_links=bool(np.any(ranked >= model.node_count)))
+        return Effects(model, measure, cases, graph)
+    probe = Effects(model, measure, cases, None)
+    if probe.work * (_FEWEST_WORLDS if len(model.uncertain) else 1) > _MOST_WORK:
+        raise InputError(
+            f"Ranking by {measure.unit} measures the network once for each of {len(ranked):,} "
+            "elements, which would take too long here. Rank by --measure epc without --directed, "
+            "which needs one pass for all of them."
+        )
+    return probe
+
+
+def _losses(probe: Effects, run: Run, samples: int | None) -> Estimates:
+    if samples is not None:
+        return survey(probe, run, samples)
+    affordable = _MOST_WORLDS if run.limited else _WORK / probe.work
+    worlds = int(np.clip(affordable, _FEWEST_WORLDS, _MOST_WORLDS))
+    exact_work = min(4 * CHEAP_WORK, run.seconds_left * 3e7)
+    return survey(probe, run, worlds, exact_work=exact_work, enough=_leaders_are_known)
+
+
+def _leaders_are_known(losses: Estimates) -> bool:
+    leaders = losses.take(np.argsort(-losses.values)[:_LEADERS])
+    return bool(np.all(leaders.highs - leaders.lows <= 2 * _HALF_WIDTH * leaders.values))
+
+
+def _with_idle_elements(losses: Estimates, model: Model, ranked: Integers) -> Estimates:
+    """Mark as exact the zero loss of elements that never connect anything."""
+    idle = expected_degrees(model)[ranked] == 0
+    return replace(losses, highs=np.where(idle, 0.0, losses.highs), exact=losses.exact | idle)
+
+
+def _shortfall(samples: int | None, losses: Estimates) -> tuple[str, ...]:
+    if samples is None or losses.samples in (0, samples):
+        return ()
+    return (f"The time limit ended sampling after {losses.samples:,} of {samples:,} worlds.",)
