@@ -1,0 +1,45 @@
+"""A lower bound on what any removal within the budget can leave."""
+
+from weakspot.arrays import Integers
+from weakspot.errors import InputError
+from weakspot.programs.limits import check_linear
+from weakspot.results.estimate import LowerBound
+from weakspot.runtime.run import Run
+from weakspot.search.problem import Problem
+
+METHODS = ("sampled", "paper")
+MOST_NODES = 10_000
+MOST_LINKS = 50_000
+
+
+def check_bound(problem: Problem, method: str) -> None:
+    """Refuse an unknown bound, or a problem that has none."""
+    if method not in METHODS:
+        raise InputError(f"There is no bound method {method!r}. Choose {' or '.join(METHODS)}.")
+    check_linear(problem, "--bound", "Leave out --bound.")
+
+
+def lower_bound(
+    problem: Problem, run: Run, *, method: str, incumbent: Integers
+) -> tuple[LowerBound | None, tuple[str, ...]]:
+    """Return a bound and notes on it. It is valid whenever it stops, also on Ctrl-C.
+
+    `incumbent` is a good removal. It speeds the work up, and the bound does not rest on it.
+    """
+    check_bound(problem, method)
+    nodes, links = problem.model.node_count, problem.model.link_count
+    if nodes > MOST_NODES or links > MOST_LINKS:
+        return None, (
+            f"The network is too large for a useful bound: it has {nodes:,} nodes and {links:,} "
+            f"links, and the limits are {MOST_NODES:,} and {MOST_LINKS:,}.",
+        )
+    if run.seconds_left == 0:
+        return None, ("No time was left for the bound.",)
+    try:
+        from weakspot.programs.paper_bound import paper_bound
+        from weakspot.programs.sampled_bound import sampled_bound
+
+        return (paper_bound if method == "paper" else sampled_bound)(problem, incumbent, run)
+    except KeyboardInterrupt:
+        run.halt.set()
+        return None, ("The bound was interrupted before it had proven anything.",)

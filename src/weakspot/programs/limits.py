@@ -1,0 +1,39 @@
+"""What the programs can model, and how large they can be."""
+
+from weakspot.errors import InputError
+from weakspot.estimate.measure import Pairs
+from weakspot.search.problem import Problem
+
+MOST_NODES = 1_000
+MOST_LINKS = 10_000
+
+
+def is_linear(problem: Problem) -> bool:
+    """Say whether the problem is about the connected pairs of an undirected network."""
+    return type(problem.measure) is Pairs and not problem.model.directed
+
+
+def check_linear(problem: Problem, option: str, remedy: str) -> None:
+    """Refuse, by name, a problem that the programs do not model."""
+    if not is_linear(problem):
+        other = "--directed" if problem.model.directed else f"--measure {problem.measure.name}"
+        raise InputError(
+            f"{option} cannot be combined with {other}: its program counts the connected pairs "
+            f"of an undirected network. {remedy}"
+        )
+
+
+def is_small(problem: Problem) -> bool:
+    """Say whether a program can choose a removal in minutes."""
+    return problem.model.node_count <= MOST_NODES and problem.model.link_count <= MOST_LINKS
+
+
+def check_method(problem: Problem, method: str) -> None:
+    """Refuse a problem that a method built on a program cannot take."""
+    check_linear(problem, f"--method {method}", "Use --method auto.")
+    if not is_small(problem):
+        raise InputError(
+            f"--method {method} takes at most {MOST_NODES:,} nodes and {MOST_LINKS:,} links, and "
+            f"this network has {problem.model.node_count:,} and {problem.model.link_count:,}. "
+            "Use --method auto."
+        )

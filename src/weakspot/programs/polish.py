@@ -1,0 +1,23 @@
+"""The last step of both REGA and SAA."""
+
+from weakspot.arrays import Integers
+from weakspot.programs.worlds import stratified_worlds
+from weakspot.runtime.run import Run
+from weakspot.search.problem import Problem
+from weakspot.search.swap import SwapSearch
+
+WORLDS = 1000
+_BATCH = 250
+
+
+def polish(problem: Problem, removal: Integers, run: Run) -> Integers:
+    """Return the removal after swap search on the paper's number of worlds."""
+    if run.seconds_left == 0:
+        return removal
+    try:
+        run.progress("Swapping", 0.9)
+        mixture = stratified_worlds(problem.model, run.key("swap"), WORLDS)
+        return SwapSearch(problem, list(mixture.batches(_BATCH))).improve(removal, run)
+    except KeyboardInterrupt:
+        run.halt.set()
+        return removal

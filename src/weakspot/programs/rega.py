@@ -1,0 +1,48 @@
+"""Rounding the Expected Graph Algorithm: Algorithm 1 of Dinh and Thai (INFOCOM 2015)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.programs.effort import Effort
+from weakspot.programs.limits import check_method
+from weakspot.programs.polish import polish
+from weakspot.programs.relaxation import Relaxation, rounded
+from weakspot.runtime.run import Run
+from weakspot.search import degree
+from weakspot.search.problem import Answer, Problem
+
+_TOLERANCE = 1e-4
+_DEFAULT_SECONDS = 100
+_CUT_SHORT = "REGA reached its limit before the last round, and took the largest remaining shares."
+
+
+def solve(problem: Problem, run: Run) -> Answer:
+    """Round the relaxation MIP_R one element at a time, then swap to a local optimum."""
+    check_method(problem, "rega")
+    removal = degree.solve(problem, run).removal
+    effort = Effort.of(run, share=0.75, default=_DEFAULT_SECONDS).start()
+    try:
+        for done, rounding in enumerate(_roundings(problem, removal, effort), 1):
+            removal = rounding
+            run.progress("Rounding the relaxation", 0.9 * min(1, done / max(1, len(removal))))
+    except KeyboardInterrupt:
+        run.halt.set()
+    notes = (_CUT_SHORT,) if effort.exhausted else ()
+    return Answer(polish(problem, removal, run), notes)
+
+
+def _roundings(problem: Problem, start: Integers, effort: Effort) -> Iterator[Integers]:
+    """Fix the largest share at 1, round after round. Each round yields a whole removal."""
+    relaxation = Relaxation(problem, None, start, effort)
+    # Where the program is indifferent, as it often is at low probabilities, degrees decide.
+    degrees = degree.expected_degrees(problem.model)[problem.candidates]
+    nudges = 1e-9 * degrees / (1 + degrees.max(initial=0))
+    box, point = relaxation.whole, None
+    while box.free.any() and not effort.exhausted:
+        if point is None or np.any((point < box.low - 1e-9) | (point > box.high + 1e-9)):
+            point = relaxation.solve(box, _TOLERANCE).point
+        largest = int(np.argmax(np.where(box.free, point + nudges, -1)))
+        box = box.fixing(largest, 1).affordable(relaxation.master.costs)
+        yield rounded(problem, 2 * box.low + point + nudges)

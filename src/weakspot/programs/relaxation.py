@@ -1,0 +1,80 @@
+"""A linear relaxation, solved in the shares alone by cutting planes."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.programs.cuts import Separator
+from weakspot.programs.effort import Effort
+from weakspot.programs.master import Box, Master, Solution
+from weakspot.programs.worlds import Mixture
+from weakspot.search.problem import Problem
+
+_GROUPS = 1024
+_CUT_ENTRIES = 1 << 20  # Larger networks get fewer groups, so that a round of cuts stays this size.
+_STEP = 0.3
+_PATIENCE = 3
+
+
+class Relaxation:
+    """The program over a mixture of worlds, or the paper's MIP_R if there is none."""
+
+    def __init__(
+        self, problem: Problem, mixture: Mixture | None, start: Integers, effort: Effort
+    ) -> None:
+        count = len(problem.candidates)
+        self.effort, self.whole = effort, Box(np.zeros(count), np.ones(count))
+        self._separator = Separator(problem, mixture, min(_GROUPS, _CUT_ENTRIES // (count + 1)))
+        costs = problem.costs[problem.candidates]
+        even = min(1.0, problem.budget / (costs.sum() or 1.0))
+        self.centre: Floats = (np.isin(problem.candidates, start) + even) / 2
+        """The best point known. Cuts are sought near it, which stops the solutions zigzagging."""
+        cuts = self._separator.cuts(self.centre, self.whole.free, effort)
+        self.master = Master(problem, len(cuts.groups), float(cuts.constants.sum()))
+        self.master.add(cuts.select(cuts.constants > 0))
+
+    def solve(
+        self, box: Box, tolerance: float, cutoff: float = math.inf, rounds: float = math.inf
+    ) -> Solution:
+        """Add cuts until the bound is within a relative tolerance of the optimum in the box.
+
+        It also stops when the bound reaches `cutoff`, after `rounds`, or when the effort is spent.
+        """
+        best, upper, done = None, math.inf, 0
+        self.centre = self._into(box, self.centre)
+        while True:
+            found = self.master.solve(box, self.effort)
+            best = found if best is None or found.bound >= best.bound else best
+            if best.bound >= min(cutoff, upper * (1 - tolerance)) or done >= rounds:
+                return best
+            for step in (_STEP, 1.0):
+                point = self.centre + step * (found.point - self.centre)
+                cuts = self._separator.cuts(point, box.free, self.effort)
+                if self.effort.exhausted:
+                    return best
+                if (value := float(cuts.at(point).sum())) < upper:
+                    self.centre, upper = point, value
+                excess = cuts.at(found.point) - found.pairs
+                if (violated := excess > self.master.resolution).any():
+                    break
+            else:
+                return best
+            self.master.prune(_PATIENCE)
+            self.master.add(cuts.select(violated))
+            done += 1
+
+    def _into(self, box: Box, point: Floats) -> Floats:
+        """Return a point moved into a box, and shrunk to fit the budget."""
+        costs, above = self.master.costs, np.clip(point, box.low, box.high) - box.low
+        left, wanted = max(0.0, 1 - costs @ box.low), costs @ above
+        return box.low + above * (left / wanted if wanted > left else 1.0)
+
+
+def rounded(problem: Problem, point: Floats) -> Integers:
+    """Return the removal that spends the budget on the largest shares."""
+    scores = np.zeros(problem.model.element_count)
+    scores[problem.candidates] = point * problem.costs[problem.candidates]
+    return problem.take_best(scores)

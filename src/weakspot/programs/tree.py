@@ -1,0 +1,113 @@
+"""Branch and cut: the fewest pairs that any removal leaves in a mixture of worlds."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.programs.cuts import Cuts
+from weakspot.programs.effort import Effort
+from weakspot.programs.master import Box, Solution
+from weakspot.programs.relaxation import Relaxation, rounded
+from weakspot.programs.worlds import Mixture
+from weakspot.search.problem import Problem
+
+_TOLERANCE = 2e-3  # A relaxation that is solved this closely gains more from branching.
+_ROUNDS = 4
+_MOST_BYTES = 2.5e8
+
+
+class _Branch(NamedTuple):
+    bound: float
+    number: int
+    box: Box
+    centre: Floats
+    program: tuple[Cuts, Any]
+
+
+class Tree:
+    """The best removal so far, and a bound that holds at every moment. `grow` closes the gap."""
+
+    def __init__(
+        self, problem: Problem, mixture: Mixture, start: Integers, effort: Effort, gap: float
+    ) -> None:
+        self._problem, self._mixture, self._effort, self._gap = problem, mixture, effort, gap
+        self.removal, self.value = start, mixture.pairs(problem.model, start)
+        self.latest = start
+        """The rounded solution of the last relaxation."""
+        self.visits = 0
+        self._relaxation = relaxation = Relaxation(problem, mixture, start, effort)
+        self._open = [
+            _Branch(0.0, 0, relaxation.whole, relaxation.centre, relaxation.master.save())
+        ]
+        self._dismissed = math.inf  # The least bound on any removal outside the open branches.
+
+    @property
+    def bound(self) -> float:
+        """No removal within the budget leaves fewer pairs in these worlds."""
+        return min(self.value, self._dismissed, self._open[0].bound if self._open else math.inf)
+
+    @property
+    def solved(self) -> bool:
+        """Whether the best removal is within the relative gap of the bound."""
+        return not self._open or self._open[0].bound >= self._cutoff
+
+    def offer(self, removal: Integers) -> None:
+        """Keep a removal if it is the best so far."""
+        if (value := self._mixture.pairs(self._problem.model, removal)) < self.value:
+            self.removal, self.value = removal, value
+
+    def grow(self) -> bool:
+        """Work on the branch of lowest bound. Return False if it is time to stop instead."""
+        if self.solved or self._effort.exhausted:
+            return False
+        if len(self._open) * self._open[0].program[0].slopes.nbytes > 2 * _MOST_BYTES:
+            return False  # Two branches share each saved program.
+        branch, relaxation = heapq.heappop(self._open), self._relaxation
+        try:
+            relaxation.master.restore(branch.program)
+            relaxation.centre = branch.centre
+            rounds = _ROUNDS if self.visits else math.inf
+            found = relaxation.solve(branch.box, _TOLERANCE, self._cutoff, rounds)
+            self.visits += 1
+            self.latest = rounded(self._problem, found.point)
+            self.offer(self.latest)
+            self._split(branch, found)
+        except KeyboardInterrupt:
+            heapq.heappush(self._open, branch)
+            raise
+        return True
+
+    @property
+    def _cutoff(self) -> float:
+        return self.value * (1 - self._gap)
+
+    def _split(self, branch: _Branch, found: Solution) -> None:
+        """Replace a branch by its two halves, unless it cannot hold a better removal."""
+        bound, master = max(branch.bound, found.bound), self._relaxation.master
+        if bound >= self._cutoff:
+            self._dismissed = min(self._dismissed, bound)
+            return
+        box = self._narrowed(branch.box, found).affordable(master.costs)
+        if not box.free.any():
+            self.offer(self._problem.candidates[box.low > 0])
+            return
+        candidate = int(np.argmax(np.where(box.free, found.point, -1)))
+        master.prune(1)
+        state = self._relaxation.centre, master.save()
+        for share in (0, 1):
+            own = max(bound, found.bound + max(0.0, found.margins[candidate] * (2 * share - 1)))
+            half = _Branch(own, -2 * self.visits - share, box.fixing(candidate, share), *state)
+            heapq.heappush(self._open, half)
+
+    def _narrowed(self, box: Box, found: Solution) -> Box:
+        """Fix each candidate whose other choice would lift the bound past the cutoff."""
+        otherwise = found.bound + np.abs(found.margins)
+        sure = box.free & (otherwise >= self._cutoff)
+        self._dismissed = min(self._dismissed, float(otherwise[sure].min(initial=math.inf)))
+        shares = (found.margins < 0).astype(np.float64)
+        return Box(np.where(sure, shares, box.low), np.where(sure, shares, box.high))
