@@ -74,8 +74,7 @@ def critical(no_explain: bool, **given: Any) -> None:
     from weakspot.cli.request import Request
 
     request = Request.of("critical", given)
-    network = request.read()
-    request.answer(weakspot.critical, network, explain=not no_explain)
+    request.answer(weakspot.critical, request.read(), explain=not no_explain)
 
 
 @app.command(
@@ -135,7 +134,7 @@ def info(**given: Any) -> None:
     from weakspot.cli.request import Request
 
     request = Request.of("info", given)
-    request.deliver(request.read(weakspot.info))
+    request.deliver(request.describe())
 
 
 @app.command(
@@ -163,8 +162,7 @@ def rank(**given: Any) -> None:
     from weakspot.cli.request import Request
 
     request = Request.of("ranking", given)
-    network = request.read()
-    request.answer(weakspot.rank, network)
+    request.answer(weakspot.rank, request.read())
 
 
 @app.command(
@@ -186,8 +184,7 @@ def curve(**given: Any) -> None:
     from weakspot.cli.request import Request
 
     request = Request.of("curve", given)
-    network = request.read()
-    request.answer(weakspot.curve, network)
+    request.answer(weakspot.curve, request.read())
 
 
 @app.command(
@@ -222,5 +219,5 @@ def compare(methods: tuple[str, ...], **given: Any) -> None:
 
     given["methods"] = tuple(name.strip() for names in methods for name in names.split(","))
     request = Request.of("comparison", given)
-    network = request.read()
+    network = request.read_for_sweep() if "sweep" in request.question else request.read()
     request.answer(weakspot.compare, network)

@@ -19,9 +19,11 @@ from weakspot.network import Network
 from weakspot.report import export
 from weakspot.report.summary import ROWS, notes_of, summarise
 from weakspot.results.base import Result
+from weakspot.results.info import Info
 from weakspot.results.ranking import Ranking
 
 _STANDARD_INPUT = 0
+_NO_PROBABILITIES = "The links have no probabilities"
 
 
 @dataclass
@@ -54,13 +56,24 @@ class Request:
         }
         return cls(source, reading, question, as_json, paths, top)
 
-    def read(self, reader: Callable[..., Any] | None = None) -> Any:
+    def read(self) -> Network:
         """Read the network, and say at once what was assumed: a long search may follow."""
         with watching("Reading"):
-            found = (reader or weakspot.read)(self.source, **self.reading)
-        if reader is None:
-            self._tell(found.notes)
-        return found
+            network = weakspot.read(self.source, **self.reading)
+        self._tell(network.notes)
+        return network
+
+    def describe(self) -> Info:
+        """Read a network that need not have probabilities."""
+        with watching("Reading"):
+            return weakspot.info(self.source, **self.reading)
+
+    def read_for_sweep(self) -> Network:
+        """Read a network whose probabilities a sweep replaces, so that it may have none."""
+        network = self.describe().network
+        notes = tuple(note for note in network.notes if not note.startswith(_NO_PROBABILITIES))
+        self._tell(notes)
+        return replace(network, notes=notes)
 
     def answer(self, function: Callable[..., Result], network: Network, **more: Any) -> None:
         """Call a public function and deliver its result, or after Ctrl-C the best so far."""

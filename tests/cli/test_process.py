@@ -1,0 +1,89 @@
+"""What only a real process shows: signals, pipes, encodings, terminals and imports."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals and pseudo-terminals")
+
+PROGRAM = [sys.executable, "-m", "weakspot"]
+
+
+def finish(line, **settings):
+    settings = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **settings}
+    return subprocess.run([*PROGRAM, *line.split()], text=True, timeout=300, **settings)
+
+
+def test_the_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "weakspot", "critical", "--help"]
+    outcome = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in outcome.stderr.splitlines()}
+    assert "click" in imported
+    assert not imported & {"numpy", "numba", "rich", "polars", "scipy", "networkx"}
+
+
+def test_standard_input_in_an_ascii_locale():
+    ascii_only = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    outcome = finish("info -", input="Zürich,Genève,0.9\n", env=ascii_only, encoding="utf-8")
+    assert (outcome.returncode, outcome.stderr.count("Error")) == (0, 0)
+    assert r"Z\xfcrich" in outcome.stdout
+
+
+def test_a_redirected_input_is_not_overwritten():
+    with Path("net.csv").open() as stream:
+        outcome = finish("info - -o net.csv", stdin=stream)
+    assert outcome.returncode == 2
+    assert "an input" in outcome.stderr
+
+
+def test_a_closed_pipe_is_quiet_and_files_are_still_written():
+    reader, writer = os.pipe()
+    os.close(reader)
+    outcome = finish("info topozoo:Abilene -p 0.9 -o out.json", stdout=writer)
+    os.close(writer)
+    assert (outcome.returncode, outcome.stderr) == (0, "Wrote out.json\n")
+
+
+def test_ctrl_c_on_a_terminal_gives_the_best_so_far():
+    screen, terminal = os.openpty()
+    line = "critical topozoo:TataNld -p 0.9 -k 5 --time-limit 600 --json -o out.json"
+    with subprocess.Popen(
+        [*PROGRAM, *line.split()],
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        env={**os.environ, "TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        os.close(terminal)
+        try:
+            shown = b""
+            while b"Searching" not in shown:
+                shown += os.read(screen, 4096)
+            process.send_signal(signal.SIGINT)
+            shown += rest_of(screen)
+            printed = process.communicate(timeout=120)[0]
+        finally:
+            process.kill()
+            os.close(screen)
+    assert process.returncode == 130
+    assert json.loads(printed) == json.loads(Path("out.json").read_text())
+    assert json.loads(printed)["interrupted"]
+    assert len(json.loads(printed)["removed_nodes"]) == 5
+    assert b"Traceback" not in shown
+    assert shown.rfind(b"\x1b[?25h") > shown.rfind(b"\x1b[?25l"), "the cursor stays hidden"
+
+
+def rest_of(screen):
+    """Read a pseudo-terminal until its process has ended."""
+    shown = b""
+    try:
+        while more := os.read(screen, 4096):
+            shown += more
+    except OSError:
+        pass
+    return shown
