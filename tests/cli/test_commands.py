@@ -48,7 +48,7 @@ def test_critical_in_words(run):
     outcome = run("critical net.csv -k 1")
     assert "that of 1 node: c." in outcome.stdout
     # Without c: a-b, d-e, e-f by either link, and d-f through e.
-    assert f"after {0.9 + 0.9 + 0.9 + 0.9 * 0.9:.2f} 23.4% exact" in flat(outcome.stdout)
+    assert f"after {0.9 + 0.9 + 0.9 + 0.9 * 0.9:.2f} 23.4% " in flat(outcome.stdout)
     assert "2 pieces" in outcome.stdout
     assert "parallel" in outcome.stderr
     assert "Note" not in outcome.stdout
@@ -113,7 +113,7 @@ def test_pairs_lost_at_high_availability(run):
     Path("pair.csv").write_text("a,b,0.999999\n")
     text = flat(run("evaluate pair.csv").stdout)
     assert "is 99.99990% (exact)" in text
-    assert "lost to random failures 0.000001 " in text
+    assert "lost to failures 0.000001 " in text
 
 
 def test_each_mention_removes_one_parallel_link(answer):
@@ -151,7 +151,7 @@ def test_rank(run, answer):
 
 def test_curve(run, answer):
     assert [point["budget"] for point in answer("curve net.csv -k 2")["curve"]] == [0, 1, 2]
-    assert "1 23.4% exact" in flat(run("curve net.csv -k 2").stdout)
+    assert "1 23.4% 23.4%" in flat(run("curve net.csv -k 2").stdout)
 
 
 def test_a_sweep_needs_no_probabilities(run, answer):

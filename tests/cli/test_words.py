@@ -61,7 +61,7 @@ def test_no_text_brings_a_control_character(cells):
     assert text.encode().decode() == text
 
 
-@pytest.mark.parametrize("width", [20, 40, 60, 200])
+@pytest.mark.parametrize("width", [16, 24, 40, 60, 200])
 def test_a_table_fits_any_width_and_loses_nothing(width):
     names, values = ["Ahmedabad", "Zürich"], ["1,234.5", "0.25"]
     others = ["Hyderabad, Torangallu, Raichur, Goa and Mangalore", ""]

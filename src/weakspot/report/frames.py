@@ -110,7 +110,7 @@ def _critical(result: CriticalResult) -> Columns:
         words.element_number(network, part.element): part
         for part in (result.explanation.contributions if result.explanation else ())
     }
-    numbers = list(dict.fromkeys([*explained, *words.removed_elements(result)]))
+    numbers = words.by_importance(result)
     parts = [explained.get(number) for number in numbers]
     others = [(part and part.alternatives) or () for part in parts]
     return {

@@ -48,20 +48,24 @@ def _toned(lines: Iterable[str], tone: Tone) -> Iterator[Line]:
 
 
 def _table(table: Table, width: int) -> Iterator[Line]:
-    """Yield aligned rows. If they are too wide, wrap the last column; failing that, stack them."""
+    """Yield aligned rows. Too wide, the last column wraps or drops below, or else rows stack."""
     if not (columns := table.filled):
         return
     texts = [[printable(column.header), *_cells(column)] for column in columns]
     widths = [max(map(cell_len, cells)) for cells in texts]
     room = width - sum(widths[:-1]) - len(_GAP) * len(columns)
-    if room < widths[-1] and (columns[-1].numeric or room < _NARROWEST_COLUMN):
+    cramped = room < widths[-1] and (columns[-1].numeric or room < _NARROWEST_COLUMN)
+    if cramped and (room < -len(_GAP) or columns[-1].numeric or not columns[-1].header):
         yield from _toned(_stacked(texts, width), "plain")
         return
     for position, row in enumerate(zip(*texts, strict=True)):
-        if any(row):
-            yield from _toned(
-                _aligned(row, columns, widths, room), "plain" if position else "faint"
-            )
+        if not cramped:
+            lines = _aligned(row, columns, widths, room) if any(row) else []
+        else:
+            lines = _aligned(row[:-1], columns[:-1], widths[:-1], width)
+            if position and row[-1]:
+                lines += wrapped(f"{3 * _GAP}{texts[-1][0]}: {row[-1]}", width, 3 * _GAP)
+        yield from _toned(lines, "plain" if position else "faint")
 
 
 def _cells(column: Column) -> list[str]:
@@ -91,5 +95,9 @@ def _stacked(texts: Sequence[Sequence[str]], width: int) -> Iterator[str]:
     """Yield each row as a short paragraph that names its cells."""
     headers, *rows = zip(*texts, strict=True)
     for row in rows:
-        cells = [f"{name} {cell}".strip() for name, cell in zip(headers, row, strict=True) if cell]
+        cells = [
+            f"{name} {cell.strip()}".strip()
+            for name, cell in zip(headers, row, strict=True)
+            if cell
+        ]
         yield from wrapped(f"{_GAP}{cells[0]}: {'; '.join(cells[1:])}", width, 2 * _GAP)

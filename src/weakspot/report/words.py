@@ -137,6 +137,14 @@ def element_number(network: Network, element: Element) -> int:
     return element.position + (network.node_count if element.kind == "link" else 0)
 
 
+def by_importance(result: RemovalResult | CurvePoint) -> list[int]:
+    """Return the removed elements, first those whose protection is known to give most back."""
+    explanation = getattr(result, "explanation", None)
+    parts = explanation.contributions if explanation else ()
+    explained = [element_number(result.network, part.element) for part in parts]
+    return list(dict.fromkeys([*explained, *removed_elements(result)]))
+
+
 def removal_size(result: RemovalResult | CurvePoint) -> str:
     """Return "5 nodes", "2 nodes and 1 link" or "nothing"."""
     sizes = ((len(result.node_positions), "node"), (len(result.link_positions), "link"))
@@ -145,7 +153,7 @@ def removal_size(result: RemovalResult | CurvePoint) -> str:
 
 def removal_names(result: RemovalResult | CurvePoint, most: int = _MOST_NAMED) -> str:
     """Return the names of the first removed elements, and how many more there are."""
-    elements = removed_elements(result)
+    elements = by_importance(result)
     names = [element_name(result.network, element) for element in elements[: most + 1]]
     return listing(names, most, len(elements))
 

@@ -36,11 +36,11 @@ def _table(result: Comparison, trials: Sequence[Trial]) -> Table:
         Column("method", ["(no removal)", *(trial.method for trial in trials)]),
         *parts.estimate_columns(values, result.unit, result.full, of_share=False),
         Column("time", ["", *times], numeric=True),
-        Column("against the best", ["", *(_standing(trial, best) for trial in trials)]),
+        Column("against best", ["", *(_standing(trial, best) for trial in trials)]),
     ]
-    probability = trials[0].probability
-    title = f"Each link up with probability {words.number(probability or 0)}"
-    return Table(columns, "" if probability is None else title)
+    if (probability := trials[0].probability) is None:
+        return parts.titled("With the network's own probabilities", columns)
+    return parts.titled(f"Each link up with probability {words.number(probability)}", columns)
 
 
 def _standing(trial: Trial, best: float) -> str:

@@ -33,8 +33,7 @@ def _figures(result: CriticalResult) -> Table:
     rows = {"before": result.before, "after": result.after}
     if result.top_degree and result.method != "degree" and words.removed_elements(result):
         rows["top degree instead"] = result.top_degree
-    figures = parts.estimate_columns(list(rows.values()), result.unit, result.full)
-    return Table([Column("", list(rows)), *figures])
+    return parts.figures(rows, result.unit, result.full, of_share=True)
 
 
 def _remarks(result: CriticalResult) -> Iterator[str | None]:
@@ -64,7 +63,7 @@ def _chosen(result: CriticalResult, rows: int) -> Table:
         Column("nearly as damaging", [_alternatives(contribution) for contribution in shown]),
     ]
     title = "What protecting each one alone gives back"
-    return Table(columns, title, parts.left_out(len(shown), len(removed)))
+    return parts.titled(title, columns, parts.left_out(len(shown), len(removed)))
 
 
 def _alternatives(contribution: Contribution) -> str:
@@ -79,11 +78,10 @@ def _pieces(explanation: Explanation) -> Table:
         Column("nodes", [f"{piece.size:,}" for piece in shown], numeric=True),
         Column("around", around),
     ]
-    remark = ""
-    if smaller := explanation.piece_count - len(shown):
-        lone = explanation.lone_nodes - sum(piece.size == 1 for piece in shown)
-        remark = f"{words.count(smaller, 'more piece')}"
-        remark += f", {lone:,} of them a lone node." if lone > 0 else "."
+    lone = explanation.lone_nodes - sum(piece.size == 1 for piece in shown)
+    rest = {"smaller piece": explanation.piece_count - len(shown) - lone, "lone node": lone}
+    hidden = [words.count(amount, noun) for noun, amount in rest.items() if amount]
+    remark = f"Not shown: {words.listing(hidden)}." if hidden else ""
     pieces = words.count(explanation.piece_count, "piece")
     return Table(columns, f"What remains with every other link up: {pieces} (exact)", remark)
 
@@ -106,4 +104,4 @@ def _spread(result: CriticalResult, explanation: Explanation) -> list[Table]:
         column("good day", "p95"),
         Column("", ["exact" if spread.exact else "estimated" for spread in spreads.values()]),
     ]
-    return [Table(columns, "How it varies with random failures (5th, 50th and 95th percentile)")]
+    return [parts.titled("5th, 50th and 95th percentile under random failures", columns)]

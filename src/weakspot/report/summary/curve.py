@@ -1,7 +1,7 @@
 """How the worst damage grows with the budget, in words."""
 
 from weakspot.report import words
-from weakspot.report.blocks import Block, Column, Paragraph, Table
+from weakspot.report.blocks import Block, Column, Paragraph
 from weakspot.report.summary import parts
 from weakspot.results.curve import Curve
 
@@ -21,9 +21,11 @@ def describe(result: Curve, rows: int) -> list[Block]:
     ]
     subject = words.quantity(result.measure, result.unit, full)
     degree = "exact" if all(point.top_degree.exact for point in points) else "estimated"
-    remark = f"Top degree ({degree}) and random (estimated) spend the same budget in those ways."
+    remark = (
+        f"For comparison: the budget spent on top degrees ({degree}), and at random (estimated)."
+    )
     blocks: list[Block] = [parts.heading(result.network)]
     if result.interrupted:
         blocks.append(Paragraph("Interrupted: these are the best removals so far.", "strong"))
-    table = Table(columns, f"{subject.capitalize()}, after the worst loss at each budget", remark)
+    table = parts.titled(f"{subject.capitalize()}, by budget", columns, remark)
     return [*blocks, table, parts.footing(result.seed, result.seconds)]

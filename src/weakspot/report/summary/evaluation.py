@@ -2,8 +2,8 @@
 
 from weakspot.lookup import Lookup
 from weakspot.report import words
-from weakspot.report.blocks import Block, Column, Paragraph, Table
-from weakspot.report.summary.parts import estimate_columns, footing, heading
+from weakspot.report.blocks import Block, Paragraph, Table
+from weakspot.report.summary.parts import figures, footing, heading
 from weakspot.results.evaluation import Evaluation
 
 
@@ -46,6 +46,5 @@ def _figures(result: Evaluation) -> Table:
         rows = {"connected": result.estimate, "not connected": result.estimate.short_of(1)}
         unit, full = "probability", None
     elif result.lost is not None and result.lost.high > 0:
-        rows["lost to random failures"] = result.lost
-    figures = estimate_columns(list(rows.values()), unit, full, of_share=False)
-    return Table([Column("", list(rows)), *figures])
+        rows["lost to failures"] = result.lost
+    return figures(rows, unit, full, of_share=False)

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from weakspot.network import Network
 from weakspot.report import words
-from weakspot.report.blocks import Column, Paragraph
+from weakspot.report.blocks import Column, Paragraph, Table
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
+
+_KINDS = {"exact", "proven", "estimated"}
 
 
 def heading(network: Network, *, probabilities: bool = True) -> Paragraph:
@@ -51,6 +53,21 @@ def estimate_columns(
     intervals = Column(f"{words.confidence(level)} interval", spans)
     kinds = Column("", [e.kind if e else "" for e in estimates])
     return [values, shares, intervals, kinds] if whole else [values, intervals, shares, kinds]
+
+
+def titled(title: str, columns: Sequence[Column], remark: str = "") -> Table:
+    """Return a table. If all its estimates are of one kind, the title says so, to save room."""
+    for column in columns:
+        if len(kinds := set(column.cells) - {""}) == 1 and kinds <= _KINDS and not column.header:
+            others = [other for other in columns if other is not column]
+            return Table(others, f"{title} ({kinds.pop()})", remark)
+    return Table(columns, title, remark)
+
+
+def figures(rows: dict[str, Estimate], unit: str, full: float | None, *, of_share: bool) -> Table:
+    """Return a table of some named estimates."""
+    columns = estimate_columns(list(rows.values()), "value", full, of_share=of_share)
+    return titled(unit.capitalize(), [Column("", list(rows)), *columns])
 
 
 def element_columns(elements: Sequence[Element]) -> list[Column]:

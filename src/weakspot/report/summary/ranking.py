@@ -1,7 +1,7 @@
 """What the loss of each single element costs, in words."""
 
 from weakspot.report import words
-from weakspot.report.blocks import Block, Column, Paragraph, Table
+from weakspot.report.blocks import Block, Column, Paragraph
 from weakspot.report.summary import parts
 from weakspot.results.ranking import Ranking
 
@@ -23,6 +23,6 @@ def describe(result: Ranking, rows: int) -> list[Block]:
     return [
         parts.heading(result.network),
         Paragraph(f"As it is, {subject} is {before}."),
-        Table(columns, "What the loss of each one alone costs, worst first", remark),
+        parts.titled("What the loss of each one alone costs, worst first", columns, remark),
         parts.footing(result.seed, result.seconds),
     ]
