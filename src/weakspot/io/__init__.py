@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, Unpack
 
 from weakspot.errors import InputError
-from weakspot.io.assemble import assemble
+from weakspot.io.assemble import NO_PROBABILITIES, assemble
 from weakspot.io.content import is_file, load, name_of
 from weakspot.io.formats import parse
 from weakspot.io.memory import draft_of_object
@@ -61,6 +61,8 @@ def read_network(given: Any, chosen: ReadingOptions, *, describing: bool = False
     """Read a network. One that is only being described may lack probabilities."""
     options = check_options(chosen)
     if isinstance(given, Network):
+        if given.origin.probabilities == NO_PROBABILITIES and not describing and not chosen:
+            raise InputError("The links have no probabilities. Give one, as in probability=0.9.")
         if not chosen:
             return given
         options = check_options({"directed": given.directed, **chosen})

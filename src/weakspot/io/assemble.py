@@ -20,8 +20,6 @@ from weakspot.network import Network, Origin
 NO_PROBABILITIES = "none"
 """The account of the probabilities in a network that was read only to be described."""
 _MOST_NAMES_COMPARED = 100_000
-# A routing metric is called a cost, but is not what it costs to remove a link.
-_METRIC = "(routing metric)"
 
 
 def assemble(draft: Draft, options: Options, name: str, *, describing: bool = False) -> Network:
@@ -100,6 +98,7 @@ def _note_lookalikes(draft: Draft) -> None:
     seen: dict[str, object] = {}
     for node in draft.nodes:
         folded = " ".join(unicodedata.normalize("NFKC", str(node)).casefold().split())
+        folded = folded.replace("\u2019", "'").replace("–", "-").replace("\u200b", "")
         if (other := seen.setdefault(folded, node)) is not node:
             draft.notes.append(f"{other!r} and {node!r} look alike, but are two nodes.")
             return
@@ -114,7 +113,11 @@ def _link_amounts(
         name = table.require(wanted, flag(option))
     else:
         free = table.without(draft.columns.values())
-        found = [name for name in free.find_all(usual) if not name.endswith(_METRIC)]
+        found = [
+            name
+            for name in free.find_all(usual)
+            if name not in (names.ETX_COST, names.ROUTING_COST)
+        ]
         if not found:
             return None
         name = found[0]
@@ -126,7 +129,12 @@ def _link_amounts(
             return None
     remedy = f"Correct it, or leave the column out with --ignore {as_argument(name)}."
     most = np.inf if option == "link_cost" else 1e100
-    values = links.largest(table.amounts(name, remedy=remedy, most=most))
+    listed_values = table.amounts(name, remedy=remedy, most=most)
+    values = links.largest(listed_values)
+    if unequal := np.count_nonzero(values > -links.largest(-listed_values)):
+        draft.notes.append(
+            f"Took the larger {role} of {counted(int(unequal), 'link')} with unequal ones."
+        )
     blank = np.isnan(values)
     draft.columns[role] = name
     use = "links are removed" if option == "link_cost" else "flow is measured"

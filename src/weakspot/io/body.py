@@ -24,6 +24,9 @@ def table_of_rows(rows: Rows, start: Start) -> Table:
         body = _without_repeats(body, rows.lines[start.body - 1], start.notes)
     if body.marked.any():
         body = body.where(~_comments(body, header, start.notes))
+    if len(body) > 1 and _is_total(body.cells(len(body) - 1)):
+        start.notes.append(f"Skipped the total on {body.place(len(body) - 1)}.")
+        body = body.where(np.arange(len(body)) < len(body) - 1)
     if len(body) == 0:
         raise InputError("The table has no rows. List at least one under its header.")
     widths = body.widths()
@@ -40,8 +43,12 @@ def table_of_rows(rows: Rows, start: Start) -> Table:
     margin = min(next(at for at, cell in enumerate([*row, "."]) if cell) for row in sample if row)
     if header == ["", *map(str, range(width - 1))]:
         header, margin = None, 1
-    columns = distinct_names(header[margin:] if header else [""] * (width - margin))
-    fetchers = {name: partial(body.column, at + margin) for at, name in enumerate(columns)}
+    positions = list(range(margin, width))
+    if header is None:
+        used = {at for row in sample for at, cell in enumerate(row) if cell}
+        positions = [at for at in positions if at in used or body.column(at).count()]
+    columns = distinct_names(header[margin:] if header else [""] * len(positions))
+    fetchers = {name: partial(body.column, at) for at, name in zip(positions, columns, strict=True)}
     return Table(fetchers, body.place, named=header is not None)
 
 
@@ -52,6 +59,15 @@ def _without_repeats(body: Rows, header: str, notes: list[str]) -> Rows:
             f"Skipped the header where it is repeated, as on {body.place(repeats.argmax())}."
         )
     return body.where(~repeats)
+
+
+def _is_total(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    if len(filled) < 2 or names.key(filled[0]) not in ("total", "totals", "grandtotal", "sum"):
+        return False
+    return "" in cells[cells.index(filled[0]) :] and not any(
+        to_number(c) is None for c in filled[1:]
+    )
 
 
 def _counts_rows(body: Rows) -> bool:

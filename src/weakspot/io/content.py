@@ -89,7 +89,8 @@ def load(given: Any, encoding: str | None = None) -> Content:
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in data:
-        raise InputError("This is not a text file, a workbook or Parquet. Export it as CSV.")
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(f"Line {line} holds a zero byte, so this is not text. Export it as CSV.")
     if not data or data.isspace():
         raise InputError("The file is empty. List one link on each line, as in: a,b,0.9")
     if data.startswith(b"version https://git-lfs"):
@@ -213,22 +214,19 @@ def _from_legacy(data: bytes, offset: int, notes: list[str]) -> bytes:
     declared = _DECLARED.match(data)
     if declared and not declared[1].lower().startswith((b"utf", b"us-ascii")):
         return _as_utf8(data, declared[1].decode(), notes)
-
-    def decode(line: bytes) -> bytes:
-        try:
-            line.decode()
-        except UnicodeDecodeError:
-            return line.decode("latin-1").translate(_WINDOWS).encode()
-        return line
-
+    # Byte by byte, since a file that several programs added to can mix the two encodings.
     start = max(data.rfind(end, 0, offset) for end in (b"\n", b"\r")) + 1
-    example = decode(data[max(start, offset - 30) : offset + 30].splitlines()[0]).decode()
+    example = _as_windows(data[max(start, offset - 30) : offset + 30].splitlines()[0])
     notes.append(
-        f"The text is not UTF-8 and was read as Windows-1252, as in {quoted(example)}; "
+        f"Text that is not UTF-8 was read as Windows-1252, as in {quoted(example)}; "
         "--encoding names another."
     )
-    # Line by line, since a file that several programs added to can mix the two.
-    return b"".join(map(decode, data.splitlines(keepends=True)))
+    return _as_windows(data).encode()
 
 
-_WINDOWS = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
+def _as_windows(data: bytes) -> str:
+    def decode(stray: re.Match[str]) -> str:
+        byte = stray[0].encode(errors="surrogateescape")
+        return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1")
+
+    return re.sub("[\udc80-\udcff]", decode, data.decode(errors="surrogateescape"))

@@ -1,6 +1,6 @@
 """What a format's parser hands over: nodes and records, before any rule has been applied."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -102,14 +102,13 @@ class Collector:
             )
         ends = np.array(self._ends, dtype=np.uint32)
         attributes = [self._declared.get(position, {}) for position in range(len(nodes))]
-        place: Callable[[int], str] = lambda row: f"{self._place} {self._numbers[row]}"  # noqa: E731
         if any(way is not None for way in self._one_way):
             facts["one_way"] = np.array(self._one_way, dtype=bool)
         return Draft(
             nodes=nodes,
             tails=ends[0::2],
             heads=ends[1::2],
-            records=Table.of_rows(self._records, place),
+            records=Table.of_rows(self._records, lambda row: f"{self._place} {self._numbers[row]}"),
             node_table=Table.of_rows(attributes, lambda row: f"node {quoted(nodes[row])}"),
             notes=self.notes,
             **facts,

@@ -70,13 +70,13 @@ def number_nodes(
         if tails.dtype == heads.dtype and tails.dtype.to_python() in (str, int):
             return _number_series(tails, heads, table)
     elif all(isinstance(ends, np.ndarray) and ends.dtype.kind == "i" for ends in (tails, heads)):
-        nodes, positions = np.unique(np.append(tails, heads), return_inverse=True)
-        return nodes.tolist(), *np.split(positions.astype(np.uint32), 2)  # type: ignore[return-value]
+        nodes, positions = np.unique([tails, heads], return_inverse=True)
+        return nodes.tolist(), positions[0].astype(np.uint32), positions[1].astype(np.uint32)
     known: dict[Hashable, int] = {}
     ends = np.empty((len(tails), 2), dtype=np.uint32)
     for row, pair in enumerate(zip(as_list(tails), as_list(heads), strict=True)):
         if any(_is_missing(node) for node in pair):
-            raise _lacks_end(table, row)
+            raise _lacks_end(table, row, pair)
         try:
             ends[row] = [known.setdefault(node, len(known)) for node in pair]
         except TypeError:
@@ -92,7 +92,8 @@ def _number_series(
     import polars as pl
 
     if tails.has_nulls() or heads.has_nulls():
-        raise _lacks_end(table, (tails.is_null() | heads.is_null()).arg_max())
+        row = (tails.is_null() | heads.is_null()).arg_max()
+        raise _lacks_end(table, row, (tails[row], heads[row]))
     spelled = pl.Categorical(pl.Categories.random())
     columns = [ends.cast(pl.String).cast(spelled) for ends in (tails, heads)]
     codes = np.column_stack([column.to_physical().to_numpy() for column in columns]).ravel()
@@ -112,9 +113,11 @@ def _is_missing(node: object) -> bool:
     return node is None or type(node).__name__ in ("NAType", "NaTType")
 
 
-def _lacks_end(table: Table, row: int) -> InputError:
+def _lacks_end(table: Table, row: int, ends: Sequence[object]) -> InputError:
+    found = listed(node for node in ends if not _is_missing(node))
     return InputError(
-        f"{table.heading(row)}: a link lacks one of its two ends. Complete or remove it. "
+        f"{table.heading(row)}: a link needs two ends, but this has "
+        f"{f'only {found}' if found else 'none'}. Complete or remove it. "
         "A node with no links can be listed as a link to itself."
     )
 

@@ -43,7 +43,7 @@ def read_fractions(
     """Return the probabilities in a column. One whose name says failure is turned round."""
     failure = failure or names.key(name) in names.FAILURE
     values, _, percent = table.numbers(name, small=True, remedy="Write it as 0.9 or as 90%.")
-    if percent and scale not in (None, 100):
+    if percent and scale not in (None, 1, 100):
         raise InputError(f"--scale does not apply: {quoted(name)} has percent signs. Leave it out.")
     scale = 1 if percent else scale or _evident_scale(table, name, values, failure)
     for row in np.flatnonzero((values < 0) | (values > scale))[:1]:

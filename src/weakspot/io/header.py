@@ -149,9 +149,10 @@ def _usual_header(rows: Rows, first: int, options: Options) -> Start | None:
             continue
         below = _Below(rows, row)
         contrast, nodes = below.contrast(cells), below.names(ends)
-        if any(nodes.issuperset(above[:2]) for above in rows.sample(first, row - first)):
-            return None
         source, target = cells[ends[0]], cells[ends[1]]
+        alike = [above for above in rows.sample(first, row - first) if len(above) == len(cells)]
+        if any((nodes | {source, target}).intersection(above[:2]) for above in alike):
+            return None
         named = any(names.key(cell) in (*names.PROBABILITY, "weight") for cell in cells[2:])
         asked = ends != names.end_columns(cells)
         if named or asked or (contrast >= 0 and not _could_be_nodes(source, target)):

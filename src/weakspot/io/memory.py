@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from weakspot.errors import InputError
-from weakspot.io.assemble import assemble
+from weakspot.io.assemble import NO_PROBABILITIES, assemble
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.ends import draft_of_table, number_nodes
 from weakspot.io.options import Options, ReadingOptions, check_options
@@ -27,6 +27,8 @@ def draft_of_object(given: Any, options: Options) -> Draft:
         draft = _of_networkx(given)
     elif hasattr(given, "tocoo") or _is_square(given, options):
         draft = draft_of_matrix(given)
+    elif _is_adjacency_frame(given, options):
+        draft = draft_of_matrix(given.fillna(0).to_numpy(), given.index)
     else:
         draft = draft_of_table(table_of_object(given), options)
         draft.format = "data frame" if hasattr(given, "columns") else "list of links"
@@ -200,6 +202,8 @@ def _of_network(network: Network) -> Draft:
     draft.nodes, draft.one_way = network.nodes, network.directed
     draft.physical, draft.geographic = not network.directed, network.geographic
     draft.format = network.origin.format
+    if network.origin.probabilities == NO_PROBABILITIES:
+        draft.records = draft.records.without(["p"])
     return draft
 
 
@@ -238,6 +242,14 @@ def _is_square(given: Any, options: Options) -> bool:
     if options.given(*_TABLE_OPTIONS) or given.dtype.kind not in "biuf":
         return False
     return len(given) > 4 or is_adjacency(given)
+
+
+def _is_adjacency_frame(given: Any, options: Options) -> bool:
+    if not (hasattr(given, "iloc") and hasattr(given, "columns")):
+        return False
+    if given.shape[0] != given.shape[1] or not given.index.equals(given.columns):
+        return False
+    return list(given.index) != list(range(len(given))) or _is_square(given.to_numpy(), options)
 
 
 def _of_pandas(series: Any) -> Cells:

@@ -35,7 +35,7 @@ def take_node_table(options: Options, draft: Draft, facts: NodeFacts, ignored: s
             raise InputError(f"No column holds the ids: {listed(table.columns)}. Call one 'id'.")
         positions = _positions(table, ids, _lookup(draft, facts))
         table = table.without([ids])
-        used = facts.take(table, positions)
+        used = facts.take(table, positions, strict=True)
         if not used and not matches:
             raise InputError(
                 f"None of its columns is understood: {listed(table.columns)}. Call them label, "
@@ -75,9 +75,14 @@ def _with_ids(given: Any) -> Any:
 def _lookup(draft: Draft, facts: NodeFacts) -> Lookup:
     labels = tuple(facts.labels) if facts.labels else None
     none = np.empty(0, dtype=np.uint32)
-    unlinked = {"tails": none, "heads": none}
     return Lookup(
-        Network(nodes=tuple(draft.nodes), labels=labels, probabilities=np.empty(0), **unlinked)  # type: ignore[arg-type]
+        Network(
+            nodes=tuple(draft.nodes),
+            labels=labels,
+            probabilities=np.empty(0),
+            tails=none,
+            heads=none,
+        )
     )
 
 

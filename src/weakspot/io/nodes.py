@@ -33,10 +33,15 @@ class NodeFacts:
     geographic: bool = False
     amounts: dict[str, Floats] = field(default_factory=dict)
 
-    def take(self, table: Table, positions: Integers, *, geographic: bool = False) -> list[str]:
-        """Take what a table says about the nodes at `positions`; return the columns used."""
+    def take(
+        self, table: Table, positions: Integers, *, geographic: bool = False, strict: bool = False
+    ) -> list[str]:
+        """Take what a table says about the nodes at `positions`; return the columns used.
+
+        Unless `strict`, a node whose coordinates are no numbers just has none.
+        """
         used = self._take_labels(table, positions)
-        used += self._take_coordinates(table, positions, geographic)
+        used += self._take_coordinates(table, positions, geographic, strict)
         for role, (usual, effect) in _ROLES.items():
             if not (name := table.find(usual)):
                 continue
@@ -74,13 +79,21 @@ class NodeFacts:
                 return [name]
         return []
 
-    def _take_coordinates(self, table: Table, positions: Integers, geographic: bool) -> list[str]:
+    def _take_coordinates(
+        self, table: Table, positions: Integers, geographic: bool, strict: bool
+    ) -> list[str]:
         lon, lat = table.find(names.LONGITUDE), table.find(names.LATITUDE)
         x, y = (lon, lat) if lon and lat else (table.find(["x"]), table.find(["y"]))
         if x and y:
             used = [x, y]
             small = geographic or x == lon
-            points = np.column_stack([to_numbers(table.cells(c), small=small)[0] for c in used])
+            axes = [
+                table.numbers(name, small=small)
+                if strict
+                else to_numbers(table.cells(name), small=small)
+                for name in used
+            ]
+            points = np.column_stack([axis.values for axis in axes])
         elif paired := table.find(_PAIRED):
             used = [paired]
             points = np.array([_point(cell) for cell in table.objects(paired)]).reshape(-1, 2)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -48,7 +49,7 @@ def to_number(cell: object, decimal: str | None = "either") -> float | None:
             return float(cell)  # type: ignore[arg-type]
         except (TypeError, ValueError, OverflowError):
             return None
-    text = _DECORATION.sub("", cell.strip().replace("−", "-"))
+    text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell).strip().replace("−", "-"))
     percent = text.endswith("%")
     text = text.removesuffix("%").rstrip()
     thousands = "." if decimal == "," else ","

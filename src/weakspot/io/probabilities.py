@@ -68,7 +68,7 @@ def _choose(draft: Draft, options: Options, places: Floats | None) -> Fractions 
         return found
     if asked:
         raise InputError(f"{asked[0]} needs --mtbf, --outage-rate or --failure-per-km beside it.")
-    if draft.unnamed_values in draft.records.columns:
+    if draft.unnamed_values and draft.unnamed_values in draft.records.columns:
         return _from_unnamed(draft, options, draft.unnamed_values)
     if len(draft.tails) == 0:
         return Fractions(np.empty(0), "not needed, as there are no links", plain=True)
@@ -101,13 +101,13 @@ def _usual_column(draft: Draft) -> str | None:
             )
         if found:
             return found[0]
-    return None
+    return names.ETX_COST if names.ETX_COST in table.columns else None
 
 
 def _from_column(draft: Draft, options: Options, name: str, failure: bool = False) -> Fractions:
     table = draft.records
     draft.columns["probability"] = name
-    if names.key(name) != "etx":
+    if names.key(name) != "etx" and name != names.ETX_COST:
         return read_fractions(table, name, scale=options.scale, failure=failure)
     counts = table.amounts(name, most=np.inf) / (options.scale or 1)
     for row in np.flatnonzero(counts < 1)[:1]:

@@ -130,9 +130,10 @@ def _matching(lines: pl.Series, pattern: str) -> Flags:
 
 
 def _without_blanks(rows: Rows) -> Rows:
-    """Drop rows of nothing but separators, and rules drawn under a header."""
+    """Drop rows of nothing but separators, and the rules and fences of Markdown."""
     filler = rf"\s\x{ord(rows.separator):02x}"
-    return rows.where(~rows.matching(rf"^([{filler}]*|[{filler}:+]*[-=]{{3}}[-={filler}:+]*)$"))
+    rule = rf"[{filler}:+]*[-=]{{3}}[-={filler}:+]*"
+    return rows.where(~rows.matching(rf"^([{filler}]*|{rule}|```\w*)$"))
 
 
 def _replace_lines(lines: pl.Series, changed: dict[int, str]) -> pl.Series:

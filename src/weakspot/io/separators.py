@@ -39,7 +39,7 @@ def find_separator(head: str) -> str:
     """
     lines = [line for line in re.sub(r'"[^"\n]*"', "q", head).split("\n") if line.strip()]
     lines = ([line for line in lines if not re.match(COMMENT, line)] or lines)[:_SAMPLE]
-    lines = [line[:5000] for line in lines]
+    lines = [re.sub(r"\s#\s[^,;\t]*$", "", line[:5000]) for line in lines]
     for line in lines[:20]:
         for mark in _MARKS:
             ends = names.end_columns(cells := line.split(mark))

@@ -131,11 +131,6 @@ def distinct_names(header: Iterable[object]) -> list[str]:
     return list(found)
 
 
-def on_lines(lines: Any) -> Callable[[int], str]:
-    """Return the place of each row, given the line that it stands on."""
-    return lambda row: f"line {lines[row]}"
-
-
 def numbered(noun: str) -> Callable[[int], str]:
     """Return the place of each row, counted from 1."""
     return lambda row: f"{noun} {row + 1}"

@@ -52,7 +52,7 @@ FORMATS = {
         "adjacency list",
         (".adjlist",),
         _START + r"(\d+( +\d+)? *\n\s*\d+ *:|(?:[^\s:,;]+ ?:(?:[ \t].*)?(?:\n\s*|\Z)){2,}+\Z"
-        r"|(?:[^\s:,;]+ ?:(?:[ \t].*)?\n\s*){20})",
+        r"|(?:[^\s:,;]+ ?:(?:[ \t].*)?\n\s*){20})|\A#.*\n# GMT .*\n#",
     ),
     "sif": Format("sif", "SIF", (".sif",)),
     "xlsx": Format("workbook", "workbook", (), None, _SPECIFIC),

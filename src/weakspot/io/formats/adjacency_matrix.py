@@ -43,7 +43,7 @@ def recognise(rows: Rows, *, asked: bool = False) -> Draft | None:
         labels = rows.after(1).column(0).to_list()
         numeric_corner = len(header) > size and size < 4 and to_number(header[0]) is not None
         if set(labels) == set(header[-size:]) and len(set(labels)) == size and not numeric_corner:
-            return _labelled(rows.after(1), labels, header[-size:], asked or not header[0])
+            return _labelled(rows.after(1), labels, header[-size:], asked)
     named = len(header) == size and not _all_numbers(header)
     if named or len(header) == len(rows):
         body = rows.after(int(named))
@@ -56,8 +56,9 @@ def recognise(rows: Rows, *, asked: bool = False) -> Draft | None:
     return None
 
 
-def _labelled(body: Rows, labels: list[str], columns: list[str], sure: bool) -> Draft | None:
-    values = _values(body, 1, sure or len(labels) > 3)
+def _labelled(body: Rows, labels: list[str], columns: list[str], asked: bool) -> Draft | None:
+    numeric = any(_all_numbers(row[1:]) for row in body.sample(0, 3))
+    values = _values(body, 1, sure=asked or numeric)
     if values is None or None in labels:
         return None
     positions = {label: position for position, label in enumerate(columns)}

@@ -87,7 +87,7 @@ def _lists(entries: list[_Entry], wanted: str) -> list[tuple[list[_Entry], int]]
 
 
 def _attributes(entries: list[_Entry]) -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
     for graphics, _ in _lists(entries, "graphics"):
         found |= {key: value for key, value, _ in graphics if key in ("x", "y")}
     for key, value, _ in reversed(entries):

@@ -8,7 +8,7 @@ from weakspot.errors import InputError
 from weakspot.io import names
 from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
-from weakspot.io.ends import draft_of_table
+from weakspot.io.ends import choose_ends, draft_of_table
 from weakspot.io.memory import table_of_object
 from weakspot.io.options import Options
 from weakspot.io.table import numbered
@@ -36,12 +36,12 @@ def draft_of_document(document: Any, options: Options) -> Draft:
     records = [_flatten(link, number) for number, link in enumerate(links, start=1)]
     source, target = _end_keys(records, options)
     ends = [_spell(record.pop(key, None)) for record in records for key in (source, target)]
-    ends = _resolve_positions(ends, ids)
+    ends = _resolve_positions(ends, ids, collector.notes)
     netjson = document.get("type") == "NetworkGraph"
     for number, record in enumerate(records):
         if netjson and "cost" in record:
             etx = str(document.get("metric")).casefold() in ("etx", "etx_ff", "etx_float")
-            record["ETX" if etx else "cost (routing metric)"] = record.pop("cost")
+            record[names.ETX_COST if etx else names.ROUTING_COST] = record.pop("cost")
         collector.link(ends[2 * number], ends[2 * number + 1], record, number + 1)
     directed = document.get("directed")
     return collector.draft(
@@ -145,7 +145,7 @@ def _flatten(item: Any, number: int) -> dict[str, Any]:
         item |= extra if isinstance(extra, dict) else {"value": extra}
     if not isinstance(item, dict):
         raise InputError(f"Link {number} is {quoted(item)}. It needs a source and a target.")
-    flat = {}
+    flat: dict[str, Any] = {}
     for key in _NESTED:
         if isinstance(item.get(key), dict):
             flat |= item[key]
@@ -166,8 +166,6 @@ def _add_node(collector: Collector, node: Any, number: int) -> str | None:
 
 
 def _end_keys(records: list[dict[str, Any]], options: Options) -> tuple[str, str]:
-    from weakspot.io.ends import choose_ends
-
     if not records:
         return "source", "target"
     table = table_of_object(records)
@@ -183,7 +181,8 @@ def _spell(node: Any) -> str | None:
     if isinstance(node, dict):
         node = node.get("id", node.get("name"))
     if node is None or isinstance(node, str):
-        return node
+        # An escape can spell half a character, which no terminal or file could take.
+        return node and node.strip().encode(errors="backslashreplace").decode()
     return json.dumps(node, ensure_ascii=False)
 
 
@@ -191,9 +190,12 @@ def _spell_ends(link: Any) -> Any:
     return [*map(_spell, link[:2]), *link[2:]] if isinstance(link, list) else link
 
 
-def _resolve_positions(ends: list[str | None], ids: list[str | None]) -> list[str | None]:
+def _resolve_positions(
+    ends: list[str | None], ids: list[str | None], notes: list[str]
+) -> list[str | None]:
     """D3 and old NetworkX name the ends of a link by their positions in the list of nodes."""
     by_position = {str(position): node for position, node in enumerate(ids)}
     if set(ends) <= set(ids) or not set(ends) <= by_position.keys():
         return ends
+    notes.append("Links name their ends by position in the list of nodes, counted from 0.")
     return [by_position[str(end)] for end in ends]
