@@ -58,7 +58,7 @@ class Bets:
 
     def forecast(self) -> float:
         """Return roughly how many samples it takes in all to settle."""
-        mean, squares = self._scaled(self.moments)
+        squares = self._scaled(self.moments)[1]
         spread = 2 * squares / self.moments.size / self._gap
         return self._targets[0] * (spread + 1) / self._gap
 

@@ -37,7 +37,7 @@ class _Plan(NamedTuple):
 
 def prove(model: Model, measure: Measure, run: Run, epsilon: float, delta: float) -> Estimate:
     """Return the mean of a measure: exactly if that is cheap, else by the cheapest proof."""
-    if (value := exact_mean(model, measure, run, _affordable(CHEAP_WORK, run))) is not None:
+    if (value := exact_mean(model, measure, run, affordable(CHEAP_WORK, run))) is not None:
         return Estimate.exactly(value)
     if (ceiling := measure.ceiling(model)) == 0:
         return Estimate.exactly(0.0)
@@ -50,7 +50,7 @@ def prove(model: Model, measure: Measure, run: Run, epsilon: float, delta: float
             return other
         plan = min(plan, other, key=lambda each: each.work)
     if plan.work > CHEAP_WORK:
-        enumerable = _affordable(min(plan.work, MOST_WORK), run)
+        enumerable = affordable(min(plan.work, MOST_WORK), run)
         if (value := exact_mean(model, measure, run, enumerable)) is not None:
             return Estimate.exactly(value)
     return _settle(plan, run, epsilon, delta)
@@ -116,6 +116,6 @@ def _patience(run: Run) -> float:
     return _MOST_SECONDS * _VISITS_PER_SECOND * run.executor.workers
 
 
-def _affordable(work: float, run: Run) -> float:
+def affordable(work: float, run: Run) -> float:
     """Cap work that cannot stop halfway, so that it ends well before the deadline."""
     return min(work, run.seconds_left * _VISITS_PER_SECOND / 10 + 1e5)

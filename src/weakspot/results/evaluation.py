@@ -17,6 +17,8 @@ class Evaluation(RemovalResult):
     """What random failures take from the value with every remaining link up."""
     method: str
     terminals: tuple[Hashable, ...] = ()
+    """The nodes whose chance of being connected was asked for."""
+    all_terminal: bool = False
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -24,5 +26,6 @@ class Evaluation(RemovalResult):
             "lost": self.lost and self.lost.to_dict(),
             "method": self.method,
             "terminals": [str(node) for node in self.terminals],
+            "all_terminal": self.all_terminal,
             **super()._fields(),
         }

@@ -1,22 +1,33 @@
 """How connected is the network, as it is or after a removal?"""
 
+import math
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+import numpy as np
+
+from weakspot.arrays import Integers
 from weakspot.errors import InputError
-from weakspot.estimate.exact import MOST_WORK, exact_mean
-from weakspot.estimate.interval import estimate, estimate_from
+from weakspot.estimate.accuracy import DEFAULT_DELTA, Accuracy
+from weakspot.estimate.exact import MOST_WORK, exact_mean, without_idle_coins
+from weakspot.estimate.guarantee import affordable, prove_by_components
+from weakspot.estimate.measure import Measure, Pairs
 from weakspot.estimate.measures import choose_measure
 from weakspot.estimate.model import Model
+from weakspot.estimate.terminals import Terminals
+from weakspot.lookup import Lookup
 from weakspot.network import Network
 from weakspot.results.estimate import Estimate
 from weakspot.results.evaluation import Evaluation
 from weakspot.runtime import clock
-from weakspot.runtime.run import Progress
-from weakspot.tasks.elements import LinkName, named_removal, positions
+from weakspot.runtime.run import Progress, Run
+from weakspot.tasks.accuracy import check_accuracy
+from weakspot.tasks.elements import LinkName, listed, named_removal, positions
 from weakspot.tasks.options import as_network, open_run
 
 __all__ = ["evaluate"]
+
+_CSP_DEFAULT = Accuracy(epsilon=0.01, delta=DEFAULT_DELTA)
 
 
 def evaluate(
@@ -37,33 +48,192 @@ def evaluate(
     client: Any = None,
     progress: Progress | None = None,
 ) -> Evaluation:
-    """Measure a network."""
+    """Measure how connected a network is, as it stands or without some nodes and links.
+
+    The *expected pairwise connectivity* (EPC) is the mean number of node pairs that a path of
+    working links joins, when each link works with its own probability [1]. It is computed exactly
+    where that is cheap, and otherwise estimated to about ±0.5% with 95% confidence.
+
+    Parameters
+    ----------
+    network : Network
+        Or anything that `weakspot.read` takes.
+    remove : nodes
+        Nodes to take out first.
+    remove_links : pairs of nodes
+        Links to take out first. Each mention of a pair takes one of its parallel links.
+    measure : {"epc", "largest-component", "max-flow"}
+        What is measured in each world.
+    terminals : nodes
+        Give the probability that these nodes are connected instead. In a directed network, the
+        first must reach the others.
+    all_terminal : bool
+        Give the probability that all remaining nodes reach each other instead.
+    method : {"auto", "csp", "exact"}
+        "csp" is the component sampling procedure of [1]; its epsilon is 0.01 unless given.
+        "exact" refuses a network that is too large to enumerate.
+    samples : int, optional
+        Draw this many samples.
+    epsilon, delta : float, optional
+        Prove a relative error of at most epsilon with probability 1 − delta (0.95 unless given).
+    time_limit : float, optional
+        Stop after this many seconds, with a wider interval and a note.
+    seed : int, optional
+        Without a time limit, a seed gives the same result on any number of threads or machines.
+    threads : int, optional
+        All cores unless given.
+    client : distributed.Client or str, optional
+        A Dask cluster to sample on, or its scheduler's address.
+    progress : callable, optional
+        Called with a stage's name and the share of it that is complete.
+
+    Returns
+    -------
+    Evaluation
+        `estimate` is the value with its interval; `lost` is what random failures take.
+
+    Raises
+    ------
+    InputError
+        For an unknown name, options that conflict, or a request that would take hours.
+
+    Examples
+    --------
+    >>> import networkx as nx, weakspot
+    >>> ring = weakspot.read(nx.cycle_graph(4), probability=0.5)
+    >>> weakspot.evaluate(ring).estimate.value
+    3.125
+    >>> weakspot.evaluate(ring, remove=[0]).estimate.value
+    1.25
+    >>> weakspot.evaluate(ring, terminals=[0, 2]).estimate.value
+    0.4375
+    >>> grid = weakspot.read(nx.grid_2d_graph(6, 6), probability=0.8)
+    >>> weakspot.evaluate(grid, epsilon=0.01, delta=0.01, seed=1).estimate.kind
+    'proven'
+
+    References
+    ----------
+    [1] T. N. Dinh and M. T. Thai, "Assessing Attack Vulnerability in Networks with Uncertainty",
+    INFOCOM 2015.
+    """
     began, network = clock.now(), as_network(network)
-    removal, chosen = named_removal(network, remove, remove_links), choose_measure(measure, network)
+    accuracy = check_accuracy(samples, epsilon, delta)
+    removal = named_removal(network, remove, remove_links)
+    chosen, lookup = choose_measure(measure, network), Lookup(network)
+    named = tuple(dict.fromkeys(lookup.node(name) for name in listed(terminals)))
+    if not isinstance(all_terminal, bool | np.bool_):
+        raise InputError(f"all_terminal is {all_terminal!r}. Give True or False.")
+    if named or all_terminal:
+        chosen = _reliability(network, measure, named, all_terminal, removal)
+    _check_method(method, chosen, accuracy)
+    if method == "csp" and accuracy == Accuracy():
+        accuracy = _CSP_DEFAULT
     model = Model.of(network).without(removal)
     with open_run(
         seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
     ) as run:
-        if method == "exact":
-            if (value := exact_mean(model, chosen, run, MOST_WORK)) is None:
-                raise InputError("The network is too large for --method exact. Use auto.")
-            found = Estimate.exactly(value)
-        elif samples is not None:
-            found = estimate_from(model, chosen, run, samples)
-        else:
-            found = estimate(model, chosen, run)
+        found = _METHODS[method](accuracy, model, chosen, run)
+        notes = accuracy.shortfall(found, timed_out=run.seconds_left == 0)
     nodes, links = positions(network, removal)
+    notes += tuple(
+        f"The terminal {network.label(node)!r} is removed, so it cannot be connected."
+        for node in sorted({*named} & {*nodes})
+    )
     return Evaluation(
         network=network,
-        notes=network.notes,
+        notes=network.notes + notes,
         node_positions=nodes,
         link_positions=links,
         measure=chosen.name,
         unit=chosen.unit,
         full=chosen.full(model),
         seed=run.seed,
-        seconds=clock.now() - began,
         estimate=found,
-        lost=found.short_of(chosen.ceiling(model)),
+        lost=_lost(found, model, chosen),
         method=method,
+        terminals=tuple(network.nodes[node] for node in named),
+        all_terminal=bool(all_terminal),
+        seconds=clock.now() - began,
     )
+
+
+def _reliability(
+    network: Network, measure: str, named: tuple[int, ...], everyone: bool, removal: Integers
+) -> Terminals:
+    option = "--all-terminal" if everyone else "--terminals"
+    if named and everyone:
+        raise InputError(
+            "--all-terminal makes every node a terminal. Leave out either it or --terminals."
+        )
+    if measure != "epc":
+        raise InputError(
+            f"{option} measures the probability of a connection. Leave out either it or "
+            f"--measure {measure}."
+        )
+    if network.node_weights is not None and np.any(network.node_weights != 1):
+        raise InputError(
+            f"{option} gives a probability, in which node weights play no part. "
+            "Leave out the weights."
+        )
+    if everyone:
+        return Terminals(tuple(np.setdiff1d(np.arange(network.node_count), removal).tolist()))
+    if len(named) == 1:
+        raise InputError(
+            f"--terminals names only {network.label(named[0])!r}. "
+            "Name two or more nodes, or use --all-terminal."
+        )
+    return Terminals(named, from_first=network.directed)
+
+
+def _check_method(method: str, measure: Measure, accuracy: Accuracy) -> None:
+    if not isinstance(method, str) or method not in _METHODS:
+        raise InputError(
+            f"There is no method {method!r} to evaluate with. Choose one of {', '.join(_METHODS)}."
+        )
+    if method == "exact" and accuracy != Accuracy():
+        option = "--epsilon" if accuracy.samples is None else "--samples"
+        raise InputError(f"--method exact draws no samples. Leave out either it or {option}.")
+    if method == "csp" and not isinstance(measure, Pairs):
+        others = {"epc": "--directed", "reliability": "--terminals or --all-terminal"}
+        option = others.get(measure.name, f"--measure {measure.name}")
+        raise InputError(
+            "--method csp estimates the connected pairs of an undirected network, so it does not "
+            f"combine with {option}. Use --method auto."
+        )
+
+
+def _by_components(accuracy: Accuracy, model: Model, measure: Measure, run: Run) -> Estimate:
+    from weakspot.estimate.csp import estimate_from_components
+
+    if measure.ceiling(model) == 0:
+        return Estimate.exactly(0.0)
+    if accuracy.epsilon is not None:
+        return prove_by_components(model, run, accuracy.epsilon, accuracy.delta or DEFAULT_DELTA)
+    return estimate_from_components(model, accuracy.samples or 1, run)
+
+
+def _by_enumeration(accuracy: Accuracy, model: Model, measure: Measure, run: Run) -> Estimate:
+    work = affordable(MOST_WORK, run)
+    if (value := exact_mean(model, measure, run, work)) is not None:
+        return Estimate.exactly(value)
+    remedy = "Use --method auto, with --epsilon if the error must be proven."
+    if measure.is_noisy(model):
+        raise InputError(
+            f"This network is too large for --method exact: its pairs are sampled. {remedy}"
+        )
+    most = max(0, int(math.log2(work / measure.work(model))))
+    raise InputError(
+        f"--method exact goes through every world, which allows {most} uncertain links, nodes and "
+        f"groups here{' within the time limit' if work < MOST_WORK else ''}; this network has "
+        f"{len(without_idle_coins(model).uncertain):,}. {remedy}"
+    )
+
+
+def _lost(found: Estimate, model: Model, measure: Measure) -> Estimate | None:
+    """Return what random failures take from the best world, if that world's value is known."""
+    if len(model.uncertain) == 0:
+        return Estimate.exactly(0.0)
+    return None if measure.is_noisy(model) else found.short_of(measure.ceiling(model))
+
+
+_METHODS = {"auto": Accuracy.estimate, "csp": _by_components, "exact": _by_enumeration}

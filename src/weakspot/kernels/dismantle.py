@@ -1,0 +1,314 @@
+"""Shrink the largest component, by annealing on the sum of a high power of all components' masses.
+
+That *load* stands in for the largest mass. It is smooth, and a sum over components, so a move
+needs to walk only the components that it touches.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from weakspot.arrays import Flags, Floats, Indices, Integers, Words
+from weakspot.kernels.compile import inline, inner, kernel
+from weakspot.kernels.draw import next_below, next_fraction
+from weakspot.kernels.graph import Graph, Sample, toggle
+from weakspot.kernels.walk import Walk, explore
+
+_PLACE = np.dtype(
+    [
+        ("component", np.int64),  # The clock of the walk that last found it.
+        ("mass", np.float64),  # Of the component.
+        ("gain", np.float64),  # About the load that removing the vertex would shed.
+    ]
+)
+_TALLY = np.dtype(
+    [
+        ("power", np.int64),  # A component's load is (mass·scale)² to this power.
+        ("scale", np.float64),
+        ("count", np.int64),  # Of removed vertices.
+        ("slack", np.float64),  # The budget that is not spent.
+        ("load", np.float64),  # Summed over worlds, less what it was at the start.
+        ("rate", np.float64),  # A running mean of the lowest price on offer.
+        ("moves", np.int64),  # The length of the journal.
+        ("best_load", np.float64),
+        ("best_mass", np.float64),
+    ]
+)
+_LONGEST_MOVE = 256
+_WAVER = 0.3
+"""A choice between vertices whose merits are within this share of each other is left to chance."""
+
+
+class Wreck(NamedTuple):
+    """The state of one annealing run."""
+
+    places: np.ndarray
+    """[vertex, world]"""
+    gains: Floats
+    """Per present vertex: summed over worlds."""
+    prices: Floats
+    """Per removed vertex: the load that putting it back would add, or NaN once that has changed."""
+    merits: Floats
+    """The reciprocal of the cost of a vertex that can be removed now, else 0."""
+    members: Indices
+    """The vertices that are removed at a cost, the first `count` of them."""
+    best: Flags
+    journal: Indices
+    """The vertices that the current move has flipped."""
+    met: Integers
+    """Scratch: the components beside one vertex."""
+    tally: np.ndarray
+    stream: Words
+
+
+def new_wreck(
+    graph: Graph, sample: Sample, slack: float, power: int, mass: float, key: int
+) -> Wreck:
+    """Return the state for a sample's removal, in which a component of this mass has load 1."""
+    count, tally = len(graph.weights), np.zeros(1, _TALLY)
+    paid = np.flatnonzero(sample.removed & (graph.costs > 0))
+    tally["power"], tally["scale"], tally["count"], tally["slack"] = (
+        power,
+        1 / mass,
+        len(paid),
+        slack,
+    )
+    tally["best_load"] = tally["best_mass"] = np.inf
+    return Wreck(
+        places=np.zeros((count, sample.live.shape[1]), _PLACE),
+        gains=np.zeros(count),
+        prices=np.full(count, np.nan),
+        merits=np.divide(1, graph.costs, out=np.zeros(count), where=~sample.removed),
+        members=np.resize(paid, count).astype(np.uint32),
+        best=sample.removed.copy(),
+        journal=np.empty(_LONGEST_MOVE, np.uint32),
+        met=np.empty(len(graph.neighbours) + 1, np.int64),
+        tally=tally,
+        stream=np.array([key], np.uint64),
+    )
+
+
+class Site(NamedTuple):
+    """Everything that a move reads and changes."""
+
+    graph: Graph
+    sample: Sample
+    walk: Walk
+    wreck: Wreck
+
+
+@inline
+def _load(wreck: Wreck, square: float) -> float:
+    tally = wreck.tally[0]
+    load = factor = square * tally.scale * tally.scale
+    for _ in range(1, tally.power):
+        load *= factor
+    return float(load)
+
+
+@inner
+def _survey(site: Site, world: np.uint32, root: np.uint32) -> None:
+    """Walk one component, and renew its vertices' gains and its removed neighbours' prices."""
+    graph, sample, walk, wreck = site
+    component, count = walk.clock[0], explore(graph, sample, world, root, walk)
+    mass = walk.visits[0].mass
+    load = _load(wreck, mass * mass)
+    for i in range(count):
+        vertex = walk.visits[i].vertex
+        # The pairs lost give the sum of the pieces' squares; it is taken for one piece's square.
+        squares = mass * mass - graph.weights[vertex] ** 2 - 2 * walk.visits[i].loss
+        place, gain = wreck.places[vertex, world], load - _load(wreck, squares)
+        wreck.gains[vertex] += gain - place.gain
+        place.component, place.mass, place.gain = component, mass, gain
+        for word in range(graph.words[vertex], graph.words[vertex + np.uint32(1)]):
+            bits = np.uint32(sample.live[word, world] & ~sample.present[word])
+            while bits:
+                slot = graph.word_slots[word] + trailing_zeros(bits)
+                wreck.prices[graph.neighbours[slot]] = np.nan
+                bits = np.uint32(bits & (bits - np.uint32(1)))
+
+
+@inner
+def _gather_beside(site: Site, world: np.uint32, vertex: np.uint32) -> int:
+    """List a vertex's present neighbours in one world in `met`, and return their number."""
+    graph, sample, count = site.graph, site.sample, 0
+    for word in range(graph.words[vertex], graph.words[vertex + np.uint32(1)]):
+        bits = np.uint32(sample.live[word, world] & sample.present[word])
+        while bits:
+            site.wreck.met[count] = graph.neighbours[graph.word_slots[word] + trailing_zeros(bits)]
+            bits, count = np.uint32(bits & (bits - np.uint32(1))), count + 1
+    return count
+
+
+@inner
+def _price(site: Site, vertex: np.uint32) -> float:
+    """Return the load that putting a removed vertex back would add."""
+    wreck, price = site.wreck, 0.0
+    if not math.isnan(wreck.prices[vertex]):
+        return float(wreck.prices[vertex])
+    for world in range(np.uint32(wreck.places.shape[1])):
+        joined, parts = site.graph.weights[vertex], 0
+        for i in range(_gather_beside(site, world, vertex)):
+            place, known = wreck.places[wreck.met[i], world], 0
+            while known < parts and wreck.met[known] != place.component:
+                known += 1
+            if known == parts:  # The neighbours that were read make room for their components.
+                wreck.met[parts], parts = place.component, parts + 1
+                joined += place.mass
+                price -= _load(wreck, place.mass * place.mass)
+            site.walk.clock[0] += known >> 4
+        price += _load(wreck, joined * joined)
+    site.walk.clock[0] += wreck.places.shape[1]
+    wreck.prices[vertex] = price
+    return price
+
+
+@inline
+def _enrol(wreck: Wreck, vertex: np.uint32, returning: bool) -> None:
+    """Add a vertex to the members, or strike it off."""
+    tally, at = wreck.tally[0], 0
+    if returning:
+        while wreck.members[at] != vertex:
+            at += 1
+        tally.count -= 1
+        wreck.members[at] = wreck.members[tally.count]
+    else:
+        wreck.members[tally.count] = vertex
+        tally.count += 1
+
+
+@inner
+def _flip(site: Site, vertex: np.uint32) -> None:
+    """Remove a vertex or put it back, and enter that in the journal."""
+    graph, sample, walk, wreck = site
+    tally, returning = wreck.tally[0], sample.removed[vertex]
+    tally.load += _price(site, vertex) if returning else 0.0
+    toggle(graph, sample, vertex)
+    for world in range(np.uint32(wreck.places.shape[1])):
+        began = walk.clock[0]
+        wreck.met[0] = vertex
+        for i in range(1 if returning else _gather_beside(site, world, vertex)):
+            if walk.stamps[wreck.met[i]] < began:
+                _survey(site, world, np.uint32(wreck.met[i]))
+    for slot in range(graph.starts[vertex], graph.starts[vertex + 1]):
+        wreck.prices[graph.neighbours[slot]] = np.nan
+    wreck.prices[vertex], wreck.merits[vertex] = np.nan, returning / graph.costs[vertex]
+    tally.load -= 0.0 if returning else _price(site, vertex)
+    tally.slack += graph.costs[vertex] if returning else -graph.costs[vertex]
+    _enrol(wreck, vertex, returning)
+    wreck.journal[min(tally.moves, _LONGEST_MOVE - 1)] = vertex
+    tally.moves += 1
+
+
+@inner
+def _strongest(site: Site, first: int, stop: int, most_cost: float, barred: int) -> int:
+    """Return about the best vertex to remove among some, or -1 if none would help."""
+    wreck, best, highest = site.wreck, -1, 0.0
+    for vertex in range(np.uint64(first), np.uint64(stop)):
+        merit = wreck.gains[vertex] * wreck.merits[vertex]
+        if merit > highest and site.graph.costs[vertex] <= most_cost and vertex != barred:
+            merit *= 1 - _WAVER * next_fraction(wreck.stream)
+            best, highest = (np.int64(vertex), merit) if merit > highest else (best, highest)
+    site.walk.clock[0] += 1 + (stop - first) // 32
+    return best
+
+
+@inner
+def _weakest(site: Site, barred: int) -> np.uint32:
+    """Return about the best vertex to put back. It is the barred one only if there is no other."""
+    wreck, tally = site.wreck, site.wreck.tally[0]
+    best, lowest = wreck.members[0], np.inf
+    for vertex in wreck.members[: tally.count]:
+        price = wreck.prices[vertex]
+        merit = (_price(site, vertex) if math.isnan(price) else price) / site.graph.costs[vertex]
+        if merit < lowest and vertex != barred:
+            merit *= 1 + _WAVER * next_fraction(wreck.stream)
+            best, lowest = (vertex, merit) if merit < lowest else (best, lowest)
+    site.walk.clock[0] += 1 + tally.count // 8
+    price = _price(site, best)
+    tally.rate = min(price, tally.rate * 1.05) if tally.rate > 0 else price
+    return np.uint32(best)
+
+
+@inner
+def _perturb(site: Site) -> int:
+    """Put a few vertices back, or remove a few too many. Return one that may not flip back."""
+    wreck, count = site.wreck, len(site.graph.weights)
+    tally, vertex = wreck.tally[0], -1
+    if tally.count > 0 and next_fraction(wreck.stream) < 0.5:
+        vertex = np.int64(wreck.members[next_below(wreck.stream, tally.count)])
+        while True:
+            _flip(site, np.uint32(vertex))
+            if tally.count == 0 or tally.moves > 8 or next_fraction(wreck.stream) < 0.5:
+                return vertex
+            vertex = np.int64(_touched_member(site))
+    span = 1 + np.int64(count ** next_fraction(wreck.stream))
+    while vertex < 0 or (tally.moves < 16 and next_fraction(wreck.stream) < 0.6):
+        first = np.int64(next_below(wreck.stream, count)) if vertex < 0 else vertex
+        found = _strongest(site, max(0, first - span), min(count, first + span), np.inf, -1)
+        if found < 0:
+            break
+        vertex = found
+        _flip(site, np.uint32(vertex))
+    return vertex
+
+
+@inner
+def _touched_member(site: Site) -> np.uint32:
+    """Return a random removed vertex: if there is one, beside a component that has just changed."""
+    wreck, count = site.wreck, site.wreck.tally[0].count
+    first = np.int64(next_below(wreck.stream, count))
+    for at in range(first, first + count):
+        if math.isnan(wreck.prices[wreck.members[at % count]]):
+            return np.uint32(wreck.members[at % count])
+    return np.uint32(wreck.members[first])
+
+
+@inner
+def _keep_if_best(site: Site) -> None:
+    """With a single world, the largest mass itself decides before the load."""
+    wreck, tally, mass = site.wreck, site.wreck.tally[0], 0.0
+    for vertex in range(len(wreck.best) if wreck.places.shape[1] == 1 else 0):
+        mass = max(mass, wreck.places[vertex, 0].mass * (not site.sample.removed[vertex]))
+    site.walk.clock[0] += len(wreck.best) // 32
+    if mass < tally.best_mass or (mass == tally.best_mass and tally.load < tally.best_load):
+        tally.best_mass, tally.best_load = mass, tally.load
+        for vertex in range(len(wreck.best)):
+            wreck.best[vertex] = site.sample.removed[vertex]
+
+
+@kernel
+def survey_world(site: Site, world: int) -> None:
+    """Walk every component of one world."""
+    began = site.walk.clock[0]
+    for root in range(len(site.graph.weights)):
+        if not site.sample.removed[root] and site.walk.stamps[root] < began:
+            _survey(site, np.uint32(world), np.uint32(root))
+
+
+@kernel
+def anneal_load(site: Site, temperature: float, cheapest: float, work: int) -> None:
+    """Make moves for about `work` visits. The temperature is a share of the going price."""
+    wreck, tally, until = site.wreck, site.wreck.tally[0], site.walk.clock[0] + work
+    while site.walk.clock[0] < until:
+        before, tally.moves = tally.load, 0
+        barred = _perturb(site)
+        barred = barred if next_fraction(wreck.stream) < 0.5 else -1
+        while tally.slack < 0 and tally.count > 0:
+            _flip(site, _weakest(site, barred))
+        while tally.slack >= cheapest and tally.moves < _LONGEST_MOVE // 8:
+            vertex = _strongest(site, 0, len(wreck.gains), tally.slack, barred)
+            if vertex < 0:
+                break
+            _flip(site, np.uint32(vertex))
+        leeway = -temperature * tally.rate * math.log(1 - next_fraction(wreck.stream))
+        if tally.load - before > leeway and tally.moves < _LONGEST_MOVE:
+            for at in range(tally.moves - 1, -1, -1):
+                tally.moves = at
+                _flip(site, wreck.journal[at])
+            tally.load = before
+        elif tally.load != before:
+            _keep_if_best(site)
+        site.walk.clock[0] += 1
