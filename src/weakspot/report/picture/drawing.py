@@ -1,0 +1,110 @@
+"""Draw the picture of a removal on Matplotlib axes."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+from weakspot.report.picture import compose, link_legend, piece_legend
+from weakspot.report.picture.labels import place_labels
+from weakspot.report.picture.scene import (
+    CRITICAL_COLOUR,
+    LINK_COLOUR,
+    PIECE_COLOURS,
+    WIDTH,
+    Damage,
+    Scene,
+)
+from weakspot.results.removal import RemovalResult
+
+_DIAMOND = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+_INK = "#1b2229"
+
+
+def draw_removal(result: RemovalResult, ax: Axes) -> None:
+    """Draw the network after a removal, with its legend below."""
+    damage = Damage.of(result)
+    scene = compose(damage)
+    ax.set(xlim=(0, WIDTH), ylim=(scene.height, 0), aspect="equal")
+    ax.set_axis_off()
+    box = ax.get_window_extent()
+    scale = 72 / ax.figure.dpi * min(box.width / WIDTH, box.height / scene.height)
+    _draw_lines(scene, ax, scale)
+    _draw_dots(scene, ax, scale)
+    _draw_labels(scene, ax, scale)
+    keys = [
+        Line2D([], [], ls="", marker="o", color=PIECE_COLOURS[colour], label=text)
+        for colour, text in piece_legend(damage, "after")
+    ]
+    keys += [
+        Line2D([], [], lw=width * scale, color=LINK_COLOUR, label=text)
+        for width, text in link_legend(scene)
+    ]
+    if len(damage.removal):
+        keys.insert(0, Line2D([], [], ls="", marker="D", color=CRITICAL_COLOUR, label="removed"))
+    ax.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=5,
+        frameon=False,
+        fontsize=12 * scale,
+    )
+
+
+def _draw_lines(scene: Scene, ax: Axes, scale: float) -> None:
+    for lost in (False, True):
+        if lines := [line for line in scene.lines if line.lost == lost]:
+            collection = LineCollection(
+                [[(at.real, at.imag) for at in scene.path(line)] for line in lines],
+                linewidths=[scene.thickness(line.probability) * scale for line in lines],
+                colors=CRITICAL_COLOUR if lost else LINK_COLOUR,
+                linestyles="dashed" if lost else "solid",
+                alpha=0.7,
+                zorder=1,
+            )
+            ax.add_collection(collection, autolim=False)
+
+
+def _draw_dots(scene: Scene, ax: Axes, scale: float) -> None:
+    if plain := [dot for dot in scene.dots if not dot.critical]:
+        sizes = [2 * dot.radius for dot in plain]
+        discs = EllipseCollection(
+            sizes,
+            sizes,
+            0,
+            units="xy",
+            offsets=[(dot.x, dot.y) for dot in plain],
+            offset_transform=ax.transData,
+            facecolors=[PIECE_COLOURS[dot.after] for dot in plain],
+            zorder=2,
+        )
+        ax.add_collection(discs, autolim=False)
+    shapes = [_DIAMOND * dot.radius + (dot.x, dot.y) for dot in scene.dots if dot.critical]
+    marks = PolyCollection(
+        shapes, facecolors=CRITICAL_COLOUR, edgecolors=_INK, linewidths=scale, zorder=3
+    )
+    ax.add_collection(marks, autolim=False)
+
+
+def _draw_labels(scene: Scene, ax: Axes, scale: float) -> None:
+    for label in place_labels(scene):
+        x, y = label.dot.x, label.dot.y
+        if label.leader is not None:
+            ends = [x, x + label.leader.real], [y, y + label.leader.imag]
+            ax.plot(*ends, color=_INK, lw=0.7 * scale, zorder=2.5)
+        ax.text(
+            x + label.offset.real,
+            y + label.offset.imag,
+            label.text,
+            fontsize=0.9 * label.size * scale,
+            fontweight="bold" if label.dot.critical else "normal",
+            color=_INK,
+            ha="center",
+            va="center",
+            parse_math=False,
+            usetex=False,
+            path_effects=[withStroke(linewidth=3 * scale, foreground="white")],
+            zorder=4,
+        )

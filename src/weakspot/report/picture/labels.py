@@ -1,0 +1,80 @@
+"""Place labels so that none covers another."""
+
+import cmath
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from weakspot.arrays import Floats
+from weakspot.report.picture.scene import WIDTH, Dot, Scene, shortened
+
+_LONGEST = 34
+_DIRECTIONS = [
+    cmath.exp(1j * cmath.pi * turn / 6) for turn in (0, 6, 9, 3, 11, 1, 7, 5, 10, 2, 8, 4)
+]
+_NEAR, _FAR = (3.0,), (3.0, 18.0, 36.0, 60.0)
+
+
+@dataclass(frozen=True)
+class Label:
+    """Text whose middle lies at `offset` from its dot."""
+
+    dot: Dot
+    text: str
+    size: float
+    offset: complex
+    leader: complex | None = None
+    """Where a line from the dot ends, if the text had to move away."""
+
+    @property
+    def inside(self) -> bool:
+        """Whether the text lies on its dot."""
+        return self.offset == 0
+
+
+def place_labels(scene: Scene) -> list[Label]:
+    """Give each named dot in turn the free spot that hides least; drop it if there is none."""
+    dots = np.array([(dot.x, dot.y, dot.radius, dot.radius) for dot in scene.dots])
+    harm = np.array([40.0 if dot.critical else 1.0 for dot in scene.dots])
+    paths = np.array([scene.path(line)[::2] for line in scene.lines[:2000]]).reshape(-1, 2)
+    along = (paths[:, :1] + np.diff(paths) * np.linspace(0, 1, 24)).ravel()
+    strokes = np.column_stack([along.real, along.imag, np.zeros((len(along), 2))])
+    labels, taken = [], np.empty((0, 4))
+    for index in scene.named:
+        dot, best = scene.dots[index], None
+        others = harm * (np.arange(len(harm)) != index)
+        for penalty, label, box in _spots(dot, scene):
+            if not _overlaps(taken, box).any():
+                cost = penalty + others @ _overlaps(dots, box) + 0.1 * _overlaps(strokes, box).sum()
+                if best is None or cost < best[0]:
+                    best = cost, label, box
+        if best is not None and (dot.critical or best[0] < 40):
+            labels.append(best[1])
+            taken = np.vstack([taken, best[2]])
+    return labels
+
+
+def _spots(dot: Dot, scene: Scene) -> Iterator[tuple[float, Label, Floats]]:
+    """Yield a penalty, a label and its box (middle and half sizes) for each spot on the page."""
+    text, size = shortened(dot.name, _LONGEST), 15.0 if dot.critical else 13.0
+    letters = sum(1.7 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
+    letters += 0.25 * sum(map(str.isupper, text))
+    across, down = (0.31 if dot.critical else 0.28) * size * letters + 2, 0.62 * size
+    if across < 0.95 * dot.radius and not dot.critical:
+        yield -100.0, Label(dot, text, size, 0j), np.array([dot.x, dot.y, across, down])
+    for gap in _FAR if dot.critical or scene.is_summary else _NEAR:
+        for turn, direction in enumerate(_DIRECTIONS):
+            edge = (dot.radius + gap) * direction
+            sides = np.clip([2 * direction.real, 2 * direction.imag], -1, 1)
+            offset = edge + complex(across * sides[0], down * sides[1])
+            x, y = dot.x + offset.real, dot.y + offset.imag
+            if across <= x <= WIDTH - across and down <= y <= scene.height - down:
+                label = Label(dot, text, size, offset, edge if gap > _NEAR[0] else None)
+                yield gap / 12 + turn / 100, label, np.array([x, y, across, down])
+
+
+def _overlaps(boxes: Floats, box: Floats) -> np.ndarray:
+    apart = np.abs(boxes[:, :2] - box[:2]) - boxes[:, 2:] - box[2:]
+    return np.asarray((apart[:, 0] < 0) & (apart[:, 1] < 0))

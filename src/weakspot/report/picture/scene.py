@@ -1,0 +1,168 @@
+"""A picture of a removal as plain shapes, which the page and Matplotlib both draw."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from weakspot.arrays import Flags, Floats, Integers
+from weakspot.estimate.model import Model
+from weakspot.estimate.pieces import piece_numbers
+from weakspot.network import Network
+from weakspot.report import words
+from weakspot.results.removal import RemovalResult
+
+WIDTH = 1000.0
+"""Of every picture. Its y axis points down."""
+
+# From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart.
+PIECE_COLOURS = ("#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#ddcc77", "#332288", "#a6adb4")
+SMALL = len(PIECE_COLOURS) - 1
+"""The colour that all further pieces, and groups of them, share."""
+CRITICAL_COLOUR = "#d55e00"
+LINK_COLOUR = "#56616c"
+
+_LONGEST_NAME = 60
+
+
+@dataclass(frozen=True)
+class Dot:
+    """A node, a group of nodes, or the mark on a removed link."""
+
+    x: float
+    y: float
+    radius: float
+    name: str
+    detail: str = ""
+    before: int = SMALL
+    after: int = SMALL
+    """Its colour in each view."""
+    critical: bool = False
+
+
+@dataclass(frozen=True)
+class Line:
+    """A link, or a bundle of links with their mean probability, between two dots."""
+
+    tail: int
+    head: int
+    probability: float
+    links: int = 1
+    lost: bool = False
+    critical: bool = False
+    bend: float = 0.0
+    """How far its middle lies to the side, which keeps parallel links apart."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Everything to draw."""
+
+    height: float
+    dots: list[Dot]
+    lines: list[Line]
+    caption: str
+    named: list[int]
+    """The dots to label where there is room, most important first."""
+    is_summary: bool = False
+    arrows: bool = False
+
+    def path(self, line: Line) -> list[complex]:
+        """Return the start, middle and end of a line."""
+        start, end = (complex(self.dots[at].x, self.dots[at].y) for at in (line.tail, line.head))
+        side = 1j * (end - start) / (abs(end - start) or 1)
+        return [start, (start + end) / 2 + line.bend * side, end]
+
+    def thickness(self, probability: float) -> float:
+        """Return the width of a line. It follows the odds, so 0.99 and 0.9999 differ too."""
+        low, high = map(_log_odds, self.probability_range)
+        share = (_log_odds(probability) - low) / (high - low) if high - low > 1e-9 else 0.35
+        return (0.6 + 2.8 * share) * (1.0 if len(self.lines) < 600 else 0.5)
+
+    @cached_property
+    def probability_range(self) -> tuple[float, float]:
+        """The least and the greatest probability of a line."""
+        chances = [line.probability for line in self.lines] or [1.0]
+        return min(chances), max(chances)
+
+
+def _log_odds(probability: float) -> float:
+    return float(np.log((probability + 0.01) / (1 + 1e-5 - probability)))
+
+
+@dataclass(frozen=True, eq=False)
+class Damage:
+    """A network, a removal with its most important elements first, and each node's pieces."""
+
+    network: Network
+    removal: Integers
+    before: Integers
+    after: Integers
+    details: dict[int, str] = field(default_factory=dict)
+    """What to say about some removed elements."""
+
+    @classmethod
+    def of(cls, result: RemovalResult) -> Damage:
+        """Return the damage that a result describes."""
+        network, elements, details = result.network, words.removed_elements(result), {}
+        explanation = getattr(result, "explanation", None)
+        if explanation is not None and explanation.contributions:
+            elements = [words.element_number(network, c.element) for c in explanation.contributions]
+            for element, part in zip(elements[:1000], explanation.contributions, strict=False):
+                regain = f"{words.figure(part.regain)} {result.unit} ({part.regain.kind})"
+                details[element] = f"Protecting it alone gives back {regain}"
+        model, removal = Model.of(network), np.array(elements, np.int64)
+        before, after = piece_numbers(model, removal[:0]), piece_numbers(model, removal)
+        return cls(network, removal, before, after, details)
+
+    @cached_property
+    def lost_links(self) -> Flags:
+        """The links that are removed, or lose an end."""
+        network = self.network
+        lost: Flags = (self.after[network.tails] < 0) | (self.after[network.heads] < 0)
+        lost[self.removal[self.removal >= network.node_count] - network.node_count] = True
+        return lost
+
+    @cached_property
+    def degrees(self) -> Integers:
+        """The number of links at each node."""
+        ends = np.concatenate([self.network.tails, self.network.heads])
+        return np.bincount(ends, minlength=self.network.node_count)
+
+    @cached_property
+    def sizes(self) -> Integers:
+        """The nodes in each piece after the removal."""
+        return np.bincount(self.after[self.after >= 0])
+
+    def colours(self, node: int) -> tuple[int, int]:
+        """Return the colour of a node before and after the removal."""
+        before, after = int(self.before[node]), int(self.after[node])
+        return min(before, SMALL), min(after, SMALL) if after >= 0 else SMALL
+
+    def name(self, element: int) -> str:
+        """Return what an element is called in the picture."""
+        return shortened(words.element_name(self.network, element), _LONGEST_NAME)
+
+    def mark(self, element: int, at: complex, radius: float) -> Dot:
+        """Return the mark of a removed element."""
+        detail = self.details.get(element, "Removed")
+        return Dot(at.real, at.imag, radius, self.name(element), detail, critical=True)
+
+
+def bundles(tails: Integers, heads: Integers, chances: Floats, lost: Flags) -> list[Line]:
+    """Return one line for all links between two dots; it is lost if all of them are."""
+    apart = tails != heads
+    codes = np.minimum(tails, heads)[apart] << 32 | np.maximum(tails, heads)[apart]
+    pairs, bundle, counts = np.unique(codes, return_inverse=True, return_counts=True)
+    means = np.bincount(bundle, chances[apart], len(pairs)) / counts
+    kept = np.bincount(bundle, ~lost[apart], len(pairs))
+    rows = zip(pairs.tolist(), means.round(12).tolist(), counts.tolist(), kept, strict=True)
+    return [Line(pair >> 32, pair & 0xFFFFFFFF, p, n, not left) for pair, p, n, left in rows]
+
+
+def shortened(text: str, most: int) -> str:
+    """Return printable text of at most `most` characters, cut in the middle if need be."""
+    text = words.printable(text)
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
