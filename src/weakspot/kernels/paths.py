@@ -91,7 +91,7 @@ def _carry(roads: Roads, lanes: Lanes, node: np.uint32, slot: int, carried: Floa
 
 
 @inner
-def _settle(roads: Roads, up: Flags, lanes: Lanes, carried: Floats, carrying: bool) -> int:
+def _settle(roads: Roads, up: Flags, lanes: Lanes, carried: Floats, carrying: np.bool_) -> int:
     """Shorten or carry along the links of stale nodes until none is left; count the steps."""
     steps, last, upwards, changed = 0, len(roads.order) - 1, True, True
     while changed:

@@ -32,7 +32,8 @@ class Cuts(NamedTuple):
 
     def at(self, point: Floats) -> Floats:
         """Return the right-hand sides at a point."""
-        return self.constants - np.einsum("ij,j->i", self.slopes, point)
+        saved: Floats = np.einsum("ij,j->i", self.slopes, point)
+        return self.constants - saved
 
     def select(self, chosen: Flags) -> Cuts:
         """Return some of the cuts."""
@@ -40,7 +41,7 @@ class Cuts(NamedTuple):
 
     def join(self, other: Cuts) -> Cuts:
         """Return these cuts followed by others."""
-        return Cuts(*map(np.concatenate, zip(self, other, strict=True)))
+        return Cuts._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Separator:
@@ -52,7 +53,7 @@ class Separator:
 
     def __init__(self, problem: Problem, mixture: Mixture | None, groups: int) -> None:
         model = problem.model
-        self.problem, self.group_count = problem, min(groups, model.node_count)
+        self.problem, self.group_count = problem, groups
         if mixture is None:
             self._up, self._chances = model.marginals[np.newaxis] > 0, np.ones(1)
             self._base_lengths, self._per_link = 1 - model.marginals, 1.0

@@ -7,7 +7,6 @@ from weakspot.search.problem import Problem
 from weakspot.search.swap import SwapSearch
 
 WORLDS = 1000
-_BATCH = 250
 
 
 def polish(problem: Problem, removal: Integers, run: Run) -> Integers:
@@ -17,7 +16,7 @@ def polish(problem: Problem, removal: Integers, run: Run) -> Integers:
     try:
         run.progress("Swapping", 0.9)
         mixture = stratified_worlds(problem.model, run.key("swap"), WORLDS)
-        return SwapSearch(problem, list(mixture.batches(_BATCH))).improve(removal, run)
+        return SwapSearch(problem, list(mixture.batches())).improve(removal, run)
     except KeyboardInterrupt:
         run.halt.set()
         return removal

@@ -13,7 +13,7 @@ from weakspot.runtime.run import Run
 from weakspot.search import degree
 from weakspot.search.problem import Answer, Problem
 
-_TOLERANCE = 1e-4
+_TOLERANCE = 1e-3
 _DEFAULT_SECONDS = 100
 _CUT_SHORT = "REGA reached its limit before the last round, and took the largest remaining shares."
 
@@ -42,7 +42,8 @@ def _roundings(problem: Problem, start: Integers, effort: Effort) -> Iterator[In
     box, point = relaxation.whole, None
     while box.free.any() and not effort.exhausted:
         if point is None or np.any((point < box.low - 1e-9) | (point > box.high + 1e-9)):
-            point = relaxation.solve(box, _TOLERANCE).point
+            relaxation.solve(box, _TOLERANCE)
+            point = relaxation.centre
         largest = int(np.argmax(np.where(box.free, point + nudges, -1)))
         box = box.fixing(largest, 1).affordable(relaxation.master.costs)
         yield rounded(problem, 2 * box.low + point + nudges)

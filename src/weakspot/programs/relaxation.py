@@ -13,9 +13,8 @@ from weakspot.programs.master import Box, Master, Solution
 from weakspot.programs.worlds import Mixture
 from weakspot.search.problem import Problem
 
-_GROUPS = 1024
 _CUT_ENTRIES = 1 << 20  # Larger networks get fewer groups, so that a round of cuts stays this size.
-_STEP = 0.3
+_STEP = 0.2
 _PATIENCE = 3
 
 
@@ -27,7 +26,7 @@ class Relaxation:
     ) -> None:
         count = len(problem.candidates)
         self.effort, self.whole = effort, Box(np.zeros(count), np.ones(count))
-        self._separator = Separator(problem, mixture, min(_GROUPS, _CUT_ENTRIES // (count + 1)))
+        self._separator = Separator(problem, mixture, _group_count(problem))
         costs = problem.costs[problem.candidates]
         even = min(1.0, problem.budget / (costs.sum() or 1.0))
         self.centre: Floats = (np.isin(problem.candidates, start) + even) / 2
@@ -69,7 +68,7 @@ class Relaxation:
     def _into(self, box: Box, point: Floats) -> Floats:
         """Return a point moved into a box, and shrunk to fit the budget."""
         costs, above = self.master.costs, np.clip(point, box.low, box.high) - box.low
-        left, wanted = max(0.0, 1 - costs @ box.low), costs @ above
+        left, wanted = max(0.0, 1 - float(costs @ box.low)), float(costs @ above)
         return box.low + above * (left / wanted if wanted > left else 1.0)
 
 
@@ -78,3 +77,10 @@ def rounded(problem: Problem, point: Floats) -> Integers:
     scores = np.zeros(problem.model.element_count)
     scores[problem.candidates] = point * problem.costs[problem.candidates]
     return problem.take_best(scores)
+
+
+def _group_count(problem: Problem) -> int:
+    """Return how many groups of sources to cut apart: more mean fewer rounds, but slower ones."""
+    nodes = problem.model.node_count
+    wanted = nodes if nodes <= 64 else max(32, nodes // 3)
+    return min(wanted, _CUT_ENTRIES // (len(problem.candidates) + 1))

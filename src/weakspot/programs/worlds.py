@@ -29,7 +29,7 @@ class Mixture(NamedTuple):
         left = self.worlds._replace(links=self.worlds.links & ~cut)
         return float(Pairs().values(model, left) @ self.chances)
 
-    def batches(self, size: int) -> Iterator[tuple[Worlds, Floats]]:
+    def batches(self, size: int = 256) -> Iterator[tuple[Worlds, Floats]]:
         """Yield the worlds and their chances, some at a time."""
         for first in range(0, len(self.chances), size):
             rows = slice(first, first + size)

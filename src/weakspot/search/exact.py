@@ -1,0 +1,129 @@
+"""The true optimum: measure every removal exactly, or solve the program over every world."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.errors import InputError
+from weakspot.estimate.exact import MOST_WORK, exact_mean, without_idle_coins
+from weakspot.estimate.frontier import WIDEST, pairs_after, plan_sweep, sweep_work
+from weakspot.kernels.frontier import Sweep
+from weakspot.programs.limits import is_linear, is_small
+from weakspot.runtime.run import Run
+from weakspot.search import degree
+from weakspot.search.problem import Answer, Problem
+from weakspot.search.removals import MOST_REMOVALS, full_removals, most_removals
+
+PROGRAM_COINS = 10
+PROGRAM_REMOVALS = 2e10
+"""The program takes at most this many uncertain coins, and this many possible removals."""
+
+_QUICK_WORK = 2e8
+_JOB_WORK = 1e7
+_CALL_WORK = 5e4  # What it costs to ask for one exact mean, however small.
+_WORK_PER_SECOND = 2e8
+_PROGRAM_SECONDS = 60
+_PROGRAM_GAP = 1e-7
+_UNFINISHED = "The exact method stopped at its limit, so its removal is not proven to be the best."
+
+
+def solve(problem: Problem, run: Run) -> Answer:
+    """Return a removal that no other beats, by the cheapest route that the problem allows."""
+    if problem.measure.is_noisy(problem.model):
+        raise InputError(
+            f"--method exact cannot be used, as --measure {problem.measure.name} is only "
+            "estimated on a network of this size. Use --method auto."
+        )
+    work, batches = math.inf, None
+    if (removals := full_removals(problem)) is not None:
+        if len(removals) == 1:
+            return Answer(removals[0][removals[0] >= 0], optimal=True)
+        work, batches = _plan(problem, removals, run)
+    if work > _QUICK_WORK and _suits_program(problem):
+        return _by_program(problem, run)
+    if removals is None or batches is None or work > MOST_WORK:
+        raise InputError(_refusal(problem, removals))
+    return _lowest(problem, removals, batches, run)
+
+
+def _plan(problem: Problem, removals: Integers, run: Run) -> tuple[float, Iterator[Floats]]:
+    """Return the work of measuring all removals, and their values in batches, not yet computed."""
+    model, measure = problem.model, problem.measure
+    each = _CALL_WORK + 10 * measure.work(model)
+    if len(removals) * each <= MOST_WORK and measure.closed_form(model) is None:
+        some = removals[:: 1 + len(removals) * model.element_count // (64 * 500)]
+        coins = [len(without_idle_coins(model.without(r[r >= 0])).uncertain) for r in some[:64]]
+        each += measure.work(model) * float(np.exp2(np.minimum(coins, 100)).mean())
+    wanted = is_linear(problem) and len(removals) * each > _JOB_WORK
+    if wanted and (sweep := plan_sweep(model)) is not None and sweep_work(sweep) < each:
+        return len(removals) * sweep_work(sweep), _swept(sweep, removals, run)
+    return len(removals) * each, _enumerated(problem, removals, run)
+
+
+def _swept(sweep: Sweep, removals: Integers, run: Run) -> Iterator[Floats]:
+    size = max(1, int(_JOB_WORK / sweep_work(sweep)))
+    for first in range(0, len(removals), size * run.executor.workers):
+        wave = removals[first : first + size * run.executor.workers]
+        yield np.hstack(run.map(pairs_after, sweep, np.split(wave, range(size, len(wave), size))))
+
+
+def _enumerated(problem: Problem, removals: Integers, run: Run) -> Iterator[Floats]:
+    for removal in removals:
+        model = problem.model.without(removal[removal >= 0])
+        work = min(10 * MOST_WORK, 1e6 + run.seconds_left * _WORK_PER_SECOND)
+        if (value := exact_mean(model, problem.measure, run, work)) is None:
+            return
+        yield np.array([value])
+
+
+def _lowest(problem: Problem, removals: Integers, batches: Iterator[Floats], run: Run) -> Answer:
+    """Return the removal of lowest value, or of those reached when time runs out."""
+    best, least, done = degree.solve(problem, run).removal, math.inf, 0
+    try:
+        for values in batches:
+            if values.min() < least:
+                best, least = removals[done + int(values.argmin())], values.min()
+            done += len(values)
+            run.progress("Measuring every removal", done / len(removals))
+            if run.seconds_left == 0:
+                break
+    except KeyboardInterrupt:
+        run.halt.set()
+    finished = done == len(removals)
+    return Answer(best[best >= 0], () if finished else (_UNFINISHED,), optimal=finished)
+
+
+def _suits_program(problem: Problem) -> bool:
+    return (
+        is_linear(problem)
+        and is_small(problem)
+        and len(without_idle_coins(problem.model).uncertain) <= PROGRAM_COINS
+        and most_removals(problem) <= PROGRAM_REMOVALS
+    )
+
+
+def _by_program(problem: Problem, run: Run) -> Answer:
+    """Solve the paper's MIP_F."""
+    from weakspot.programs.effort import Effort
+    from weakspot.programs.optimise import optimise
+    from weakspot.programs.worlds import every_world
+
+    effort = Effort.of(run, share=1, default=_PROGRAM_SECONDS).start()
+    removal, gap = optimise(problem, every_world(problem.model), _PROGRAM_GAP, effort, run)
+    solved = gap <= _PROGRAM_GAP
+    return Answer(removal, () if solved else (_UNFINISHED,), optimal=solved)
+
+
+def _refusal(problem: Problem, removals: Integers | None) -> str:
+    if removals is None:
+        cause = f"it lists at most {MOST_REMOVALS:,} removals, and this budget allows more"
+    else:
+        cause = (
+            f"it may visit nodes and links {MOST_WORK:,.0f} times, and measuring each of "
+            f"{len(removals):,} removals over 2^{len(problem.model.uncertain)} worlds takes more"
+        )
+        if is_linear(problem):
+            cause += f", even by a sweep with up to {WIDEST} nodes on its frontier"
+    return f"The problem is too large for --method exact: {cause}. Use --method auto."

@@ -1,0 +1,85 @@
+"""Run one method against the clock, here or on a cluster's worker."""
+
+import contextlib
+import functools
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from weakspot.errors import InputError
+from weakspot.estimate.measure import Measure
+from weakspot.estimate.model import Model
+from weakspot.network import Network
+from weakspot.runtime import clock
+from weakspot.runtime.executor import Threads
+from weakspot.runtime.run import Run
+from weakspot.search.problem import Answer, Problem
+from weakspot.tasks.methods import load_method
+
+
+class Cell(NamedTuple):
+    """One method at one link probability, which is None for the network's own."""
+
+    probability: float | None
+    method: str
+
+
+class Contest(NamedTuple):
+    """What all cells share."""
+
+    problem: Problem
+    seed: int
+    seconds: float
+
+
+class Attempt(NamedTuple):
+    """A method's answer, or the reason that it gave for having none."""
+
+    answer: Answer | str
+    seconds: float
+
+
+def at_probability(problem: Problem, probability: float | None) -> Problem:
+    """Return the problem with every link given one probability."""
+    if probability is None:
+        return problem
+    probabilities = problem.model.probabilities.copy()
+    problem.model.split(probabilities)[1][:] = probability
+    return replace(problem, model=replace(problem.model, probabilities=probabilities))
+
+
+def attempt(contest: Contest, cell: Cell, run: Run) -> Attempt:
+    """Time a method on the run's workers."""
+    problem = at_probability(contest.problem, cell.probability)
+    _warm_up(cell.method, problem.measure, problem.model.directed)
+    began, run = clock.now(), replace(run, seed=contest.seed).within(contest.seconds)
+    try:
+        return Attempt(load_method(cell.method)(problem, run), clock.now() - began)
+    except InputError as refusal:
+        return Attempt(str(refusal), 0.0)
+
+
+def attempt_alone(contest: Contest, cell: Cell) -> Attempt:
+    """Time a method on one thread, as a job for a cluster."""
+    with contextlib.closing(Threads(1)) as executor:
+        return attempt(contest, cell, Run(contest.seed, executor))
+
+
+@functools.cache
+def _warm_up(method: str, measure: Measure, directed: bool) -> None:
+    """Run a method on a small ring, so that its time will not include loading its code."""
+    tails = np.arange(8, dtype=np.uint32)
+    ring = Network(
+        nodes=tuple(range(8)),
+        tails=tails,
+        heads=np.roll(tails, 1),
+        probabilities=np.full(8, 0.5),
+        directed=directed,
+    )
+    problem = Problem(Model.of(ring), measure, np.repeat([1, np.inf], 8), 2)
+    with contextlib.closing(Threads(1)) as executor, contextlib.suppress(InputError):
+        run = Run(0, executor)
+        load_method(method)(problem, run)
+        if run.halt.is_set():
+            raise KeyboardInterrupt

@@ -1,0 +1,191 @@
+"""How do the methods compare in damage and time?"""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from weakspot.errors import InputError, Interrupted
+from weakspot.estimate.exact import exact_mean
+from weakspot.estimate.interval import estimate_from
+from weakspot.estimate.measures import choose_measure
+from weakspot.estimate.model import Model
+from weakspot.network import Network
+from weakspot.results.comparison import Comparison, Trial
+from weakspot.results.estimate import Estimate
+from weakspot.runtime import clock
+from weakspot.runtime.run import Progress, Run, wait_for
+from weakspot.search.problem import Problem
+from weakspot.tasks.accuracy import check_accuracy
+from weakspot.tasks.attempt import Attempt, Cell, Contest, at_probability, attempt, attempt_alone
+from weakspot.tasks.elements import LinkName, listed, parse_budget, positions, removal_costs
+from weakspot.tasks.methods import load_method
+from weakspot.tasks.options import as_network, number_between, open_run
+from weakspot.tasks.sweep import parse_sweep
+
+__all__ = ["compare"]
+
+DEFAULT_METHODS = ("auto", "rega", "saa", "greedy", "betweenness", "pagerank", "degree")
+_MOST_WORLDS = 100_000
+_SCORING_WORK = 5e8
+
+
+def compare(
+    network: Network,
+    k: float | str,
+    *,
+    methods: str | Iterable[str] | None = None,
+    sweep: str | float | Iterable[float] | None = None,
+    elements: str = "nodes",
+    protect: Iterable[Hashable] = (),
+    protect_links: Iterable[LinkName] = (),
+    measure: str = "epc",
+    samples: int | None = None,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    client: Any = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Run several methods of `critical`, and score their removals on the same fresh worlds.
+
+    Options that are not listed here mean what they do in `critical`.
+
+    Args:
+        methods: Their names. By default every method but `exact`; one that cannot take the
+            problem then gets a trial with its reason. A named method that cannot is an error.
+        sweep: Probabilities to give every link in turn: numbers, or text such as "0.1:1:0.1".
+        samples: The worlds that score each removal. By default the score is exact where that is
+            cheap, and else from 100,000 worlds, or fewer on a large network.
+        time_limit: Seconds for each method at each probability.
+        client: A Dask client. Each trial is then a job on one thread of a worker.
+
+    Raises:
+        InputError: For an option or a combination that cannot be used.
+        Interrupted: On Ctrl-C. Its `result` holds the trials that had ended.
+
+    >>> import weakspot
+    >>> network = weakspot.read("topozoo:Abilene", probability=0.9)
+    >>> exact, degree = weakspot.compare(network, 2, methods=["exact", "degree"]).trials
+    >>> exact.after.value < degree.after.value
+    True
+    """
+    began, network, named = clock.now(), as_network(network), _named_methods(methods)
+    swept, names = () if sweep is None else parse_sweep(sweep), named or DEFAULT_METHODS
+    samples, seconds = check_accuracy(samples, None, None).samples, math.inf
+    if time_limit is not None:
+        seconds = number_between("The time limit", time_limit, 0, math.inf)
+    costs = removal_costs(network, elements, protect, protect_links)
+    budget = parse_budget(k, network, elements, costs)
+    problem = Problem(Model.of(network), choose_measure(measure, network), costs, budget)
+    cells = [Cell(probability, name) for probability in swept or [None] for name in names]
+    with open_run(seed=seed, threads=threads, client=client, progress=progress) as run:
+        contest = Contest(problem, run.branch("search").seed, seconds)
+        attempts = (_in_turn if client is None else _side_by_side)(contest, cells, run)
+        jury = _Jury(network, problem, samples, run)
+        try:
+            for cell, tried in zip(cells, attempts, strict=False):
+                if named and isinstance(tried.answer, str):
+                    raise InputError(f"{tried.answer} To compare the others, leave it out.")
+                jury.hear(cell, tried)
+        except KeyboardInterrupt:
+            run.halt.set()
+    result = Comparison(
+        network=network,
+        notes=(*network.notes, *jury.notes),
+        trials=tuple(jury.trials),
+        methods=names,
+        sweep=swept,
+        elements=elements,
+        budget=budget,
+        measure=problem.measure.name,
+        unit=problem.measure.unit,
+        full=problem.measure.full(problem.model),
+        seed=run.seed,
+        seconds=clock.now() - began,
+        time_limit=time_limit,
+        interrupted=len(jury.trials) < len(cells),
+    )
+    if result.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _named_methods(methods: str | Iterable[str] | None) -> tuple[str, ...]:
+    """Return the distinct names, each of them checked; none if the default list is wanted."""
+    given = methods.split(",") if isinstance(methods, str) else listed(methods)
+    names = tuple(dict.fromkeys(str(name).strip() for name in given))
+    for name in names:
+        load_method(name)
+    return names
+
+
+def _in_turn(contest: Contest, cells: list[Cell], run: Run) -> Iterator[Attempt]:
+    """Give each method all threads and the machine to itself. Stop after Ctrl-C."""
+    for number, cell in enumerate(cells):
+
+        def report(_: str, done: float, number: int = number, name: str = cell.method) -> None:
+            run.progress(f"Comparing: {name}", (number + done) / len(cells))
+
+        report("", 0)
+        tried = attempt(contest, cell, replace(run, progress=report))
+        if run.halt.is_set():
+            return
+        yield tried
+
+
+def _side_by_side(contest: Contest, cells: list[Cell], run: Run) -> Iterator[Attempt]:
+    pending = run.executor.submit(attempt_alone, contest, cells)
+    try:
+        for number, job in enumerate(pending):
+            run.progress("Comparing", number / len(cells))
+            yield wait_for(job, lambda: None)
+    finally:
+        for job in pending:
+            job.cancel()
+
+
+class _Jury:
+    """Scores each removal on the same worlds, and collects the trials and their notes."""
+
+    def __init__(self, network: Network, problem: Problem, samples: int | None, run: Run) -> None:
+        self._network, self._problem, self._samples = network, problem, samples
+        self._run = replace(run, progress=lambda stage, done: None)
+        self._scores: dict[tuple[float | None, frozenset[int]], Estimate] = {}
+        self.trials: list[Trial] = []
+        self.notes: list[str] = []
+
+    def hear(self, cell: Cell, tried: Attempt) -> None:
+        """Add the trial of an attempt."""
+        answer, (probability, method) = tried.answer, cell
+        before = self._score(probability, frozenset())
+        trial = Trial(
+            probability=probability, method=method, before=before, after=None, seconds=tried.seconds
+        )
+        if isinstance(answer, str):
+            self.trials.append(replace(trial, refusal=answer))
+            return
+        nodes, links = positions(self._network, answer.removal)
+        after = self._score(probability, frozenset(answer.removal.tolist()))
+        trial = replace(trial, after=after, node_positions=nodes, link_positions=links)
+        self.trials.append(replace(trial, optimal=answer.optimal, gap=answer.gap))
+        where = method if probability is None else f"{method} at p = {probability:g}"
+        self.notes += [f"{where}: {note}" for note in answer.notes]
+
+    def _score(self, probability: float | None, removal: frozenset[int]) -> Estimate:
+        if (probability, removal) not in self._scores:
+            model = at_probability(self._problem, probability).model
+            left = model.without(np.array(sorted(removal), np.int64))
+            self._scores[probability, removal] = self._measure(left)
+        return self._scores[probability, removal]
+
+    def _measure(self, model: Model) -> Estimate:
+        measure, samples = self._problem.measure, self._samples
+        if samples is None:
+            if (value := exact_mean(model, measure, self._run)) is not None:
+                return Estimate.exactly(value)
+            affordable = _SCORING_WORK / measure.work(self._problem.model)
+            samples = int(np.clip(affordable, 32, _MOST_WORLDS))
+        return estimate_from(model, measure, self._run, samples)
