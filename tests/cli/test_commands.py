@@ -161,6 +161,7 @@ def test_a_sweep_needs_no_probabilities(run, answer):
         (p, method) for p in (0.5, 1) for method in ("degree", "greedy")
     ]
     assert "no probabilities" not in str(found["notes"])
+    assert "--sweep replaces" in run(f"{line} -p 0.9").stderr
     assert "Each link up with probability 0.5" in run(line).stdout
 
 

@@ -45,6 +45,7 @@ def test_every_result_is_stored_as_data(answer, name, rows):
     ("name", "file", "start"),
     [
         ("critical", "a.png", b"\x89PNG"),
+        ("evaluate", "a.svg", b"<?xml"),
         ("rank", "a.svg", b"<?xml"),
         ("curve", "a.pdf", b"%PDF"),
         ("compare", "a.svg", b"<?xml"),

@@ -1,12 +1,15 @@
 """The commands and their options. Only Click is imported until one of them runs."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import weakspot
 from weakspot.cli import options
 from weakspot.cli.frame import Application
+
+if TYPE_CHECKING:
+    from weakspot.cli.request import Request
 
 _ANY_FILE = ".json, .csv, .graphml, .html, .png, .svg or .pdf"
 
@@ -71,10 +74,7 @@ def critical(no_explain: bool, **given: Any) -> None:
     """
     if given["k"] is None and given["beta"] is None:
         raise click.UsageError("Say how much may be removed: -k 5, -k 5% or --beta 0.5.")
-    from weakspot.cli.request import Request
-
-    request = Request.of("critical", given)
-    request.answer(weakspot.critical, request.read(), explain=not no_explain)
+    _request("critical", given).answer("critical", explain=not no_explain)
 
 
 @app.command(
@@ -104,19 +104,18 @@ def critical(no_explain: bool, **given: Any) -> None:
 @options.time_limit("Stop sampling after S seconds.")
 @options.accuracy
 @options.running
-@options.output(".json, .csv, .graphml or .html")
+@options.output(_ANY_FILE)
 def evaluate(remove_from: tuple[str, ...], **given: Any) -> None:
     """Measure how connected NETWORK is, as it stands or after a removal."""
     if len(remove_from) > 1:
         raise click.UsageError("Give --remove-from once; add to it with --remove, --remove-link.")
     from weakspot.cli.replay import SavedRemoval
-    from weakspot.cli.request import Request
 
-    request = Request.of("evaluation", given, also_read=remove_from)
+    request = _request("evaluation", given, also_read=remove_from)
     saved = [SavedRemoval.load(path) for path in remove_from]
     network = request.read()
     network, replayed = saved[0].replay(network, request.question) if saved else (network, {})
-    request.answer(weakspot.evaluate, network, **replayed)
+    request.answer("evaluate", network, **replayed)
 
 
 @app.command(
@@ -131,9 +130,7 @@ def evaluate(remove_from: tuple[str, ...], **given: Any) -> None:
 @options.output(".json, or the network as .csv or .graphml")
 def info(**given: Any) -> None:
     """Say how NETWORK is read: format, columns, size, probabilities, and what was merged."""
-    from weakspot.cli.request import Request
-
-    request = Request.of("info", given)
+    request = _request("info", given)
     request.deliver(request.describe())
 
 
@@ -159,10 +156,7 @@ def info(**given: Any) -> None:
 @options.output(_ANY_FILE)
 def rank(**given: Any) -> None:
     """Estimate what the loss of each single node or link of NETWORK costs, worst first."""
-    from weakspot.cli.request import Request
-
-    request = Request.of("ranking", given)
-    request.answer(weakspot.rank, request.read())
+    _request("ranking", given).answer("rank")
 
 
 @app.command(
@@ -181,10 +175,7 @@ def rank(**given: Any) -> None:
 @options.output(_ANY_FILE)
 def curve(**given: Any) -> None:
     """Find the worst loss at each budget from 0 to K, beside top-degree and random removal."""
-    from weakspot.cli.request import Request
-
-    request = Request.of("curve", given)
-    request.answer(weakspot.curve, request.read())
+    _request("curve", given).answer("curve")
 
 
 @app.command(
@@ -200,7 +191,7 @@ def curve(**given: Any) -> None:
     "--methods",
     metavar="A,B,...",
     multiple=True,
-    help="The methods of `critical` to compare.",
+    help="The methods of `critical` to compare. Default: all but exact.",
 )
 @click.option(
     "--sweep",
@@ -215,9 +206,11 @@ def curve(**given: Any) -> None:
 @options.output(_ANY_FILE)
 def compare(methods: tuple[str, ...], **given: Any) -> None:
     """Run several methods on NETWORK, and score their removals on the same fresh worlds."""
+    request = _request("comparison", {**given, "methods": ",".join(methods) if methods else None})
+    request.answer("compare", request.read_for_sweep() if "sweep" in request.question else None)
+
+
+def _request(kind: str, given: dict[str, Any], also_read: tuple[str, ...] = ()) -> "Request":
     from weakspot.cli.request import Request
 
-    given["methods"] = tuple(name.strip() for names in methods for name in names.split(","))
-    request = Request.of("comparison", given)
-    network = request.read_for_sweep() if "sweep" in request.question else request.read()
-    request.answer(weakspot.compare, network)
+    return Request.of(kind, given, also_read)

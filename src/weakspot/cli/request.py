@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -70,15 +70,20 @@ class Request:
 
     def read_for_sweep(self) -> Network:
         """Read a network whose probabilities a sweep replaces, so that it may have none."""
-        network = self.describe().network
+        found = self.describe()
+        network = found.network
         notes = tuple(note for note in network.notes if not note.startswith(_NO_PROBABILITIES))
+        if found.probabilities is not None:
+            notes += (f"--sweep replaces the probabilities ({found.probabilities.source}).",)
         self._tell(notes)
         return replace(network, notes=notes)
 
-    def answer(self, function: Callable[..., Result], network: Network, **more: Any) -> None:
-        """Call a public function and deliver its result, or after Ctrl-C the best so far."""
+    def answer(self, name: str, network: Network | None = None, **more: Any) -> None:
+        """Call the public function `name`. Deliver its result, or after Ctrl-C the best so far."""
+        network = network or self.read()
         try:
             with watching("Working") as progress:
+                function = getattr(weakspot, name)
                 result = function(network, **{**self.question, **more}, progress=progress)
         except Interrupted as interruption:
             self.deliver(interruption.result)

@@ -16,7 +16,6 @@ from weakspot.results.base import Result
 _DATA = (".json", ".csv", ".graphml")
 PAGES = (".html", ".htm")
 _PICTURES = (".png", ".svg", ".pdf")
-_EXTENSIONS = {"info": _DATA, "evaluation": _DATA + PAGES}
 
 
 def save(result: Result, path: str | os.PathLike[str], **for_page: Any) -> None:
@@ -28,7 +27,7 @@ def save(result: Result, path: str | os.PathLike[str], **for_page: Any) -> None:
 def checked_path(path: str | os.PathLike[str], kind: str, inputs: Iterable[str | int]) -> Path:
     """Return a path at which a result of this kind can be stored without harming `inputs`."""
     target = Path(os.path.expanduser(path))  # noqa: PTH111 (never raises)
-    offered = _EXTENSIONS.get(kind, _DATA + PAGES + _PICTURES)
+    offered = _DATA if kind == "info" else _DATA + PAGES + _PICTURES
     if target.suffix.lower() not in offered:
         choices = ", ".join(extension for extension in offered if extension != ".htm")
         found = f"cannot be stored as {target.suffix}" if target.suffix else "needs an extension"
@@ -90,7 +89,7 @@ def _picture(result: Result, extension: str) -> bytes:
     # A bare figure needs no screen, and leaves the caller's pyplot as it was.
     from matplotlib.figure import Figure
 
-    figure, stream = Figure(figsize=(8, 5.5), layout="constrained"), io.BytesIO()
+    figure, stream = Figure(figsize=(9, 6), layout="constrained"), io.BytesIO()
     result.plot(figure.add_subplot())
     figure.savefig(stream, format=extension[1:], dpi=160, bbox_inches="tight")
     return stream.getvalue()

@@ -13,6 +13,7 @@ import numpy as np
 
 from weakspot.estimate.model import Model
 from weakspot.estimate.pieces import piece_numbers
+from weakspot.io.assemble import NO_PROBABILITIES
 from weakspot.network import Network
 from weakspot.report import words
 from weakspot.report.summary import kind_of
@@ -39,7 +40,7 @@ class _Key(NamedTuple):
 def to_graphml(result: Result) -> Iterator[bytes]:
     """Yield the lines of the file."""
     network, kind = result.network, kind_of(result)
-    of_nodes, of_links = _node_attributes(network), _link_attributes(result)
+    of_nodes, of_links = _node_attributes(network), _link_attributes(network)
     for name, values in (_FINDINGS[kind](result) if kind in _FINDINGS else {}).items():
         of_nodes[name], of_links[name] = values[: network.node_count], values[network.node_count :]
     keys = {"node": _keys("node", of_nodes), "edge": _keys("edge", of_links)}
@@ -99,9 +100,8 @@ def _node_attributes(network: Network) -> Attributes:
     return {"label": list(map(network.label, range(network.node_count))), **_listed(arrays)}
 
 
-def _link_attributes(result: Result) -> Attributes:
-    network = result.network
-    known = getattr(result, "probabilities", True)  # Only `info` takes a network that has none.
+def _link_attributes(network: Network) -> Attributes:
+    known = network.origin.probabilities != NO_PROBABILITIES
     probabilities = network.probabilities if known else None
     return _listed(
         {"probability": probabilities, "cost": network.link_costs, "capacity": network.capacities}
