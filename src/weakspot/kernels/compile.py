@@ -14,11 +14,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from weakspot.runtime import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+signed = cast(Callable[[Any], int], np.int64)
+"""Widen to 64 bits with a sign. In a kernel, `int` would leave an unsigned number as it is."""
 
 _IMPORTED = re.compile(r"^from weakspot\.kernels\.(\w+) import", re.MULTILINE)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

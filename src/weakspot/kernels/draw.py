@@ -59,6 +59,19 @@ def flip_coins(keys: Words, thresholds: Words, first: int, up: Flags) -> None:
 
 
 @kernel
+def deal_coins(keys: Words, quotas: Floats, left: int, up: Flags) -> None:
+    """Fill the next worlds of a stratified sample, in which each coin is up its quota of times.
+
+    `left` worlds are still to come, and `quotas` counts down the whole numbers still owed.
+    """
+    for world in range(len(keys)):
+        key, row, scale = keys[world], up[world], (left - world) / ONE
+        for i in range(len(row)):
+            row[i] = np.int64(random_word(key, i) >> np.uint64(11)) * scale < quotas[i]
+            quotas[i] -= row[i]
+
+
+@kernel
 def fail_together(causes_up: Flags, causes: Indices, links: Indices, links_up: Flags) -> None:
     """Take `links[i]` down in every world where `causes[i]`, a node or a group, is down."""
     for world in range(len(links_up)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices
-from weakspot.kernels.compile import inline, kernel
+from weakspot.kernels.compile import inline, kernel, signed
 
 
 class Graph(NamedTuple):
@@ -61,8 +61,8 @@ def pack_worlds(graph: Graph, links_up: Flags, live: Indices, first: int) -> Non
         up = links_up[world]
         for word in range(len(live)):
             bits, slot = 0, graph.word_slots[word]
-            for bit in range(np.int64(graph.word_slots[word + 1] - slot)):
-                bits |= np.int64(up[graph.links[np.uint64(slot + bit)]]) << bit
+            for bit in range(signed(graph.word_slots[word + 1] - slot)):
+                bits |= signed(up[graph.links[np.uint64(slot + bit)]]) << bit
             live[word, first + world] = bits
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from weakspot.arrays import Floats, Indices, Integers
-from weakspot.kernels.compile import inline, inner, kernel
+from weakspot.kernels.compile import inline, inner, kernel, signed
 from weakspot.kernels.graph import Graph, Sample
 
 _VISIT = np.dtype(
@@ -98,7 +98,7 @@ def explore(graph: Graph, sample: Sample, world: np.uint32, root: np.uint32, wal
         visit, weight = visits[i], graph.weights[visits[i].vertex]
         others = visits[0].mass - weight
         visit.loss += weight * others + visit.cut * (others - visit.cut)
-    return np.int64(count)  # type: ignore[return-value]
+    return signed(count)
 
 
 @inline

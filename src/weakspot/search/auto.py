@@ -1,13 +1,147 @@
-"""The default method."""
+"""The default method: quick constructions first, then generations of annealing, then a polish."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.estimate.measure import Pairs
 from weakspot.runtime.run import Run
-from weakspot.search.greedy import solve
-from weakspot.search.problem import Problem
+from weakspot.search import degree
+from weakspot.search.breeding import breed
+from weakspot.search.chain import Recipe, can_anneal
+from weakspot.search.contest import Contest
+from weakspot.search.greedy import grow
+from weakspot.search.judge import Judge
+from weakspot.search.pace import Pace
+from weakspot.search.problem import Answer, Problem
+from weakspot.search.terrain import Terrain, free_elements
 
-__all__ = ["adapt", "solve"]
+_MOST_SECONDS = 22.0
+_POLISH_SHARE = 0.2
+_FEWEST_GENERATIONS, _MOST_GENERATIONS = 2, 24
+_SWEEPS_PER_CHAIN = 2500
+
+
+def solve(problem: Problem, run: Run) -> Answer:
+    """Return the best removal found by the deadline or, without one, with the usual effort."""
+    return search(problem, None, run, 1.0)
 
 
 def adapt(problem: Problem, start: Integers, run: Run, effort: float) -> Integers:
     """Fit a removal that was made for another budget to this one, and improve it."""
-    return solve(problem, run).removal
+    return search(problem, start, run, effort).removal
+
+
+def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
+    """Search from a start, if given. Without a deadline, do the share `effort` of usual work."""
+    if isinstance(problem.measure, Pairs):
+        return Answer(_search_pairs(problem, start, run, effort))
+    from weakspot.search import general
+
+    # What is best against undirected pairs is a good start against any other measure.
+    proxy = replace(problem, model=replace(problem.model, directed=False), measure=Pairs())
+    found = _search_pairs(proxy, start, run.within(0.3 * run.seconds_left), 0.3 * effort)
+    return general.improve(problem, [found, degree.solve(problem, run).removal], run)
+
+
+def _search_pairs(problem: Problem, start: Integers | None, run: Run, effort: float) -> Integers:
+    terrain = Terrain.of(problem)
+    known = [degree.solve(terrain.problem, run).removal]
+    if start is not None:
+        start = start[np.isfinite(terrain.problem.costs[start])]
+        fitting = np.cumsum(terrain.problem.costs[start]) <= terrain.problem.allowance
+        known.append(degree.fill_budget(terrain.problem, start[fitting]))
+    best = known[0]
+    if 0 < len(best) < len(terrain.problem.candidates) and run.seconds_left > 0:
+        seconds = run.seconds_left if run.limited else effort * _usual_seconds(terrain, len(best))
+        contest = Contest(terrain, run, Pace(seconds, run.limited, run.halt).part(1))
+        try:
+            contest.enter(known)
+            _construct(contest, start)
+            _evolve(contest, fresh=start is None)
+            _polish(contest)
+        except KeyboardInterrupt:
+            run.halt.set()
+        best = contest.pool[0].removal if contest.pool else best
+    return degree.fill_budget(problem, np.append(free_elements(problem), best))
+
+
+def _usual_seconds(terrain: Terrain, count: int) -> float:
+    """Return the allowance when there is no time limit; it grows with the ways to choose."""
+    most = max(_MOST_SECONDS, 50 * terrain.pass_seconds)
+    return min(
+        most, max(0.035 * math.sqrt(count * terrain.vertex_count), 200 * terrain.pass_seconds)
+    )
+
+
+def _is_over(contest: Contest, passes: float = 3) -> bool:
+    return contest.pool[0].score == 0 or contest.pace.left < passes * contest.terrain.pass_seconds
+
+
+def _construct(contest: Contest, start: Integers | None) -> None:
+    """Enter a reverse and a forward greedy removal; forward gets the time if only it can help."""
+    terrain, pace = contest.terrain, contest.pace
+    if _is_over(contest, 6):
+        return
+    baseline, nothing = contest.pool[0].score, np.empty(0, np.int64)
+    seconds = min(pace.left / 2, max(0.02 * pace.left, 8 * terrain.pass_seconds))
+    whole = terrain.problem.candidates if start is None else start
+    contest.play([contest.plan("trim", whole, Recipe(), seconds)])
+    shattered = contest.pool[0].score < 0.7 * baseline
+    under = start is not None and terrain.problem.cost(start) < terrain.problem.budget
+    if _is_over(contest) or (shattered and not under):
+        return
+    share = 0.05 if can_anneal(terrain, contest.sweep_seconds, pace.left / 20) else 0.7
+    quiet = replace(
+        contest.run, progress=lambda stage, done: contest.run.progress("Searching", pace.done)
+    )
+    contest.enter(
+        [grow(terrain, start if under and start is not None else nothing, quiet, pace.part(share))]
+    )
+
+
+def _evolve(contest: Contest, *, fresh: bool) -> None:
+    terrain, pace = contest.terrain, contest.pace
+    polished = terrain.doubt > 0 and can_anneal(
+        terrain, contest.sweep_seconds, _POLISH_SHARE * pace.left
+    )
+    reserve = _POLISH_SHARE * pace.left * polished
+    wanted = _SWEEPS_PER_CHAIN * (1 + 3 * terrain.doubt) * contest.sweep_seconds
+    count = int(
+        np.clip((pace.left - reserve) / max(wanted, 0.03), _FEWEST_GENERATIONS, _MOST_GENERATIONS)
+    )
+    if not can_anneal(terrain, contest.sweep_seconds, pace.left / 20):
+        count = 1
+    # Without a time limit, wider generations let more than two cores share the same chains.
+    width = 1 if pace.timed else int(np.clip(count // 6, 1, 4))
+    count //= width
+    for generation in range(count):
+        if _is_over(contest, 10):
+            return
+        seconds = (pace.left - reserve) / (count - generation) / width
+        done = generation / count if fresh else max(0.5, generation / count)
+        numbers = range(
+            generation * width * contest.lanes, (generation + 1) * width * contest.lanes
+        )
+        contest.play([breed(contest, number, done, seconds) for number in numbers])
+
+
+def _polish(contest: Contest) -> None:
+    """Anneal the best removals coldly on many worlds, and judge the finalists on fresh ones."""
+    terrain, pace = contest.terrain, contest.pace
+    if terrain.doubt == 0 or _is_over(contest, 30):
+        return
+    judge = Judge.within(terrain, 0.04 * pace.left, contest.run.key("final"))
+    if judge.worlds > contest.judge.worlds:
+        del contest.pool[2 * contest.lanes :]
+        contest.rejudge(judge)
+    best = contest.pool[0]
+    starts = [e.removal if e.score < 1.005 * best.score else best.removal for e in contest.pool]
+    contest.play(
+        [
+            contest.plan("polish", starts[lane % len(starts)], Recipe(), pace.left)
+            for lane in range(contest.lanes)
+        ]
+    )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weakspot.arrays import Floats
+from weakspot.arrays import Floats, Integers
 from weakspot.estimate.model import Model
 from weakspot.runtime.run import Run
 from weakspot.search.problem import Answer, Problem
@@ -11,6 +11,13 @@ from weakspot.search.problem import Answer, Problem
 def solve(problem: Problem, run: Run) -> Answer:
     """Spend the budget on the highest expected degrees per unit cost."""
     return Answer(problem.take_best(expected_degrees(problem.model)))
+
+
+def fill_budget(problem: Problem, removal: Integers) -> Integers:
+    """Spend by degree what a removal leaves of the budget, so that k nodes means k nodes."""
+    if problem.cost(removal) + problem.costs.min() > problem.allowance:
+        return removal
+    return problem.take_best(expected_degrees(problem.model), removal)
 
 
 def expected_degrees(model: Model) -> Floats:

@@ -1,23 +1,34 @@
 """Which elements, lost together, disconnect the network most?"""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from numbers import Real
 from typing import Any
 
-from weakspot.estimate.interval import estimate
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.errors import InputError, Interrupted
 from weakspot.estimate.measures import choose_measure
 from weakspot.estimate.model import Model
 from weakspot.network import Network
+from weakspot.programs.bound import check_bound, lower_bound
 from weakspot.results.critical import CriticalResult
 from weakspot.runtime import clock
-from weakspot.runtime.run import Progress
-from weakspot.search import degree
-from weakspot.search.problem import Problem
+from weakspot.runtime.run import Progress, Run
+from weakspot.search.degree import expected_degrees
+from weakspot.search.problem import Answer, Method, Problem
+from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
 from weakspot.tasks.explain import explain_removal
 from weakspot.tasks.methods import load_method
 from weakspot.tasks.options import as_network, open_run
+from weakspot.tasks.scoring import score_removal, scoring_seconds
 
 __all__ = ["critical"]
+
+_SEARCH_SHARE_WITH_BOUND = 0.3
+_EXPLAINING_SHARE = 0.3
 
 
 def critical(
@@ -42,38 +53,135 @@ def critical(
     client: Any = None,
     progress: Progress | None = None,
 ) -> CriticalResult:
-    """Find the removal within a budget that leaves the network least connected."""
-    began, network = clock.now(), as_network(network)
-    costs = removal_costs(network, elements, protect, protect_links)
-    model, chosen = Model.of(network), choose_measure(measure, network)
-    problem = Problem(model, chosen, costs, parse_budget(k, network, elements, costs))
+    """Find the removal within a budget that leaves the fewest expected connected pairs.
+
+    This is the critical node problem on an uncertain network (Dinh and Thai, "Assessing Attack
+    Vulnerability in Networks with Uncertainty", INFOCOM 2015). The answer is scored on worlds
+    that played no part in choosing it.
+
+    Parameters
+    ----------
+    network : a Network, or anything that `weakspot.read` takes without options.
+    k : the budget: a number of elements, a total cost if they have costs, or a share like "5%".
+    beta : instead of `k`, find the cheapest removal that leaves at most this share of the value.
+    elements : "nodes", "links" or "both".
+    protect, protect_links : nodes, and pairs of ends, that are never removed.
+    measure : "epc", "largest-component" or "max-flow".
+    method : "auto", "rega", "saa", "exact", "greedy", "betweenness", "pagerank" or "degree".
+    bound, bound_method : also bound what any removal can leave; "sampled" or "paper".
+    explain : whether to work out contributions, pieces, percentiles and alternatives.
+    samples, epsilon, delta : the accuracy of `before` and `after`, as in `evaluate`.
+    time_limit : seconds for the call. Without one, a seed always gives the same answer.
+    seed, threads, client : the seed, the cores to use, or a Dask client or scheduler address.
+    progress : called now and then with a stage and the share of it that is done.
+
+    Raises
+    ------
+    InputError : for an option or a combination that cannot be used.
+    Interrupted : on Ctrl-C; its `result` holds the best removal so far.
+
+    Examples
+    --------
+    >>> import weakspot
+    >>> path = weakspot.Network.from_arrays(list("abcd"), list("bcde"), 0.5)
+    >>> result = weakspot.critical(path, k=1, seed=1)
+    >>> result.removed_nodes, result.before.value, result.after.value
+    (['c'], 3.0625, 1.0)
+    """
+    network = as_network(network)
+    began, accuracy, solve = (
+        clock.now(),
+        check_accuracy(samples, epsilon, delta),
+        load_method(method),
+    )
     with open_run(
         seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
     ) as run:
-        answer = load_method(method)(problem, run.branch("search"))
-        removals = (answer.removal[:0], answer.removal, degree.solve(problem, run).removal)
-        before, after, top_degree = (estimate(model.without(r), chosen, run) for r in removals)
-        explanation = explain_removal(network, problem, answer.removal, run) if explain else None
-    nodes, links = positions(network, answer.removal)
-    return CriticalResult(
+        costs = removal_costs(network, elements, protect, protect_links)
+        budget = _budget(k, beta, network, elements, costs)
+        problem = Problem(Model.of(network), choose_measure(measure, network), costs, budget)
+        bound_method = _bound_method(problem, bound, bound_method, beta)
+        working = replace(run, deadline=run.deadline - scoring_seconds(problem, run))
+        share = _SEARCH_SHARE_WITH_BOUND if bound_method else 1
+        answer = _choose(problem, beta, solve, working.within(share * working.seconds_left))
+        removal, limit, notes = _by_degree(problem, answer.removal), None, answer.notes
+        if beta is not None:
+            problem = replace(problem, budget=problem.cost(removal))
+        if bound_method and not run.halt.is_set():
+            bounding = working.branch("bound")
+            limit, said = lower_bound(problem, bounding, method=bound_method, incumbent=removal)
+            notes += said
+        scoring = run.within((1 - _EXPLAINING_SHARE * explain) * run.seconds_left)
+        scores = score_removal(problem, removal, beta, accuracy, scoring)
+        explanation = None
+        if explain and not run.halt.is_set():
+            try:
+                explanation = explain_removal(network, problem, removal, run)
+            except KeyboardInterrupt:
+                run.halt.set()
+        interrupted = run.halt.is_set()
+    nodes, links = positions(network, removal)
+    protected = np.flatnonzero(costs != removal_costs(network, elements, (), ()))
+    result = CriticalResult(
         network=network,
-        notes=network.notes + answer.notes,
+        notes=network.notes + notes + scores.notes,
         node_positions=nodes,
         link_positions=links,
-        measure=chosen.name,
-        unit=chosen.unit,
-        full=chosen.full(model),
+        measure=problem.measure.name,
+        unit=problem.measure.unit,
+        full=problem.measure.full(problem.model),
         seed=run.seed,
         seconds=clock.now() - began,
-        before=before,
-        after=after,
-        top_degree=top_degree,
+        before=scores.before,
+        after=scores.after,
+        top_degree=scores.top_degree,
         method=method,
         elements=elements,
-        budget=problem.budget,
+        budget=budget if beta is None else None,
         beta=beta,
-        cost=problem.cost(answer.removal),
+        cost=problem.cost(removal),
+        protected=tuple(protected.tolist()),
+        time_limit=time_limit,
         optimal=answer.optimal,
         gap=answer.gap,
+        lower_bound=limit,
         explanation=explanation,
+        interrupted=interrupted,
     )
+    if interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _budget(k: object, beta: object, network: Network, elements: str, costs: Floats) -> float:
+    """Return the budget; with beta, that is the cost of everything that may be removed."""
+    if (k is None) == (beta is None):
+        raise InputError("Give either a budget, such as -k 5, or a level, such as --beta 0.5.")
+    if beta is None:
+        return parse_budget(k, network, elements, costs)
+    if isinstance(beta, bool) or not isinstance(beta, Real) or not 0 <= float(beta) <= 1:
+        raise InputError(f"Beta is {beta!r}. Give a number from 0 to 1.")
+    return float(costs[np.isfinite(costs)].sum())
+
+
+def _bound_method(problem: Problem, bound: bool, name: str | None, beta: object) -> str | None:
+    if not bound and name is None:
+        return None
+    if beta is not None:
+        raise InputError("--bound holds for a budget, which --beta does not fix. Use it with -k.")
+    check_bound(problem, name or "sampled")
+    return name or "sampled"
+
+
+def _choose(problem: Problem, beta: float | None, solve: Method, run: Run) -> Answer:
+    if beta is None:
+        return solve(problem, run.branch("search"))
+    from weakspot.search.beta import cheapest
+
+    return cheapest(problem, beta, solve, run.branch("search"))
+
+
+def _by_degree(problem: Problem, removal: Integers) -> Integers:
+    """Put a removal in an order that does not depend on how it was found."""
+    removal = np.sort(removal)
+    return removal[np.argsort(-expected_degrees(problem.model)[removal], kind="stable")]

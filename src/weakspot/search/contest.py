@@ -1,0 +1,97 @@
+"""The pool of good removals, and the generations of chains that are bred from it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.runtime import clock
+from weakspot.runtime.run import Run, wait_for
+from weakspot.search.chain import Entry, Plan, Recipe, Task, run_chain
+from weakspot.search.judge import Judge
+from weakspot.search.pace import Pace
+from weakspot.search.terrain import Terrain
+
+LANES = 2
+"""Without a time limit, an allowance is the time that the work takes on this many cores."""
+
+_POOL_SIZE = 5
+_GRACE_SECONDS = 0.3
+_JUDGING_SHARE = 0.003
+
+
+class Contest:
+    """Runs chains on all workers, and keeps the best distinct removals, best first."""
+
+    def __init__(self, terrain: Terrain, run: Run, pace: Pace) -> None:
+        self.terrain, self.run, self.pace = terrain, run, pace
+        self.lanes = run.executor.workers if pace.timed else LANES
+        self.judge = Judge.within(terrain, _JUDGING_SHARE * pace.seconds, run.key("judge"))
+        self.pool: list[Entry] = []
+        self.random = np.random.default_rng(run.key("breeding"))
+
+    @property
+    def sweep_seconds(self) -> float:
+        """The nominal time to try each vertex of the best removal once in one world."""
+        terrain, best = self.terrain, self.pool[0]
+        piece = (
+            1
+            + 2
+            * best.score
+            / float(np.square(terrain.model.weights.sum()))
+            * terrain.model.node_count
+        )
+        reach = min(1.3, 5 * piece / terrain.model.node_count) * terrain.vertex_count
+        return max(1, len(best.removal)) * reach * terrain.visit_seconds
+
+    def enter(self, removals: Sequence[Integers]) -> None:
+        """Judge some removals, and keep them if they are good."""
+        jobs = [(self.judge, removal) for removal in removals]
+        scores = self.run.map(_score, self.terrain, jobs)
+        self.pace.spend(len(jobs) * self.judge.seconds(self.terrain) / self.lanes)
+        self._admit([Entry(*pair) for pair in zip(removals, scores, strict=True)])
+
+    def rejudge(self, judge: Judge) -> None:
+        """Score the pool afresh, as the best of many was also lucky in its worlds."""
+        entries, self.judge = self.pool, judge
+        scores = self.run.map(_score, self.terrain, [(judge, e.removal) for e in entries])
+        self.pool = []
+        self._admit([replace(e, score=score) for e, score in zip(entries, scores, strict=True)])
+
+    def plan(self, task: Task, start: Integers, recipe: Recipe, seconds: float) -> Plan:
+        """Return the orders for a chain of this length."""
+        key = int(self.random.integers(1 << 63))
+        pace = Pace(seconds, self.pace.timed, self.run.halt)
+        return Plan(task, start, recipe, self.sweep_seconds, self.judge, key, pace)
+
+    def play(self, plans: Sequence[Plan]) -> None:
+        """Run some chains side by side. After Ctrl-C, wait a moment for what they have."""
+        pending = self.run.executor.submit(run_chain, self.terrain, plans)
+        began, before = clock.now(), self.pace.done
+        seconds = sum(plan.pace.seconds for plan in plans) / self.lanes
+
+        def report() -> None:
+            passed = min(clock.now() - began, seconds) / self.pace.seconds
+            self.run.progress("Searching", min(1.0, before + passed))
+
+        try:
+            entries: list[Entry] = [wait_for(job, report) for job in pending]
+        except KeyboardInterrupt:
+            self.run.halt.set()
+            entries, until = [], clock.now() + _GRACE_SECONDS
+            for job in pending:
+                job.cancel()
+                with suppress(Exception):
+                    entries.append(job.result(max(0.0, until - clock.now())))
+        self.pace.spend(seconds)
+        self._admit(entries)
+
+    def _admit(self, entries: list[Entry]) -> None:
+        distinct = {np.sort(entry.removal).tobytes(): entry for entry in [*entries, *self.pool]}
+        self.pool = sorted(distinct.values(), key=lambda entry: entry.score)[:_POOL_SIZE]
+
+
+def _score(terrain: Terrain, job: tuple[Judge, Integers]) -> float:
+    return job[0].score(terrain, job[1])

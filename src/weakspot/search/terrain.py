@@ -1,0 +1,109 @@
+"""A problem in the form that the search's kernels work on, and what work on it costs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.estimate.effects import blank_sample, build_graph
+from weakspot.estimate.model import Model
+from weakspot.kernels.draw import deal_coins, fill_keys
+from weakspot.kernels.graph import Graph, Sample, pack_worlds
+from weakspot.runtime.memory import total_memory
+from weakspot.search.pace import Pace
+from weakspot.search.problem import Problem
+
+_BYTES_PER_VERTEX_AND_WORLD = 12
+_CACHED_ELEMENTS = 6e5
+"""With this many nodes and links, cache misses double the time of a visit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """An undirected problem without free elements, its weights and costs scaled to about 1."""
+
+    problem: Problem
+
+    @classmethod
+    def of(cls, problem: Problem) -> Terrain:
+        """Return the terrain of a problem once the elements that cost nothing are removed."""
+        model, costs = problem.model.without(free_elements(problem)), problem.costs
+        paid = (costs > 0) & (costs <= problem.allowance)
+        unit = float(np.median(costs[paid])) if paid.any() else 1.0
+        model = replace(model, weights=model.weights / (model.weights.mean() or 1.0))
+        costs = np.where(paid, costs / unit, np.inf)
+        return cls(Problem(model, problem.measure, costs, problem.budget / unit))
+
+    @property
+    def model(self) -> Model:
+        """The problem's model."""
+        return self.problem.model
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The graph whose vertices are the elements that matter."""
+        problem = self.problem
+        return build_graph(self.model, with_links=problem.removes_links, costs=problem.costs)
+
+    @cached_property
+    def vertex_count(self) -> int:
+        """The size of `graph`, known without building it."""
+        return self.model.element_count if self.problem.removes_links else self.model.node_count
+
+    @cached_property
+    def doubt(self) -> float:
+        """How uncertain links are on average: 0 if all are certain, 1 if all are even bets."""
+        working = self.model.marginals[self.model.marginals > 0]
+        return float(np.mean(4 * working * (1 - working))) if len(working) else 0.0
+
+    @cached_property
+    def slowness(self) -> float:
+        """How many times slower an operation is here than on a network that fits the cache."""
+        return min(4.0, 1 + self.model.element_count / _CACHED_ELEMENTS)
+
+    @cached_property
+    def visit_seconds(self) -> float:
+        """The nominal time for a walk to visit one vertex."""
+        degree = 2 * float(self.model.marginals.sum()) / self.vertex_count
+        return (26 + 2.5 * degree) * 1e-9 * self.slowness
+
+    @property
+    def pass_seconds(self) -> float:
+        """The nominal time to draw one world and walk all of it."""
+        return self.vertex_count * self.visit_seconds + self._draw_seconds
+
+    @property
+    def _draw_seconds(self) -> float:
+        return 3e-9 * self.model.element_count * self.slowness
+
+    def worlds(self, wanted: float) -> int:
+        """Return how many worlds to hold: those wanted, as far as they help and fit the memory."""
+        if self.doubt == 0:
+            return 1
+        room = total_memory() / 64 / (_BYTES_PER_VERTEX_AND_WORLD * self.vertex_count)
+        return int(max(1, min(wanted, room)))
+
+    def draw(self, key: int, worlds: int, removal: Integers, pace: Pace) -> Sample:
+        """Return a stratified sample. Zero worlds stands for one with every link up."""
+        model, sample = self.model, blank_sample(self.graph, max(1, worlds), removal)
+        pace.spend(1e-4 + max(1, worlds) * self._draw_seconds)
+        if worlds == 0:
+            pack_worlds(self.graph, model.best_world().links, sample.live, 0)
+            return sample
+        offsets = np.random.default_rng(key).random(len(model.probabilities))
+        quotas = np.floor(model.probabilities * worlds + offsets)
+        for first in range(0, worlds, model.batch_size):
+            keys = np.empty(min(model.batch_size, worlds - first), np.uint64)
+            coins = np.empty((len(keys), len(quotas)), np.bool_)
+            fill_keys(np.uint64(key), first, keys)
+            deal_coins(keys, quotas, worlds - first, coins)
+            pack_worlds(self.graph, model.fixed(coins).links, sample.live, first)
+        return sample
+
+
+def free_elements(problem: Problem) -> Integers:
+    """Return the elements that cost nothing. Removing them never hurts, so every answer does."""
+    return np.flatnonzero(problem.costs == 0)

@@ -1,0 +1,78 @@
+"""Score a chosen removal on fresh worlds, beside the intact network and the top degrees."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.errors import InputError
+from weakspot.estimate.accuracy import Accuracy
+from weakspot.results.estimate import Estimate
+from weakspot.runtime.run import Halt, Run
+from weakspot.search import degree
+from weakspot.search.problem import Problem
+
+_SECONDS_AFTER_CTRL_C = 0.15
+_SECONDS_PER_VISIT = 6e-9
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Three estimates from the same worlds."""
+
+    before: Estimate
+    after: Estimate
+    top_degree: Estimate
+    notes: tuple[str, ...]
+
+
+def scoring_seconds(problem: Problem, run: Run) -> float:
+    """Return how much of a time limit to keep back for scoring and explaining."""
+    if not run.limited:
+        return 0.0
+    world = problem.measure.work(problem.model) * _SECONDS_PER_VISIT
+    wanted = min(0.04 * run.seconds_left, 1.0) + 0.05 + world * (50 + 100 / run.executor.workers)
+    return min(wanted, 0.5 * run.seconds_left)
+
+
+def score_removal(
+    problem: Problem, removal: Integers, beta: float | None, accuracy: Accuracy, run: Run
+) -> Scores:
+    """Return the scores. After Ctrl-C, now or before, they come from a moment's sampling."""
+    if not run.halt.is_set():
+        try:
+            return _score(problem, removal, beta, accuracy, run)
+        except KeyboardInterrupt:
+            run.halt.set()
+    hurried = replace(run, halt=Halt(), deadline=math.inf).within(_SECONDS_AFTER_CTRL_C)
+    note = "Interrupted: this is the best removal found so far, scored on few worlds."
+    return replace(_score(problem, removal, beta, Accuracy(), hurried), notes=(note,))
+
+
+def _score(
+    problem: Problem, removal: Integers, beta: float | None, accuracy: Accuracy, run: Run
+) -> Scores:
+    notes: list[str] = []
+
+    def measured(removal: Integers, accuracy: Accuracy, share: float) -> Estimate:
+        model, step = problem.model.without(removal), run.within(share * run.seconds_left)
+        if accuracy != Accuracy():  # What was asked for by name is not cut short.
+            try:
+                return accuracy.estimate(model, problem.measure, replace(run, deadline=math.inf))
+            except InputError as refusal:
+                notes.append(f"{refusal} The figure is an estimate instead.")
+        return Accuracy().estimate(model, problem.measure, step)
+
+    after = measured(removal, accuracy, 0.5)
+    before = measured(removal[:0], accuracy, 0.5) if len(removal) else after
+    top = degree.solve(problem, run).removal
+    same = np.array_equal(np.sort(top), np.sort(removal))
+    top_degree = after if same else measured(top, Accuracy(), 1.0)
+    notes += accuracy.shortfall(after, timed_out=run.limited) if not notes else ()
+    if beta is not None and after.high > beta * before.high * (1 + 1e-12):
+        notes.append(
+            "On fresh worlds the removal is so near the threshold that its interval reaches "
+            "above it. Lower --beta a little for a margin."
+        )
+    return Scores(before, after, top_degree, tuple(dict.fromkeys(notes)))
