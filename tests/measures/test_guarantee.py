@@ -42,9 +42,12 @@ def estimates(name, probability, runs, **options):
     return [weakspot.evaluate(network, seed=s, threads=1, **options).estimate for s in range(runs)]
 
 
-@pytest.mark.parametrize(("name", "probability", "exact"), EXACT[:3])
-@pytest.mark.parametrize("options", [{}, {"epsilon": 0.1}, {"method": "exact"}])
-def test_a_small_backbone_is_exact(name, probability, exact, options):
+@pytest.mark.parametrize(
+    ("name", "probability", "exact", "options"),
+    [(*row, {"method": "exact"}) for row in EXACT]
+    + [(*row, options) for row in EXACT[:3] for options in ({}, {"epsilon": 0.1})],
+)
+def test_a_backbone_is_exact_if_it_is_small_or_on_request(name, probability, exact, options):
     [found] = estimates(name, probability, 1, **options)
     assert found.exact
     assert found.value == pytest.approx(exact, rel=1e-12)

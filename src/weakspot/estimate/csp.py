@@ -18,7 +18,7 @@ from weakspot.estimate.sampler import Moments
 from weakspot.estimate.stream import draw
 from weakspot.kernels.arcs import gather_arcs, new_arcs
 from weakspot.kernels.components import label_components
-from weakspot.kernels.csp import Terrain, reach_from_sources
+from weakspot.kernels.csp import Wiring, reach_from_sources
 from weakspot.kernels.draw import ONE
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run
@@ -34,7 +34,7 @@ _UNSEEN = 3.7
 class Components:
     """A stream of CSP samples of an undirected model."""
 
-    terrain: Terrain
+    wiring: Wiring
     key: int
     scale: float
     ceiling: float
@@ -45,27 +45,27 @@ class Components:
     @classmethod
     def of(cls, model: Model, run: Run) -> Components:
         """Return the stream of a model."""
-        terrain = _terrain(model)
-        weights = model.weights[terrain.sources]
+        wiring = _wiring(model)
+        weights = model.weights[wiring.sources]
         scale = float(weights.sum()) / 2
         labels = np.empty(model.node_count, np.uint32)
         label_components(model.tails, model.heads, model.marginals > 0, labels)
-        others = np.bincount(labels, model.weights)[labels[terrain.sources]] - weights
+        others = np.bincount(labels, model.weights)[labels[wiring.sources]] - weights
         ceiling, count, visits = scale * float(others.max()), 4, 0
         while visits < _PILOT_WORK:
             count *= 4
-            visits = reach_from_sources(terrain, np.uint64(run.key("pace")), 0, np.empty(count))
-        return cls(terrain, run.key("csp"), scale, ceiling, visits / count)
+            visits = reach_from_sources(wiring, np.uint64(run.key("pace")), 0, np.empty(count))
+        return cls(wiring, run.key("csp"), scale, ceiling, visits / count)
 
     @property
     def job_size(self) -> int:
         """The samples in one job."""
-        return max(1, int(max(_JOB_WORK, len(self.terrain.weights)) / self.work))
+        return max(1, int(max(_JOB_WORK, len(self.wiring.weights)) / self.work))
 
     def samples(self, first: int, count: int) -> Floats:
         """Return some samples of the stream, computed on this thread."""
         reached = np.empty(count)
-        reach_from_sources(self.terrain, np.uint64(self.key), first, reached)
+        reach_from_sources(self.wiring, np.uint64(self.key), first, reached)
         reached *= self.scale
         return reached
 
@@ -101,7 +101,8 @@ def direct_pairs(model: Model, epsilon: float, delta: float) -> Estimate | None:
 
     def spread(values: Floats) -> Floats:
         at_tails = np.bincount(tails, chances * values[heads], model.node_count)
-        return at_tails + np.bincount(heads, chances * values[tails], model.node_count)
+        at_heads = np.bincount(heads, chances * values[tails], model.node_count)
+        return np.add(at_tails, at_heads, dtype=np.float64)
 
     degree = float(spread(np.ones(model.node_count)).max())
     if degree >= 1:
@@ -120,17 +121,17 @@ def direct_pairs(model: Model, epsilon: float, delta: float) -> Estimate | None:
     return Estimate(value=direct, low=low, high=high, confidence=1 - delta, proven=True)
 
 
-def _terrain(model: Model) -> Terrain:
+def _wiring(model: Model) -> Wiring:
     possible = model.marginals > 0
     arcs = new_arcs(model.node_count, 2 * int(np.count_nonzero(possible)))
     gather_arcs(model.tails, model.heads, possible, True, arcs)
-    links = arcs.sides >> 1
+    links = arcs.sides >> np.uint32(1)
     nodes_up = model.split(model.probabilities)[0]
     coins = np.ceil(model.probabilities * ONE).astype(np.uint64)
     sources = np.flatnonzero((nodes_up > 0) & (model.weights > 0)).astype(np.uint32)
     weights = model.weights[sources]
     risky = len(model.member_links) > 0 or bool(np.any((nodes_up > 0) & (nodes_up < 1)))
-    return Terrain(
+    return Wiring(
         arcs.starts,
         arcs.heads,
         coins[model.node_count :][links],

@@ -11,7 +11,7 @@ from weakspot.kernels.draw import ONE, random_word
 _VISITS_PER_NODE = 4
 
 
-class Terrain(NamedTuple):
+class Wiring(NamedTuple):
     """The links that can work, as arcs in both directions, and the coins that they depend on."""
 
     starts: Indices
@@ -36,40 +36,40 @@ def _is_up(key: np.uint64, coin: int, threshold: np.uint64) -> bool:
 
 
 @inline
-def _pick_source(terrain: Terrain, key: np.uint64) -> np.uint32:
+def _pick_source(wiring: Wiring, key: np.uint64) -> np.uint32:
     fraction = float(np.int64(key >> np.uint64(11))) / ONE
-    low, high = 0, len(terrain.sources) - 1
-    if len(terrain.cumulative) == 0:
-        return np.uint32(terrain.sources[min(high, int(fraction * (high + 1)))])
+    low, high = 0, len(wiring.sources) - 1
+    if len(wiring.cumulative) == 0:
+        return np.uint32(wiring.sources[min(high, int(fraction * (high + 1)))])
     while low < high:
         middle = (low + high) // 2
-        low, high = (low, middle) if fraction < terrain.cumulative[middle] else (middle + 1, high)
-    return np.uint32(terrain.sources[low])
+        low, high = (low, middle) if fraction < wiring.cumulative[middle] else (middle + 1, high)
+    return np.uint32(wiring.sources[low])
 
 
 @inner
-def _escapes_risks(terrain: Terrain, key: np.uint64, arc: int) -> bool:
+def _escapes_risks(wiring: Wiring, key: np.uint64, arc: int) -> bool:
     """Say whether the arc's head and groups are up. A coin falls the same way each time."""
-    up = _is_up(key, terrain.heads[arc], terrain.coins[terrain.heads[arc]])
-    for at in range(terrain.risk_starts[arc], terrain.risk_starts[arc + 1]):
-        up &= _is_up(key, terrain.risks[at], terrain.coins[terrain.risks[at]])
+    up = _is_up(key, wiring.heads[arc], wiring.coins[wiring.heads[arc]])
+    for at in range(wiring.risk_starts[arc], wiring.risk_starts[arc + 1]):
+        up &= _is_up(key, wiring.risks[at], wiring.coins[wiring.risks[at]])
     return up
 
 
 @inline
-def _spread(terrain: Terrain, key: np.uint64, queue: Indices, unseen: Indices) -> np.uint64:
+def _spread(wiring: Wiring, key: np.uint64, queue: Indices, unseen: Indices) -> np.uint64:
     """Queue the component of `queue[0]`, and return its size. No branch depends on a link."""
-    risky, at, count = len(terrain.coins) > 0, np.uint64(0), np.uint64(1)
+    risky, at, count = len(wiring.coins) > 0, np.uint64(0), np.uint64(1)
     arc_key = ~key
     unseen[queue[0]] = 0
     while at < count:
         node = queue[at]
         at += np.uint64(1)
-        for arc in range(terrain.starts[node], terrain.starts[node + np.uint32(1)]):
-            head = terrain.heads[arc]
-            fresh = unseen[head] & np.uint8(_is_up(arc_key, arc, terrain.thresholds[arc]))
+        for arc in range(wiring.starts[node], wiring.starts[node + np.uint32(1)]):
+            head = wiring.heads[arc]
+            fresh = unseen[head] & np.uint8(_is_up(arc_key, arc, wiring.thresholds[arc]))
             if risky and fresh:
-                fresh = np.uint8(_escapes_risks(terrain, key, arc))
+                fresh = np.uint8(_escapes_risks(wiring, key, arc))
             queue[count] = head
             unseen[head] ^= fresh
             count += np.uint64(fresh)
@@ -77,21 +77,21 @@ def _spread(terrain: Terrain, key: np.uint64, queue: Indices, unseen: Indices) -
 
 
 @kernel
-def reach_from_sources(terrain: Terrain, stream: np.uint64, first: int, reached: Floats) -> int:
+def reach_from_sources(wiring: Wiring, stream: np.uint64, first: int, reached: Floats) -> int:
     """Fill `reached` with the weight that each random source reaches; return the work done."""
-    queue = np.empty(len(terrain.weights) + 1, np.uint32)
-    unseen = np.ones(len(terrain.weights), np.uint8)
-    visits = 0
+    queue = np.empty(len(wiring.weights) + 1, np.uint32)
+    unseen = np.ones(len(wiring.weights), np.uint8)
+    visits = np.int64(0)
     for sample in range(len(reached)):
         key = random_word(stream, first + sample)
-        source = queue[0] = _pick_source(terrain, key)
+        source = queue[0] = _pick_source(wiring, key)
         count, weight = np.uint64(1), 0.0
-        if len(terrain.coins) == 0 or _is_up(key, int(source), terrain.coins[source]):
-            count = _spread(terrain, key, queue, unseen)  # type: ignore[arg-type]
+        if len(wiring.coins) == 0 or _is_up(key, int(source), wiring.coins[source]):
+            count = _spread(wiring, key, queue, unseen)  # type: ignore[arg-type]
         for at in range(count):
             node = queue[at]
             unseen[node] = 1
-            weight += terrain.weights[node] * (at > 0)
-            visits += _VISITS_PER_NODE + np.int64(terrain.starts[node + 1] - terrain.starts[node])
+            weight += wiring.weights[node] * (at > 0)
+            visits += _VISITS_PER_NODE + np.int64(wiring.starts[node + 1] - wiring.starts[node])
         reached[sample] = weight
-    return visits
+    return int(visits)

@@ -100,6 +100,12 @@ class Site(NamedTuple):
 
 
 @inline
+def _signed(vertex: int | np.uint32) -> int:
+    """Return a vertex as a number that can also be -1, for none."""
+    return np.int64(vertex)  # type: ignore[return-value]
+
+
+@inline
 def _load(wreck: Wreck, square: float) -> float:
     tally = wreck.tally[0]
     load = factor = square * tally.scale * tally.scale
@@ -148,9 +154,9 @@ def _price(site: Site, vertex: np.uint32) -> float:
     wreck, price = site.wreck, 0.0
     if not math.isnan(wreck.prices[vertex]):
         return float(wreck.prices[vertex])
-    for world in range(np.uint32(wreck.places.shape[1])):
+    for world in range(wreck.places.shape[1]):
         joined, parts = site.graph.weights[vertex], 0
-        for i in range(_gather_beside(site, world, vertex)):
+        for i in range(_gather_beside(site, np.uint32(world), vertex)):
             place, known = wreck.places[wreck.met[i], world], 0
             while known < parts and wreck.met[known] != place.component:
                 known += 1
@@ -186,12 +192,12 @@ def _flip(site: Site, vertex: np.uint32) -> None:
     tally, returning = wreck.tally[0], sample.removed[vertex]
     tally.load += _price(site, vertex) if returning else 0.0
     toggle(graph, sample, vertex)
-    for world in range(np.uint32(wreck.places.shape[1])):
+    for world in range(wreck.places.shape[1]):
         began = walk.clock[0]
         wreck.met[0] = vertex
-        for i in range(1 if returning else _gather_beside(site, world, vertex)):
+        for i in range(1 if returning else _gather_beside(site, np.uint32(world), vertex)):
             if walk.stamps[wreck.met[i]] < began:
-                _survey(site, world, np.uint32(wreck.met[i]))
+                _survey(site, np.uint32(world), np.uint32(wreck.met[i]))
     for slot in range(graph.starts[vertex], graph.starts[vertex + 1]):
         wreck.prices[graph.neighbours[slot]] = np.nan
     wreck.prices[vertex], wreck.merits[vertex] = np.nan, returning / graph.costs[vertex]
@@ -210,7 +216,7 @@ def _strongest(site: Site, first: int, stop: int, most_cost: float, barred: int)
         merit = wreck.gains[vertex] * wreck.merits[vertex]
         if merit > highest and site.graph.costs[vertex] <= most_cost and vertex != barred:
             merit *= 1 - _WAVER * next_fraction(wreck.stream)
-            best, highest = (np.int64(vertex), merit) if merit > highest else (best, highest)
+            best, highest = (_signed(vertex), merit) if merit > highest else (best, highest)
     site.walk.clock[0] += 1 + (stop - first) // 32
     return best
 
@@ -238,15 +244,15 @@ def _perturb(site: Site) -> int:
     wreck, count = site.wreck, len(site.graph.weights)
     tally, vertex = wreck.tally[0], -1
     if tally.count > 0 and next_fraction(wreck.stream) < 0.5:
-        vertex = np.int64(wreck.members[next_below(wreck.stream, tally.count)])
+        vertex = _signed(wreck.members[next_below(wreck.stream, tally.count)])
         while True:
             _flip(site, np.uint32(vertex))
             if tally.count == 0 or tally.moves > 8 or next_fraction(wreck.stream) < 0.5:
                 return vertex
-            vertex = np.int64(_touched_member(site))
-    span = 1 + np.int64(count ** next_fraction(wreck.stream))
+            vertex = _signed(_touched_member(site))
+    span = 1 + int(count ** next_fraction(wreck.stream))
     while vertex < 0 or (tally.moves < 16 and next_fraction(wreck.stream) < 0.6):
-        first = np.int64(next_below(wreck.stream, count)) if vertex < 0 else vertex
+        first = _signed(next_below(wreck.stream, count)) if vertex < 0 else vertex
         found = _strongest(site, max(0, first - span), min(count, first + span), np.inf, -1)
         if found < 0:
             break

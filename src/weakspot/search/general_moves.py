@@ -7,8 +7,10 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.effects import build_graph, element_effects
+from weakspot.runtime.run import Run
 from weakspot.search.degree import expected_degrees
-from weakspot.search.general_scores import Effort, Jury, Scores
+from weakspot.search.general_scores import VISITS_PER_SECOND, Jury, Scores
+from weakspot.search.pace import Pace
 from weakspot.search.problem import Problem
 
 _GUIDE_WORK = 2e5
@@ -22,8 +24,9 @@ class Mover:
     the most undirected pairs now, and some at random.
     """
 
-    def __init__(self, problem: Problem, jury: Jury, effort: Effort, width: int, key: int) -> None:
-        self._problem, self._scores, self._effort = problem, Scores(jury), effort
+    def __init__(self, problem: Problem, jury: Jury, run: Run, pace: Pace, width: int) -> None:
+        self._problem, self._run, self._pace = problem, run, pace
+        self._scores, key = Scores(jury, run), run.key("moves")
         self._width, self._random = width, np.random.default_rng(key)
         model = problem.model
         self._graph = build_graph(model, with_links=problem.removes_links)
@@ -40,7 +43,7 @@ class Mover:
         """Add the most damaging elements per unit cost, in about `steps` batches or fewer."""
         problem, self.latest = replace(self._problem, budget=budget), removal
         others = np.setdiff1d(self._problem.candidates, barred)
-        while self._effort.done < 1:
+        while self._pace.left > 0:
             left = problem.allowance - problem.cost(removal)
             others = np.setdiff1d(others[problem.costs[others] <= left], removal)
             if len(others) == 0:
@@ -62,10 +65,10 @@ class Mover:
         return removal
 
     def wander(self, removal: Integers, until: float) -> Integers:
-        """Try every swap and then larger moves, until none helps or this much effort is used."""
+        """Try every swap, then larger moves, until none helps or the pace is this far done."""
         value, failures, nothing = self._value(removal), 0, removal[:0]
-        while failures < len(removal) + _PATIENCE and self._effort.done < until and value > 0:
-            self._effort.run.progress("Searching", self._effort.done)
+        while failures < len(removal) + _PATIENCE and self._pace.done < until and value > 0:
+            self._run.progress("Searching", self._pace.done)
             size, budget = int(self._random.integers(1, 4)), self._problem.budget
             if failures < len(removal) and failures % 8 < 7:
                 moved, barred = removal[1:], removal[:1]
@@ -85,11 +88,11 @@ class Mover:
         return removal
 
     def _value(self, removal: Integers) -> float:
-        return float(self._scores([removal], self._effort)[0])
+        return float(self._scores([removal], self._pace)[0])
 
     def _rank(self, removal: Integers, tried: Integers, changed: list[Integers]) -> Integers:
         """Order some elements by their effect per unit cost, given each one's changed removal."""
-        values = self._scores([removal, *changed], self._effort)
+        values = self._scores([removal, *changed], self._pace)
         known = np.isfinite(values[1:]) & math.isfinite(values[0])
         self._effects[tried[known]] = np.abs(values[1:][known] - values[0])
         merits = np.nan_to_num(self._effects[tried]) / self._costs[tried]
@@ -97,15 +100,15 @@ class Mover:
 
     def _guide(self, removal: Integers, choices: int) -> Floats:
         """Return a cheap guess at each element's effect, with degrees to break ties."""
-        guesses = self._degrees / (1 + self._degrees.max())
+        guesses: Floats = self._degrees / (1 + self._degrees.max())
         if choices > self._width:
             effects = element_effects(self._graph, self._guide_worlds, removal)
             guesses[: effects.shape[1]] += effects.sum(axis=0) / max(effects.mean(), 1e-300)
-            self._effort.spent += 10 * len(effects) * len(guesses)
+            self._pace.spend(10 * len(effects) * len(guesses) / VISITS_PER_SECOND)
         return guesses
 
     def _shortlist(self, elements: Integers, guesses: Floats, sign: int = 1) -> Integers:
-        """Return the elements to try, by guess; with a sign of -1 the least effective are sought."""
+        """Return the elements to try, by guess. A sign of -1 seeks the least effective."""
         elements = elements[np.argsort(-guesses[elements] / self._costs[elements], kind="stable")]
         if len(elements) <= self._width:
             return elements

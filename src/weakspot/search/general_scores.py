@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,14 +15,14 @@ from weakspot.arrays import Floats, Integers
 from weakspot.estimate.exact import all_worlds, without_idle_coins
 from weakspot.estimate.measure import Measure
 from weakspot.estimate.model import Model, Worlds
-from weakspot.runtime import clock
 from weakspot.runtime.run import Run
+from weakspot.search.pace import Pace
 from weakspot.search.problem import Problem
 
 _MOST_COINS = 3e7
 _CALL_WORK = 2e4
 _JOB_WORK = 2e6
-_VISITS_PER_SECOND = 1e8
+VISITS_PER_SECOND = 2e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,62 +70,45 @@ class Jury:
         return total
 
 
-class Effort:
-    """What a search may spend: counted visits or, if the run has a limit, a share of its time."""
-
-    def __init__(self, run: Run, work: float, share: float = 1.0) -> None:
-        self.run = run.within(run.seconds_left * share) if run.limited else run
-        self.work = self.run.seconds_left * _VISITS_PER_SECOND if run.limited else work
-        self.spent = 0.0
-        self._began = clock.now()
-
-    @property
-    def done(self) -> float:
-        """The share that is used up."""
-        if self.run.seconds_left == 0:
-            return 1.0
-        if self.run.limited:
-            return (clock.now() - self._began) / (self.run.deadline - self._began)
-        return self.spent / self.work
-
-
 class Scores:
     """Scores removals before one jury on all workers, each removal once."""
 
-    def __init__(self, jury: Jury) -> None:
-        self.jury = jury
-        self._known: dict[int, float] = {}
+    def __init__(self, jury: Jury, run: Run) -> None:
+        self._jury, self._run = jury, run
+        self._known: dict[bytes, float] = {}
 
-    def __call__(self, removals: Sequence[Integers], effort: Effort) -> Floats:
-        """Return each removal's score; it is infinite if the deadline came first."""
-        run, work = effort.run, self.jury.work
-        names = [hash(np.sort(removal).tobytes()) for removal in removals]
-        new = list(
-            {n: r for n, r in zip(names, removals, strict=True) if n not in self._known}.items()
-        )
+    def __call__(self, removals: Sequence[Integers], pace: Pace | None = None) -> Floats:
+        """Return each removal's score, which is infinite if the deadline came first."""
+        run, work = self._run, self._jury.work
+        names = [hashlib.sha256(np.sort(removal).tobytes()).digest() for removal in removals]
+        named = dict(zip(names, removals, strict=True))
+        new = [name for name in named if name not in self._known]
         size = max(1, int(_JOB_WORK / work))
-        step = size * run.executor.workers * (max(1, int(4 * _JOB_WORK / work / size)))
-        step = step if run.limited else max(1, len(new))
-        for first in range(0, len(new), step):
+        wave = size * run.executor.workers * max(1, int(4 * _JOB_WORK / work / size))
+        wave = wave if run.limited else max(1, len(new))
+        for first in range(0, len(new), wave):
             if run.seconds_left == 0:
                 break
-            batch, sets = zip(*new[first : first + step], strict=True)
-            jobs = [sets[at : at + size] for at in range(0, len(sets), size)]
-            values = np.concatenate(run.map(_score_each, self.jury, jobs))
-            self._known.update(zip(batch, values.tolist(), strict=True))
-        effort.spent += len(new) * work + _CALL_WORK * (1 + len(removals) / 10)
+            due = new[first : first + wave]
+            jobs = [
+                [named[name] for name in due[at : at + size]] for at in range(0, len(due), size)
+            ]
+            values = itertools.chain.from_iterable(run.map(_score_each, self._jury, jobs))
+            self._known.update(zip(due, values, strict=True))
+        if pace is not None:
+            pace.spend((len(new) * work + _CALL_WORK * (4 + len(names) / 4)) / VISITS_PER_SECOND)
         return np.array([self._known.get(name, math.inf) for name in names])
 
 
-class Contest:
-    """Keeps the best removal that has been entered, as judged on worlds that guide no search."""
+class Record:
+    """The best removal so far, as judged on worlds that guide no search."""
 
-    def __init__(self, jury: Jury, first: Integers) -> None:
-        self.scores, self.best, self.value = Scores(jury), first, math.inf
+    def __init__(self, scores: Scores, first: Integers) -> None:
+        self._scores, self.best, self.value = scores, first, math.inf
 
-    def enter(self, removals: Sequence[Integers], effort: Effort) -> Floats:
+    def enter(self, removals: Sequence[Integers]) -> Floats:
         """Judge some removals, and return their scores. Of equal ones, the earliest stays."""
-        values = self.scores(removals, effort)
+        values = self._scores(removals)
         winner = int(np.argmin(values))
         if values[winner] < self.value:
             self.best, self.value = removals[winner], float(values[winner])

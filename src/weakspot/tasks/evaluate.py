@@ -9,7 +9,7 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import DEFAULT_DELTA, Accuracy
-from weakspot.estimate.exact import MOST_WORK, exact_mean, without_idle_coins
+from weakspot.estimate.exact import CHEAP_WORK, MOST_WORK, exact_mean, without_idle_coins
 from weakspot.estimate.guarantee import affordable, prove_by_components
 from weakspot.estimate.measure import Measure, Pairs
 from weakspot.estimate.measures import choose_measure
@@ -71,7 +71,7 @@ def evaluate(
         Give the probability that all remaining nodes reach each other instead.
     method : {"auto", "csp", "exact"}
         "csp" is the component sampling procedure of [1]; its epsilon is 0.01 unless given.
-        "exact" refuses a network that is too large to enumerate.
+        "exact" refuses a network that is too large for it.
     samples : int, optional
         Draw this many samples.
     epsilon, delta : float, optional
@@ -212,9 +212,14 @@ def _by_components(accuracy: Accuracy, model: Model, measure: Measure, run: Run)
     return estimate_from_components(model, accuracy.samples or 1, run)
 
 
-def _by_enumeration(accuracy: Accuracy, model: Model, measure: Measure, run: Run) -> Estimate:
+def _exactly(accuracy: Accuracy, model: Model, measure: Measure, run: Run) -> Estimate:
     work = affordable(MOST_WORK, run)
-    if (value := exact_mean(model, measure, run, work)) is not None:
+    value = exact_mean(model, measure, run, min(work, CHEAP_WORK))
+    if value is None and isinstance(measure, Pairs):
+        value = _by_sweep(model)
+    if value is None:
+        value = exact_mean(model, measure, run, work)
+    if value is not None:
         return Estimate.exactly(value)
     remedy = "Use --method auto, with --epsilon if the error must be proven."
     if measure.is_noisy(model):
@@ -229,6 +234,14 @@ def _by_enumeration(accuracy: Accuracy, model: Model, measure: Measure, run: Run
     )
 
 
+def _by_sweep(model: Model) -> float | None:
+    """Return the EPC of a narrow network, such as most backbones, however many worlds it has."""
+    from weakspot.estimate.frontier import pairs_after, plan_sweep
+
+    sweep, nothing = plan_sweep(model), np.full((1, 1), -1)
+    return None if sweep is None else float(pairs_after(sweep, nothing)[0])
+
+
 def _lost(found: Estimate, model: Model, measure: Measure) -> Estimate | None:
     """Return what random failures take from the best world, if that world's value is known."""
     if len(model.uncertain) == 0:
@@ -236,4 +249,4 @@ def _lost(found: Estimate, model: Model, measure: Measure) -> Estimate | None:
     return None if measure.is_noisy(model) else found.short_of(measure.ceiling(model))
 
 
-_METHODS = {"auto": Accuracy.estimate, "csp": _by_components, "exact": _by_enumeration}
+_METHODS = {"auto": Accuracy.estimate, "csp": _by_components, "exact": _exactly}
