@@ -1,6 +1,7 @@
 """Find the nodes and links that a user names."""
 
 import difflib
+import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable
 from functools import cached_property
@@ -25,7 +26,7 @@ class Lookup:
             return self._by_node[name]
         except (KeyError, TypeError):
             text = str(name)
-        found = self._by_spelling.get(text) or self._by_label.get(text)
+        found = self._by_spelling.get(text) or self._by_label.get(text) or self._composed(text)
         if not found:
             raise InputError(f"There is no node {text!r}. {self._suggestion(text)}")
         if len(found) > 1:
@@ -51,6 +52,12 @@ class Lookup:
                 "Name the two ends of one link."
             )
         return [int(link) for link in found]
+
+    def _composed(self, text: str) -> list[int]:
+        """Find a name whose accents are encoded the other way, as macOS does."""
+        spellings = {unicodedata.normalize(form, text) for form in ("NFC", "NFD")}
+        tables = (self._by_spelling, self._by_label)
+        return sorted({at for name in spellings for table in tables for at in table.get(name, ())})
 
     @cached_property
     def _by_node(self) -> dict[Hashable, int]:

@@ -25,6 +25,7 @@ SAMPLES = {
     "mtx": "%%MatrixMarket matrix coordinate real symmetric\n% x\n4 4 2\n2 1 .9\n3 2 .8\n",
     "dimacs": "c a path\np sp 4 3\nn 1 s\na 1 2 7\na 2 1 7\na 2 3 9\n",
     "pajek": '% x\n*Network n\n*Vertices 4\n1 "A b" 0.1 0.2\n*Arcs\n1 2 0.9\n*Edgeslist\n2 3\n',
+    "metis": "% a path\n4 2\n2\n1 3\n2\n\n",
     "sif": "1\tpp\t2\n2\tpd\t3\n4\n",
     "gml": 'Creator "x"\ngraph [\n node [ id 1 label "A &amp; b" graphics [ x 1 y 2 ] ]\n'
     " node [ id 2 ] node [ id 3 ] node [ id 4 ]\n edge [ source 1 target 2 p 0.9 ]\n"

@@ -168,3 +168,11 @@ def test_a_command_gets_the_options_that_were_set():
 
     printed = CliRunner().invoke(command, ["-p", "0", "--both-ways", "min", "--directed"]).output
     assert printed.strip() == str({"probability": "0", "both_ways": "min", "directed": True})
+
+
+def test_names_whose_hashes_collide_stay_distinct():
+    # Among 300,000 names, about ten pairs share their 32 bits of hash.
+    names = np.char.add("n", np.random.default_rng(1).permutation(300_000).astype(str)).tolist()
+    network = weakspot.read(pl.DataFrame({"u": names[:-1], "v": names[1:]}), probability=1)
+    assert list(network.nodes) == names
+    assert np.array_equal(network.heads, network.tails + 1)

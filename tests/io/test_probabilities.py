@@ -56,6 +56,7 @@ def test_an_unnamed_column_is_taken_with_a_note(read):
         ("u,v,weight\na,b,0.5", {}, ["'weight'", "-p weight"]),
         ("u,v,cost\na,b,0.5", {}, ["-p cost"]),
         ("u,v,length\na,b,0.5", {}, ["--failure-per-km RATE --length length"]),
+        ("u,v,P (MW)\na,b,0.5", {}, ["no probabilities"]),
         ("a b 17\nb c 40", {}, ["-p 'column 3' --scale 100"]),
         ("u,v,p\na,b,0.9\nb,c,1.5", {}, ["Line 3", "'1.5'"]),
         ("u,v,availability\na,b,0.9\nb,c,95", {}, ["Line 3", "'95'"]),

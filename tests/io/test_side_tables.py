@@ -72,6 +72,11 @@ def test_attributes_in_the_file_are_noted_and_can_be_ignored(read, refusal):
     assert "weight" in network.notes[0]
 
 
+def test_nodes_and_links_may_both_have_costs_and_accents_may_be_decomposed(read, write):
+    network = read("u,v,p,cost\nZürich,b,1,7", nodes=write("id,cost\nZu\u0308rich,3", "nodes.csv"))
+    assert (network.node_costs.tolist(), network.link_costs.tolist()) == ([3, 1], [7])
+
+
 def test_link_costs_and_capacities(read, refusal):
     text = "u,v,p,cost,Capacity (MW),price\na,b,1,2,10,7\nb,a,1,3,10,7\nb,c,1,,5,8"
     network = read(text)
@@ -79,6 +84,7 @@ def test_link_costs_and_capacities(read, refusal):
     assert "unequal" in " ".join(network.notes)
     assert read(text, link_cost="price").link_costs.tolist() == [7, 8]
     assert "Line 2: 'cost' is '-2', which is negative" in refusal("u,v,p,cost\na,b,1,-2")
+    assert read("u,v,p,cost per km\na,b,1,2").link_costs is None
     worded = read("u,v,p,capacity\na,b,1,10G")
     assert worded.capacities is None
     assert "'10G'" in worded.notes[0]

@@ -9,8 +9,8 @@ import click
 __all__ = ["READING_OPTIONS", "reading_options"]
 
 _FORMATS = (
-    "table xlsx parquet matrix adjlist edgelist mtx dimacs pajek sif gml graphml gexf json epanet "
-    "matpower tntp"
+    "table xlsx parquet matrix adjlist edgelist mtx dimacs metis pajek sif gml graphml gexf json "
+    "epanet matpower tntp"
 )
 
 # Each option's settings, under the keyword that `weakspot.read` takes it by.

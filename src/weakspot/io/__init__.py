@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, Unpack
 
 from weakspot.errors import InputError
-from weakspot.io.assemble import NO_PROBABILITIES, assemble
+from weakspot.io.assemble import NO_PROBABILITIES, build_network
 from weakspot.io.content import is_file, load, name_of
 from weakspot.io.formats import parse
 from weakspot.io.memory import draft_of_object
@@ -74,7 +74,7 @@ def read_network(given: Any, chosen: ReadingOptions, *, describing: bool = False
             draft = draft_of_reference(given, options)
         else:
             draft = parse(load(given, options.encoding), options)
-        return assemble(draft, options, name, describing=describing)
+        return build_network(draft, options, name, describing=describing)
 
 
 @contextmanager

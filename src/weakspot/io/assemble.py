@@ -22,7 +22,9 @@ NO_PROBABILITIES = "none"
 _MOST_NAMES_COMPARED = 100_000
 
 
-def assemble(draft: Draft, options: Options, name: str, *, describing: bool = False) -> Network:
+def build_network(
+    draft: Draft, options: Options, name: str, *, describing: bool = False
+) -> Network:
     """Return the network of a draft. Only one that is being described may lack probabilities."""
     if len(draft.nodes) == 0:
         raise InputError("There are no nodes and no links. List at least one link.")
@@ -33,7 +35,7 @@ def assemble(draft: Draft, options: Options, name: str, *, describing: bool = Fa
         if not describing:
             raise InputError(how_to_give(draft))
         draft.notes.append(how_to_give(draft))
-    if link_ids := draft.records.find(names.LINK_ID):
+    if link_ids := draft.records.find(names.LINK_NAME):
         draft.columns["link id"] = link_ids
     values = found.values if found else np.ones(len(draft.tails))
     links = merge_records(draft, values, link_ids, options)
@@ -99,6 +101,7 @@ def _note_lookalikes(draft: Draft) -> None:
     for node in draft.nodes:
         folded = " ".join(unicodedata.normalize("NFKC", str(node)).casefold().split())
         folded = folded.replace("\u2019", "'").replace("–", "-").replace("\u200b", "")
+        folded = folded.removesuffix(".0")
         if (other := seen.setdefault(folded, node)) is not node:
             draft.notes.append(f"{other!r} and {node!r} look alike, but are two nodes.")
             return
@@ -112,7 +115,7 @@ def _link_amounts(
     if (wanted := getattr(options, option)) is not None:
         name = table.require(wanted, flag(option))
     else:
-        free = table.without(draft.columns.values())
+        free = table.without([draft.columns.get("probability")])
         found = [
             name
             for name in free.find_all(usual)

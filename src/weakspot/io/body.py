@@ -15,6 +15,7 @@ from weakspot.io.table import Table, distinct_names
 from weakspot.io.wording import counted, quoted
 
 _SAMPLE = 100
+_ARROWS = ("-", "--", "->", "<->", "=>", "–", "→")
 
 
 def table_of_rows(rows: Rows, start: Start) -> Table:
@@ -47,6 +48,8 @@ def table_of_rows(rows: Rows, start: Start) -> Table:
     if header is None:
         used = {at for row in sample for at, cell in enumerate(row) if cell}
         positions = [at for at in positions if at in used or body.column(at).count()]
+        if all(row[1:2] and row[1] in _ARROWS for row in sample[1:]):
+            positions = [at for at in positions if at != 1]
     columns = distinct_names(header[margin:] if header else [""] * len(positions))
     fetchers = {name: partial(body.column, at) for at, name in zip(positions, columns, strict=True)}
     return Table(fetchers, body.place, named=header is not None)

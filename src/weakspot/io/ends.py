@@ -9,6 +9,7 @@ from weakspot.arrays import Flags, Indices
 from weakspot.errors import InputError
 from weakspot.io import names
 from weakspot.io.draft import Draft
+from weakspot.io.numbers import to_number
 from weakspot.io.options import Options
 from weakspot.io.table import Cells, Table, as_list
 from weakspot.io.wording import listed, quoted
@@ -21,6 +22,8 @@ def draft_of_table(table: Table, options: Options) -> Draft:
     notes: list[str] = []
     source, target = choose_ends(table, options, notes)
     nodes, tails, heads = number_nodes(table.cells(source), table.cells(target), table)
+    if not options.given("source", "target"):
+        _check_plausible(table, nodes, tails, heads)
     records = table.without([source, target])
     unnamed = next(iter(records.columns), None)
     nameless = not table.named or unnamed == "column 3"
@@ -89,22 +92,28 @@ def number_nodes(
 def _number_series(
     tails: Cells, heads: Cells, table: Table
 ) -> tuple[Sequence[Hashable], Indices, Indices]:
-    import polars as pl
+    from weakspot.io.mentions import number_mentions
 
     if tails.has_nulls() or heads.has_nulls():
         row = (tails.is_null() | heads.is_null()).arg_max()
         raise _lacks_end(table, row, (tails[row], heads[row]))
-    spelled = pl.Categorical(pl.Categories.random())
-    columns = [ends.cast(pl.String).cast(spelled) for ends in (tails, heads)]
-    codes = np.column_stack([column.to_physical().to_numpy() for column in columns]).ravel()
-    # Polars hands out codes in an order that depends on its threads, so they are renumbered.
-    first = np.full(int(codes.max(initial=0)) + 1, len(codes), dtype=np.uint32)
-    np.minimum.at(first, codes, np.arange(len(codes), dtype=np.uint32))
-    mentions = np.sort(first[first < len(codes)])
-    positions = np.empty(len(first), dtype=np.uint32)
-    positions[codes[mentions]] = np.arange(len(mentions))
-    nodes = pl.concat([tails, heads]).gather(mentions // 2 + mentions % 2 * len(tails))
-    return nodes.to_list(), positions[codes[0::2]], positions[codes[1::2]]
+    nodes, positions = number_mentions(tails, heads)
+    return nodes.to_list(), positions[0::2], positions[1::2]
+
+
+def _check_plausible(
+    table: Table, nodes: Sequence[Hashable], tails: Indices, heads: Indices
+) -> None:
+    """Refuse a list of nodes with their values, which would pass for a list of links."""
+    if table.named and names.end_columns(list(table.columns)):
+        return
+    sources, targets = ([to_number(nodes[at]) for at in ends[:50]] for ends in (tails, heads))
+    fractions = [all(v is not None and 0 < v < 1 for v in values) for values in (sources, targets)]
+    if fractions == [False, True] or (table.find(["id"]) and table.find(["label"])):
+        raise InputError(
+            f"The columns {listed(table.columns)} seem to describe one node in each row. A link "
+            "needs a column for each end: add them, or name them with --source and --target."
+        )
 
 
 def _is_missing(node: object) -> bool:

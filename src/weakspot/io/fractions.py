@@ -68,5 +68,5 @@ def _evident_scale(table: Table, name: str, values: Floats, failure: bool) -> fl
     positive = values[values > 0]
     if table.find(["combinedscore"]) and np.all(positive == np.round(positive)):
         return 1000
-    named = names.key(name) in names.PROBABILITY
+    named = names.key(name) in names.LINK_PROBABILITY
     return 100 if named and positive.min() > 1 and 50 <= np.median(positive) <= 100 else 1

@@ -96,7 +96,7 @@ class _LinkFinder:
         for link, record in enumerate(links.records.tolist()):
             self._by_record[record].append(link)
         self._by_id: dict[str, list[int]] = defaultdict(list)
-        if column := draft.columns.get("link id") or draft.records.find(["name", "label"]):
+        if column := draft.columns.get("link id") or draft.records.find(["label"]):
             for owner, name in zip(
                 links.owners.tolist(), draft.records.objects(column), strict=True
             ):

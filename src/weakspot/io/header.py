@@ -18,6 +18,7 @@ from weakspot.io.wording import counted, quoted
 HEAD = 50
 """How many rows may stand above a table."""
 _SAMPLE = 300
+_HEADER_WORDS = ("source", "target", "from", "to", "type", "weight", "probability")
 
 
 @dataclass
@@ -182,7 +183,8 @@ def _is_other_header(rows: Rows, row: int, notes: list[str]) -> bool:
         return True
     if set(cells[:2]) & below.names((0, 1)) or any(map(_is_number, cells)):
         return False
-    if below.contrast(cells) > 0:
+    telling = any(names.key(cell) in _HEADER_WORDS for cell in cells)
+    if below.contrast(cells) > 0 or (telling and below.rows):
         return True
     if below.rows:
         notes.append(
@@ -200,6 +202,11 @@ def _commented_header(rows: Rows, first: int, options: Options) -> list[str] | N
             nodes = _Below(rows, row).names(ends)
             if _fits(rows, row, cells) and not {cells[ends[0]], cells[ends[1]]} & nodes:
                 return cells
+    above = _header_cells(rows, first - 1) if first and rows.marked[first - 1] else []
+    worded = above and not any(map(_is_number, above)) and len(rows.cells(first - 1)) > 1
+    if worded and not rows.spaced and len(above) == len(rows.cells(first)):
+        below = _Below(rows, first - 1)
+        return above if below.contrast(above) > 0 and "," not in rows.separator else None
     return None
 
 
@@ -208,7 +215,7 @@ def _after_counts(rows: Rows, first: int, options: Options) -> Start | None:
     top = int(np.argmin(rows.marked))
     words = rows.text(top).split()
     forced = options.first_row == "counts"
-    if len(words) > 3 or not all(re.fullmatch(r"[0-9]{1,18}", word) for word in words):
+    if not 0 < len(words) <= 3 or not all(re.fullmatch(r"[0-9]{1,18}", word) for word in words):
         if forced:
             raise InputError(
                 f"--first-row counts: {quoted(rows.text(top))} is not a line of counts."

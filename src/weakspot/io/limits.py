@@ -9,6 +9,8 @@ MOST_EXPANSION = 200
 FREE_EXPANSION = 64 << 20
 MOST_DEPTH = 200
 """Levels of nesting in XML and GML."""
+MOST_COLUMNS = 16_384
+"""In an edge table; a matrix may be wider."""
 MOST_SHEET_CELLS = 100_000_000
 MOST_UNLISTED_NODES = 5_000_000
 """Nodes that a header may claim beyond those that the rest of the file could name."""
@@ -34,6 +36,15 @@ def check_claim(nodes: int, links: int) -> None:
         raise InputError(
             f"The header claims {nodes:,} nodes for {links:,} links. The limit is "
             f"{MOST_UNLISTED_NODES:,} nodes without a link. Correct the header."
+        )
+
+
+def check_columns(columns: int) -> None:
+    """Refuse a table that is wider than any table of links."""
+    if columns > MOST_COLUMNS:
+        raise InputError(
+            f"A row has {columns:,} cells, and the limit is {MOST_COLUMNS:,}. "
+            "Put each link on a line of its own."
         )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from weakspot.errors import InputError
-from weakspot.io.assemble import NO_PROBABILITIES, assemble
+from weakspot.io.assemble import NO_PROBABILITIES, build_network
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.ends import draft_of_table, number_nodes
 from weakspot.io.options import Options, ReadingOptions, check_options
@@ -31,7 +31,7 @@ def draft_of_object(given: Any, options: Options) -> Draft:
         draft = draft_of_matrix(given.fillna(0).to_numpy(), given.index)
     else:
         draft = draft_of_table(table_of_object(given), options)
-        draft.format = "data frame" if hasattr(given, "columns") else "list of links"
+        draft.format = "data frame" if hasattr(type(given), "columns") else "list of links"
         return draft
     options.refuse(*_TABLE_OPTIONS, because="the input is not a table")
     return draft
@@ -44,7 +44,7 @@ def network_of_matrix(
     options = check_options(chosen)
     options.refuse(*_FILE_OPTIONS, *_TABLE_OPTIONS, because="the input is a matrix")
     matrix = matrix if hasattr(matrix, "tocoo") else np.asarray(matrix)
-    return assemble(draft_of_matrix(matrix, nodes), options, "network")
+    return build_network(draft_of_matrix(matrix, nodes), options, "network")
 
 
 def network_of_arrays(
@@ -64,7 +64,7 @@ def network_of_arrays(
         link_cost="cost" if of_links["cost"] is not None else None,
         capacity="capacity" if of_links["capacity"] is not None else None,
     )
-    return assemble(draft, options, "network")
+    return build_network(draft, options, "network")
 
 
 def table_of_object(given: Any) -> Table:

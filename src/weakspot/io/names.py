@@ -19,7 +19,8 @@ KILOMETRES = {
     **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
     **dict.fromkeys(("ft", "feet"), 0.0003048),
 }
-_UNITS = {*PERCENT, *HOURS, *KILOMETRES, "per", "in", "mw", "mva", "mbps", "gbps", "usd", "eur"}
+_MEASURES = {*HOURS, *KILOMETRES, "kw", "mw", "mva", "pu", "bar", "mbps", "gbps", "usd", "eur"}
+_UNITS = {*PERCENT, *_MEASURES, "per", "in"}
 
 
 def _any_of(text: str) -> tuple[str, ...]:
@@ -27,12 +28,13 @@ def _any_of(text: str) -> tuple[str, ...]:
 
 
 PROBABILITY = _any_of(
-    "p pr prob proba probability probabilities availability avail reliability uptime pup upprob "
+    "p prob proba probability probabilities availability avail reliability uptime pup upprob "
     "upprobability probabilityup probup successprobability survivalprobability combinedscore "
-    "existenceprobability confidence pdr prr"
+    "existenceprobability"
 )
+LINK_PROBABILITY = (*PROBABILITY, "confidence", "pdr", "prr")
 FAILURE = _any_of(
-    "failureprobability failureprob failprob failprobability pfail pfailure pf probfail pdown "
+    "failureprobability failureprob failprob failprobability pfail pfailure probfail pdown "
     "probfailure probabilityoffailure probabilityfailure pof unavailability unreliability "
     "outageprobability"
 )
@@ -44,6 +46,7 @@ LINK_ID = _any_of(
     "id uid key link edge line pipe cable branch circuit ckt linkid edgeid lineid pipeid cableid "
     "branchid circuitid fiberid fibreid spanid"
 )
+LINK_NAME = (*LINK_ID, "lid", "name", "nameoflink", "cablename", "pipename", "circuitname")
 COST = _any_of("cost removalcost attackcost")
 # A routing metric is called a cost, but is not what it costs to remove a link.
 ETX_COST, ROUTING_COST = "cost (ETX)", "cost (routing metric)"
@@ -65,6 +68,7 @@ _END_MARKS = [
     )
 ]
 _WORDY_MARKS = 20
+_QUALIFIED_STEMS = _any_of("node vertex bus site protein gene interactor station id name")
 _END_STEMS = re.compile(
     r"(node|vertex|bus|site|protein|gene|interactor|end|endpoint|point|station|city|router|switch"
     r"|junction|host|device|person|user|actor|author|airport|pop|as|id|name|n|v|item|symbol)+"
@@ -86,7 +90,12 @@ def key(name: str) -> str:
         words.pop()
     if len(words) > 1 and words[0] in ("link", "edge", "line", "node", "%"):
         words.pop(0)
-    return "".join(words)
+    meaning = "".join(words)
+    # P in megawatts is no probability, and a cost per km is not the cost of a link.
+    foreign = (
+        _MEASURES if meaning in PROBABILITY + FAILURE else KILOMETRES if meaning in COST else ()
+    )
+    return "".join(_words(name)) if any(word in foreign for word in _words(name[:200])) else meaning
 
 
 def unit(name: str, units: Mapping[str, float]) -> float | None:
@@ -115,7 +124,8 @@ def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
                 other = positions.get(before + second + after)
                 stem = before + after
                 usual = bool(_END_STEMS.fullmatch(stem)) or not (stem or first.isdigit())
-                if other is not None and (usual or rank < _WORDY_MARKS):
+                qualified = not after and before.endswith(_QUALIFIED_STEMS)
+                if other is not None and (usual or qualified or rank < _WORDY_MARKS):
                     bare_letter = rank >= _WORDY_MARKS and not stem
                     found.append((not usual, bare_letter, rank, position, other))
     return min(found)[-2:] if found else None

@@ -22,12 +22,18 @@ def read_count(text: str, place: str) -> int:
 
 
 def draft_of_numbered(
-    rows: Rows, first: int, columns: Mapping[str, int], nodes: int | None, links: int | None
+    rows: Rows,
+    first: int,
+    columns: Mapping[str, int],
+    nodes: int | None,
+    links: int | None,
+    *,
+    gaps: bool = False,
 ) -> Draft:
     """Return the draft of rows whose ends stand in column `first` and the next.
 
     Nodes are numbered from 1, or from 0 if a link names 0. `nodes` and `links` are the header's
-    counts. Numbers may have gaps if there is no count, or if it is the count of those in use.
+    counts. Without a count, or with `gaps`, numbers may be higher than the count.
     """
     ends = np.array([_node_numbers(rows, first), _node_numbers(rows, first + 1)])
     base = 0 if ends.size and ends.min() == 0 else 1
@@ -36,7 +42,7 @@ def draft_of_numbered(
         numbers, positions = np.arange(base, base + nodes), ends - base
     else:
         numbers, positions = np.unique(ends, return_inverse=True)
-        if nodes not in (None, len(numbers)):
+        if nodes is not None and (len(numbers) > nodes or not gaps):
             row = int(ends.max(axis=0).argmax())
             raise InputError(
                 f"{rows.place(row).capitalize()}: there is no node {ends.max()}, as the header "

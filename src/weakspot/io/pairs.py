@@ -50,9 +50,9 @@ def merge_records(
         draft.notes.append(f"Dropped {counted(int(loops.sum()), 'self-loop')}, such as {example}.")
     dropped = loops | _closed(draft, options)
     merger = _Merger(draft, probabilities, link_ids, options)
-    repeated = _repeated(pair_keys(draft.tails, draft.heads)) & ~dropped
-    if repeated.any():
-        merger.merge(np.flatnonzero(repeated))
+    repeated = _repeated(pair_keys(draft.tails, draft.heads))
+    if len(repeated := repeated[~dropped[repeated]]):
+        merger.merge(repeated)
     records = np.flatnonzero((merger.owners == np.arange(len(loops))) & ~dropped)
     tails, heads = draft.tails[records], draft.heads[records]
     if options.directed and (both := merger.two_way[records]).any():
@@ -114,15 +114,15 @@ class _Merger:
 
     def _keys(self, records: Integers, either_way: Flags | bool) -> Integers:
         tails, heads = self._draft.tails[records], self._draft.heads[records]
-        # Two-way records get negative keys, so that none is taken for a one-way record.
-        return np.where(either_way, -pair_keys(tails, heads), pair_keys(tails, heads, ordered=True))
+        # One-way records get negative keys, so that none is taken for a two-way record.
+        return np.where(either_way, pair_keys(tails, heads), -pair_keys(tails, heads, ordered=True))
 
     def _drop_duplicates(self, records: Integers, physical: bool) -> Integers:
         groups, firsts = _group(self._keys(records, self.two_way[records] & physical))
         self._absorb(records, records[firsts][groups], "is repeated with different probabilities")
         if dropped := len(records) - len(firsts):
             self._draft.notes.append(f"Dropped {counted(dropped, 'repeated link')} as duplicates.")
-        return np.sort(records[firsts])
+        return records[np.sort(firsts)]
 
     def _join_directions(self, records: Integers) -> None:
         """Match each record with one in the opposite direction, equal values first."""
@@ -180,24 +180,27 @@ class _Merger:
             )
 
 
-def _repeated(keys: Integers) -> Flags:
-    """Tell which keys occur more than once. Most inputs have none, which a plain sort shows."""
+def _repeated(keys: Integers) -> Integers:
+    """Return the rows whose key occurs more than once, by key, so that later sorts are cheap."""
     ordered = np.sort(keys)
     same = ordered[1:] == ordered[:-1]
-    repeated = np.zeros(len(keys), dtype=bool)
-    if same.any():
-        order = np.argsort(keys)
-        repeated[order[1:][same]] = repeated[order[:-1][same]] = True
-    return repeated
+    if not same.any():
+        return np.empty(0, dtype=np.int64)
+    repeated: Flags = np.append(same, False) | np.append(False, same)
+    return np.argsort(keys, kind="stable")[repeated]
 
 
 def _group(*keys: Integers | Floats) -> tuple[Integers, Integers]:
     """Return the group of each row, by equal keys, and the first row of each group."""
-    order = np.lexsort(keys[::-1])
+    order = np.argsort(keys[0], kind="stable")
     starts = np.arange(len(order)) == 0
-    for key in keys:
-        ordered = key[order]
-        starts[1:] |= ordered[1:] != ordered[:-1]
+    starts[1:] = np.diff(keys[0][order]) != 0
+    for key in keys[1:]:
+        # Only the groups that this key splits are sorted again.
+        runs = np.cumsum(starts)
+        split = np.isin(runs, runs[1:][(np.diff(key[order]) != 0) & ~starts[1:]])
+        order[split] = order[split][np.lexsort((key[order[split]], runs[split]))]
+        starts[1:] |= np.diff(key[order]) != 0
     groups = np.empty(len(order), dtype=np.int64)
     groups[order] = np.cumsum(starts) - 1
     return groups, order[starts]

@@ -42,9 +42,11 @@ def how_to_give(draft: Draft) -> str:
         if names.key(name) in names.LENGTH:
             use = f"--failure-per-km RATE --length {as_argument(name)}"
         elif names.key(name) in names.MTBF + names.OUTAGE_RATE:
-            use = "--mttr HOURS"
+            use = "--mttr HOURS" + (
+                f" or --failure-probability {as_argument(name)}" * int(high <= 1)
+            )
         elif name in lookalikes or 0 <= low < high <= 1:
-            scale = f" --scale {10 ** np.ceil(np.log10(high)):g}" if high > 1 else ""
+            scale = "" if high <= 1 else f" --scale {100 if high <= 100 else max(1000, high):g}"
             use = f"-p {as_argument(name)}{scale}"
         else:
             numeric.append(name)
@@ -83,7 +85,7 @@ def _as_given(draft: Draft, options: Options, given: Quantity, option: str) -> F
     value = read_fraction(given, flag(option))
     value = 1 - value if failure else value
     options.refuse("scale", because=f"{flag(option)} gives one number for all links")
-    if overridden := draft.records.find(names.PROBABILITY + names.FAILURE):
+    if overridden := draft.records.find(names.LINK_PROBABILITY + names.FAILURE):
         draft.notes.append(f"{flag(option)} {given} overrides the values in {quoted(overridden)}.")
     if options.missing is not None:
         draft.notes.append(f"--missing has no effect, as {flag(option)} covers every link.")
@@ -92,7 +94,9 @@ def _as_given(draft: Draft, options: Options, given: Quantity, option: str) -> F
 
 def _usual_column(draft: Draft) -> str | None:
     table = draft.records
-    for usual in (names.PROBABILITY, names.FAILURE, ["etx"]):
+    # STRING's web service calls the combined score just "score", beside nscore, escore and others.
+    string = ["score"] if table.find(["escore"]) else []
+    for usual in (names.LINK_PROBABILITY, string, names.FAILURE, ["etx"]):
         found = table.find_all(usual)
         if len(found) > 1:
             raise InputError(

@@ -20,6 +20,8 @@ COMMENT = r"^\s*(#|%|//)"
 # Stands between cells once they may contain the file's own separator.
 _NEUTRAL = "\x1f"
 _LINE = pl.col("line")
+# A line less the spaces around it, and less a comment that follows two or more words.
+_TRIMMED = _LINE.str.replace(r"(\S\s+\S+)\s+#\s.*", "${1}").str.strip_chars()
 
 
 @dataclass(frozen=True)
@@ -89,11 +91,13 @@ class Rows:
 
 def rows_of_text(data: bytes, separator: str, *, quotes: bool = True) -> Rows:
     """Split text into rows. `separator` is one character, `SPACES` or `WIDE_SPACES`."""
-    lines = pl.read_lines(data)["line"]
+    lines = pl.read_lines(data.replace(_NEUTRAL.encode(), b" "))["line"]
     marked = _matching(lines, COMMENT)
     spaced = separator in (SPACES, WIDE_SPACES)
     quotes = quotes and b'"' in data
-    if spaced:
+    if separator == SPACES and not quotes:
+        lines = _with_single_spaces(lines)
+    elif spaced:
         lines, separator = _split_at_spaces(lines, separator, quotes), _NEUTRAL
     elif quotes:
         lines, separator = _unquote(lines, separator, marked)
@@ -140,10 +144,17 @@ def _replace_lines(lines: pl.Series, changed: dict[int, str]) -> pl.Series:
     return lines.scatter(list(changed), list(changed.values())) if changed else lines
 
 
+def _with_single_spaces(lines: pl.Series) -> pl.Series:
+    """Tidy only the lines that need it, since a regular expression is slow to replace."""
+    lines = _compute(lines, _LINE.str.replace_all("\t", " ", literal=True))
+    untidy = _matching(lines, r"^ |  | #|[^\S ]")
+    tidy = _compute(lines.filter(untidy), _TRIMMED.str.replace_all(r"\s+", " "))
+    return lines.scatter(np.flatnonzero(untidy), tidy) if len(tidy) else lines
+
+
 def _split_at_spaces(lines: pl.Series, separator: str, quotes: bool) -> pl.Series:
     gap = r"\s+" if separator == SPACES else r"\s{2,}|\t"
-    text = _LINE.str.replace(r"(\S\s+\S+)\s+#\s.*", "${1}").str.strip_chars()
-    split = text.str.replace_all(gap, _NEUTRAL)
+    split = _TRIMMED.str.replace_all(gap, _NEUTRAL)
     if not quotes:
         return _compute(lines, split)
     split = split.str.replace_all(rf'"([^"{_NEUTRAL}]*)"', "${1}")

@@ -18,6 +18,8 @@ NAMES = {
 }
 _MARKS = "\t;|,"
 _SAMPLE = 200
+_TUPLES = re.compile(r"(\s*+\([^()\n]*,[^()\n]*\),?)++\s*")
+_SINGLE_QUOTED = re.compile(rb"(?<![^,;\n]) ?'([^'\n]*)'(?![^,;\n])")
 _HINT = re.compile(r'"?sep=([\t;|,])"?\s*\n', re.IGNORECASE)
 
 
@@ -26,7 +28,11 @@ def split_rows(content: Content) -> tuple[Rows, str]:
     head = content.head()
     if hint := _HINT.match(head):
         return rows_of_text(content.data, hint[1]).after(1), NAMES[hint[1]]
-    separator = find_separator(head)
+    if _TUPLES.fullmatch(head):
+        content.data = re.sub(rb"(?m)^[ \t]*\(|\),?[ \t]*$", b"", content.data)
+    if '"' not in head and 2 * len(_SINGLE_QUOTED.findall(head.encode())) >= head.count("\n"):
+        content.data = _SINGLE_QUOTED.sub(rb'"\1"', content.data)
+    separator = find_separator(content.head())
     tabs = separator == SPACES and "\t" in head
     return rows_of_text(content.data, separator), NAMES["\t" if tabs else separator]
 

@@ -54,6 +54,7 @@ FORMATS = {
         _START + r"(\d+( +\d+)? *\n\s*\d+ *:|(?:[^\s:,;]+ ?:(?:[ \t].*)?(?:\n\s*|\Z)){2,}+\Z"
         r"|(?:[^\s:,;]+ ?:(?:[ \t].*)?\n\s*){20})|\A#.*\n# GMT .*\n#",
     ),
+    "metis": Format("metis", "METIS", (".metis",)),
     "sif": Format("sif", "SIF", (".sif",)),
     "xlsx": Format("workbook", "workbook", (), None, _SPECIFIC),
     "parquet": Format("parquet", "Parquet", (), None, _ENDS),

@@ -1,5 +1,7 @@
 """Adjacency matrices in a text file or a sheet, with or without names along their edges."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -51,7 +53,10 @@ def recognise(rows: Rows, *, asked: bool = False) -> Draft | None:
         if asked or (_all_numbers(body.cells(0)) and not (named and names.end_columns(header))):
             values = _values(body, 0, asked)
             if values is not None and (asked or is_adjacency(values)):
-                return draft_of_matrix(values, labels)
+                doubt = "Read a square of numbers as a matrix; for links give --format table."
+                return replace(
+                    draft_of_matrix(values, labels), notes=[] if asked or named else [doubt]
+                )
     _refuse_oblong(rows)
     return None
 
@@ -66,13 +71,13 @@ def _labelled(body: Rows, labels: list[str], columns: list[str], asked: bool) ->
 
 
 def _values(body: Rows, margin: int, sure: bool) -> Floats | None:
-    """Return the numbers, with 0 for a blank. A fault is an error only in a `sure` matrix."""
+    """Return the numbers, 0 for a blank or inf. A fault is an error only if `sure`."""
     found = []
     for row in range(len(body)):
         cells = body.cells(row)[margin:]
         values, unreadable, _ = to_numbers(pl.Series(cells, dtype=pl.String), small=True)
         if unreadable is None and len(cells) <= len(body) and (margin or len(cells) == len(body)):
-            found.append(np.pad(np.nan_to_num(values), (0, len(body) - len(cells))))
+            found.append(np.pad(np.nan_to_num(values, posinf=0), (0, len(body) - len(cells))))
         elif not sure:
             return None
         elif unreadable is None:

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import polars as pl
 
+from weakspot.io import limits
 from weakspot.io.body import table_of_rows
 from weakspot.io.content import Content
 from weakspot.io.draft import Draft, add_unlinked
 from weakspot.io.ends import draft_of_table
-from weakspot.io.formats import adjacency_list, adjacency_matrix, sif
+from weakspot.io.formats import adjacency_list, adjacency_matrix, metis, sif
 from weakspot.io.header import find_start
 from weakspot.io.options import Options
 from weakspot.io.rows import Rows
@@ -28,6 +29,8 @@ def parse(content: Content, options: Options) -> Draft:
         sample = rows.sample(0, _SAMPLE)
         if separator in ("tabs", "spaces") and sif.has_shape(sample):
             return replace(sif.parse(content, options), format="SIF")
+        if rows.spaced and metis.has_shape(rows):
+            return replace(metis.parse(content, options), format="METIS")
         if adjacency_list.has_shape(sample):
             return replace(adjacency_list.parse(content, options), format="adjacency list")
     konect = _KONECT.match(content.head())
@@ -47,6 +50,7 @@ def draft_of_rows(rows: Rows, options: Options, konect: str | None = None) -> Dr
     """Return the draft of the rows of a text file or a sheet. `konect` is KONECT's kind."""
     if may_guess(options) and not konect and (matrix := adjacency_matrix.recognise(rows)):
         return matrix
+    limits.check_columns(max(map(len, rows.sample(0, 10)), default=0))
     start = find_start(rows, replace(options, first_row="link") if konect else options)
     table = table_of_rows(rows, start)
     draft = draft_of_table(_as_konect(table, konect) if konect else table, options)

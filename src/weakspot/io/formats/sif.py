@@ -35,7 +35,7 @@ def has_shape(sample: list[list[str]]) -> bool:
     sources, kinds, targets = ({row[at] for row in full} for at in range(3))
     if kinds & (sources | targets) or any(to_number(kind) is not None for kind in kinds):
         return False
-    if any("." in target and to_number(target) is not None for target in targets):
+    if any("." in cell and to_number(cell) is not None for row in full for cell in row[2:]):
         return False
     return kinds <= _USUAL_KINDS or (2 * len(kinds) <= len(full) and bool(sources & targets))
 

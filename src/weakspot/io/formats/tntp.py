@@ -25,8 +25,12 @@ def parse(content: Content, options: Options) -> Draft:
         rows = rows.after(1)
     nodes, links = (_metadata(head, name) for name in ("NODES", "LINKS"))
     columns = {name: at for at, name in enumerate(_column_names(head), start=2)}
-    draft = draft_of_numbered(rows, 0, columns, nodes, links)
+    draft = draft_of_numbered(rows, 0, columns, nodes, links, gaps=True)
     draft.one_way = True
+    if nodes is not None and nodes != len(draft.nodes):
+        draft.notes.append(
+            f"The header claims {nodes:,} nodes, but links name {len(draft.nodes):,}."
+        )
     return draft
 
 
