@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,9 @@ class Probe(ABC):
 
     model: Model
     measure: Measure
+
+    is_jumpy: ClassVar[bool] = False
+    """Whether a column that varies little can double or vanish in a rare world."""
 
     @abstractmethod
     def values(self, worlds: Worlds) -> Floats:
@@ -118,6 +121,8 @@ class Effects(Probe):
 
     cases: tuple[Case, ...]
     graph: Graph | None
+
+    is_jumpy = True
 
     def values(self, worlds: Worlds) -> Floats:
         """Return one column per element of each case."""

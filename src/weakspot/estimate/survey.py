@@ -143,8 +143,8 @@ class _Stream:
     def estimates(self, tally: _Tally) -> Estimates:
         """Return Student's intervals, widened on each side for a kind of world not yet seen.
 
-        Such a world is taken to move a column as far as the farthest one seen, and at least by
-        its whole value or, upwards, by what an average node is worth.
+        Such a world is taken to move a column as far as the farthest one seen. Where that says
+        little, it moves it at least by its whole value or, upwards, by an average node's worth.
         """
         size, mean = tally.size, tally.sums / tally.size
         variance = np.maximum(0, tally.squares - tally.sums * mean) / max(1, size - 1)
@@ -152,7 +152,9 @@ class _Stream:
         floor, ceiling = self.probe.limits
         values = np.clip(self.centre + mean, floor, ceiling)
         up = np.maximum(np.abs(values), 2 * ceiling / self.probe.model.node_count)
-        down = up if floor < 0 else values
+        if not self.probe.is_jumpy and self.sampler.log_ratios is None:
+            up *= tally.least == tally.most
+        down = up if floor < 0 else np.minimum(up, values)
         below = np.maximum(mean - tally.least, self._surprise_weight * down) * _UNSEEN / size
         above = np.maximum(tally.most - mean, self._surprise_weight * up) * _UNSEEN / size
         lows = np.minimum(values - np.hypot(noise, below), np.nextafter(values, -np.inf))

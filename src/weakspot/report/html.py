@@ -28,6 +28,7 @@ from weakspot.results.critical import CriticalResult
 from weakspot.results.curve import Curve
 from weakspot.results.evaluation import Evaluation
 from weakspot.results.ranking import Ranking
+from weakspot.tasks.revisit import explained
 
 __all__ = ["render_report"]
 
@@ -51,6 +52,8 @@ def render_report(result: Result, command: str | None = None, *, threads: int | 
             f"There is no report of {type(result).__name__}. "
             "Ask for one of critical, evaluate, rank, curve or compare."
         )
+    if isinstance(result, CriticalResult):
+        result = explained(result, threads)
     page = _critical(result, threads) if isinstance(result, CriticalResult) else _other(result)
     page["sections"] += [
         sections.input_section(result),

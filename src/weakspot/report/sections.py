@@ -21,8 +21,8 @@ from weakspot.results.base import Result
 from weakspot.results.critical import CriticalResult
 from weakspot.results.element import Element
 from weakspot.results.explanation import Contribution, Spread
-from weakspot.tasks.curve import curve_through
 from weakspot.tasks.explain import NEARLY
+from weakspot.tasks.revisit import curve_through
 
 ROWS = 30
 _MOST_PIECES, _MOST_NOTES, _MOST_LISTED = 8, 50, 2000
@@ -72,6 +72,11 @@ def curve_section(result: CriticalResult, threads: int | None) -> Section | None
         f"smaller budget has its own worst case. For comparison, “top degree” removes the "
         f"best-linked {words.kinds(result.elements)}, and “random” shows chance failures."
     )
+    if curve.points[-1].after.high < result.after.low:
+        lead += (
+            " The search for this curve found a more damaging removal than this report's, so run "
+            "critical again with the method auto and more time."
+        )
     table = next(block for block in summarise(curve) if isinstance(block, Table))
     return Section(title, lead, chart(curve, result), folded=("The figures of the curve", table))
 
@@ -87,8 +92,7 @@ def contribution_section(result: CriticalResult) -> Section | None:
         folded = f"The {words.removal_size(result)} by name", Paragraph(names)
     shown = result.explanation.contributions[:ROWS] if result.explanation else ()
     if not shown:
-        columns = parts.element_columns([Element.of(result.network, e) for e in removed[:ROWS]])
-        return Section("What is removed", blocks=[Table(columns)], folded=folded)
+        return Section("What is removed", words.removal_names(result, ROWS) + ".", folded=folded)
     regains, damage = [part.regain for part in shown], result.before.value - result.after.value
     shares = [words.percent(min(1, r.value / damage)) if damage > 0 else "" for r in regains]
     columns = [
@@ -108,6 +112,8 @@ def contribution_section(result: CriticalResult) -> Section | None:
             f"(in brackets, {'exact' if regains[0].exact else 'estimated'}). "
             "Protect it too, or the weak spot only moves."
         )
+        if (examined := sum(part.alternatives is not None for part in shown)) < len(shown):
+            remark += f" Alternatives were sought for the first {examined}."
     if len(removed) > len(shown):
         lead += f" These are the first {len(shown)} of {len(removed):,}."
     return Section("What to protect first", lead, "", [Table(columns, "", remark)], folded)
@@ -115,7 +121,7 @@ def contribution_section(result: CriticalResult) -> Section | None:
 
 def _alternatives(part: Contribution) -> str:
     if part.alternatives is None:
-        return "not examined"
+        return ""
     whole, names = part.regain.value, []
     for other in part.alternatives:
         share = f" ({1 - other.change.value / whole:.0%})" if whole > 0 else ""
@@ -129,7 +135,7 @@ def piece_section(result: CriticalResult) -> Section | None:
         return None
     shown = explanation.pieces[:_MOST_PIECES]
     lead = (
-        f"Even with every other link up, {words.count(explanation.piece_count, 'piece')} "
+        f"Even with all remaining links up, {words.count(explanation.piece_count, 'piece')} "
         f"{'is' if explanation.piece_count == 1 else 'are'} left (exact)."
     )
     if lone := explanation.lone_nodes:
@@ -201,8 +207,9 @@ def reproduction_section(result: Result, command: str | None, seed: int, seconds
 def _call(result: CriticalResult) -> str:
     """Return the Python call that gives a result, leaving out the defaults."""
     protected = [Element.of(result.network, element) for element in result.protected[:_MOST_LISTED]]
+    budget = result.budget or 0
     options = {
-        "k": None if result.beta is not None else result.budget,
+        "k": None if result.beta is not None else int(budget) if budget % 1 == 0 else budget,
         "beta": result.beta,
         "elements": None if result.elements == "nodes" else result.elements,
         "protect": [element.id for element in protected if element.kind == "node"] or None,

@@ -42,7 +42,7 @@ class Contribution:
 
 @dataclass(frozen=True, kw_only=True)
 class Piece:
-    """Nodes that still hang together after the removal, when every other link is up."""
+    """Nodes that still hang together after the removal, when all remaining links are up."""
 
     size: int
     """The number of its nodes."""

@@ -11,7 +11,7 @@ from weakspot.estimate.probes import Remains
 from weakspot.estimate.survey import survey
 from weakspot.runtime.run import Run
 from weakspot.search.auto import adapt
-from weakspot.search.degree import expected_degrees
+from weakspot.search.degree import expected_degrees, fill_budget
 from weakspot.search.problem import Problem
 
 _CHOICE_WORK = 1e8
@@ -41,9 +41,8 @@ def descend(
 ) -> list[Integers]:
     """Return a removal per budget, given `top` for the last: each is cut down from the next."""
     removals = [top]
-    for left, budget in reversed(list(enumerate(budgets[:-1]))):
-        run.progress("Searching smaller budgets", len(removals) / len(budgets))
-        step = run.branch("descend", left).within(run.seconds_left / max(1, left))
+    for budget in reversed(budgets[:-1]):
+        step = _step(run, "Searching smaller budgets", len(removals), len(budgets))
         smaller = replace(problem, budget=budget)
         removals.append(_adapted(smaller, removals[-1], step, effort / len(budgets)))
     return removals[::-1]
@@ -55,33 +54,43 @@ def ascend(
     """Improve the removals of all budgets but the first with ones grown from the budget below."""
     removals = known[:1]
     for place in range(1, len(budgets)):
-        run.progress("Searching larger budgets", place / len(budgets))
-        step = run.branch("ascend", place).within(run.seconds_left / (len(budgets) - place))
+        step = _step(run, "Searching larger budgets", place, len(budgets))
         larger = replace(problem, budget=budgets[place])
         search = step.within(0.8 * step.seconds_left)
         grown = _adapted(larger, removals[-1], search, effort / len(budgets))
-        removals.append(best_of(problem, [known[place], grown], step, 1 / len(budgets)))
+        removals.append(_best_of(problem, [known[place], grown], step, 1 / len(budgets)))
     return removals
 
 
-def best_of(problem: Problem, removals: list[Integers], run: Run, share: float) -> Integers:
+def _best_of(problem: Problem, removals: list[Integers], run: Run, share: float) -> Integers:
     """Return the removal that leaves the least on common worlds; without time, the first."""
     distinct = tuple({np.sort(r).tobytes(): r for r in reversed(removals)}.values())[::-1]
     if len(distinct) == 1 or run.seconds_left == 0:
         return removals[0]
     probe, work = Remains(problem.model, problem.measure, distinct), share * _CHOICE_WORK
     worlds = int(np.clip(work / probe.work, _FEWEST_WORLDS, _MOST_WORLDS))
-    quiet = replace(run.branch("choose"), progress=lambda stage, done: None)
-    return distinct[int(np.argmin(survey(probe, quiet, worlds, exact_work=work).values))]
+    try:
+        left = survey(probe, run.branch("choose"), worlds, exact_work=work)
+    except KeyboardInterrupt:
+        run.halt.set()
+        return removals[0]
+    return distinct[int(np.argmin(left.values))]
+
+
+def _step(run: Run, stage: str, place: int, count: int) -> Run:
+    """Return the run for one of the budgets `1:count`, with its share of the time and progress."""
+    step = run.branch(stage, place).within(run.seconds_left / (count - place))
+    return replace(step, progress=lambda *_: run.progress(stage, place / count))
 
 
 def _adapted(problem: Problem, start: Integers, run: Run, effort: float) -> Integers:
-    """Fit a removal to a budget: by search, or without time by keeping its first elements."""
+    """Fit a removal to a budget: by search, or without time by cutting it short or filling it."""
     if len(problem.candidates) == 0:
         return start[:0]
     if run.seconds_left > 0:
         try:
-            return adapt(problem, start, replace(run, progress=lambda stage, done: None), effort)
+            run.progress("Searching", 0.0)
+            return adapt(problem, start, run, effort)
         except KeyboardInterrupt:
             run.halt.set()
-    return start[np.cumsum(problem.costs[start]) <= problem.allowance]
+    return fill_budget(problem, start[np.cumsum(problem.costs[start]) <= problem.allowance])

@@ -11,7 +11,7 @@ from weakspot.report.picture.scene import SMALL, Damage, Scene
 from weakspot.report.picture.whole import whole_scene
 
 _MOST_NODES, _MOST_LINKS = 6000, 12000
-_MOST_INK = 110_000.0
+_MOST_INK = 150_000.0
 """A layout whose links are longer than this in all, on a page 1,000 wide, is a hairball."""
 
 

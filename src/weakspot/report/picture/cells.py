@@ -17,7 +17,7 @@ def cell_scene(damage: Damage, points: Points, height: float, caption: str) -> S
     squares = (points.real // _SIDE).astype(np.int64) << 16 | (points.imag // _SIDE).astype(int)
     codes, cell, counts = np.unique(squares, return_inverse=True, return_counts=True)
     centres = ((codes >> 16) + 1j * (codes & 0xFFFF) + (0.5 + 0.5j)) * _SIDE
-    radii = _SIDE * (0.2 + 0.25 * np.sqrt(counts / counts.max()))
+    radii = _SIDE * (0.12 + 0.17 * np.sqrt(counts / counts.max()))
     hubs = np.empty(len(codes), np.int64)
     by_degree = np.argsort(damage.degrees, kind="stable")
     hubs[cell[by_degree]] = by_degree
@@ -41,7 +41,9 @@ def cell_scene(damage: Damage, points: Points, height: float, caption: str) -> S
     for element in marks:
         link = element - network.node_count
         ends = [element] if link < 0 else [network.tails[link], network.heads[link]]
-        dots.append(damage.mark(element, complex(points[ends].mean()), 8 if len(marks) < 30 else 5))
+        dots.append(
+            damage.mark(element, complex(points[ends].mean()), 10 if len(marks) < 30 else 7)
+        )
     caption += (
         " Each dot stands for the nodes in a small square, in the colour of the piece that most of"
         " them belong to, and each line for all links between two squares."

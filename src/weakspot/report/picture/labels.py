@@ -37,17 +37,19 @@ class Label:
 def place_labels(scene: Scene) -> list[Label]:
     """Give each named dot in turn the free spot that hides least; drop it if there is none."""
     dots = np.array([(dot.x, dot.y, dot.radius, dot.radius) for dot in scene.dots])
-    harm = np.array([40.0 if dot.critical else 1.0 for dot in scene.dots])
+    harm = np.array([40.0 if dot.critical else min(1.0, dot.radius / 5) ** 3 for dot in scene.dots])
     paths = np.array([scene.path(line)[::2] for line in scene.lines[:2000]]).reshape(-1, 2)
     along = (paths[:, :1] + np.diff(paths) * np.linspace(0, 1, 24)).ravel()
     strokes = np.column_stack([along.real, along.imag, np.zeros((len(along), 2))])
+    strokes = strokes[:: max(1, len(strokes) // 8000)]
     labels, taken = [], np.empty((0, 4))
     for index in scene.named:
         dot, best = scene.dots[index], None
         others = harm * (np.arange(len(harm)) != index)
         for penalty, label, box in _spots(dot, scene):
             if not _overlaps(taken, box).any():
-                cost = penalty + others @ _overlaps(dots, box) + 0.1 * _overlaps(strokes, box).sum()
+                crossed = min(2.0, 0.1 * _overlaps(strokes, box).sum())
+                cost = penalty + others @ _overlaps(dots, box) + crossed
                 if best is None or cost < best[0]:
                     best = cost, label, box
         if best is not None and (dot.critical or best[0] < 40):
@@ -76,5 +78,5 @@ def _spots(dot: Dot, scene: Scene) -> Iterator[tuple[float, Label, Floats]]:
 
 
 def _overlaps(boxes: Floats, box: Floats) -> np.ndarray:
-    apart = np.abs(boxes[:, :2] - box[:2]) - boxes[:, 2:] - box[2:]
-    return np.asarray((apart[:, 0] < 0) & (apart[:, 1] < 0))
+    across = np.abs(boxes[:, 0] - box[0]) < boxes[:, 2] + box[2]
+    return np.asarray(across & (np.abs(boxes[:, 1] - box[1]) < boxes[:, 3] + box[3]))

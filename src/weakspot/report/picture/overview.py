@@ -14,9 +14,10 @@ from weakspot.report import words
 from weakspot.report.picture.scene import SMALL, WIDTH, Damage, Dot, Scene, bundles
 
 _MOST_HUBS = 12
-_HEIGHT = 680.0
+_HEIGHT = 700.0
 _MIDDLE = complex(WIDTH, _HEIGHT) / 2
 _LARGEST_RADIUS, _OUTER_RADIUS = 105.0, 52.0
+_ALL_RADII, _LEAST_ROOM = 330.0, 70.0
 _CAPTION = (
     "The network is too large or too dense to draw link by link. Each disc stands for many nodes, "
     "and its area for their number. The largest piece lies in the middle, the removed elements "
@@ -37,12 +38,15 @@ def overview_scene(damage: Damage) -> Scene:
     _, firsts, disc = np.unique(
         np.where(numbers < SMALL, numbers, SMALL + owners), return_index=True, return_inverse=True
     )
-    hub_places, disc_places = _places(hubs, owners[firsts])
+    radii = _radii(np.bincount(disc, damage.sizes, len(firsts)).astype(np.float64))
+    hub_places, disc_places = _places(hubs, owners[firsts], radii)
     dots = [_hub(damage, place, at, hubs) for place, at in enumerate(hub_places)]
-    dots += _discs(damage, disc, disc_places)
-    # A group of small pieces is tied to its own hub alone, or the lines would hide the rest.
-    shown = (piece < SMALL) & ((piece == 0) | (ties[piece, hub] * 4 >= ties.max(axis=1)[piece]))
-    shown |= hub == owners[piece]
+    for number, at in enumerate(disc_places):
+        is_apart = number > 0 and hubs > 0 and owners[firsts[number]] == hubs
+        dots.append(_disc(damage, np.flatnonzero(disc == number), at, radii[number], is_apart))
+    # Each hub shows its own pieces and its two main ties, or the lines would hide the rest.
+    main = np.argsort(-ties[:SMALL], axis=0, kind="stable")[:2]
+    shown = (hub == owners[piece]) | (main[:, hub] == piece).any(axis=0)
     lines = bundles(hub[shown], hubs + disc[piece[shown]], chances[shown], shown[shown])
     caption = _CAPTION if shown.all() else f"{_CAPTION} Minor ties are left out."
     return Scene(_HEIGHT, dots, lines, caption, list(range(len(dots))), is_summary=True)
@@ -62,22 +66,32 @@ def _attachments(damage: Damage, hubs: int) -> tuple[Integers, Integers, Floats]
     return hub[piece >= 0], piece[piece >= 0], network.probabilities[links[piece >= 0]]
 
 
-def _places(hubs: int, owners: Integers) -> tuple[list[complex], list[complex]]:
+def _radii(sizes: Floats) -> Floats:
+    """Return radii whose areas follow the sizes, as far as the smallest can still be seen."""
+    roots = np.sqrt(sizes)
+    middle, outer = roots[:1].max(initial=1), roots[1:].max(initial=1)
+    scale = min(_LARGEST_RADIUS / middle, _OUTER_RADIUS / outer, _ALL_RADII / (1 + roots[1:].sum()))
+    radii: Floats = np.maximum(4.0, scale * roots)
+    return radii
+
+
+def _places(hubs: int, owners: Integers, radii: Floats) -> tuple[list[complex], list[complex]]:
     """Give each hub a sector with room for its discs, and each disc its place in that sector."""
     hub_places, disc_places = [], [_MIDDLE] * len(owners)
     sectors = [np.flatnonzero(owners[1:] == owner) + 1 for owner in range(hubs + 1)]
-    widths = [max(len(discs), int(owner < hubs)) for owner, discs in enumerate(sectors)]
-    step, slot = 2 * cmath.pi / max(1, sum(widths)), 0
+    rooms = np.maximum(_LEAST_ROOM, 2 * radii + 25)
+    widths = [max(rooms[discs].sum(), _LEAST_ROOM * (i < hubs)) for i, discs in enumerate(sectors)]
+    step, start = 2 * cmath.pi / max(1, sum(widths)), 0.0
 
     def ring(position: float, across: float, down: float) -> complex:
-        direction = cmath.exp(1j * (position * step - 0.4 * cmath.pi))
+        direction = cmath.exp(1j * (position * step - 0.45 * cmath.pi))
         return _MIDDLE + complex(across * direction.real, down * direction.imag)
 
     for discs, width in zip(sectors, widths, strict=True):
-        hub_places.append(ring(slot + (width - 1) / 2, 225, 175))
-        for offset, disc in enumerate(discs):
-            disc_places[disc] = ring(slot + offset, 375, 275)
-        slot += width
+        hub_places.append(ring(start + width / 2, 235, 185))
+        for disc, middle in zip(discs, rooms[discs].cumsum() - rooms[discs] / 2, strict=True):
+            disc_places[disc] = ring(start + middle, 365, 290)
+        start += width
     return hub_places[:hubs], disc_places
 
 
@@ -89,21 +103,16 @@ def _hub(damage: Damage, place: int, at: complex, hubs: int) -> Dot:
     return replace(mark, radius=16, name=name, detail="All the other removed elements together")
 
 
-def _discs(damage: Damage, disc: Integers, places: list[complex]) -> list[Dot]:
-    sizes = np.bincount(disc, damage.sizes, len(places))
-    roots = np.sqrt(sizes)
-    scale = min(
-        _LARGEST_RADIUS / roots[:1].max(initial=1), _OUTER_RADIUS / roots[1:].max(initial=1)
-    )
-    present = np.flatnonzero(damage.after >= 0)
-    node_discs, dots = disc[damage.after[present]], []
-    for number, at in enumerate(places):
-        nodes, pieces = present[node_discs == number], int(np.count_nonzero(disc == number))
-        hub = int(nodes[np.argmax(damage.degrees[nodes])])
-        name = words.count(len(nodes), "node") + (f" in {pieces:,} pieces" if pieces > 1 else "")
-        before, after = damage.colours(hub)
-        if np.ptp(damage.before[nodes]):
-            before = SMALL
-        radius, detail = max(4.0, scale * roots[number]), f"Among them {damage.name(hub)}"
-        dots.append(Dot(at.real, at.imag, radius, name, detail, before, after))
-    return dots
+def _disc(damage: Damage, pieces: Integers, at: complex, radius: float, is_apart: bool) -> Dot:
+    nodes = np.flatnonzero(np.isin(damage.after, pieces))
+    hub = int(nodes[np.argmax(damage.degrees[nodes])])
+    name = words.count(len(nodes), "node")
+    if is_apart:
+        name += ", apart already"
+    elif len(pieces) > 1:
+        name += f" in {len(pieces):,} pieces"
+    before, after = damage.colours(hub)
+    if np.ptp(damage.before[nodes]):
+        before = SMALL
+    detail = f"{words.count(len(pieces), 'piece')}, with {damage.name(hub)} as best-linked node"
+    return Dot(at.real, at.imag, radius, name, detail, before, after)

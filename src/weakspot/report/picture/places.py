@@ -31,7 +31,7 @@ def own_places(network: Network) -> tuple[Points, int] | None:
         for _ in range(_FILLING_ROUNDS):
             neighbours = matrix @ placed.astype(float)
             moved = ~known & (neighbours > 0)
-            points[moved] = matrix.dot(points * placed)[moved] / neighbours[moved]
+            points[moved] = np.asarray(matrix @ (points * placed))[moved] / neighbours[moved]
             placed |= moved
         below = -1j * (y.min() - 0.08 * max(np.ptp(x), np.ptp(y)))
         points[~placed] = np.linspace(x.min(), x.max(), np.count_nonzero(~placed)) + below

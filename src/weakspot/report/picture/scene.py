@@ -79,7 +79,7 @@ class Scene:
         """Return the width of a line. It follows the odds, so 0.99 and 0.9999 differ too."""
         low, high = map(_log_odds, self.probability_range)
         share = (_log_odds(probability) - low) / (high - low) if high - low > 1e-9 else 0.35
-        return (0.6 + 2.8 * share) * (1.0 if len(self.lines) < 600 else 0.5)
+        return (0.8 + 2.6 * share) * (1.0 if len(self.lines) < 600 else 0.55)
 
     @cached_property
     def probability_range(self) -> tuple[float, float]:
@@ -158,7 +158,7 @@ def bundles(tails: Integers, heads: Integers, chances: Floats, lost: Flags) -> l
     pairs, bundle, counts = np.unique(codes, return_inverse=True, return_counts=True)
     means = np.bincount(bundle, chances[apart], len(pairs)) / counts
     kept = np.bincount(bundle, ~lost[apart], len(pairs))
-    rows = zip(pairs.tolist(), means.round(12).tolist(), counts.tolist(), kept, strict=True)
+    rows = zip(pairs.tolist(), means.round(8).tolist(), counts.tolist(), kept, strict=True)
     return [Line(pair >> 32, pair & 0xFFFFFFFF, p, n, not left) for pair, p, n, left in rows]
 
 

@@ -9,8 +9,8 @@ from weakspot.report.picture.layout import Points
 from weakspot.report.picture.places import unstacked
 from weakspot.report.picture.scene import SMALL, Damage, Dot, Line, Scene
 
-_ALL_NAMED = 60
-_MOST_NAMED_MARKS = 25
+_ALL_NAMED, _SOME_NAMED = 60, 1000
+_MOST_NAMED_MARKS = 24
 _BEND = 9.0
 
 
@@ -31,8 +31,9 @@ def whole_scene(damage: Damage, points: Points, height: float, caption: str) -> 
         if element >= network.node_count:
             middle = scene.path(scene.lines[element - network.node_count])[1]
             dots.append(damage.mark(element, middle, 0.75 * marked))
-    named[_MOST_NAMED_MARKS:] = []
-    named += _landmarks(damage)
+    named[_MOST_NAMED_MARKS if network.node_count <= _SOME_NAMED else _MOST_NAMED_MARKS // 2 :] = []
+    if network.node_count <= _SOME_NAMED:
+        named += _landmarks(damage)
     return scene
 
 
