@@ -43,7 +43,7 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
     # What is best against undirected pairs is a good start against any other measure.
     proxy = replace(problem, model=replace(problem.model, directed=False), measure=Pairs())
     found = _search_pairs(proxy, start, run.within(0.3 * run.seconds_left), 0.3 * effort)
-    return general.improve(problem, [found, degree.solve(problem, run).removal], run)
+    return general.improve(problem, [found, degree.solve(problem, run).removal], run, effort)
 
 
 def _search_pairs(problem: Problem, start: Integers | None, run: Run, effort: float) -> Integers:

@@ -1,0 +1,120 @@
+"""Run weakspot and its peers as whole processes, and print tables."""
+
+import csv
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import venv
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import weakspot
+
+ROOT = Path(__file__).parent.parent
+PEERS = ("cndetector==0.6.0", "graph-tiger==0.8.0")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a process printed, and what it took."""
+
+    output: str
+    seconds: float
+    megabytes: float
+
+    @property
+    def json(self) -> Any:
+        """The output, parsed."""
+        return json.loads(self.output)
+
+
+def data_folder() -> Path:
+    """Return the folder of real networks."""
+    if not (folder := os.environ.get("WEAKSPOT_DATA")):
+        sys.exit("Set WEAKSPOT_DATA to the folder of benchmark networks.")
+    return Path(folder) / "data" if (Path(folder) / "data").is_dir() else Path(folder)
+
+
+def reference(name: str) -> list[dict[str, str]]:
+    """Return the rows of a table of reference values."""
+    with (data_folder().parent / "reference" / name).open(newline="") as rows:
+        return list(csv.DictReader(rows))
+
+
+def run_weakspot(*arguments: object, **environment: str) -> Outcome:
+    """Run the command line from outside the checkout."""
+    command = [sys.executable, "-m", "weakspot", *map(str, arguments)]
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            command, stdout=output, stderr=errors, cwd=ROOT.parent, env=os.environ | environment
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            sys.exit(f"{' '.join(command)} failed:\n{errors.read()}")
+        return Outcome(output.read(), seconds, usage.ru_maxrss / 1024)
+
+
+def warm_up() -> None:
+    """Compile every kernel of the search, so that no timed run does."""
+    run_weakspot("critical", "topozoo:TataNld", "-p", 0.99, "-k", 2, "--time-limit", 2)
+    run_weakspot("critical", "topozoo:TataNld", "-p", 0.99, "-k", 4, "--elements", "links")
+
+
+def run_peer(peer: str, network: weakspot.Network, k: int, seconds: float) -> dict[str, list[Any]]:
+    """Return the removals that a peer finds with every link up, by the name of its method."""
+    job = {
+        "peer": peer,
+        "nodes": network.node_count,
+        "links": np.column_stack([network.tails, network.heads]).tolist(),
+        "k": k,
+        "seconds": seconds,
+    }
+    command = [_peers_python(), str(ROOT / "benchmarks" / "peers.py")]
+    done = subprocess.run(
+        command, input=json.dumps(job), text=True, stdout=subprocess.PIPE, check=True
+    )
+    found = json.loads(done.stdout.splitlines()[-1])
+    return {name: [network.nodes[node] for node in removal] for name, removal in found.items()}
+
+
+def _peers_python() -> str:
+    """Return the interpreter of the peers' own environment, which is made on first use."""
+    folder = Path(os.environ.get("WEAKSPOT_PEERS", ROOT / ".venv-peers"))
+    python = folder / "bin" / "python"
+    if not python.exists():
+        venv.create(folder, with_pip=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *PEERS], check=True)
+    return str(python)
+
+
+def rescore(network: weakspot.Network, removal: Iterable[Any], samples: int) -> float:
+    """Return the pairs that a removal leaves, on worlds that no search has seen."""
+    return weakspot.evaluate(network, remove=removal, samples=samples, seed=2**40).estimate.value
+
+
+def header(*columns: str) -> None:
+    """Print the head of a Markdown table whose first column is text."""
+    row(*columns)
+    print("|---|" + "--:|" * (len(columns) - 1))
+
+
+def row(*cells: object) -> None:
+    """Print one row of a Markdown table."""
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def geometric_mean(ratios: Iterable[float]) -> str:
+    """Return the geometric mean of some ratios, as text."""
+    return f"{statistics.geometric_mean(ratios):.3f}"
