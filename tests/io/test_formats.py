@@ -137,6 +137,19 @@ def test_dialects(read, text):
     assert pairs(read(text, probability=1)) in ([["a", "b"]], [["0", "1"]])
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('*Vertices 2\n0 "a"\n14 "b"\n*Edges\n0 14', [["0", "14"]]),
+        ("*Vertices 3 1\n*Matrix\n0 1\n*Partition x\n*Vertices 3\n1", [["1", "3"]]),
+        ("<NUMBER OF NODES> 2\n<END OF METADATA>\n75 80 1;", [["75", "80"]]),
+        ("3 2 1\n2 7\n1 7 3 9\n2 9", [["1", "2"], ["2", "3"]]),
+    ],
+)
+def test_unusual_numbering(read, text, expected):
+    assert pairs(read(text, probability=1)) == expected
+
+
 def dumped(convert):
     return lambda graph, file: file.write(json.dumps(convert(graph)).encode())
 

@@ -15,9 +15,9 @@ from weakspot.io.wording import counted, quoted
 
 
 def read_count(text: str, place: str) -> int:
-    """Return a count from a header."""
+    """Return a count, or the number of a node."""
     if not (text.isascii() and text.isdecimal() and len(text) <= 18):
-        raise InputError(f"{place.capitalize()}: {quoted(text)} is not a count. Correct it.")
+        raise InputError(f"{place.capitalize()}: {quoted(text)} is not a whole number. Correct it.")
     return int(text)
 
 

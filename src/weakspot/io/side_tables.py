@@ -6,7 +6,7 @@ from typing import Any
 
 from weakspot.errors import InputError
 from weakspot.io.content import is_file, load, name_of
-from weakspot.io.memory import table_of_object
+from weakspot.io.frames import table_of_object
 from weakspot.io.table import Table
 
 

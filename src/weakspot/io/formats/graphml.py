@@ -6,6 +6,8 @@ from weakspot.io.draft import Collector, Draft
 from weakspot.io.options import Options
 from weakspot.io.xml_tree import Element, only_graph
 
+_STRUCTURE = ("id", "source", "target", "directed", "sourceport", "targetport")
+
 
 def parse(content: Content, options: Options) -> Draft:
     """Read the graph; nested graphs are flattened."""
@@ -54,6 +56,8 @@ class _Keys:
     def attributes(self, element: Element, kind: str) -> dict[str, str | None]:
         """Return an element's data by name, with the label and position that yEd draws."""
         found = dict(self._defaults[kind])
+        # Against the standard, some programs write data as attributes of the element itself.
+        found |= {name: v for name, v in element.attributes.items() if name not in _STRUCTURE}
         for data in element.each("data"):
             if not data.children:
                 found[self._names.get((kind, data.get("key")), data.get("key") or "")] = data.text

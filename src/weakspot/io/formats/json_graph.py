@@ -9,7 +9,7 @@ from weakspot.io import names
 from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.ends import choose_ends, draft_of_table
-from weakspot.io.memory import table_of_object
+from weakspot.io.frames import table_of_object
 from weakspot.io.options import Options
 from weakspot.io.table import numbered
 from weakspot.io.wording import listed, quoted

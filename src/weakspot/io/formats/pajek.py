@@ -76,11 +76,12 @@ class _Reader:
         self._links += [(first, self._node(h, number), attributes, number, one_way) for h in heads]
 
     def finish(self) -> Draft:
-        """Return the draft. Some programs number the nodes from 0."""
+        """Return the draft. Some programs number the nodes from 0, or with gaps."""
         used = {*self._vertices, *(end for link in self._links for end in link[:2])}
         count, collector = self.count or 0, Collector()
         first = 0 if 0 in used else 1
-        for node in range(first, max(count + first, max(used, default=0) + 1)):
+        unlisted = range(first, first + count) if len(used) < count else ()
+        for node in sorted(used.union(unlisted)):
             collector.node(str(node), self._vertices.get(node))
         for tail, head, attributes, number, one_way in self._links:
             collector.link(str(tail), str(head), attributes, number, one_way)
@@ -88,12 +89,10 @@ class _Reader:
         return collector.draft()
 
     def _node(self, word: str, number: int) -> int:
-        digits = word.removeprefix("-")
-        if not digits.isdecimal() or len(digits) > 18 or int(digits) > (self.count or 0):
-            raise InputError(
-                f"Line {number}: {quoted(word)} is no node number up to {self.count}. Correct it."
-            )
-        return int(digits)
+        node = read_count(word.removeprefix("-"), f"line {number}")
+        if node > (self.count or 0) and self._section != "vertices" and node not in self._vertices:
+            raise InputError(f"Line {number}: *Vertices has no node {node}. Correct one of them.")
+        return node
 
     def _read_matrix(self, words: list[str], number: int, count: int) -> None:
         width = count - self._first_mode
