@@ -34,17 +34,14 @@ def test_a_sweep_scores_each_method_at_each_probability():
 
 
 def test_all_methods_are_scored_on_the_same_worlds():
-    # Twin components: in a single world that both removals share, the untouched third one counts
-    # the same for both, so the scores differ by no more than the small twins can hold.
-    graph = nx.disjoint_union_all([nx.star_graph(5), nx.path_graph(7), nx.cycle_graph(400)])
-    network, protect = small.network_of(graph, 0.97), range(13, 413)
-    result = compare(
-        network, 1, methods=["degree", "betweenness"], protect=protect, samples=3, seed=2
-    )
-    star, path = result.trials
-    assert (star.node_positions, path.node_positions) == ((0,), (9,))
+    # The methods differ only in two small components. In worlds that both share, the large and
+    # noisy third one adds the same to each score.
+    graph = nx.disjoint_union_all([nx.star_graph(5), nx.path_graph(9), nx.cycle_graph(400)])
+    options = {"methods": ["degree", "betweenness"], "samples": 3, "seed": 2}
+    star, path = compare(small.network_of(graph, 0.97), 1, protect=range(15, 415), **options).trials
+    assert (star.node_positions, path.node_positions) == ((0,), (10,))
     assert star.after.samples == path.after.samples == 3
-    assert abs(star.after.value - path.after.value) <= 21 < star.after.high - star.after.low
+    assert abs(star.after.value - path.after.value) <= 36 < star.after.high - star.after.low
 
 
 def test_a_seed_repeats_on_any_threads_and_matches_critical():
@@ -79,8 +76,9 @@ def test_ctrl_c_keeps_the_finished_trials():
 def test_a_cluster_gives_the_local_result():
     distributed = pytest.importorskip("distributed")
     options = {"methods": ["saa", "degree"], "sweep": [0.3, 0.9], "samples": 200, "seed": 5}
-    local = {"processes": False, "n_workers": 1, "dashboard_address": None, "host": "127.0.0.1"}
-    with distributed.Client(**local) as client:
+    loopback = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    shape = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "silence_logs": 50}
+    with distributed.Client(**shape, dashboard_address=None, scheduler_kwargs=loopback) as client:
         remote = compare(RING, 2, client=client, **options)
     assert outcomes(remote) == outcomes(compare(RING, 2, **options))
 

@@ -115,7 +115,7 @@ class Master:
         """Solve within a box that the budget can pay for, as far as the effort allows."""
         highs, count = self._highs, len(self.costs)
         highs.changeColsBounds(count, self._shares, box.low, box.high)
-        entries = highs.getNumNz() + 10 * (count + len(self._idle))
+        entries = highs.getNumNz() + 10 * (count + self._groups + len(self._idle))
         highs.setOptionValue("simplex_iteration_limit", max(50, int(_SLICE / entries)))
         while True:
             highs.run()

@@ -19,7 +19,7 @@ def optimise(
     removal, tree = degree.solve(problem, run).removal, None
     try:
         swaps = SwapSearch(problem, list(mixture.batches()))
-        removal = swaps.improve(removal, run)
+        removal = swaps.improve(removal, run.within(run.seconds_left / 4))
         tree = Tree(problem, mixture, removal, effort, gap / 2)
         while tree.grow():
             run.progress("Branching", 0.9 * effort.used)
