@@ -15,15 +15,15 @@ from weakspot.search.general_scores import Record
 from weakspot.search.pace import Pace
 from weakspot.search.problem import Problem
 
-_POWERS = (2, 3, 4, 6)
+_POWERS = (4, 6, 8, 12)
 """One chain each. A low power sees further, and a high one is closer to the largest mass."""
-_HOTTEST, _COLDEST = 0.5, 0.02
-_FEWEST_WORLDS, _MOST_WORLDS = 24, 192
+_HOTTEST, _COLDEST = 1.0, 0.03
+_FEWEST_WORLDS, _MOST_WORLDS = 16, 192
 _MOST_PLACES = 3e6
 _FEWEST_MOVES = 16
 _ROUNDS, _LONGEST_ROUND = 16, 1.0
 _CULLING_FROM = 0.3
-_VISIT_SECONDS = 3e-8
+_VISIT_SECONDS = 5e-8
 
 
 class _Job(NamedTuple):
