@@ -8,8 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import weakspot
+from weakspot.estimate.measure import Pairs
 from weakspot.estimate.measures import choose_measure
 from weakspot.estimate.model import Model
+from weakspot.estimate.regains import Regains
+from weakspot.estimate.survey import survey
 from weakspot.report.words import element_number
 from weakspot.search.problem import Problem
 from weakspot.tasks.elements import removal_costs
@@ -109,3 +112,26 @@ def test_an_empty_removal_has_pieces_but_no_contributions():
     found = explain(brute.random_network(1), [])
     assert (found.contributions, found.notes) == ((), ())
     assert found.spread_before == found.spread_after
+
+
+@given(st.integers(0, 10**6), st.sets(st.integers(0, 11), min_size=1, max_size=5))
+def test_regains_by_labelling_agree_with_brute_force(seed, removal):
+    network = brute.random_network(
+        seed,
+        5,
+        7,
+        certain=0.6,
+        node_weights=[1, 2, 0.5, 0, 3],
+        node_probabilities=[0.6, 1, 1, 1, 1],
+    )
+    probe = Regains(Model.of(network), Pairs(), np.array(list(removal)))
+    with open_run(seed=1, threads=1, client=None, progress=None) as run:
+        found = survey(probe, run, 0, exact_work=1e9).values
+    after = brute.mean(network, removal)
+    assert found == pytest.approx([brute.mean(network, removal - {e}) - after for e in removal])
+
+
+def test_a_large_network_has_its_regains():
+    found = explain(weakspot.read(nx.star_graph(3000), probability=0.5), [0])
+    regain = found.contributions[0].regain
+    assert regain.low < 3000 * 0.5 + 3000 * 2999 / 2 * 0.25 < regain.high < 1.01 * regain.low

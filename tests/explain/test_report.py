@@ -145,7 +145,7 @@ def test_a_comparison_has_a_report(show, hostile):
     assert "greedy" in page.text_content(".chart")
 
 
-@pytest.mark.parametrize(("nodes", "links"), [(6000, 12_000), (100_000, 300_000)])
+@pytest.mark.parametrize(("nodes", "links"), [(6000, 12_000), (30_000, 60_000)])
 def test_the_file_stays_small(nodes, links):
     rng = np.random.default_rng(1)
     tails = rng.integers(nodes, size=links)

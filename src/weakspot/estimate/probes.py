@@ -15,8 +15,10 @@ from weakspot.estimate.measure import Measure
 from weakspot.estimate.model import Model, Worlds
 from weakspot.kernels.graph import Graph
 
-_WALK_WORK = 3.0
-"""The cost of a walk per vertex and link, in visits of a plain count."""
+
+def walk_work(model: Model, *, with_links: bool) -> float:
+    """Return the cost of walking one world, in visits of a plain count."""
+    return 3.0 * (model.node_count + model.link_count * (3 if with_links else 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +136,8 @@ class Effects(Probe):
         if self.graph is None:
             counts = sum(len(case.elements) + 1 for case in self.cases)
             return self.measure.work(self.model) * counts
-        size = len(self.graph.weights) + len(self.graph.neighbours) / 2
-        return _WALK_WORK * size * len(self.cases)
+        with_links = len(self.graph.weights) > self.model.node_count
+        return walk_work(self.model, with_links=with_links) * len(self.cases)
 
     def _effects(self, worlds: Worlds, case: Case) -> Floats:
         if self.graph is not None:

@@ -89,7 +89,7 @@ def _asset(name: str) -> str:
 def _critical(result: CriticalResult, threads: int | None) -> dict[str, Any]:
     figures = {"As it is": result.before, "After this loss": result.after}
     if result.top_degree and result.method != "degree" and words.removed_elements(result):
-        figures[f"Best-linked {words.kinds(result.elements)} lost instead"] = result.top_degree
+        figures[f"Best-linked {words.kinds(result.elements)} instead"] = result.top_degree
     cards = [
         {
             "title": title,

@@ -141,7 +141,8 @@ def _finish_lines(ax: Axes, result: Curve | Comparison, estimates: list[Estimate
         ax.yaxis.set_major_formatter(PercentFormatter(1))
     if estimates:
         ax.legend(
-            frameon=False,
+            edgecolor="none",
+            framealpha=0.9,
             title=_trust(estimates, "bands"),
             title_fontsize="small",
             alignment="left",

@@ -10,7 +10,8 @@ from weakspot.estimate.effects import build_graph
 from weakspot.estimate.measure import Pairs
 from weakspot.estimate.model import Model
 from weakspot.estimate.pieces import piece_numbers
-from weakspot.estimate.probes import Case, Effects, Exchanges, Probe, Remains
+from weakspot.estimate.probes import Case, Effects, Exchanges, Probe, Remains, walk_work
+from weakspot.estimate.regains import Regains
 from weakspot.estimate.spread import spread
 from weakspot.estimate.survey import is_enumerable, survey
 from weakspot.kernels.graph import Graph
@@ -33,6 +34,8 @@ _WORK_PER_SECOND = 5e7
 _FREE_WORK = 5e5
 """So little that it is done even when the time is up."""
 _EXACT_WORK = 2e6
+_MOST_WALKED = 4000
+"""Up to this many elements, walks in batches beat labelling the worlds one by one."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,10 @@ class _Ration:
     utmost: float
 
 
-_REGAINS = _Ration(usual=2e7, fewest=8, most=4096, utmost=4e8)
+_REGAINS = _Ration(usual=1.5e7, fewest=16, most=4096, utmost=3e8)
 _SPREAD = _Ration(usual=6e6, fewest=20, most=2000, utmost=1e8)
-_SCREENING = _Ration(usual=5e6, fewest=8, most=256, utmost=1.5e7)
-_JUDGING = _Ration(usual=1e7, fewest=16, most=1024, utmost=3e7)
+_SCREENING = _Ration(usual=5e6, fewest=8, most=256, utmost=1e7)
+_JUDGING = _Ration(usual=1e7, fewest=16, most=1024, utmost=2e7)
 
 
 def explain_removal(
@@ -104,14 +107,15 @@ class _Explainer:
         """Return what putting back each removed element alone would give."""
         if len(self.removal) == 0:
             return None
-        cases = (Case(self.removal, self.removal),)
-        # Building the graph and the result takes about as long as a few walks.
-        if 40 * self.problem.model.element_count <= _affordable(self.run):
-            probe = Effects(self.problem.model, self.problem.measure, cases, self._exact_graph)
-            if (regains := self._survey(probe, _REGAINS, "regains")) is not None:
-                return regains
-        self._omit("The contributions of single elements")
-        return None
+        model, measure = self.problem.model, self.problem.measure
+        probe: Probe
+        if type(measure) is Pairs and model.element_count > _MOST_WALKED:
+            probe = Regains(model, measure, self.removal)
+        else:
+            probe = Effects(model, measure, (Case(self.removal, self.removal),), self._exact_graph)
+        if (regains := self._survey(probe, _REGAINS, "regains")) is None:
+            self._omit("The contributions of single elements")
+        return regains
 
     def spreads(self) -> tuple[Spread | None, Spread | None]:
         """Return the spread over worlds before and after the removal."""
@@ -170,8 +174,8 @@ class _Explainer:
         Connected pairs pick the rivals whatever the measure, as one walk scores them all.
         """
         problem, model = self.problem, self.problem.model
-        walk = Effects(model, Pairs(), (Case(self.removal, self.removal),), self._graph)
-        each = walk.work * (_SCREENING.fewest if len(model.uncertain) else 1)
+        walk = walk_work(model, with_links=self._removes_links)
+        each = walk * (_SCREENING.fewest if len(model.uncertain) else 2)
         chosen = chosen[: int(min(_SCREENING.utmost, _affordable(self.run) / 4) / each)]
         if not chosen:
             return []
@@ -212,11 +216,14 @@ class _Explainer:
         reason = "in the time left" if self.run.limited else "for a network of this size"
         self.notes.append(f"{what} were left out: they take too long {reason}.")
 
+    @property
+    def _removes_links(self) -> bool:
+        removed = np.any(self.removal >= self.problem.model.node_count)
+        return self.problem.removes_links or bool(removed)
+
     @cached_property
     def _graph(self) -> Graph:
-        model = self.problem.model
-        links = self.problem.removes_links or bool(np.any(self.removal >= model.node_count))
-        return build_graph(model, with_links=links)
+        return build_graph(self.problem.model, with_links=self._removes_links)
 
     @property
     def _exact_graph(self) -> Graph | None:

@@ -27,8 +27,9 @@ from weakspot.tasks.options import as_network, open_run, whole_number
 
 __all__ = ["rank"]
 
-_WORK = 6e8
-_MOST_WORK = 2e10
+_WORK = 2.4e8
+_BEFORE = Precision(value_work=5e7, loss_work=5e7)
+_MOST_WORK = 1e10
 """A measure that is taken anew for each element is refused beyond this, a minute or two."""
 _FEWEST_WORLDS, _MOST_WORLDS = 32, 1 << 16
 _LEADERS, _HALF_WIDTH = 20, 0.01
@@ -78,7 +79,7 @@ def rank(
         probe = _probe(model, chosen, ranked)
         opening = run.within(run.seconds_left / 5)
         if samples is None:
-            before = estimate(model, chosen, opening, Precision(value_work=_WORK / 3))
+            before = estimate(model, chosen, opening, _BEFORE)
         else:
             before = estimate_from(model, chosen, opening, samples)
         losses = _losses(probe, run.branch("rank"), samples)
