@@ -39,7 +39,11 @@ def lower_bound(
         from weakspot.programs.paper_bound import paper_bound
         from weakspot.programs.sampled_bound import sampled_bound
 
-        return (paper_bound if method == "paper" else sampled_bound)(problem, incumbent, run)
+        prove = paper_bound if method == "paper" else sampled_bound
+        bound, notes = prove(problem, incumbent, run)
     except KeyboardInterrupt:
         run.halt.set()
         return None, ("The bound was interrupted before it had proven anything.",)
+    if bound.value == 0 and notes:
+        return None, ("The network is too large for a useful bound in the time given.",)
+    return bound, notes

@@ -82,7 +82,9 @@ class Master:
         highs.addRow(-np.inf, 1.0, count, self._shares, self.costs)
 
     def add(self, cuts: Cuts) -> None:
-        """Add cuts as rows."""
+        """Add cuts as rows, but for those that demand nothing."""
+        if not (useful := cuts.constants > 0).all():
+            cuts = cuts.select(useful)
         count = len(cuts.groups)
         matrix = np.zeros((count, len(self.costs) + self._groups))
         matrix[:, : len(self.costs)] = cuts.slopes / self._unit

@@ -16,6 +16,10 @@ from weakspot.search.problem import Problem
 _CUT_ENTRIES = 1 << 20  # Larger networks get fewer groups, so that a round of cuts stays this size.
 _STEP = 0.2
 _PATIENCE = 3
+# A large program proves nothing for many rounds, unless it opens with the sparse cuts of short
+# paths. Those are found at points where every share is the same.
+_LARGE = 150
+_OPENING_SHARES = (0.12, 0.18, 0.3)
 
 
 class Relaxation:
@@ -31,9 +35,11 @@ class Relaxation:
         even = min(1.0, problem.budget / (costs.sum() or 1.0))
         self.centre: Floats = (np.isin(problem.candidates, start) + even) / 2
         """The best point known. Cuts are sought near it, which stops the solutions zigzagging."""
-        cuts = self._separator.cuts(self.centre, self.whole.free, effort)
+        self._openings = list(_OPENING_SHARES) if problem.model.node_count > _LARGE else []
+        first = np.full(count, self._openings.pop()) if self._openings else self.centre
+        cuts = self._separator.cuts(first, self.whole.free, effort)
         self.master = Master(problem, len(cuts.groups), float(cuts.constants.sum()))
-        self.master.add(cuts.select(cuts.constants > 0))
+        self.master.add(cuts)
 
     def solve(
         self, box: Box, tolerance: float, cutoff: float = math.inf, rounds: float = math.inf
@@ -49,6 +55,10 @@ class Relaxation:
             best = found if best is None or found.bound >= best.bound else best
             if best.bound >= min(cutoff, upper * (1 - tolerance)) or done >= rounds:
                 return best
+            if self._openings:
+                even = np.full(len(box.low), self._openings.pop())
+                self.master.add(self._separator.cuts(even, box.free, self.effort))
+                continue
             for step in (_STEP, 1.0):
                 point = self.centre + step * (found.point - self.centre)
                 cuts = self._separator.cuts(point, box.free, self.effort)
