@@ -167,6 +167,7 @@ def _picture(result: CriticalResult | Evaluation) -> dict[str, Any]:
     return {
         "scene": scene,
         "width": WIDTH,
+        "directed": result.network.directed,
         "labels": place_labels(scene),
         "pieces": {view: piece_legend(damage, view) for view in ("before", "after")},
         "links": link_legend(scene),

@@ -32,11 +32,11 @@ def compose(damage: Damage) -> Scene:
     return overview_scene(damage)
 
 
-def piece_legend(damage: Damage, view: str) -> list[tuple[int, str]]:
+def piece_legend(damage: Damage, view: str, prefix: str = "") -> list[tuple[int, str]]:
     """Return each colour of the view "before" or "after", and what it stands for."""
     pieces = damage.before if view == "before" else damage.after
     sizes = np.bincount(pieces[pieces >= 0]).tolist()
-    legend = list(enumerate(words.count(size, "node") for size in sizes[:SMALL]))
+    legend = [(i, prefix + words.count(size, "node")) for i, size in enumerate(sizes[:SMALL])]
     if rest := sizes[SMALL:]:
         nodes, further = words.count(sum(rest), "node"), words.count(len(rest), "further piece")
         legend.append((SMALL, f"{nodes} in {further}"))

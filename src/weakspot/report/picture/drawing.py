@@ -35,7 +35,7 @@ def draw_removal(result: RemovalResult, ax: Axes) -> None:
     _draw_labels(scene, ax, scale)
     keys = [
         Line2D([], [], ls="", marker="o", color=PIECE_COLOURS[colour], label=text)
-        for colour, text in piece_legend(damage, "after")
+        for colour, text in piece_legend(damage, "after", "piece of ")
     ]
     keys += [
         Line2D([], [], lw=width * scale, color=LINK_COLOUR, label=text)
@@ -47,9 +47,9 @@ def draw_removal(result: RemovalResult, ax: Axes) -> None:
         handles=keys,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=5,
+        ncols=4,
         frameon=False,
-        fontsize=12 * scale,
+        fontsize=13 * scale,
     )
 
 

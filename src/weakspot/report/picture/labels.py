@@ -64,7 +64,7 @@ def _spots(dot: Dot, scene: Scene) -> Iterator[tuple[float, Label, Floats]]:
     letters = sum(1.7 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
     letters += 0.25 * sum(map(str.isupper, text))
     across, down = (0.31 if dot.critical else 0.28) * size * letters + 2, 0.62 * size
-    if across < 0.95 * dot.radius and not dot.critical:
+    if scene.is_summary and across < 0.95 * dot.radius and not dot.critical:
         yield -100.0, Label(dot, text, size, 0j), np.array([dot.x, dot.y, across, down])
     for gap in _FAR if dot.critical or scene.is_summary else _NEAR:
         for turn, direction in enumerate(_DIRECTIONS):
