@@ -63,27 +63,36 @@ def _noise(stream: Words) -> float:
     return -math.log(-math.log(next_fraction(stream) + 1e-300))
 
 
+@inline
+def _slack_worth(chain: Chain, freed: float) -> float:
+    """Return what the slack is worth after a swap frees this cost: nothing if it buys nothing."""
+    tally = chain.tally[0]
+    slack = max(tally.slack, 0.0) + freed
+    return 0.0 if 0 <= slack < tally.cheapest else float(tally.price * slack)
+
+
 @inner
 def _successor(
     graph: Graph, ledger: Ledger, chain: Chain, vertex: np.uint32, top: int, heat: float
 ) -> int:
     """Choose who is out once `vertex` is back: it again, a vertex near it, or `top`."""
-    price, cost = chain.tally[0].price, graph.costs[vertex]
-    chosen, score = signed(vertex), chain.regains[vertex] + heat * _noise(chain.stream)
+    cost, staying = graph.costs[vertex], chain.regains[vertex] + _slack_worth(chain, 0.0)
+    chosen, score = signed(vertex), staying + heat * _noise(chain.stream)
     if top >= 0 and not ledger.is_touched[top]:
-        rival = ledger.totals[top] - price * (graph.costs[top] - cost) + heat * _noise(chain.stream)
+        rival = ledger.totals[top] + _slack_worth(chain, cost - graph.costs[top])
+        rival += heat * _noise(chain.stream)
         chosen, score = (top, rival) if rival > score else (chosen, score)
     nearby = -np.inf
     for i in range(ledger.touched_count[0]):
         other = ledger.touched[i]
         if ledger.merits[other] > 0:
             rival = ledger.totals[other] + ledger.changes[other]
-            rival -= price * (graph.costs[other] - cost)
+            rival += _slack_worth(chain, cost - graph.costs[other])
             nearby = max(nearby, rival)
             if rival + _REACH * heat >= score:
                 rival += heat * _noise(chain.stream)
                 chosen, score = (signed(other), rival) if rival >= score else (chosen, score)
-    chain.leads[vertex] = chain.regains[vertex] - nearby
+    chain.leads[vertex] = staying - nearby
     return chosen
 
 

@@ -10,7 +10,7 @@ from weakspot.estimate.measure import Pairs
 from weakspot.runtime.run import Run
 from weakspot.search import degree
 from weakspot.search.breeding import breed
-from weakspot.search.chain import Recipe, can_anneal
+from weakspot.search.chain import Recipe
 from weakspot.search.contest import Contest
 from weakspot.search.greedy import grow
 from weakspot.search.judge import Judge
@@ -20,8 +20,10 @@ from weakspot.search.terrain import Terrain, free_elements
 
 _MOST_SECONDS = 22.0
 _POLISH_SHARE = 0.2
-_FEWEST_GENERATIONS, _MOST_GENERATIONS = 2, 24
-_SWEEPS_PER_CHAIN = 2500
+_MOST_GENERATIONS, _SHORTEST_CHAIN = 40, 0.05
+_SWEEPS_PER_CHAIN = 700
+_CONFIRMATIONS = 6
+"""Without a time limit, the search ends once this many fresh starts agree on the best."""
 
 
 def solve(problem: Problem, run: Run) -> Answer:
@@ -37,16 +39,16 @@ def adapt(problem: Problem, start: Integers, run: Run, effort: float) -> Integer
 def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     """Search from a start, if given. Without a deadline, do the share `effort` of usual work."""
     if isinstance(problem.measure, Pairs):
-        return Answer(_search_pairs(problem, start, run, effort))
+        return Answer(search_pairs(problem, start, run, effort))
     from weakspot.search import general
 
     # What is best against undirected pairs is a good start against any other measure.
     proxy = replace(problem, model=replace(problem.model, directed=False), measure=Pairs())
-    found = _search_pairs(proxy, start, run.within(0.3 * run.seconds_left), 0.3 * effort)
+    found = search_pairs(proxy, start, run.within(0.3 * run.seconds_left), 0.3 * effort)
     return general.improve(problem, [found, degree.solve(problem, run).removal], run, effort)
 
 
-def _search_pairs(problem: Problem, start: Integers | None, run: Run, effort: float) -> Integers:
+def search_pairs(problem: Problem, start: Integers | None, run: Run, effort: float) -> Integers:
     terrain = Terrain.of(problem)
     known = [degree.solve(terrain.problem, run).removal]
     if start is not None:
@@ -93,7 +95,7 @@ def _construct(contest: Contest, start: Integers | None) -> None:
     under = start is not None and terrain.problem.cost(start) < terrain.problem.budget
     if _is_over(contest) or (shattered and not under):
         return
-    share = 0.05 if can_anneal(terrain, contest.sweep_seconds, pace.left / 20) else 0.7
+    share = 0.05 if contest.can_anneal(pace.left / 20) else 0.7
     quiet = replace(
         contest.run, progress=lambda stage, done: contest.run.progress("Searching", pace.done)
     )
@@ -103,28 +105,23 @@ def _construct(contest: Contest, start: Integers | None) -> None:
 
 
 def _evolve(contest: Contest, *, fresh: bool) -> None:
+    """Run generations of chains: many short ones if sweeps are cheap, else a few long ones."""
     terrain, pace = contest.terrain, contest.pace
-    polished = terrain.doubt > 0 and can_anneal(
-        terrain, contest.sweep_seconds, _POLISH_SHARE * pace.left
-    )
-    reserve = _POLISH_SHARE * pace.left * polished
-    wanted = _SWEEPS_PER_CHAIN * (1 + 3 * terrain.doubt) * contest.sweep_seconds
-    count = int(
-        np.clip((pace.left - reserve) / max(wanted, 0.03), _FEWEST_GENERATIONS, _MOST_GENERATIONS)
-    )
-    if not can_anneal(terrain, contest.sweep_seconds, pace.left / 20):
-        count = 1
-    # Without a time limit, wider generations let more than two cores share the same chains.
-    width = 1 if pace.timed else int(np.clip(count // 6, 1, 4))
-    count //= width
-    for generation in range(count):
-        if _is_over(contest, 10):
+    polishing = _POLISH_SHARE * pace.left
+    reserve = polishing * (terrain.doubt > 0 and contest.can_anneal(polishing))
+    total, played = pace.left - reserve, 0
+    fewest = (2 if terrain.doubt else 4) if contest.can_anneal(total / 16) else 1
+    while (left := pace.left - reserve) > 0.01 * total and not _is_over(contest, 10):
+        if contest.confirmations >= _CONFIRMATIONS and not pace.timed:
+            pace.spend(left)
             return
-        seconds = (pace.left - reserve) / (count - generation) / width
-        done = generation / count if fresh else max(0.5, generation / count)
-        numbers = range(
-            generation * width * contest.lanes, (generation + 1) * width * contest.lanes
-        )
+        wanted = _SWEEPS_PER_CHAIN * (1 + 12 * terrain.doubt) * contest.sweep_seconds
+        seconds = min(max(wanted, total / _MOST_GENERATIONS, _SHORTEST_CHAIN), total / fewest)
+        # Without a time limit, wider generations let more than two cores share the same chains.
+        width = 1 if pace.timed else int(np.clip(total / seconds / 6, 1, 4))
+        seconds = left / width / max(1, round(left / width / seconds))
+        done = max(1 - left / total, 0.0 if fresh else 0.5)
+        numbers = range(played, played := played + width * contest.lanes)
         contest.play([breed(contest, number, done, seconds) for number in numbers])
 
 

@@ -8,47 +8,48 @@ from weakspot.search.chain import Plan, Recipe
 from weakspot.search.contest import Contest
 
 _EXPLORING = 0.45
-"""Until this share of the generations, every chain is a fresh start."""
-_LATE_STARTS, _CROSSINGS = 0.15, 0.6
-_HEAT, _SURPLUS = (0.08, 0.6), (0.03, 0.4)
-_RELATIVES = 1.5
-"""A removal is bred from only if it leaves at most this many times the pairs of the best."""
+"""For this share of the time, every chain is a fresh start."""
+_LATE_STARTS = 0.3
+_HEAT, _SURPLUS = (0.08, 0.6), (0.1, 0.45)
+_RELATED = 1.3
+"""Two removals are crossed only if their union is at most this many times the budget."""
+_LARGE_REACH = 100
+"""With this many visits to try one vertex, cheaper ways to find cuts are worth a chain."""
 
 
 def breed(contest: Contest, number: int, done: float, seconds: float) -> Plan:
     """Return the plan of chain `number`, when the share `done` of the generations has run."""
-    luck = contest.random.random()
-    if done < _EXPLORING or luck < _LATE_STARTS * (done < 0.8):
+    if done < _EXPLORING or (
+        done < 0.85 and number % 2 and contest.random.random() < 2 * _LATE_STARTS
+    ):
         return _fresh(contest, number, seconds)
-    best = contest.pool[0]
-    others = [entry for entry in contest.pool[1:] if entry.score <= _RELATIVES * best.score]
+    best, problem = contest.pool[0], contest.terrain.problem
     recipe = _mutated(contest, best.recipe)
-    if others and (number % 2 == 0 or luck < _CROSSINGS):
-        # The union of two good removals is over the budget just where they disagree.
-        other = others[int(len(others) * contest.random.random() ** 2)]
-        start = np.union1d(best.removal, other.removal)
-        surplus = contest.terrain.problem.cost(start) / contest.terrain.problem.allowance - 1
-        gentle = replace(recipe, heat=0.6 * recipe.heat, surplus=min(surplus, _SURPLUS[1]))
+    # The union of two good removals is over the budget just where they disagree.
+    unions = [np.union1d(best.removal, other.removal) for other in contest.pool[1:]]
+    unions = [union for union in unions if problem.cost(union) <= _RELATED * problem.budget + 2]
+    if unions and number % 2 == 0:
+        start = unions[int(len(unions) * contest.random.random() ** 2)]
+        surplus = max(0.0, problem.cost(start) / problem.allowance - 1)
+        gentle = replace(recipe, heat=0.6 * recipe.heat, surplus=surplus)
         return contest.plan("continue", start, gentle, seconds)
-    return contest.plan(
-        "continue", best.removal, replace(recipe, surplus=recipe.surplus / 2), seconds
-    )
+    kicked = replace(recipe, surplus=recipe.surplus * contest.random.random() ** 2)
+    return contest.plan("continue", best.removal, kicked, seconds)
 
 
 def _fresh(contest: Contest, number: int, seconds: float) -> Plan:
-    terrain, random = contest.terrain, contest.random
-    everything = terrain.problem.candidates
-    pieces_are_large = contest.sweep_seconds > 200 * terrain.visit_seconds * len(
-        contest.pool[0].removal
+    terrain, everything = contest.terrain, contest.terrain.problem.candidates
+    reach = contest.sweep_seconds / terrain.visit_seconds / max(1, len(contest.pool[0].removal))
+    heat, surplus = (
+        float(np.exp(contest.random.uniform(*np.log(span)))) for span in (_HEAT, _SURPLUS)
     )
     if number == 0:
         return contest.plan("reverse", everything, Recipe(), seconds)
-    if pieces_are_large and number % 3 == 1:
-        return contest.plan("cuts", everything, Recipe(0.1, 0.0), seconds)
-    heat, surplus = (float(np.exp(random.uniform(*np.log(span)))) for span in (_HEAT, _SURPLUS))
-    blind = pieces_are_large and number % 3 == 2
-    if terrain.doubt > 0 and not blind:
-        heat = (heat * _HEAT[0]) ** 0.5
+    if reach > _LARGE_REACH and number % 3 == 1:
+        return contest.plan("cuts", everything, Recipe(min(heat, 0.25), 0.0), seconds)
+    blind = reach > _LARGE_REACH and number % 3 == 2
+    # Few worlds are a noise of their own, so uncertain links want less heat.
+    heat = (heat * _HEAT[blind or terrain.doubt == 0]) ** 0.5
     return contest.plan("reverse", everything, Recipe(heat, surplus, blind), seconds)
 
 

@@ -37,7 +37,7 @@ class Recipe:
     """How a chain runs. A good removal hands its recipe on to the chains that start from it."""
 
     heat: float = 0.2
-    surplus: float = 0.2
+    surplus: float = 0.25
     """How far over the budget annealing starts, as a share of the budget."""
     blind: bool = False
     """Whether it first anneals with every link up, which is cheap and finds cuts."""
@@ -64,6 +64,8 @@ class Entry:
     removal: Integers
     score: float
     recipe: Recipe = Recipe()
+    fresh: bool = False
+    """Whether it owes nothing to any other removal."""
 
 
 def run_chain(terrain: Terrain, plan: Plan) -> Entry:
@@ -91,7 +93,8 @@ def run_chain(terrain: Terrain, plan: Plan) -> Entry:
             stage = Stage(0 if blind else worlds, plan.recipe.heat, plan.recipe.heat, peak)
             removal = anneal(terrain, removal, stage, next(keys), pace.part(0.1))
         removal = _cool(terrain, removal, plan, worlds, next(keys), pace)
-    return Entry(removal, plan.judge.score(terrain, removal), plan.recipe)
+    fresh = plan.task in ("reverse", "cuts")
+    return Entry(removal, plan.judge.score(terrain, removal), plan.recipe, fresh)
 
 
 def can_anneal(terrain: Terrain, sweep_seconds: float, seconds: float) -> bool:

@@ -9,13 +9,10 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.runtime import clock
 from weakspot.runtime.run import Run, wait_for
-from weakspot.search.chain import Entry, Plan, Recipe, Task, run_chain
+from weakspot.search.chain import Entry, Plan, Recipe, Task, can_anneal, run_chain
 from weakspot.search.judge import Judge
-from weakspot.search.pace import Pace
+from weakspot.search.pace import LANES, Pace
 from weakspot.search.terrain import Terrain
-
-LANES = 2
-"""Without a time limit, an allowance is the time that the work takes on this many cores."""
 
 _POOL_SIZE = 5
 _GRACE_SECONDS = 0.3
@@ -30,6 +27,8 @@ class Contest:
         self.lanes = run.executor.workers if pace.timed else LANES
         self.judge = Judge.within(terrain, _JUDGING_SHARE * pace.seconds, run.key("judge"))
         self.pool: list[Entry] = []
+        self.confirmations = 0
+        """How many chains reached the best score from a fresh start."""
         self.random = np.random.default_rng(run.key("breeding"))
 
     @property
@@ -45,6 +44,10 @@ class Contest:
         )
         reach = min(1.3, 5 * piece / terrain.model.node_count) * terrain.vertex_count
         return max(1, len(best.removal)) * reach * terrain.visit_seconds
+
+    def can_anneal(self, seconds: float) -> bool:
+        """Say whether annealing the best removal for this long is of any use."""
+        return can_anneal(self.terrain, self.sweep_seconds, seconds)
 
     def enter(self, removals: Sequence[Integers]) -> None:
         """Judge some removals, and keep them if they are good."""
@@ -87,8 +90,12 @@ class Contest:
                     entries.append(job.result(max(0.0, until - clock.now())))
         self.pace.spend(seconds)
         self._admit(entries)
+        fresh = [entry for entry in entries if entry.fresh]
+        self.confirmations += sum(entry.score == self.pool[0].score for entry in fresh)
 
     def _admit(self, entries: list[Entry]) -> None:
+        if any(entry.score < self.pool[0].score for entry in entries if self.pool):
+            self.confirmations = 0
         distinct = {np.sort(entry.removal).tobytes(): entry for entry in [*entries, *self.pool]}
         self.pool = sorted(distinct.values(), key=lambda entry: entry.score)[:_POOL_SIZE]
 

@@ -3,6 +3,8 @@
 On large networks each round takes a batch of elements, no two of them neighbours.
 """
 
+import math
+
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
@@ -10,14 +12,14 @@ from weakspot.estimate.measure import Pairs
 from weakspot.kernels.walk import fill_effects, new_walk
 from weakspot.runtime.run import Run
 from weakspot.search.degree import expected_degrees, fill_budget
-from weakspot.search.pace import Pace
+from weakspot.search.pace import LANES, Pace
 from weakspot.search.problem import Answer, Problem
 from weakspot.search.terrain import Terrain, free_elements
 
 _SECONDS = 15.0
 _MOST_WORLDS, _FEWEST_WORLDS = 1024, 8
-_ROUNDS_BEFORE_WORLDS = 24
-"""When time is short, this many rounds come before more than one world in each."""
+_FEWEST_ROUNDS = 24
+"""When time is short, worlds are given up before rounds are, down to this many rounds."""
 _JOB_SECONDS = 0.05
 
 
@@ -35,34 +37,39 @@ def solve(problem: Problem, run: Run) -> Answer:
 def grow(terrain: Terrain, start: Integers, run: Run, pace: Pace) -> Integers:
     """Spend what a removal leaves of the budget, as far as the pace and Ctrl-C allow."""
     problem, removal = terrain.problem, start
-    lanes = run.executor.workers if pace.timed else 2
-    losses, memory = np.zeros(terrain.vertex_count), 0.0
-    while pace.left > terrain.pass_seconds:
-        slack = problem.allowance - problem.cost(removal)
-        passes = lanes * pace.left / terrain.pass_seconds
-        rounds = max(
-            1.0, min(slack, max(passes / _FEWEST_WORLDS, _ROUNDS_BEFORE_WORLDS), passes / lanes)
-        )
-        if pace.timed or pace.done < 1:
-            rounds = min(
-                rounds, max(1.0, _ROUNDS_BEFORE_WORLDS * (1 - pace.done), passes / _FEWEST_WORLDS)
-            )
-        worlds = terrain.worlds(min(_MOST_WORLDS, max(lanes, passes / rounds)))
-        try:
+    lanes = run.executor.workers if pace.timed else LANES
+    ranks = np.argsort(np.argsort(expected_degrees(terrain.model)[: terrain.vertex_count]))
+    tie_breaks, losses, memory = 1 + 1e-14 * ranks, np.zeros(terrain.vertex_count), 0.0
+    try:
+        while pace.left > terrain.pass_seconds:
+            run.progress("Removing greedily", problem.cost(removal) / max(problem.allowance, 1))
+            slack = problem.allowance - problem.cost(removal)
+            rounds, worlds = _schedule(terrain, slack, lanes, pace)
             fresh = _mean_effects(terrain, removal, worlds, run.branch(len(removal)))
-        except KeyboardInterrupt:
-            run.halt.set()
-            break
-        pace.spend(worlds * terrain.pass_seconds / lanes + 3e-4)
-        # With few worlds a round, earlier rounds know more about a vertex than this one does.
-        memory = memory * (1 - 1 / max(1.0, 32 * terrain.doubt / worlds)) + 1
-        losses += (fresh - losses) / memory
-        batch = _next_batch(terrain, removal, losses, slack / rounds)
-        if len(batch) == 0:
-            break
-        removal = np.append(removal, batch)
-        run.progress("Removing greedily", problem.cost(removal) / problem.allowance)
-    return removal
+            pace.spend(_round_seconds(terrain, worlds, lanes))
+            # With few worlds a round, earlier rounds know more about a vertex than this one does.
+            memory = memory * (1 - 1 / max(1.0, 32 * terrain.doubt / worlds)) + 1
+            losses += (fresh - losses) / memory
+            batch = _next_batch(terrain, removal, losses * tie_breaks, slack / rounds)
+            if len(batch) == 0:
+                break
+            removal = np.append(removal, batch)
+    except KeyboardInterrupt:
+        run.halt.set()
+    return problem.take_best(losses * tie_breaks, removal) if losses.any() else removal
+
+
+def _round_seconds(terrain: Terrain, worlds: int, lanes: int) -> float:
+    return (math.ceil(worlds / lanes) + 0.3) * terrain.pass_seconds + 3e-4
+
+
+def _schedule(terrain: Terrain, slack: float, lanes: int, pace: Pace) -> tuple[float, int]:
+    """Return how many rounds are still to come, and the worlds of the next."""
+    thorough = pace.left / _round_seconds(terrain, terrain.worlds(_FEWEST_WORLDS), lanes)
+    hasty = min(_FEWEST_ROUNDS * (1 - pace.done), pace.left / _round_seconds(terrain, 1, lanes))
+    rounds = max(1.0, min(slack, max(thorough, hasty)))
+    each = max(1, int(pace.left / rounds / terrain.pass_seconds))
+    return rounds, terrain.worlds(min(_MOST_WORLDS, lanes * each))
 
 
 def _next_batch(terrain: Terrain, removal: Integers, losses: Floats, share: float) -> Integers:
@@ -72,16 +79,12 @@ def _next_batch(terrain: Terrain, removal: Integers, losses: Floats, share: floa
     merits = np.where(graph.costs <= slack, losses / graph.costs, 0)
     merits[removal] = 0
     if share < 2 or merits.max() == 0:
-        return np.flatnonzero(merits == merits.max())[: int(merits.max() > 0)]
-    merits *= (
-        1 + 1e-9 * expected_degrees(terrain.model)[: len(merits)] + 1e-18 * np.arange(len(merits))
-    )
+        return np.array([merits.argmax()])[: int(merits.max() > 0)]
     around = np.maximum.reduceat(np.append(merits[graph.neighbours], 0), graph.starts[:-1])
     peaks = np.flatnonzero((merits >= around) & (merits > 0))
     peaks = peaks[np.argsort(-merits[peaks], kind="stable")]
-    return peaks[
-        : max(1, np.searchsorted(np.cumsum(graph.costs[peaks]), min(share, slack), "right"))
-    ]
+    fitting = np.searchsorted(np.cumsum(graph.costs[peaks]), min(share, slack), "right")
+    return peaks[: max(1, int(fitting))]
 
 
 def _mean_effects(terrain: Terrain, removal: Integers, worlds: int, run: Run) -> Floats:

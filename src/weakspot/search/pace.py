@@ -11,6 +11,9 @@ from dataclasses import dataclass, field
 from weakspot.runtime import clock
 from weakspot.runtime.run import Halt
 
+LANES = 2
+"""Without a time limit, an allowance is the time that the work takes on this many cores."""
+
 _LONGEST_SLICE, _SHORTEST_SLICE = 0.02, 0.0005
 
 

@@ -46,7 +46,7 @@ def score_removal(
         except KeyboardInterrupt:
             run.halt.set()
     hurried = replace(run, halt=Halt(), deadline=math.inf).within(_SECONDS_AFTER_CTRL_C)
-    note = "Interrupted: this is the best removal found so far, scored on few worlds."
+    note = "After Ctrl-C, the removal was scored on few worlds."
     return replace(_score(problem, removal, beta, Accuracy(), hurried), notes=(note,))
 
 

@@ -1,0 +1,93 @@
+"""The heuristic search against brute force and against networks whose answer is known."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from small_problems import (
+    FEATURES,
+    assert_feasible,
+    network_of,
+    new_run,
+    optimum,
+    pairs_left,
+    problem_of,
+    ring_with_shortcuts,
+    small_case,
+)
+
+import weakspot
+from weakspot.search import auto, greedy
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("seed", range(3))
+def test_annealing_alone_reaches_the_optimum(seed, feature):
+    network, problem = small_case(seed, feature, nodes=8, links=10)
+    removal = auto.search_pairs(problem, None, new_run(seed), 1.0)
+    assert_feasible(problem, removal)
+    assert pairs_left(network, removal) <= 1.01 * optimum(network, problem) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_auto_finds_the_optimum_of_a_small_network(seed):
+    network, problem = small_case(seed, "plain", nodes=9, links=14)
+    result = weakspot.critical(network, 2, seed=seed, explain=False)
+    assert result.after.value == pytest.approx(optimum(network, problem))
+
+
+def test_greedy_takes_the_best_single_node_at_each_step():
+    graph = nx.gnm_random_graph(30, 40, seed=3)
+    network = network_of(graph, 1)
+    removal = greedy.solve(problem_of(network, 4), new_run()).removal.tolist()
+    for step, node in enumerate(removal):
+        best = min(pairs_left(network, [*removal[:step], other]) for other in graph)
+        assert pairs_left(network, [*removal[:step], node]) == best
+
+
+@pytest.mark.parametrize(("elements", "p"), [("nodes", 1), ("nodes", 0.9), ("links", 0.9)])
+def test_a_cut_that_pays_only_when_whole_is_found(elements, p):
+    graph = nx.disjoint_union(*(nx.random_regular_graph(8, 60, seed=seed) for seed in (1, 2)))
+    graph.add_edges_from((node, 60 + node) for node in range(4))
+    graph.add_edges_from(
+        (50 + hub, 100 + 20 * hub + leaf + 20) for hub in range(4) for leaf in range(3)
+    )
+    network = network_of(graph, p)
+    found, myopic = (
+        weakspot.critical(network, 4, elements=elements, method=method, seed=1)
+        for method in ("auto", "greedy")
+    )
+    assert found.after.value < 0.7 * myopic.after.value
+
+
+def test_a_grid_is_cut_as_well_as_by_straight_lines():
+    result = weakspot.critical(network_of(nx.grid_2d_graph(21, 21), 1), 41, seed=1)
+    assert result.after.value <= 4 * 100 * 99 / 2
+
+
+def test_a_seed_gives_one_answer_on_any_number_of_threads():
+    network = ring_with_shortcuts(60, 0.6)
+    results = [
+        weakspot.critical(network, 8, seed=5, threads=count).to_dict() for count in (1, 2, 5)
+    ]
+    assert all(result | {"seconds": 0} == results[0] | {"seconds": 0} for result in results)
+
+
+@pytest.mark.parametrize("budget", [2, 12])
+def test_a_removal_is_fitted_to_another_budget(budget):
+    network = network_of(nx.path_graph(13 * 3 - 1), 1)
+    problem = problem_of(network, budget)
+    removal = auto.adapt(problem, np.array([1, 2, 3, 20, 30]), new_run(), 0.5)
+    assert sorted(removal) == list(range(39 // (budget + 1) - 1, 38, 39 // (budget + 1)))
+
+
+def test_a_batch_of_greedy_does_not_spend_itself_on_one_chain(monkeypatch):
+    monkeypatch.setattr(greedy, "_SECONDS", 0.002)
+    network = network_of(nx.disjoint_union_all([nx.path_graph(21)] * 100), 1)
+    result = weakspot.critical(network, 100, method="greedy", explain=False)
+    assert result.after.value == 200 * 45
+
+
+@pytest.mark.parametrize(("name", "k", "best"), [("Circuit", 25, 2099), ("USAir97", 33, 4336)])
+def test_the_best_known_values_of_standard_instances(data, name, k, best):
+    network = weakspot.read(data / "cnp" / f"{name}.txt", probability=1)
+    assert weakspot.critical(network, k, seed=1).after.value <= 1.01 * best
