@@ -21,13 +21,15 @@ WORKERS = 2
 TASKS = 200
 
 
-def milliseconds(action: Callable[[], object], repeats: int) -> float:
-    """Return the median wall time of an action, after one run that loads and compiles."""
+def milliseconds(
+    action: Callable[[], object], repeats: int, clock: Callable[[], float] = time.perf_counter
+) -> float:
+    """Return the median time of an action, after one run that loads and compiles."""
     times = []
     for _ in range(1 + repeats):
-        began = time.perf_counter()
+        began = clock()
         action()
-        times.append(1000 * (time.perf_counter() - began))
+        times.append(1000 * (clock() - began))
     return median(times[1:])
 
 
@@ -40,6 +42,10 @@ def overheads(executor: Executor) -> dict[str, float]:
         "round of one empty task per worker": round_trip,
         f"empty task, in a round of {TASKS}": (
             milliseconds(lambda: run.map(operator.add, 0, range(TASKS)), 5) / TASKS
+        ),
+        "the same, in CPU time of the caller and the scheduler": (
+            milliseconds(lambda: run.map(operator.add, 0, range(TASKS)), 5, time.process_time)
+            / TASKS
         ),
     }
 

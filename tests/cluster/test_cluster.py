@@ -65,9 +65,11 @@ def test_evaluate_gives_the_local_result(client, options):
     assert weakspot.evaluate(NETWORK, seed=4, client=client, **options).estimate == local.estimate
 
 
-def test_critical_gives_the_local_result_by_address(client):
-    local = weakspot.critical(NETWORK, 3, seed=4, threads=1)
-    remote = weakspot.critical(NETWORK, 3, seed=4, client=client.scheduler.address)
+@pytest.mark.parametrize(("budget", "measure"), [(3, "epc"), (1, "largest-component")])
+def test_critical_gives_the_local_result_by_address(client, budget, measure):
+    options = {"k": budget, "measure": measure, "seed": 4}
+    local = weakspot.critical(NETWORK, threads=1, **options)
+    remote = weakspot.critical(NETWORK, client=client.scheduler.address, **options)
     assert (remote.removed_nodes, remote.after) == (local.removed_nodes, local.after)
 
 

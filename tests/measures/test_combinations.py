@@ -129,3 +129,26 @@ def cheapest_removal(network, costs, oracle, level):
     )
     priced = sorted((sum(costs[element] for element in chosen), chosen) for chosen in sets)
     return next(cost for cost, chosen in priced if brute.mean(network, chosen, oracle) <= level)
+
+
+@pytest.mark.parametrize("feature", [f for f in OF_CRITICAL if f not in ("links", "protect")])
+@pytest.mark.parametrize(
+    "method", ["greedy", "exact", "degree", "betweenness", "pagerank", "rega", "saa", "bound"]
+)
+def test_every_method_takes_a_feature_or_refuses_it_by_name(method, feature):
+    """This is the table in docs/failures.md."""
+    network = network_with((feature,))
+    options = {"beta": 0.5} if feature == "beta" else {"k": 2}
+    options |= {"bound": True} if method == "bound" else {"method": method}
+    options |= {"measure": measure_of((feature,)), "explain": False, "seed": 1}
+    options["elements"] = "both" if feature == "both" else "nodes"
+    unmodelled = method in ("rega", "saa", "bound") and feature in ("directed", *MEASURES)
+    if unmodelled or (method, feature) == ("bound", "beta"):
+        with pytest.raises(InputError, match=f"{method}.*{feature}"):
+            weakspot.critical(network, **options)
+        return
+    result = weakspot.critical(network, **options)
+    oracle = brute_measures.named(options["measure"], network)
+    left = brute.mean(network, brute.elements_of(result), oracle)
+    assert result.after.value == pytest.approx(left)
+    assert left < result.before.value

@@ -7,6 +7,8 @@ import brute
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import weakspot
 from weakspot.estimate.exact import exact_mean
@@ -46,7 +48,7 @@ def problem_of(network, measure, budget, elements="nodes"):
 def left_by(problem, removal, run):
     assert len(set(removal)) == len(removal)
     assert problem.cost(removal) <= problem.allowance
-    return exact_mean(problem.model.without(np.array(removal)), problem.measure, run)
+    return exact_mean(problem.model.without(np.array(removal, np.int64)), problem.measure, run)
 
 
 @pytest.mark.parametrize(("measure", "directed"), KINDS)
@@ -124,3 +126,26 @@ def test_without_time_the_first_start_comes_back(run):
     problem = problem_of(brute.random_network(1, 40, 70), "max-flow", 5)
     assert general.improve(problem, [np.arange(5)], run.within(0)).removal.tolist() == [*range(5)]
     assert len(general.greedy(problem, run.within(0)).removal) == 5
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.sampled_from(KINDS), st.sampled_from([0, 0.5, 2, 7, 100]))
+def test_free_protected_and_weightless_elements_keep_the_budget(seed, kind, budget):
+    rng, links = np.random.default_rng(seed), seed % 23
+    network = brute.random_network(
+        seed,
+        9,
+        links,
+        certain=0.8,
+        directed=kind[1],
+        node_weights=rng.choice([0, 1, 1e6], 9),
+        node_costs=rng.choice([0, 0.1, 1, 3, np.inf], 9),
+        link_costs=rng.choice([0, 1, 1, 1, np.inf], links),
+    )
+    problem = problem_of(network, kind[0], budget, "both")
+    with closing(Threads(1)) as threads, pytest.MonkeyPatch.context() as patch:
+        run = Run(seed, threads)
+        patch.setattr(general, "_list_removals", lambda problem, pace: None)
+        start = general.greedy(problem, run).removal
+        found = general.improve(problem, [start], run, effort=0.2).removal
+        assert left_by(problem, found, run) <= left_by(problem, start, run) * (1 + 1e-9)

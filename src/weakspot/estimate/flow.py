@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
-from weakspot.estimate.measure import Measure, all_pairs
+from weakspot.estimate.directed import DirectedPairs
+from weakspot.estimate.measure import Measure, Pairs, all_pairs
 from weakspot.estimate.model import Model, Worlds
 from weakspot.kernels.arcs import new_arcs
 from weakspot.kernels.flow import Pipes, new_pipes, sum_all_flows, sum_flows
@@ -33,15 +34,13 @@ class MaxFlow(Measure):
         flows, pairs = np.zeros(len(worlds.links)), all_pairs(model.weights)
         if pairs == 0:
             return flows
-        ends, pipes = (model.tails, model.heads), _pipes(model)
         if self.is_noisy(model):
-            worths = np.full(_SAMPLED_PAIRS, 1 / _SAMPLED_PAIRS)
-            for row, picks in enumerate(_sample_pairs(model.weights, worlds)):
-                sum_flows(ends, picks, worths, worlds.links[row : row + 1], pipes, flows[row:])
-            return flows
+            return _sampled_flows(model, worlds)
+        ends, pipes = (model.tails, model.heads), _pipes(model)
         if model.directed:
             picks = np.ascontiguousarray(np.argwhere(~np.eye(model.node_count, dtype=np.bool_)))
-            sum_flows(ends, picks, model.weights[picks].prod(1) / 2, worlds.links, pipes, flows)
+            worths = model.weights[picks].prod(axis=1) / 2
+            sum_flows(ends, picks, worths, 0.0, worlds.links, pipes, flows)
         else:
             sum_all_flows(ends, model.weights, worlds.links, pipes, flows)
         return flows / pairs
@@ -84,6 +83,26 @@ def _pipes(model: Model) -> Pipes:
     ends = np.column_stack([model.tails, model.heads]).ravel()
     arcs = new_arcs(model.node_count, 2 * model.link_count)
     return new_pipes(ends, np.column_stack([forwards, backwards]).ravel(), arcs)
+
+
+def _sampled_flows(model: Model, worlds: Worlds) -> Floats:
+    """Estimate each world's average flow without bias.
+
+    Every connected pair has at least the least capacity as its flow. That part is counted for all
+    pairs, and only the flow above it is sampled, which takes out much of the noise.
+    """
+    capacities, ends, pipes = _capacities(model), (model.tails, model.heads), _pipes(model)
+    counter, carrying = DirectedPairs() if model.directed else Pairs(), capacities > 0
+    floor = 0.0
+    flows, worths = np.empty(len(worlds.links)), np.full(_SAMPLED_PAIRS, 1 / _SAMPLED_PAIRS)
+    if carrying.any() and not counter.is_noisy(model):
+        floor = float(capacities[carrying].min())
+    for row, picks in enumerate(_sample_pairs(model.weights, worlds)):
+        sum_flows(ends, picks, worths, floor, worlds.links[row : row + 1], pipes, flows[row:])
+    if floor > 0:
+        connected = counter.values(model, worlds._replace(links=worlds.links & carrying))
+        flows += floor * connected / all_pairs(model.weights)
+    return flows
 
 
 def _sample_pairs(weights: Floats, worlds: Worlds) -> Integers:

@@ -8,7 +8,7 @@ from weakspot.estimate.sampler import Moments
 from weakspot.runtime import clock
 from weakspot.runtime.run import Run
 
-_MOST_JOBS_PER_WORKER = 128
+_MOST_JOBS_PER_WORKER = 256
 
 
 class Stream(Protocol):

@@ -173,13 +173,15 @@ def sum_flows(
     ends: tuple[Indices, Indices],
     pairs: Integers,
     worths: Floats,
+    floor: float,
     up: Flags,
     pipes: Pipes,
     totals: Floats,
 ) -> None:
-    """Fill `totals` with each world's sum of worth·flow over the rows of `pairs`."""
+    """Fill `totals` with each world's sum of worth·(flow above `floor`) over some pairs."""
     for world in range(len(up)):
         gather_arcs(ends[0], ends[1], up[world], True, pipes.arcs)
         totals[world] = 0
         for i in range(len(pairs)):
-            totals[world] += worths[i] * _max_flow(pipes, pairs[i, 0], pairs[i, 1])
+            flow = _max_flow(pipes, pairs[i, 0], pairs[i, 1])
+            totals[world] += worths[i] * max(0.0, flow - floor)

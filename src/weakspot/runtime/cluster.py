@@ -13,6 +13,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -162,8 +163,6 @@ class Cluster:
     @contextmanager
     def _explained(self, but: type[Exception] = ClusterError) -> Iterator[None]:
         """Turn Dask's errors into ours."""
-        from concurrent.futures import CancelledError
-
         from distributed import KilledWorker
         from distributed.client import ClosedClientError
 
@@ -190,12 +189,15 @@ class _Batch:
 
     def outcomes(self, task: int, timeout: float | None) -> list[Any]:
         if task not in self._outcomes:
+            if self._futures[task] is None:
+                raise CancelledError
             for ended, outcomes in self._cluster.collect(self._futures, task, timeout).items():
                 self._outcomes[ended], self._futures[ended] = outcomes, None
         return self._outcomes[task]
 
     def cancel(self, task: int) -> None:
-        self._futures[task] = None  # Dask drops a task that nobody refers to.
+        if self._futures[task] and self._futures[task].status != "finished":
+            self._futures[task] = None  # Dask drops a task that nobody refers to.
 
 
 class _Ticket(NamedTuple):
