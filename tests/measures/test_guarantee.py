@@ -142,6 +142,8 @@ def test_a_time_limit_leaves_a_wider_proven_interval(method):
 def test_hours_of_work_are_refused_and_minutes_are_announced(caplog, monkeypatch):
     with pytest.raises(InputError, match=r"hours.*--epsilon.*--time-limit"):
         weakspot.evaluate(grid(10, 0.5), epsilon=1e-7)
+    with pytest.raises(InputError, match="samples were zero"):
+        weakspot.evaluate(grid(10, 0.1), all_terminal=True, epsilon=1e-4)
     monkeypatch.setattr(guarantee, "_WARNING_SECONDS", 0)
     with caplog.at_level(logging.WARNING, "weakspot"):
         weakspot.evaluate(grid(10, 0.5), epsilon=0.02)

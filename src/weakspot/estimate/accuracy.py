@@ -40,7 +40,9 @@ class Accuracy:
             drawn = f"The time limit allowed {found.samples:,} of the {self.samples:,} samples."
             return (drawn,) if found.samples < self.samples else ()
         half = (found.high - found.low) / 2
-        width = f"±{100 * half / found.value:.3g}%" if found.value else f"0 to {found.high:.3g}"
+        width = f"{found.low:.3g} to {found.high:.3g}"
+        if half < found.value / 2:
+            width = f"±{100 * half / found.value:.3g}%"
         if self.epsilon is not None:
             most = 1 + self.epsilon
             if 0 < found.value <= most * found.low and found.high <= most * found.value:

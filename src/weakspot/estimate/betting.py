@@ -16,8 +16,8 @@ from weakspot.arrays import Floats
 from weakspot.estimate.sampler import Moments
 
 # One gambler aims at the error that was asked for and carries most of the risk. The others aim at
-# wider errors, and give the better interval when a time limit ends the sampling early.
-_AIMS = 4.0 ** np.arange(8)
+# fixed errors, and give the better interval when a time limit ends the sampling early.
+_OTHER_AIMS = 0.3 / 4.0 ** np.arange(7)
 _RISK_SHARES = np.array([0.86] + 7 * [0.02])
 _HIGHEST_STAKE = 0.8
 
@@ -34,7 +34,8 @@ class Bets:
     def add(self, fresh: Moments) -> None:
         """Bet on a round of fresh samples."""
         mean, _ = self._scaled(self.moments)
-        stakes = [self._stake(side, self._gap * _AIMS) for side in (mean, 1 - mean)]
+        gaps = np.append(self._gap, self._level * _OTHER_AIMS)
+        stakes = [self._stake(side, gaps) for side in (mean, 1 - mean)]
         self._stakes.append(np.array(stakes))
         self._rounds.append((fresh.size, *self._scaled(fresh)))
         self.moments = self.moments.merge(fresh)
@@ -63,10 +64,14 @@ class Bets:
         return self._targets[0] * (spread + 1) / self._gap
 
     @property
+    def _level(self) -> float:
+        """The mean as a share of the ceiling, or a guess at it while every sample is zero."""
+        return self._scaled(self.moments)[0] or 1 / self.moments.size
+
+    @property
     def _gap(self) -> float:
         """The error aimed at, as a share of the ceiling."""
-        mean = self._scaled(self.moments)[0] or 1 / self.moments.size
-        return max(mean * self._epsilon / (1 + self._epsilon), 1e-150)
+        return max(self._level * self._epsilon / (1 + self._epsilon), 1e-150)
 
     @property
     def _targets(self) -> list[float]:

@@ -25,6 +25,7 @@ from weakspot.runtime.run import Run
 
 _JOB_WORK = 2e6
 _PILOT_WORK = 1e5
+_CROWDED_DEGREE = 5
 _ENOUGH_EVENTS = 100
 _UNSEEN = 3.7
 """What N samples never showed has a chance below this over N, with 97.5% confidence."""
@@ -51,7 +52,7 @@ class Components:
         labels = np.empty(model.node_count, np.uint32)
         label_components(model.tails, model.heads, model.marginals > 0, labels)
         others = np.bincount(labels, model.weights)[labels[wiring.sources]] - weights
-        ceiling, count, visits = scale * float(others.max()), 4, 0
+        ceiling, count, visits = scale * float(others.max()), 4, 0.0
         while visits < _PILOT_WORK:
             count *= 4
             visits = reach_from_sources(wiring, np.uint64(run.key("pace")), 0, np.empty(count))
@@ -138,6 +139,7 @@ def _wiring(model: Model) -> Wiring:
         model.weights,
         sources,
         np.cumsum(weights) / weights.sum() if np.ptp(weights) else np.empty(0),
+        bool(2 * model.marginals.sum() > _CROWDED_DEGREE * len(sources)),
         coins if risky else coins[:0],
         *_risks(model, links if risky else links[:0]),
     )

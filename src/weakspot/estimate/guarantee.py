@@ -20,6 +20,12 @@ _SLIGHT_WORK = 1e8
 _VISITS_PER_SECOND = 3e8
 _WARNING_SECONDS = 60
 _MOST_SECONDS = 2 * 3600
+_MOST_BLIND_SECONDS = 180
+"""While every sample is zero, a forecast is only the least that a proof can take."""
+_OTHER_WAYS = (
+    "Give a larger --epsilon, add --time-limit to get the interval that can be proven in that "
+    "time, or leave out --epsilon for an estimate."
+)
 
 
 class _Plan(NamedTuple):
@@ -84,7 +90,7 @@ def _settle(plan: _Plan, run: Run, epsilon: float, delta: float) -> Estimate:
     while not bets.is_settled() and run.seconds_left > 0:
         size, goal = bets.moments.size, bets.forecast()
         if not run.limited:
-            warned = _check_duration(plan.work, run, epsilon, warned)
+            warned = _check_duration(plan, run, epsilon, warned)
         count = int(min(max(goal - size, size / 8), size))
         bets.add(draw(plan.stream, size, count, run, 1.25 * max(goal, size + count)))
     low, value, high = bets.interval()
@@ -95,25 +101,27 @@ def _settle(plan: _Plan, run: Run, epsilon: float, delta: float) -> Estimate:
     )
 
 
-def _check_duration(work: float, run: Run, epsilon: float, warned: bool) -> bool:
+def _check_duration(plan: _Plan, run: Run, epsilon: float, warned: bool) -> bool:
     """Refuse a proof that would take hours; warn once of a long one, and say if that was done."""
-    seconds = work / _VISITS_PER_SECOND / run.executor.workers
-    if work > _patience(run):
+    seconds, seen = plan.work / _VISITS_PER_SECOND / run.executor.workers, plan.bets.moments
+    if seen.events == 0 and seconds > _MOST_BLIND_SECONDS:
         raise InputError(
-            f"Proving a relative error of {epsilon:g} would take about {seconds / 3600:.2g} hours "
-            "or more on this network. Give a larger --epsilon, add --time-limit to get the "
-            "interval that can be proven in that time, or leave out --epsilon for an estimate."
+            f"All of {seen.size:,} samples were zero, so the value is too small to prove a "
+            f"relative error of {epsilon:g} in reasonable time. {_OTHER_WAYS}"
         )
+    if seconds > _MOST_SECONDS:
+        raise InputError(
+            f"Proving a relative error of {epsilon:g} would take about {seconds / 3600:.3g} hours "
+            f"on this network. {_OTHER_WAYS}"
+        )
+    if seen.events == 0:
+        return warned
     if seconds > _WARNING_SECONDS and not warned:
         logging.getLogger("weakspot").warning(
             f"Proving a relative error of {epsilon:g} will take roughly "
             f"{math.ceil(seconds / 60)} minutes. A larger --epsilon or a --time-limit ends sooner."
         )
     return warned or seconds > _WARNING_SECONDS
-
-
-def _patience(run: Run) -> float:
-    return _MOST_SECONDS * _VISITS_PER_SECOND * run.executor.workers
 
 
 def affordable(work: float, run: Run) -> float:

@@ -23,6 +23,8 @@ class Wiring(NamedTuple):
     """The nodes that a search can start from."""
     cumulative: Floats
     """The running share of the sources' weight; empty if they all weigh the same."""
+    crowded: bool
+    """Whether so many arcs lead to a node already seen that a branch on that is predictable."""
     coins: Words
     """The threshold of every coin of the model; empty if no node or group can fail."""
     risk_starts: Indices
@@ -57,41 +59,40 @@ def _escapes_risks(wiring: Wiring, key: np.uint64, arc: int) -> bool:
 
 
 @inline
-def _spread(wiring: Wiring, key: np.uint64, queue: Indices, unseen: Indices) -> np.uint64:
-    """Queue the component of `queue[0]`, and return its size. No branch depends on a link."""
+def _spread(
+    wiring: Wiring, key: np.uint64, queue: Indices, seen: Indices, stamp: np.uint32
+) -> tuple[float, float]:
+    """Search from `queue[0]`, stamping what it sees. Return the weight reached and the work."""
     risky, at, count = len(wiring.coins) > 0, np.uint64(0), np.uint64(1)
-    arc_key = ~key
-    unseen[queue[0]] = 0
+    weight, visits, seen[queue[0]] = 0.0, 0.0, stamp
     while at < count:
         node = queue[at]
+        first, stop = wiring.starts[node], wiring.starts[node + np.uint32(1)]
+        weight += wiring.weights[node] * (at > 0)
+        visits += _VISITS_PER_NODE + stop - first
         at += np.uint64(1)
-        for arc in range(wiring.starts[node], wiring.starts[node + np.uint32(1)]):
+        for arc in range(first, stop):
             head = wiring.heads[arc]
-            fresh = unseen[head] & np.uint8(_is_up(arc_key, arc, wiring.thresholds[arc]))
+            if wiring.crowded and seen[head] == stamp:
+                continue
+            fresh = (seen[head] != stamp) & _is_up(~key, arc, wiring.thresholds[arc])
             if risky and fresh:
-                fresh = np.uint8(_escapes_risks(wiring, key, arc))
-            queue[count] = head
-            unseen[head] ^= fresh
+                fresh = _escapes_risks(wiring, key, arc)
+            queue[count], seen[head] = head, max(seen[head], stamp * np.uint32(fresh))
             count += np.uint64(fresh)
-    return count
+    return weight, visits
 
 
 @kernel
-def reach_from_sources(wiring: Wiring, stream: np.uint64, first: int, reached: Floats) -> int:
+def reach_from_sources(wiring: Wiring, stream: np.uint64, first: int, reached: Floats) -> float:
     """Fill `reached` with the weight that each random source reaches; return the work done."""
     queue = np.empty(len(wiring.weights) + 1, np.uint32)
-    unseen = np.ones(len(wiring.weights), np.uint8)
-    visits = np.int64(0)
+    seen, work = np.zeros(len(wiring.weights), np.uint32), 0.0
     for sample in range(len(reached)):
         key = random_word(stream, first + sample)
         source = queue[0] = _pick_source(wiring, key)
-        count, weight = np.uint64(1), 0.0
+        reached[sample], visits = 0.0, float(_VISITS_PER_NODE)
         if len(wiring.coins) == 0 or _is_up(key, int(source), wiring.coins[source]):
-            count = _spread(wiring, key, queue, unseen)  # type: ignore[arg-type]
-        for at in range(count):
-            node = queue[at]
-            unseen[node] = 1
-            weight += wiring.weights[node] * (at > 0)
-            visits += _VISITS_PER_NODE + np.int64(wiring.starts[node + 1] - wiring.starts[node])
-        reached[sample] = weight
-    return int(visits)
+            reached[sample], visits = _spread(wiring, key, queue, seen, np.uint32(sample + 1))
+        work += visits
+    return work
