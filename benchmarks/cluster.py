@@ -1,4 +1,4 @@
-"""The cost of running on Dask, beside local threads: `python benchmarks/cluster.py`.
+"""The cost of running on Dask, beside local threads: `python -m benchmarks cluster`.
 
 The scheduler and two single-threaded worker processes run on this machine, over loopback.
 """

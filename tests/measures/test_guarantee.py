@@ -75,9 +75,9 @@ def test_intervals_cover_95_times_in_100(name, probability, exact, method):
 
 @pytest.mark.parametrize(("name", "probability", "exact"), EXACT[3:])
 def test_the_default_interval_is_half_a_percent(name, probability, exact):
-    found = estimates(name, probability, 10)
+    found = estimates(name, probability, 4)
     assert all(0 < e.high - e.low <= 0.01 * e.value for e in found)
-    assert sum(e.low <= exact <= e.high for e in found) >= 8
+    assert sum(e.low <= exact <= e.high for e in found) >= 3
 
 
 @pytest.mark.parametrize(

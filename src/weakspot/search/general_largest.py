@@ -20,7 +20,7 @@ _POWERS = (4, 6, 8, 12)
 _HOTTEST, _COLDEST = 1.0, 0.03
 _FEWEST_WORLDS, _MOST_WORLDS = 16, 192
 _MOST_PLACES = 3e6
-_FEWEST_MOVES = 16
+_FEWEST_FLIPS = 32
 _ROUNDS, _LONGEST_ROUND = 16, 1.0
 _CULLING_FROM = 0.3
 _VISIT_SECONDS = 5e-8
@@ -45,44 +45,43 @@ def dismantle(problem: Problem, record: Record, run: Run, pace: Pace) -> None:
     graph = build_graph(model, with_links=problem.removes_links, costs=problem.costs)
     chains = [record.best] * (max(len(_POWERS), workers) if pace.timed else len(_POWERS))
     turns = math.ceil(len(chains) / workers) if pace.timed else len(chains)
-    seconds = min(pace.seconds / _ROUNDS, _LONGEST_ROUND if pace.timed else math.inf) / turns
-    one_pass = len(graph.weights) * _VISIT_SECONDS
-    while pace.left > 4 * turns * one_pass and record.value > 0:
-        done = pace.done
+    usual = min(pace.seconds / _ROUNDS, _LONGEST_ROUND if pace.timed else math.inf) / turns
+    while record.value > 0:
+        # Setting a world up walks all of it, and a flip walks about its largest component.
+        setup = len(graph.weights) * _VISIT_SECONDS
+        least = setup * (4 + _FEWEST_FLIPS * record.value / model.weights.sum())
+        seconds, done = min(max(usual, least), 0.7 * pace.left / turns), pace.done
+        if seconds < max(least, usual / 4):
+            return
         run.progress("Searching", done)
-        # A move walks about the largest component, in every world.
-        move = one_pass * min(1, record.value / model.weights.sum())
-        most = min(seconds / one_pass / 4, seconds / move / _FEWEST_MOVES)
-        most = min(most, _MOST_PLACES / len(graph.weights)) if len(model.uncertain) else 1
-        worlds = max(1, int(min(most, _FEWEST_WORLDS * (_MOST_WORLDS / _FEWEST_WORLDS) ** done)))
-        temperature = _HOTTEST * (_COLDEST / _HOTTEST) ** done
+        most = min(seconds / least, _MOST_PLACES / len(graph.weights))
+        wanted = _FEWEST_WORLDS * (_MOST_WORLDS / _FEWEST_WORLDS) ** done
+        worlds = max(1, int(min(most, wanted))) if len(model.uncertain) else 1
         jobs = [
             _Job(
-                start,
-                _POWERS[chain % len(_POWERS)],
-                record.value,
-                worlds,
-                temperature,
-                run.key("dismantle", str(done), chain),
-                Pace(
-                    min(seconds, 0.7 * pace.left / turns) if pace.timed else seconds,
-                    pace.timed,
-                    run.halt,
-                ),
+                start=start,
+                power=_POWERS[chain % len(_POWERS)],
+                mass=record.value,
+                worlds=worlds,
+                temperature=_HOTTEST * (_COLDEST / _HOTTEST) ** done,
+                key=run.key("dismantle", str(done), chain),
+                pace=Pace(seconds, pace.timed, run.halt),
             )
             for chain, start in enumerate(chains)
         ]
-        chains = run.map(_anneal, (problem, graph), jobs)
-        pace.spend(seconds * turns)
-        values = record.enter(chains)
+        outcomes = run.map(_anneal, (problem, graph), jobs)
+        chains = [removal for removal, _ in outcomes]
+        pace.spend(sum(visits for _, visits in outcomes) * _VISIT_SECONDS)
+        values = record.enter(chains, pace)
         if done > _CULLING_FROM:
             chains[int(np.argmax(values))] = record.best
 
 
-def _anneal(shared: tuple[Problem, Graph], job: _Job) -> Integers:
+def _anneal(shared: tuple[Problem, Graph], job: _Job) -> tuple[Integers, int]:
+    """Return the best removal of one job, and the visits that it took."""
     (problem, graph), pace = shared, job.pace
     if pace.left == 0:
-        return job.start
+        return job.start, 0
     start = np.union1d(job.start, np.flatnonzero(graph.costs == 0))
     sample, walk = blank_sample(graph, job.worlds, start), new_walk(graph)
     pack_worlds(graph, problem.model.draw(job.key, 0, job.worlds).links, sample.live, 0)
@@ -97,4 +96,4 @@ def _anneal(shared: tuple[Problem, Graph], job: _Job) -> Integers:
         pace.spend((int(walk.clock[0]) - counted) * _VISIT_SECONDS)
         counted = int(walk.clock[0])
     found = np.flatnonzero(wreck.best)
-    return found if problem.cost(found) <= problem.allowance else start
+    return (found if problem.cost(found) <= problem.allowance else start), int(walk.clock[0])

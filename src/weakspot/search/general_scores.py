@@ -106,9 +106,9 @@ class Record:
     def __init__(self, scores: Scores, first: Integers) -> None:
         self._scores, self.best, self.value = scores, first, math.inf
 
-    def enter(self, removals: Sequence[Integers]) -> Floats:
+    def enter(self, removals: Sequence[Integers], pace: Pace | None = None) -> Floats:
         """Judge some removals, and return their scores. Of equal ones, the earliest stays."""
-        values = self._scores(removals)
+        values = self._scores(removals, pace)
         winner = int(np.argmin(values))
         if values[winner] < self.value:
             self.best, self.value = removals[winner], float(values[winner])
