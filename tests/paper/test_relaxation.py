@@ -63,10 +63,13 @@ def test_the_fast_oracle_agrees_with_networkx():
         assert small.pairs_left(network, [2, 8]) == pytest.approx(brute.mean(network, [2, 8]))
 
 
-@given(seeds, features)
-def test_cutting_planes_reach_the_optimum_of_the_full_formulation(seed, feature):
+@given(seeds, features, st.sampled_from([0, 150]))
+def test_cutting_planes_reach_the_optimum_of_the_full_formulation(seed, feature, large):
     network, problem = small.small_case(seed, feature, nodes=11, links=22)
-    assert paper_value(problem) == pytest.approx(full_mip_r(network, problem), rel=1e-4, abs=1e-5)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("weakspot.programs.relaxation._LARGE", large)
+        value = paper_value(problem)
+    assert value == pytest.approx(full_mip_r(network, problem), rel=1e-4, abs=1e-5)
 
 
 @given(seeds, features)
