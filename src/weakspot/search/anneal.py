@@ -58,3 +58,19 @@ def anneal(terrain: Terrain, start: Integers, stage: Stage, key: int, pace: Pace
         return chain.best[: chain.tally["best_count"][0]].astype(np.int64)
     merits = chain.regains / graph.costs
     return keep_strongest(terrain, np.flatnonzero(sample.removed), merits, stage.budget)
+
+
+def reach(terrain: Terrain, pairs: float) -> float:
+    """Guess how many vertices one try walks in a world that has this many connected pairs."""
+    nodes = terrain.model.node_count
+    return min(1.3, 5 * (1 + 2 * pairs / nodes) / nodes) * terrain.vertex_count
+
+
+def sweep_seconds(terrain: Terrain, removal: Integers, pairs: float) -> float:
+    """Return the nominal time to try each vertex of a removal once in one world."""
+    return max(1, len(removal)) * reach(terrain, pairs) * terrain.visit_seconds
+
+
+def can_anneal(terrain: Terrain, sweep: float, seconds: float) -> bool:
+    """Say whether there is time for annealing to do more good than its few worlds do harm."""
+    return seconds > (1 + 24 * terrain.doubt) * (sweep + 3 * terrain.pass_seconds)

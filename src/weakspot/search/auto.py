@@ -19,6 +19,8 @@ from weakspot.search.problem import Answer, Problem
 from weakspot.search.terrain import Terrain, free_elements
 
 _MOST_SECONDS = 22.0
+_SHATTERED = 0.7
+"""If reverse greedy leaves this share of what top degree does, forward greedy is no rival."""
 _POLISH_SHARE = 0.2
 _MOST_GENERATIONS, _SHORTEST_CHAIN = 40, 0.05
 _SWEEPS_PER_CHAIN = 700
@@ -83,25 +85,32 @@ def _is_over(contest: Contest, passes: float = 3) -> bool:
 
 
 def _construct(contest: Contest, start: Integers | None) -> None:
-    """Enter a reverse and a forward greedy removal; forward gets the time if only it can help."""
-    terrain, pace = contest.terrain, contest.pace
-    if _is_over(contest, 6):
-        return
-    baseline, nothing = contest.pool[0].score, np.empty(0, np.int64)
-    seconds = min(pace.left / 2, max(0.02 * pace.left, 8 * terrain.pass_seconds))
-    whole = terrain.problem.candidates if start is None else start
-    contest.play([contest.plan("trim", whole, Recipe(), seconds)])
-    shattered = contest.pool[0].score < 0.7 * baseline
-    under = start is not None and terrain.problem.cost(start) < terrain.problem.budget
-    if _is_over(contest) or (shattered and not under):
-        return
-    share = 0.05 if contest.can_anneal(pace.left / 20) else 0.7
-    quiet = replace(
-        contest.run, progress=lambda stage, done: contest.run.progress("Searching", pace.done)
+    """Enter a reverse and a forward greedy removal."""
+    terrain, problem, pace = contest.terrain, contest.terrain.problem, contest.pace
+    baseline, too_many = contest.pool[0].score, problem.candidates if start is None else start
+    if not _is_over(contest, 20):
+        if start is None and _is_over(contest, 400):
+            too_many = degree.solve(
+                replace(problem, budget=3 * problem.budget), contest.run
+            ).removal
+        seconds = min(0.2 * pace.left, max(0.02 * pace.left, 12 * terrain.pass_seconds))
+        contest.play([contest.plan("trim", too_many, Recipe(), seconds)])
+    too_few = (
+        too_many if start is not None and problem.cost(start) < problem.budget else too_many[:0]
     )
-    contest.enter(
-        [grow(terrain, start if under and start is not None else nothing, quiet, pace.part(share))]
-    )
+    shattered = contest.pool[0].score < _SHATTERED * baseline
+    if _is_over(contest, 6) or (shattered and len(too_few) == 0):
+        return
+    run = replace(contest.run, progress=lambda *_: contest.run.progress("Searching", pace.done))
+    if contest.can_anneal(pace.left / 10) or not contest.pieces_are_large:
+        share = 0.05 if contest.can_anneal(pace.left / 4) else 1.0
+        contest.enter([grow(terrain, too_few, run, pace.part(share))])
+        return
+    # Each swap would walk a giant. Either a wide cut breaks it, or greedy can only whittle it.
+    alone = contest.lanes == 1
+    cutting = contest.plan("cuts", too_many, Recipe(0.1, 0.0), pace.left / (1 + alone))
+    allowance = pace.part(1 - 2 * contest.judge.seconds(terrain) / pace.left)
+    contest.play([cutting], lambda: grow(terrain, too_few, run, allowance, busy=1))
 
 
 def _evolve(contest: Contest, *, fresh: bool) -> None:
@@ -128,7 +137,7 @@ def _evolve(contest: Contest, *, fresh: bool) -> None:
 def _polish(contest: Contest) -> None:
     """Anneal the best removals coldly on many worlds, and judge the finalists on fresh ones."""
     terrain, pace = contest.terrain, contest.pace
-    if terrain.doubt == 0 or _is_over(contest, 30):
+    if terrain.doubt == 0 or _is_over(contest, 30) or not contest.can_anneal(pace.left):
         return
     judge = Judge.within(terrain, 0.04 * pace.left, contest.run.key("final"))
     if judge.worlds > contest.judge.worlds:

@@ -13,8 +13,6 @@ _LATE_STARTS = 0.3
 _HEAT, _SURPLUS = (0.08, 0.6), (0.1, 0.45)
 _RELATED = 1.3
 """Two removals are crossed only if their union is at most this many times the budget."""
-_LARGE_REACH = 100
-"""With this many visits to try one vertex, cheaper ways to find cuts are worth a chain."""
 
 
 def breed(contest: Contest, number: int, done: float, seconds: float) -> Plan:
@@ -39,15 +37,14 @@ def breed(contest: Contest, number: int, done: float, seconds: float) -> Plan:
 
 def _fresh(contest: Contest, number: int, seconds: float) -> Plan:
     terrain, everything = contest.terrain, contest.terrain.problem.candidates
-    reach = contest.sweep_seconds / terrain.visit_seconds / max(1, len(contest.pool[0].removal))
     heat, surplus = (
         float(np.exp(contest.random.uniform(*np.log(span)))) for span in (_HEAT, _SURPLUS)
     )
     if number == 0:
         return contest.plan("reverse", everything, Recipe(), seconds)
-    if reach > _LARGE_REACH and number % 3 == 1:
+    if contest.pieces_are_large and number % 3 == 1:
         return contest.plan("cuts", everything, Recipe(min(heat, 0.25), 0.0), seconds)
-    blind = reach > _LARGE_REACH and number % 3 == 2
+    blind = contest.pieces_are_large and number % 3 == 2
     # Few worlds are a noise of their own, so uncertain links want less heat.
     heat = (heat * _HEAT[blind or terrain.doubt == 0]) ** 0.5
     return contest.plan("reverse", everything, Recipe(heat, surplus, blind), seconds)

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.search.anneal import Stage, anneal
+from weakspot.search.anneal import Stage, anneal, can_anneal
 from weakspot.search.cuts import find_cuts
 from weakspot.search.judge import Judge
 from weakspot.search.pace import Pace
@@ -75,10 +75,20 @@ def run_chain(terrain: Terrain, plan: Plan) -> Entry:
     keys = (int(key) for key in np.random.SeedSequence(plan.key).generate_state(16, np.uint64))
     budget, sweeps = terrain.problem.allowance, pace.left / plan.sweep_seconds
     worlds = terrain.worlds(min(_USUAL_WORLDS * terrain.doubt**0.5, sweeps / _SWEEPS_WANTED))
-    annealed = plan.task != "trim" and can_anneal(terrain, plan.sweep_seconds, pace.left)
+    # From a surplus, most sweeps are far cheaper than those of the best removal so far.
+    eased = plan.sweep_seconds / (10 if plan.task == "reverse" else 1)
+    annealed = plan.task != "trim" and can_anneal(terrain, eased, pace.left)
     removal = plan.start
     if plan.task == "cuts":
-        removal = find_cuts(terrain, next(keys), pace.part(0.6 if annealed else 0.85))
+        removal = find_cuts(
+            terrain,
+            next(keys),
+            pace.part(
+                0.6
+                if annealed
+                else max(0.5, 0.97 - 5 * terrain.pass_seconds / max(pace.left, 1e-9))
+            ),
+        )
     if not annealed:
         many = terrain.worlds(min(64, pace.left / terrain.pass_seconds / 8))
         removal = trim(terrain, removal, budget, many, next(keys), pace)
@@ -95,11 +105,6 @@ def run_chain(terrain: Terrain, plan: Plan) -> Entry:
         removal = _cool(terrain, removal, plan, worlds, next(keys), pace)
     fresh = plan.task in ("reverse", "cuts")
     return Entry(removal, plan.judge.score(terrain, removal), plan.recipe, fresh)
-
-
-def can_anneal(terrain: Terrain, sweep_seconds: float, seconds: float) -> bool:
-    """Say whether there is time for annealing to do more good than its few worlds do harm."""
-    return seconds > (1 + 24 * terrain.doubt) * (sweep_seconds + 3 * terrain.pass_seconds)
 
 
 def _polish_worlds(terrain: Terrain, plan: Plan, seconds: float) -> int:

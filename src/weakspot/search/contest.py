@@ -1,6 +1,7 @@
 """The pool of good removals, and the generations of chains that are bred from it."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,12 +10,14 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.runtime import clock
 from weakspot.runtime.run import Run, wait_for
-from weakspot.search.chain import Entry, Plan, Recipe, Task, can_anneal, run_chain
+from weakspot.search.anneal import can_anneal, reach, sweep_seconds
+from weakspot.search.chain import Entry, Plan, Recipe, Task, run_chain
 from weakspot.search.judge import Judge
 from weakspot.search.pace import LANES, Pace
 from weakspot.search.terrain import Terrain
 
 _POOL_SIZE = 5
+_LARGE_REACH = 100
 _GRACE_SECONDS = 0.3
 _JUDGING_SHARE = 0.003
 
@@ -34,16 +37,12 @@ class Contest:
     @property
     def sweep_seconds(self) -> float:
         """The nominal time to try each vertex of the best removal once in one world."""
-        terrain, best = self.terrain, self.pool[0]
-        piece = (
-            1
-            + 2
-            * best.score
-            / float(np.square(terrain.model.weights.sum()))
-            * terrain.model.node_count
-        )
-        reach = min(1.3, 5 * piece / terrain.model.node_count) * terrain.vertex_count
-        return max(1, len(best.removal)) * reach * terrain.visit_seconds
+        return sweep_seconds(self.terrain, self.pool[0].removal, self.pool[0].score)
+
+    @property
+    def pieces_are_large(self) -> bool:
+        """Whether swaps walk so far that cheaper ways to find cuts are worth a chain."""
+        return reach(self.terrain, self.pool[0].score) > _LARGE_REACH
 
     def can_anneal(self, seconds: float) -> bool:
         """Say whether annealing the best removal for this long is of any use."""
@@ -69,17 +68,22 @@ class Contest:
         pace = Pace(seconds, self.pace.timed, self.run.halt)
         return Plan(task, start, recipe, self.sweep_seconds, self.judge, key, pace)
 
-    def play(self, plans: Sequence[Plan]) -> None:
-        """Run some chains side by side. After Ctrl-C, wait a moment for what they have."""
+    def play(self, plans: Sequence[Plan], meanwhile: Callable[[], Integers] | None = None) -> None:
+        """Run chains side by side, and enter what they and the function `meanwhile` find.
+
+        After Ctrl-C, wait a moment for what the chains have.
+        """
         pending = self.run.executor.submit(run_chain, self.terrain, plans)
         began, before = clock.now(), self.pace.done
-        seconds = sum(plan.pace.seconds for plan in plans) / self.lanes
+        seconds = plans[0].pace.seconds * math.ceil(len(plans) / self.lanes)
 
         def report() -> None:
             passed = min(clock.now() - began, seconds) / self.pace.seconds
             self.run.progress("Searching", min(1.0, before + passed))
 
         try:
+            if meanwhile is not None:
+                self.enter([meanwhile()])
             entries: list[Entry] = [wait_for(job, report) for job in pending]
         except KeyboardInterrupt:
             self.run.halt.set()
@@ -88,7 +92,7 @@ class Contest:
                 job.cancel()
                 with suppress(Exception):
                     entries.append(job.result(max(0.0, until - clock.now())))
-        self.pace.spend(seconds)
+        self.pace.spend(seconds if meanwhile is None else 0.0)
         self._admit(entries)
         fresh = [entry for entry in entries if entry.fresh]
         self.confirmations += sum(entry.score == self.pool[0].score for entry in fresh)

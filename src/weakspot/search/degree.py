@@ -1,11 +1,15 @@
 """The baseline: remove the elements of highest expected degree."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.model import Model
 from weakspot.runtime.run import Run
 from weakspot.search.problem import Answer, Problem
+
+_known: WeakKeyDictionary[Model, Floats] = WeakKeyDictionary()
 
 
 def solve(problem: Problem, run: Run) -> Answer:
@@ -25,7 +29,10 @@ def expected_degrees(model: Model) -> Floats:
 
     A link's score is its chance of working, scaled by the degrees of its ends.
     """
-    working, count = model.marginals, model.node_count
-    degrees = np.bincount(model.tails, working, count) + np.bincount(model.heads, working, count)
-    ends = np.sqrt(degrees[model.tails] * degrees[model.heads])
-    return np.concatenate([degrees, working * ends / (1 + ends.max(initial=0))])
+    if model not in _known:
+        working, count = model.marginals, model.node_count
+        degrees = np.bincount(model.tails, working, count)
+        degrees += np.bincount(model.heads, working, count)
+        ends = np.sqrt(degrees[model.tails] * degrees[model.heads])
+        _known[model] = np.concatenate([degrees, working * ends / (1 + ends.max(initial=0))])
+    return _known[model].copy()

@@ -34,10 +34,13 @@ def solve(problem: Problem, run: Run) -> Answer:
     return Answer(fill_budget(problem, np.append(free_elements(problem), removal)))
 
 
-def grow(terrain: Terrain, start: Integers, run: Run, pace: Pace) -> Integers:
-    """Spend what a removal leaves of the budget, as far as the pace and Ctrl-C allow."""
+def grow(terrain: Terrain, start: Integers, run: Run, pace: Pace, busy: int = 0) -> Integers:
+    """Spend what a removal leaves of the budget, as far as the pace and Ctrl-C allow.
+
+    `busy` workers have other jobs.
+    """
     problem, removal = terrain.problem, start
-    lanes = run.executor.workers if pace.timed else LANES
+    lanes = max(1, (run.executor.workers if pace.timed else LANES) - busy)
     ranks = np.argsort(np.argsort(expected_degrees(terrain.model)[: terrain.vertex_count]))
     tie_breaks, losses, memory = 1 + 1e-14 * ranks, np.zeros(terrain.vertex_count), 0.0
     try:

@@ -10,8 +10,8 @@ from weakspot.arrays import Integers
 from weakspot.estimate.sampler import Sampler
 from weakspot.search.terrain import Terrain
 
-_FEWEST_WORLDS, _MOST_WORLDS = 1, 1 << 16
-_SECONDS_PER_ELEMENT = 3e-9
+_FEWEST_WORLDS, _MOST_WORLDS = 2, 1 << 16
+_SETTING_UP = 2
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,12 @@ class Judge:
     @classmethod
     def within(cls, terrain: Terrain, seconds: float, key: int) -> Judge:
         """Return a judge that takes about this long over one removal."""
-        wanted = seconds / cls(key, 1).seconds(terrain) if terrain.doubt else 1
-        return cls(key, int(np.clip(wanted, _FEWEST_WORLDS, _MOST_WORLDS)))
+        worlds = int(np.clip(seconds / terrain.world_seconds, _FEWEST_WORLDS, _MOST_WORLDS))
+        return cls(key, worlds if terrain.doubt else 1)
 
     def seconds(self, terrain: Terrain) -> float:
         """Return the nominal time that one score takes."""
-        return self.worlds * terrain.model.element_count * _SECONDS_PER_ELEMENT * terrain.slowness
+        return (self.worlds + _SETTING_UP) * terrain.world_seconds
 
     def score(self, terrain: Terrain, removal: Integers) -> float:
         """Return the mean pairs that a removal leaves."""

@@ -44,7 +44,9 @@ class Problem:
     def take_best(self, scores: Floats, start: Integers | None = None) -> Integers:
         """Spend the budget, or what `start` leaves of it, on the highest scores per unit cost."""
         taken = [np.empty(0, np.int64) if start is None else start]
-        order = np.setdiff1d(self.candidates, taken[0], assume_unique=True)
+        available = self.costs <= self.allowance
+        available[taken[0]] = False
+        order = np.flatnonzero(available)
         with np.errstate(divide="ignore", invalid="ignore"):
             merit = np.where(self.costs[order] > 0, scores[order] / self.costs[order], np.inf)
         order = order[np.argsort(-merit, kind="stable")]

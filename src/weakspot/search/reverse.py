@@ -14,6 +14,7 @@ from weakspot.search.terrain import Terrain
 
 _STEP = 1.1
 """The factor by which the price limit rises from one round to the next."""
+_RUNS = 8192
 _RECHECK = 1.3
 """A price can also fall, so one that was within this factor of the limit is looked at again."""
 
@@ -25,9 +26,10 @@ def trim(
     if (excess := terrain.problem.cost(start) - budget) <= 0:
         return start
     graph = terrain.graph
-    sample = terrain.draw(key, worlds, np.arange(terrain.vertex_count), pace)
+    sample = terrain.draw(key, worlds, start[:0], pace)
+    sample.removed[:], sample.present[:] = True, 0
     forests, prices = new_forests(graph, max(1, worlds)), np.zeros(terrain.vertex_count)
-    seconds_each = 0.5 * terrain.visit_seconds * max(1, worlds)
+    seconds_each = terrain.visit_seconds * (1 + max(1, worlds) / 2)
     step = int(max(16, 0.02 / seconds_each))
 
     def offer(vertices: np.ndarray, limit: float, excess: float) -> float:
@@ -39,12 +41,16 @@ def trim(
         return excess
 
     offer(np.flatnonzero(~as_flags(graph, start)).astype(np.uint32), np.inf, np.inf)
-    sizes = np.diff(graph.starts)[start] + np.random.default_rng(key).random(len(start))
-    order, limit = start[np.argsort(sizes / graph.costs[start])].astype(np.uint32), 0.0
+    # Low degrees go back first. Ties fall at random, in runs that keep a large graph in the cache.
+    luck = np.random.default_rng(key).random(terrain.vertex_count)
+    sizes = np.diff(graph.starts)[start] + luck[start // (1 + terrain.vertex_count // _RUNS)]
+    order = start[np.argsort(sizes / graph.costs[start], kind="stable")].astype(np.uint32)
+    limit = 0.0
     while excess > 0 and pace.left > 0 and len(order):
         limit = max(limit * _STEP, float(prices[order].min()))
         excess = offer(order[prices[order] <= limit * _RECHECK], limit, excess)
         order = order[sample.removed[order]]
+        pace.spend(1e-8 * len(order))
     return keep_strongest(terrain, order.astype(np.int64), prices, budget)
 
 

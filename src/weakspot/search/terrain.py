@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,8 +18,9 @@ from weakspot.search.pace import Pace
 from weakspot.search.problem import Problem
 
 _BYTES_PER_VERTEX_AND_WORLD = 12
-_CACHED_ELEMENTS = 6e5
-"""With this many nodes and links, cache misses double the time of a visit."""
+_CACHED_ELEMENTS = 8e5
+_NEARBY = 1 << 14
+"""A link whose ends are numbered further apart than this misses the cache on a large network."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,8 @@ class Terrain:
         model, costs = problem.model.without(free_elements(problem)), problem.costs
         paid = (costs > 0) & (costs <= problem.allowance)
         unit = float(np.median(costs[paid])) if paid.any() else 1.0
-        model = replace(model, weights=model.weights / (model.weights.mean() or 1.0))
+        if (weight := model.weights.mean()) not in (0, 1):
+            model = replace(model, weights=model.weights / weight)
         costs = np.where(paid, costs / unit, np.inf)
         return cls(Problem(model, problem.measure, costs, problem.budget / unit))
 
@@ -61,8 +64,12 @@ class Terrain:
 
     @cached_property
     def slowness(self) -> float:
-        """How many times slower an operation is here than on a network that fits the cache."""
-        return min(4.0, 1 + self.model.element_count / _CACHED_ELEMENTS)
+        """How many times slower a walk is here than on a network in the cache."""
+        model = self.model
+        gaps = np.abs(model.tails[::17].astype(np.int64) - model.heads[::17])
+        scattered = np.count_nonzero(gaps > _NEARBY) / max(1, len(gaps))
+        uncached = model.element_count / (model.element_count + _CACHED_ELEMENTS)
+        return 1 + (2 + 11 * float(scattered)) * uncached
 
     @cached_property
     def visit_seconds(self) -> float:
@@ -73,11 +80,12 @@ class Terrain:
     @property
     def pass_seconds(self) -> float:
         """The nominal time to draw one world and walk all of it."""
-        return self.vertex_count * self.visit_seconds + self._draw_seconds
+        return self.vertex_count * self.visit_seconds + self.world_seconds
 
     @property
-    def _draw_seconds(self) -> float:
-        return 3e-9 * self.model.element_count * self.slowness
+    def world_seconds(self) -> float:
+        """The nominal time to draw one world and then pack it, or count its pairs."""
+        return 4e-9 * self.model.element_count * math.sqrt(self.slowness)
 
     def worlds(self, wanted: float) -> int:
         """Return how many worlds to hold: those wanted, as far as they help and fit the memory."""
@@ -89,7 +97,7 @@ class Terrain:
     def draw(self, key: int, worlds: int, removal: Integers, pace: Pace) -> Sample:
         """Return a stratified sample. Zero worlds stands for one with every link up."""
         model, sample = self.model, blank_sample(self.graph, max(1, worlds), removal)
-        pace.spend(1e-4 + max(1, worlds) * self._draw_seconds)
+        pace.spend(1e-4 + max(1, worlds) * self.world_seconds)
         if worlds == 0:
             pack_worlds(self.graph, model.best_world().links, sample.live, 0)
             return sample
