@@ -91,7 +91,7 @@ def test_ctrl_c_ends_the_bound_without_an_error(after):
     run = small.interrupting(small.new_run(), after)
     bound, notes = bound_of(problem, run)
     assert run.halt.is_set()
-    assert notes
+    assert "interrupted" in notes[0]
     assert (bound and bound.method) == (None, "paper")[after]
 
 

@@ -44,6 +44,8 @@ def lower_bound(
     except KeyboardInterrupt:
         run.halt.set()
         return None, ("The bound was interrupted before it had proven anything.",)
+    if run.halt.is_set():
+        return bound, ("The bound was interrupted. It holds, but a full run may raise it.",)
     if bound.value == 0 and notes:
         return None, ("The network is too large for a useful bound in the time given.",)
     return bound, notes
