@@ -2,22 +2,23 @@
 
 import time
 
-import networkx as nx
+import numpy as np
 
 import weakspot
 from benchmarks.harness import data_folder, header, row, run_weakspot, warm_up
-
-_SOURCES = 200
+from weakspot.estimate.model import Model
+from weakspot.runtime.executor import Threads
+from weakspot.runtime.run import Run
+from weakspot.search.betweenness import betweenness
 
 
 def _by_betweenness(network: weakspot.Network, count: int) -> list[tuple[str, str]]:
-    """Remove the link of highest betweenness, estimated by NetworkX from some sources; repeat."""
-    ends = zip(network.tails, network.heads, strict=True)
-    graph, removal = nx.Graph((network.nodes[u], network.nodes[v]) for u, v in ends), []
-    for step in range(count):
-        scores = nx.edge_betweenness_centrality(graph, _SOURCES, seed=step)
-        removal.append(max(scores, key=scores.get))
-        graph.remove_edge(*removal[-1])
+    """Remove the link of highest exact betweenness, and repeat."""
+    model, run, removal = Model.of(network), Run(0, Threads(2)), []
+    for _ in range(count):
+        link = int(betweenness(model, run)[0][model.node_count :].argmax())
+        model = model.without(np.array([model.node_count + link]))
+        removal.append((network.nodes[network.tails[link]], network.nodes[network.heads[link]]))
     return removal
 
 

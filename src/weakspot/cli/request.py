@@ -14,6 +14,7 @@ import weakspot
 from weakspot.cli import INTERRUPTED, streams
 from weakspot.cli.frame import ARGUMENTS
 from weakspot.cli.progress import watching
+from weakspot.cli.warmup import load_numba
 from weakspot.errors import InputError, Interrupted
 from weakspot.network import Network
 from weakspot.report import export
@@ -83,6 +84,7 @@ class Request:
         network = network or self.read()
         try:
             with watching("Working") as progress:
+                load_numba()
                 function = getattr(weakspot, name)
                 result = function(network, **{**self.question, **more}, progress=progress)
         except Interrupted as interruption:

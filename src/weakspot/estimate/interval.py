@@ -27,7 +27,7 @@ class Precision:
     """The half-width aimed for, relative to the value."""
     of_loss: float = 0.02
     """The same, relative to what failures take from the best world."""
-    value_work: float = 2e10
+    value_work: float = 1.5e9
     loss_work: float = 2e8
     """The most visits to a node or link that are spent on each aim."""
 

@@ -15,7 +15,7 @@ from weakspot.estimate.model import Model
 from weakspot.kernels.draw import add_outcomes
 from weakspot.runtime.run import Run
 
-_JOB_WORK = 2e6
+_JOB_WORK = 4e6
 _EXTRA_SURPRISES = 2.0
 
 

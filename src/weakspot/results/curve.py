@@ -1,38 +1,23 @@
 """The result of `curve`."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from weakspot.network import Network
 from weakspot.results.base import Result
 from weakspot.results.estimate import Estimate
-from weakspot.results.removal import link_ends
+from weakspot.results.removal import Removed
 
 
 @dataclass(frozen=True, kw_only=True)
-class CurvePoint:
+class CurvePoint(Removed):
     """The best removal found for one budget, and what three ways of spending it leave."""
 
-    network: Network = field(repr=False, compare=False)
     budget: float
     cost: float
-    node_positions: tuple[int, ...]
-    link_positions: tuple[int, ...]
     after: Estimate
     top_degree: Estimate
     random: Estimate
     """The mean over random removals as well as over worlds."""
-
-    @property
-    def removed_nodes(self) -> list[Hashable]:
-        """The nodes that this budget removes, as the caller's own objects."""
-        return [self.network.nodes[node] for node in self.node_positions]
-
-    @property
-    def removed_links(self) -> list[tuple[Hashable, Hashable]]:
-        """The links that this budget removes, by their ends."""
-        return [link_ends(self.network, link) for link in self.link_positions]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the point as it appears in JSON."""

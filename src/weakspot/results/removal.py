@@ -1,7 +1,7 @@
 """What results about one removal have in common."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from weakspot.network import Network
@@ -9,19 +9,13 @@ from weakspot.results.base import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class RemovalResult(Result):
-    """A result about a network with some nodes and links taken out."""
+class Removed:
+    """Some nodes and links of a network."""
 
+    network: Network = field(repr=False, compare=False)
     node_positions: tuple[int, ...]
     link_positions: tuple[int, ...]
     """Where the removed elements stand in the network; this tells parallel links apart."""
-    measure: str
-    unit: str
-    """What the measure counts, for people."""
-    full: float | None
-    """The measure of a perfectly connected network, of which shares are taken."""
-    seed: int
-    seconds: float
 
     @property
     def removed_nodes(self) -> list[Hashable]:
@@ -32,6 +26,19 @@ class RemovalResult(Result):
     def removed_links(self) -> list[tuple[Hashable, Hashable]]:
         """The two ends of each removed link."""
         return [link_ends(self.network, link) for link in self.link_positions]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RemovalResult(Removed, Result):
+    """A result about a network with some nodes and links taken out."""
+
+    measure: str
+    unit: str
+    """What the measure counts, for people."""
+    full: float | None
+    """The measure of a perfectly connected network, of which shares are taken."""
+    seed: int
+    seconds: float
 
     def _fields(self) -> dict[str, Any]:
         return {

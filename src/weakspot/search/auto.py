@@ -18,6 +18,8 @@ from weakspot.search.pace import Pace
 from weakspot.search.problem import Answer, Problem
 from weakspot.search.terrain import Terrain, free_elements
 
+_TINY = 64
+"""With at most this many nodes and links, it may be quicker to try every removal."""
 _MOST_SECONDS = 22.0
 _SHATTERED = 0.7
 """If reverse greedy leaves this share of what top degree does, forward greedy is no rival."""
@@ -41,6 +43,11 @@ def adapt(problem: Problem, start: Integers, run: Run, effort: float) -> Integer
 def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     """Search from a start, if given. Without a deadline, do the share `effort` of usual work."""
     if isinstance(problem.measure, Pairs):
+        if problem.model.element_count <= _TINY and len(problem.candidates):
+            from weakspot.search.exact import solve_if_quick
+
+            if (answer := solve_if_quick(problem, run, effort)) is not None:
+                return answer
         return Answer(search_pairs(problem, start, run, effort))
     from weakspot.search import general
 
@@ -51,6 +58,7 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
 
 
 def search_pairs(problem: Problem, start: Integers | None, run: Run, effort: float) -> Integers:
+    """Return the removal that the heuristics find against undirected pairs."""
     terrain = Terrain.of(problem)
     known = [degree.solve(terrain.problem, run).removal]
     if start is not None:

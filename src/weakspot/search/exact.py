@@ -20,7 +20,7 @@ PROGRAM_COINS = 10
 PROGRAM_REMOVALS = 2e10
 """The program takes at most this many uncertain coins, and this many possible removals."""
 
-_QUICK_WORK = 2e8
+_QUICK_WORK, _QUICK_REMOVALS = 2e8, 5000
 _JOB_WORK = 1e7
 _CALL_WORK = 5e4  # What it costs to ask for one exact mean, however small.
 _WORK_PER_SECOND = 2e8
@@ -46,6 +46,17 @@ def solve(problem: Problem, run: Run) -> Answer:
     if removals is None or batches is None or work > MOST_WORK:
         raise InputError(_refusal(problem, removals))
     return _lowest(problem, removals, batches, run)
+
+
+def solve_if_quick(problem: Problem, run: Run, effort: float) -> Answer | None:
+    """Return the optimum if measuring every removal takes no longer than a search would."""
+    if most_removals(problem) > _QUICK_REMOVALS or (removals := full_removals(problem)) is None:
+        return None
+    work, batches = _plan(problem, removals, run)
+    affordable = run.seconds_left * _WORK_PER_SECOND / 4 if run.limited else effort * _QUICK_WORK
+    return (
+        _lowest(problem, removals, batches, run) if work <= min(affordable, _QUICK_WORK) else None
+    )
 
 
 def _plan(problem: Problem, removals: Integers, run: Run) -> tuple[float, Iterator[Floats]]:
