@@ -78,6 +78,9 @@ def _successor(
     """Choose who is out once `vertex` is back: it again, a vertex near it, or `top`."""
     cost, staying = graph.costs[vertex], chain.regains[vertex] + _slack_worth(chain, 0.0)
     chosen, score = signed(vertex), staying + heat * _noise(chain.stream)
+    # Among a few members, a dear one can block two cheap ones, so at times it may not stay.
+    if heat > 0 and next_fraction(chain.stream) * chain.tally[0].count ** 3 < 0.2:
+        score = -np.inf
     if top >= 0 and not ledger.is_touched[top]:
         rival = ledger.totals[top] + _slack_worth(chain, cost - graph.costs[top])
         rival += heat * _noise(chain.stream)

@@ -17,6 +17,8 @@ from weakspot.search.pace import Pace
 from weakspot.search.reverse import keep_strongest
 from weakspot.search.terrain import Terrain
 
+_POLISH_SWEEPS, _MOST_WORLDS = 2, 4096
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -34,7 +36,10 @@ class Stage:
 
 def anneal(terrain: Terrain, start: Integers, stage: Stage, key: int, pace: Pace) -> Integers:
     """Return the best removal within the stage's budget that annealing meets."""
-    graph, sample = terrain.graph, terrain.draw(key, stage.worlds, start, pace)
+    graph = terrain.graph
+    if pace.left == 0:
+        return keep_strongest(terrain, start, np.diff(graph.starts) / graph.costs, stage.budget)
+    sample = terrain.draw(key, stage.worlds, start, pace)
     walk, ledger = new_walk(graph), new_ledger(graph, max(1, stage.worlds))
     chain = new_chain(graph, sample.removed, stage.budget, key)
     step = int(max(1, 0.02 / terrain.pass_seconds))
@@ -74,3 +79,9 @@ def sweep_seconds(terrain: Terrain, removal: Integers, pairs: float) -> float:
 def can_anneal(terrain: Terrain, sweep: float, seconds: float) -> bool:
     """Say whether there is time for annealing to do more good than its few worlds do harm."""
     return seconds > (1 + 24 * terrain.doubt) * (sweep + 3 * terrain.pass_seconds)
+
+
+def polish_worlds(terrain: Terrain, sweep: float, seconds: float) -> int:
+    """Return the most worlds on which cold annealing settles within this time."""
+    each = _POLISH_SWEEPS * sweep + 3 * terrain.pass_seconds
+    return terrain.worlds(min(_MOST_WORLDS, seconds / each))

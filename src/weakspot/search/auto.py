@@ -101,8 +101,7 @@ def _construct(contest: Contest, start: Integers | None) -> None:
             too_many = degree.solve(
                 replace(problem, budget=3 * problem.budget), contest.run
             ).removal
-        seconds = min(0.2 * pace.left, max(0.02 * pace.left, 12 * terrain.pass_seconds))
-        contest.play([contest.plan("trim", too_many, Recipe(), seconds)])
+        contest.play([contest.plan("trim", too_many, Recipe(), 0.3 * pace.left)])
     too_few = (
         too_many if start is not None and problem.cost(start) < problem.budget else too_many[:0]
     )
@@ -125,7 +124,12 @@ def _evolve(contest: Contest, *, fresh: bool) -> None:
     """Run generations of chains: many short ones if sweeps are cheap, else a few long ones."""
     terrain, pace = contest.terrain, contest.pace
     polishing = _POLISH_SHARE * pace.left
-    reserve = polishing * (terrain.doubt > 0 and contest.can_anneal(polishing))
+    if contest.pieces_are_large:
+        reserve = polishing * (terrain.doubt > 0 and contest.can_anneal(polishing))
+    elif contest.is_roomy(pace.left):
+        reserve = polishing * (terrain.doubt > 0 and contest.is_roomy(polishing))
+    else:
+        return  # Heat would only add noise that there is no time to take out again.
     total, played = pace.left - reserve, 0
     fewest = (2 if terrain.doubt else 4) if contest.can_anneal(total / 16) else 1
     while (left := pace.left - reserve) > 0.01 * total and not _is_over(contest, 10):

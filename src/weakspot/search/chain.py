@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.search.anneal import Stage, anneal, can_anneal
+from weakspot.search.anneal import Stage, anneal, can_anneal, polish_worlds
 from weakspot.search.cuts import find_cuts
 from weakspot.search.judge import Judge
 from weakspot.search.pace import Pace
@@ -29,7 +29,8 @@ _STAGES: tuple[tuple[float, ...], ...] = (
     (1.00, 12, 0.1, 0.0, 0),
 )
 _SWEEPS_WANTED, _USUAL_WORLDS = 200, 40
-_POLISH_SWEEPS, _MOST_WORLDS = 5, 4096
+_TRIMMING_WORLDS = 32
+_POLISH_HEAT = 0.015
 
 
 @dataclass(frozen=True)
@@ -66,72 +67,83 @@ class Entry:
     recipe: Recipe = Recipe()
     fresh: bool = False
     """Whether it owes nothing to any other removal."""
+    seconds: float = 0.0
+    """How much of its pace it took."""
 
 
 def run_chain(terrain: Terrain, plan: Plan) -> Entry:
     """Carry out a plan."""
     pace = replace(plan.pace)  # A cluster may run a job twice.
-    pace = pace.part(max(0.5, 1 - plan.judge.seconds(terrain) / max(pace.left, 1e-9)))
-    keys = (int(key) for key in np.random.SeedSequence(plan.key).generate_state(16, np.uint64))
-    budget, sweeps = terrain.problem.allowance, pace.left / plan.sweep_seconds
-    worlds = terrain.worlds(min(_USUAL_WORLDS * terrain.doubt**0.5, sweeps / _SWEEPS_WANTED))
+    pace = pace.part(max(0.5, 1 - plan.judge.seconds(terrain) / plan.pace.seconds))
+    chain, removal = _Chain(terrain, plan, pace), plan.start
     # From a surplus, most sweeps are far cheaper than those of the best removal so far.
     eased = plan.sweep_seconds / (10 if plan.task == "reverse" else 1)
     annealed = plan.task != "trim" and can_anneal(terrain, eased, pace.left)
-    removal = plan.start
     if plan.task == "cuts":
-        removal = find_cuts(
-            terrain,
-            next(keys),
-            pace.part(
-                0.6
-                if annealed
-                else max(0.5, 0.97 - 5 * terrain.pass_seconds / max(pace.left, 1e-9))
-            ),
-        )
+        all_but_trimming = max(0.5, 0.97 - 5 * terrain.pass_seconds / plan.pace.seconds)
+        removal = find_cuts(terrain, chain.key(), pace.part(0.6 if annealed else all_but_trimming))
     if not annealed:
-        many = terrain.worlds(min(64, pace.left / terrain.pass_seconds / 8))
-        removal = trim(terrain, removal, budget, many, next(keys), pace)
+        removal = chain.trimmed(removal)
     elif plan.task == "polish":
-        stage = Stage(_polish_worlds(terrain, plan, pace.left), 0.015, 0.0, budget)
-        removal = anneal(terrain, removal, stage, next(keys), pace)
+        removal = chain.polished(removal)
     else:
-        blind = plan.recipe.blind or terrain.doubt == 0
-        peak = budget * (1 + plan.recipe.surplus) + 2 * (plan.recipe.surplus > 0)
-        removal = trim(terrain, removal, peak, 0 if blind else worlds, next(keys), pace)
-        if plan.task == "continue" and terrain.problem.cost(removal) < peak - 1:
-            stage = Stage(0 if blind else worlds, plan.recipe.heat, plan.recipe.heat, peak)
-            removal = anneal(terrain, removal, stage, next(keys), pace.part(0.1))
-        removal = _cool(terrain, removal, plan, worlds, next(keys), pace)
+        removal = chain.cooled(chain.at_peak(removal))
     fresh = plan.task in ("reverse", "cuts")
-    return Entry(removal, plan.judge.score(terrain, removal), plan.recipe, fresh)
+    seconds = plan.pace.seconds - pace.left
+    return Entry(removal, plan.judge.score(terrain, removal), plan.recipe, fresh, seconds)
 
 
-def _polish_worlds(terrain: Terrain, plan: Plan, seconds: float) -> int:
-    each = _POLISH_SWEEPS * plan.sweep_seconds + 3 * terrain.pass_seconds
-    return terrain.worlds(min(_MOST_WORLDS, seconds / each))
+class _Chain:
+    """The steps of one plan, which share its pace and its random keys."""
 
+    def __init__(self, terrain: Terrain, plan: Plan, pace: Pace) -> None:
+        self._terrain, self._plan, self._pace = terrain, plan, pace
+        self._random, self._budget = np.random.default_rng(plan.key), terrain.problem.allowance
+        self._blind = plan.recipe.blind or terrain.doubt == 0
+        affordable = pace.left / plan.sweep_seconds / _SWEEPS_WANTED
+        self._worlds = terrain.worlds(min(_USUAL_WORLDS * terrain.doubt**0.5, affordable))
 
-def _cool(
-    terrain: Terrain, removal: Integers, plan: Plan, worlds: int, key: int, pace: Pace
-) -> Integers:
-    """Anneal a removal down to the budget."""
-    budget, heat, stages = terrain.problem.allowance, plan.recipe.heat, _STAGES
-    if plan.recipe.blind or terrain.doubt == 0:
-        share = 1.0 if terrain.doubt == 0 else 0.5
-        removal = anneal(
-            terrain, removal, Stage(0, heat, heat / 4, budget, 0.35), key, pace.part(share)
-        )
-        stages = _STAGES[4:] if terrain.doubt else ()
-    excess = max(0.0, terrain.problem.cost(removal) - budget)
-    for number, (share, factor, hot, cold, kept) in enumerate(stages, 1):
-        part = pace.part(share)
-        most = _polish_worlds(terrain, plan, 2 * part.left)
-        stage = Stage(
-            max(1, min(most, round(factor * worlds))),
-            heat * hot,
-            heat * cold,
-            budget + kept * excess,
-        )
-        removal = anneal(terrain, removal, stage, key ^ number, part)
-    return removal
+    def key(self) -> int:
+        """Return the key of a new random stream."""
+        return int(self._random.integers(1 << 63))
+
+    def trimmed(self, removal: Integers) -> Integers:
+        """Cut a removal down to the budget by reverse greedy alone."""
+        terrain = self._terrain
+        worlds = terrain.worlds(min(_TRIMMING_WORLDS, self._pace.left / terrain.pass_seconds / 12))
+        return trim(terrain, removal, self._budget, worlds, self.key(), self._pace)
+
+    def polished(self, removal: Integers) -> Integers:
+        """Anneal a removal cold, on as many worlds as there is time for."""
+        stage = Stage(self._most_worlds(self._pace.left), _POLISH_HEAT, 0.0, self._budget)
+        return self._anneal(removal, stage, 1)
+
+    def at_peak(self, removal: Integers) -> Integers:
+        """Shrink or grow a removal to the recipe's surplus, and two elements more."""
+        recipe, worlds = self._plan.recipe, 0 if self._blind else self._worlds
+        peak = self._budget * (1 + recipe.surplus) + 2 * (recipe.surplus > 0)
+        removal = trim(self._terrain, removal, peak, worlds, self.key(), self._pace)
+        if self._plan.task == "continue" and self._terrain.problem.cost(removal) < peak - 1:
+            return self._anneal(removal, Stage(worlds, recipe.heat, recipe.heat, peak), 0.1)
+        return removal
+
+    def cooled(self, removal: Integers) -> Integers:
+        """Anneal a removal down to the budget."""
+        heat, stages = self._plan.recipe.heat, _STAGES
+        if self._blind:
+            stages = _STAGES[-2:] if self._terrain.doubt else ()
+            stage = Stage(0, heat, heat / 4, self._budget, settling=0.35)
+            removal = self._anneal(removal, stage, 0.5 if stages else 1)
+        excess = max(0.0, self._terrain.problem.cost(removal) - self._budget)
+        for share, factor, hot, cold, kept in stages:
+            most = self._most_worlds(share * self._pace.left)
+            worlds = max(1, min(most, round(factor * self._worlds)))
+            stage = Stage(worlds, heat * hot, heat * cold, self._budget + kept * excess)
+            removal = self._anneal(removal, stage, share)
+        return removal
+
+    def _anneal(self, removal: Integers, stage: Stage, share: float) -> Integers:
+        return anneal(self._terrain, removal, stage, self.key(), self._pace.part(share))
+
+    def _most_worlds(self, seconds: float) -> int:
+        return polish_worlds(self._terrain, self._plan.sweep_seconds, seconds)

@@ -10,7 +10,7 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.runtime import clock
 from weakspot.runtime.run import Run, wait_for
-from weakspot.search.anneal import can_anneal, reach, sweep_seconds
+from weakspot.search.anneal import can_anneal, polish_worlds, reach, sweep_seconds
 from weakspot.search.chain import Entry, Plan, Recipe, Task, run_chain
 from weakspot.search.judge import Judge
 from weakspot.search.pace import LANES, Pace
@@ -18,6 +18,7 @@ from weakspot.search.terrain import Terrain
 
 _POOL_SIZE = 5
 _LARGE_REACH = 100
+_QUIET_WORLDS = 500
 _GRACE_SECONDS = 0.3
 _JUDGING_SHARE = 0.003
 
@@ -48,6 +49,11 @@ class Contest:
         """Say whether annealing the best removal for this long is of any use."""
         return can_anneal(self.terrain, self.sweep_seconds, seconds)
 
+    def is_roomy(self, seconds: float) -> bool:
+        """Say whether a polish this long could use enough worlds to leave little noise."""
+        worlds = polish_worlds(self.terrain, self.sweep_seconds, seconds)
+        return worlds >= _QUIET_WORLDS * self.terrain.doubt
+
     def enter(self, removals: Sequence[Integers]) -> None:
         """Judge some removals, and keep them if they are good."""
         jobs = [(self.judge, removal) for removal in removals]
@@ -65,7 +71,7 @@ class Contest:
     def plan(self, task: Task, start: Integers, recipe: Recipe, seconds: float) -> Plan:
         """Return the orders for a chain of this length."""
         key = int(self.random.integers(1 << 63))
-        pace = Pace(seconds, self.pace.timed, self.run.halt)
+        pace = Pace(max(seconds, 1e-6), self.pace.timed, self.run.halt)
         return Plan(task, start, recipe, self.sweep_seconds, self.judge, key, pace)
 
     def play(self, plans: Sequence[Plan], meanwhile: Callable[[], Integers] | None = None) -> None:
@@ -75,10 +81,10 @@ class Contest:
         """
         pending = self.run.executor.submit(run_chain, self.terrain, plans)
         began, before = clock.now(), self.pace.done
-        seconds = plans[0].pace.seconds * math.ceil(len(plans) / self.lanes)
+        waves = math.ceil(len(plans) / self.lanes)
 
         def report() -> None:
-            passed = min(clock.now() - began, seconds) / self.pace.seconds
+            passed = min(clock.now() - began, waves * plans[0].pace.seconds) / self.pace.seconds
             self.run.progress("Searching", min(1.0, before + passed))
 
         try:
@@ -92,7 +98,8 @@ class Contest:
                 job.cancel()
                 with suppress(Exception):
                     entries.append(job.result(max(0.0, until - clock.now())))
-        self.pace.spend(seconds if meanwhile is None else 0.0)
+        if meanwhile is None:
+            self.pace.spend(waves * max((entry.seconds for entry in entries), default=0.0))
         self._admit(entries)
         fresh = [entry for entry in entries if entry.fresh]
         self.confirmations += sum(entry.score == self.pool[0].score for entry in fresh)

@@ -14,9 +14,10 @@ from weakspot.estimate.model import Model
 from weakspot.network import Network
 from weakspot.programs.bound import check_bound, lower_bound
 from weakspot.results.critical import CriticalResult
+from weakspot.results.explanation import Explanation
 from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
-from weakspot.search.degree import expected_degrees
+from weakspot.search import degree
 from weakspot.search.problem import Answer, Method, Problem
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
@@ -59,29 +60,25 @@ def critical(
     Vulnerability in Networks with Uncertainty", INFOCOM 2015). The answer is scored on worlds
     that played no part in choosing it.
 
-    Parameters
-    ----------
-    network : a Network, or anything that `weakspot.read` takes without options.
-    k : the budget: a number of elements, a total cost if they have costs, or a share like "5%".
-    beta : instead of `k`, find the cheapest removal that leaves at most this share of the value.
-    elements : "nodes", "links" or "both".
-    protect, protect_links : nodes, and pairs of ends, that are never removed.
-    measure : "epc", "largest-component" or "max-flow".
-    method : "auto", "rega", "saa", "exact", "greedy", "betweenness", "pagerank" or "degree".
-    bound, bound_method : also bound what any removal can leave; "sampled" or "paper".
-    explain : whether to work out contributions, pieces, percentiles and alternatives.
-    samples, epsilon, delta : the accuracy of `before` and `after`, as in `evaluate`.
-    time_limit : seconds for the call. Without one, a seed always gives the same answer.
-    seed, threads, client : the seed, the cores to use, or a Dask client or scheduler address.
-    progress : called now and then with a stage and the share of it that is done.
+    Args:
+        network: A Network, or anything that `weakspot.read` takes without options.
+        k: The budget: a number of elements, a total cost if they have costs, or a share like "5%".
+        beta: Instead of `k`, find the cheapest removal that leaves at most this share of the value.
+        elements: "nodes", "links" or "both".
+        protect, protect_links: Nodes, and pairs of ends, that are never removed.
+        measure: "epc", "largest-component" or "max-flow".
+        method: "auto", "rega", "saa", "exact", "greedy", "betweenness", "pagerank" or "degree".
+        bound, bound_method: Also bound what any removal can leave; "sampled" or "paper".
+        explain: Whether to work out contributions, pieces, percentiles and alternatives.
+        samples, epsilon, delta: The accuracy of `before` and `after`, as in `evaluate`.
+        time_limit: Seconds for the call. Without one, a seed always gives the same answer.
+        seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
+        progress: Called now and then with a stage and the share of it that is done.
 
-    Raises
-    ------
-    InputError : for an option or a combination that cannot be used.
-    Interrupted : on Ctrl-C; its `result` holds the best removal so far.
+    Raises:
+        InputError: For an option or a combination that cannot be used.
+        Interrupted: On Ctrl-C; its `result` holds the best removal so far.
 
-    Examples
-    --------
     >>> import weakspot
     >>> path = weakspot.Network.from_arrays(list("abcd"), list("bcde"), 0.5)
     >>> result = weakspot.critical(path, k=1, seed=1)
@@ -89,11 +86,8 @@ def critical(
     (['c'], 3.0625, 1.0)
     """
     network = as_network(network)
-    began, accuracy, solve = (
-        clock.now(),
-        check_accuracy(samples, epsilon, delta),
-        load_method(method),
-    )
+    began, solve = clock.now(), load_method(method)
+    accuracy = check_accuracy(samples, epsilon, delta)
     with open_run(
         seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
     ) as run:
@@ -113,12 +107,9 @@ def critical(
             notes += said
         scoring = run.within((1 - _EXPLAINING_SHARE * explain) * run.seconds_left)
         scores = score_removal(problem, removal, beta, accuracy, scoring)
-        explanation = None
-        if explain and not run.halt.is_set():
-            try:
-                explanation = explain_removal(network, problem, removal, run)
-            except KeyboardInterrupt:
-                run.halt.set()
+        if limit is not None:  # Noise can put the two the wrong way round; lower is still valid.
+            limit = replace(limit, value=min(limit.value, scores.after.value))
+        explanation = _explained(network, problem, removal, run) if explain else None
         interrupted = run.halt.is_set()
     nodes, links = positions(network, removal)
     protected = np.flatnonzero(costs != removal_costs(network, elements, (), ()))
@@ -174,14 +165,28 @@ def _bound_method(problem: Problem, bound: bool, name: str | None, beta: object)
 
 
 def _choose(problem: Problem, beta: float | None, solve: Method, run: Run) -> Answer:
-    if beta is None:
-        return solve(problem, run.branch("search"))
-    from weakspot.search.beta import cheapest
+    if beta is not None:
+        from weakspot.search.beta import cheapest
 
-    return cheapest(problem, beta, solve, run.branch("search"))
+        return cheapest(problem, beta, solve, run.branch("search"))
+    try:
+        return solve(problem, run.branch("search"))
+    except KeyboardInterrupt:  # It came before the method had anything.
+        run.halt.set()
+        return degree.solve(problem, run)
+
+
+def _explained(
+    network: Network, problem: Problem, removal: Integers, run: Run
+) -> Explanation | None:
+    try:
+        return None if run.halt.is_set() else explain_removal(network, problem, removal, run)
+    except KeyboardInterrupt:
+        run.halt.set()
+        return None
 
 
 def _by_degree(problem: Problem, removal: Integers) -> Integers:
     """Put a removal in an order that does not depend on how it was found."""
     removal = np.sort(removal)
-    return removal[np.argsort(-expected_degrees(problem.model)[removal], kind="stable")]
+    return removal[np.argsort(-degree.expected_degrees(problem.model)[removal], kind="stable")]

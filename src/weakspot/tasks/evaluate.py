@@ -54,51 +54,33 @@ def evaluate(
     working links joins, when each link works with its own probability [1]. It is computed exactly
     where that is cheap, and otherwise estimated to about ±0.5% with 95% confidence.
 
-    Parameters
-    ----------
-    network : Network
-        Or anything that `weakspot.read` takes.
-    remove : nodes
-        Nodes to take out first.
-    remove_links : pairs of nodes
-        Links to take out first. Each mention of a pair takes one of its parallel links.
-    measure : {"epc", "largest-component", "max-flow"}
-        What is measured in each world.
-    terminals : nodes
-        Give the probability that these nodes are connected instead. In a directed network, the
-        first must reach the others.
-    all_terminal : bool
-        Give the probability that all remaining nodes reach each other instead.
-    method : {"auto", "csp", "exact"}
-        "csp" is the component sampling procedure of [1]; its epsilon is 0.01 unless given.
-        "exact" refuses a network that is too large for it.
-    samples : int, optional
-        Draw this many samples.
-    epsilon, delta : float, optional
-        Prove a relative error of at most epsilon with probability 1 − delta (0.95 unless given).
-    time_limit : float, optional
-        Stop after this many seconds, with a wider interval and a note.
-    seed : int, optional
-        Without a time limit, a seed gives the same result on any number of threads or machines.
-    threads : int, optional
-        All cores unless given.
-    client : distributed.Client or str, optional
-        A Dask cluster to sample on, or its scheduler's address.
-    progress : callable, optional
-        Called with a stage's name and the share of it that is complete.
+    Args:
+        network: A Network, or anything that `weakspot.read` takes.
+        remove: Nodes to take out first.
+        remove_links: Links to take out first. Each mention of a pair takes one of its parallel
+            links.
+        measure: "epc", "largest-component" or "max-flow".
+        terminals: Give the probability that these nodes are connected instead. In a directed
+            network, the first must reach the others.
+        all_terminal: Give the probability that all remaining nodes reach each other instead.
+        method: "auto", "csp" or "exact". "csp" is the component sampling procedure of [1]; its
+            epsilon is 0.01 unless given. "exact" refuses a network that is too large for it.
+        samples: Draw this many samples.
+        epsilon, delta: Prove a relative error of at most epsilon with probability 1 − delta (0.95
+            unless given).
+        time_limit: Stop after this many seconds, with a wider interval and a note.
+        seed: Without a time limit, a seed gives the same result on any number of threads or
+            machines.
+        threads: All cores unless given.
+        client: A Dask cluster to sample on, or its scheduler's address.
+        progress: Called with a stage's name and the share of it that is complete.
 
-    Returns
-    -------
-    Evaluation
-        `estimate` is the value with its interval; `lost` is what random failures take.
+    Returns:
+        An Evaluation: `estimate` is the value with its interval, `lost` what random failures take.
 
-    Raises
-    ------
-    InputError
-        For an unknown name, options that conflict, or a request that would take hours.
+    Raises:
+        InputError: For an unknown name, options that conflict, or a request that would take hours.
 
-    Examples
-    --------
     >>> import networkx as nx, weakspot
     >>> ring = weakspot.read(nx.cycle_graph(4), probability=0.5)
     >>> weakspot.evaluate(ring).estimate.value
@@ -111,8 +93,6 @@ def evaluate(
     >>> weakspot.evaluate(grid, epsilon=0.01, delta=0.01, seed=1).estimate.kind
     'proven'
 
-    References
-    ----------
     [1] T. N. Dinh and M. T. Thai, "Assessing Attack Vulnerability in Networks with Uncertainty",
     INFOCOM 2015.
     """
