@@ -103,7 +103,7 @@ def _find_intact(state: Colouring) -> float:
     """Mark the links that are neither cut nor at a removed node; return the cost of those cut."""
     cost = 0.0
     for link in range(len(state.tails)):
-        first, second = state.colours[state.tails[link]], state.colours[state.heads[link]]
+        first, second = _colour(state, state.tails[link]), _colour(state, state.heads[link])
         state.intact[link] = (first != OUT) & (second != OUT)
         if len(state.link_costs) and first != second and state.link_costs[link] < np.inf:
             state.intact[link] = False
@@ -160,6 +160,12 @@ def _paint(graph: Graph, state: Colouring, node: np.uint32, colour: np.uint32) -
 
 
 @inline
+def _merge(state: Colouring, colour: np.uint32, into: np.uint32) -> None:
+    state.aliases[colour] = into
+    state.masses[into] += state.masses[colour]
+
+
+@inline
 def _accepts(state: Colouring, rise: float, heat: float) -> bool:
     return rise <= 0 or (rise < 16 * heat and next_fraction(state.stream) < math.exp(-rise / heat))
 
@@ -203,8 +209,7 @@ def _try_node(
         if theirs in (OUT, colour):
             continue
         if accepted and state.pending[theirs] == 0:
-            state.aliases[theirs] = colour
-            state.masses[colour] += state.masses[theirs]
+            _merge(state, theirs, colour)
         elif accepted:
             _paint(graph, state, state.scratch[i], OUT)
         state.pending[theirs] = -1.0
@@ -214,16 +219,22 @@ def _try_node(
 def _try_links(
     graph: Graph, state: Colouring, node: np.uint32, colour: np.uint32, heat: float
 ) -> None:
-    """Paint a node, which cuts its links to its old colour and restores those to the new."""
-    old, weight, cost = state.colours[node], graph.weights[node], 0.0
+    """Paint a node, which cuts its links to its old colour and restores those to the new.
+
+    If the links restored would pay for merging the two colours, that is done instead.
+    """
+    old, weight, cut, restored = _colour(state, node), graph.weights[node], 0.0, 0.0
     for slot in range(graph.starts[node], graph.starts[node + np.uint32(1)]):
-        theirs = state.colours[graph.neighbours[slot]]
-        if theirs in (old, colour):
-            cost += state.link_costs[graph.links[slot]] * (1 if theirs == old else -1)
-    rise = weight * (state.masses[colour] - state.masses[old] + weight) + _price(state) * cost
-    if _accepts(state, rise, heat):
+        theirs, cost = _colour(state, graph.neighbours[slot]), state.link_costs[graph.links[slot]]
+        cut += cost if theirs == old else 0.0
+        restored += cost if theirs == colour else 0.0
+    rise = weight * (state.masses[colour] - state.masses[old] + weight)
+    if _MERGE_CAUTION * state.masses[old] * state.masses[colour] < _price(state) * restored:
+        _merge(state, old, colour)
+        state.tally[0].spent -= restored
+    elif _accepts(state, rise + _price(state) * (cut - restored), heat):
         _paint(graph, state, node, colour)
-        state.tally[0].spent += cost
+        state.tally[0].spent += cut - restored
 
 
 @inner
@@ -242,7 +253,7 @@ def _sweep(graph: Graph, state: Colouring, heat: float) -> int:
             colour = _colour(state, graph.neighbours[first + next_below(state.stream, degree)])
         if colour == OUT and state.tally[0].fresh < len(state.masses):
             colour = _fresh_colour(state)
-        if colour not in (OUT, state.colours[node]):
+        if colour not in (OUT, _colour(state, np.uint32(node))):
             work += signed(degree)
             if cutting:
                 _try_links(graph, state, np.uint32(node), colour, heat)

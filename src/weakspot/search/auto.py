@@ -20,7 +20,7 @@ from weakspot.search.terrain import Terrain, free_elements
 
 _TINY = 64
 """With at most this many nodes and links, it may be quicker to try every removal."""
-_MOST_SECONDS = 22.0
+_MOST_SECONDS = 18.0
 _SHATTERED = 0.7
 """If reverse greedy leaves this share of what top degree does, forward greedy is no rival."""
 _POLISH_SHARE = 0.2

@@ -15,11 +15,11 @@ from weakspot.search import auto
 from weakspot.search.problem import Answer, Method, Problem
 
 # Efforts are shares of one usual search.
-_PROBE, _ROUNDS = 0.008, (0.6, 0.3, 0.3)
-_TOTAL_EFFORT = 1.7
+_PROBE, _ROUNDS = 0.01, (0.5, 0.25, 0.25)
+_TOTAL_EFFORT = 1.35
 _FEW_ELEMENTS = 30
 """Up to this many, one element is over 3% of the answer, and worth a whole search."""
-_PRECISION = replace(DEFAULT, value_work=3e8, loss_work=0)
+_PRECISION = replace(DEFAULT, value_work=1e8, loss_work=0)
 _ROUNDING = 1 + 1e-12
 
 

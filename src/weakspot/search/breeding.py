@@ -43,7 +43,7 @@ def _fresh(contest: Contest, number: int, seconds: float) -> Plan:
     if number == 0:
         return contest.plan("reverse", everything, Recipe(), seconds)
     if contest.pieces_are_large and number % 3 == 1:
-        return contest.plan("cuts", everything, Recipe(min(heat, 0.25), 0.0), seconds)
+        return contest.plan("cuts", everything, Recipe(0.25, 0.0, blind=terrain.mostly_up), seconds)
     blind = contest.pieces_are_large and number % 3 == 2
     # Few worlds are a noise of their own, so uncertain links want less heat.
     heat = (heat * _HEAT[blind or terrain.doubt == 0]) ** 0.5

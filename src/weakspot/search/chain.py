@@ -29,8 +29,10 @@ _STAGES: tuple[tuple[float, ...], ...] = (
     (1.00, 12, 0.1, 0.0, 0),
 )
 _SWEEPS_WANTED, _USUAL_WORLDS = 200, 40
-_TRIMMING_WORLDS = 32
+_FEW_WORLDS, _TRIMMING_WORLDS = 4, 32
 _POLISH_HEAT = 0.015
+_LINK_SURPLUS = 4
+"""Reverse greedy wastes more on links, which it puts back one by one across wide borders."""
 
 
 @dataclass(frozen=True)
@@ -99,9 +101,11 @@ class _Chain:
     def __init__(self, terrain: Terrain, plan: Plan, pace: Pace) -> None:
         self._terrain, self._plan, self._pace = terrain, plan, pace
         self._random, self._budget = np.random.default_rng(plan.key), terrain.problem.allowance
-        self._blind = plan.recipe.blind or terrain.doubt == 0
         affordable = pace.left / plan.sweep_seconds / _SWEEPS_WANTED
         self._worlds = terrain.worlds(min(_USUAL_WORLDS * terrain.doubt**0.5, affordable))
+        # Where most links are up, the intact network is a better guide than a world or two.
+        starved = self._worlds < _FEW_WORLDS and terrain.mostly_up
+        self._blind = plan.recipe.blind or terrain.doubt == 0 or starved
 
     def key(self) -> int:
         """Return the key of a new random stream."""
@@ -121,7 +125,10 @@ class _Chain:
     def at_peak(self, removal: Integers) -> Integers:
         """Shrink or grow a removal to the recipe's surplus, and two elements more."""
         recipe, worlds = self._plan.recipe, 0 if self._blind else self._worlds
-        peak = self._budget * (1 + recipe.surplus) + 2 * (recipe.surplus > 0)
+        surplus = recipe.surplus
+        if self._plan.task == "reverse" and self._terrain.problem.removes_links:
+            surplus *= _LINK_SURPLUS
+        peak = self._budget * (1 + surplus) + 2 * (surplus > 0)
         removal = trim(self._terrain, removal, peak, worlds, self.key(), self._pace)
         if self._plan.task == "continue" and self._terrain.problem.cost(removal) < peak - 1:
             return self._anneal(removal, Stage(worlds, recipe.heat, recipe.heat, peak), 0.1)

@@ -63,6 +63,11 @@ class Terrain:
         return float(np.mean(4 * working * (1 - working))) if len(working) else 0.0
 
     @cached_property
+    def mostly_up(self) -> bool:
+        """Whether a typical world has over three quarters of the links that can work."""
+        return bool(self.model.marginals.sum() > 0.75 * np.count_nonzero(self.model.marginals))
+
+    @cached_property
     def slowness(self) -> float:
         """How many times slower a walk is here than on a network in the cache."""
         model = self.model
