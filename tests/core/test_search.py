@@ -17,6 +17,7 @@ from small_problems import (
 
 import weakspot
 from weakspot.search import auto, greedy
+from weakspot.search.walks import walk_losses
 
 
 @pytest.mark.parametrize("feature", FEATURES)
@@ -91,3 +92,10 @@ def test_a_batch_of_greedy_does_not_spend_itself_on_one_chain(monkeypatch):
 def test_the_best_known_values_of_standard_instances(data, name, k, best):
     network = weakspot.read(data / "cnp" / f"{name}.txt", probability=1)
     assert weakspot.critical(network, k, seed=1).after.value <= 1.01 * best
+
+
+def test_walks_count_the_losses_of_a_shallow_tree_exactly():
+    network = network_of(nx.Graph([(0, 1), (1, 2), (2, 3), (1, 4), (2, 5), (5, 6)]), 0.4)
+    losses = walk_losses(problem_of(network, 1).model, np.array([6]))
+    left = [pairs_left(network, [6, element]) for element in range(13)]
+    assert losses == pytest.approx(pairs_left(network, [6]) - np.array(left))

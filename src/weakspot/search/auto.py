@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from weakspot.search.judge import Judge
 from weakspot.search.pace import Pace
 from weakspot.search.problem import Answer, Problem
 from weakspot.search.terrain import Terrain, free_elements
+from weakspot.search.walks import grow_by_walks
 
 _TINY = 64
 """With at most this many nodes and links, it may be quicker to try every removal."""
@@ -93,7 +95,7 @@ def _is_over(contest: Contest, passes: float = 3) -> bool:
 
 
 def _construct(contest: Contest, start: Integers | None) -> None:
-    """Enter a reverse and a forward greedy removal."""
+    """Enter a reverse greedy removal, and forward ones by walks and by worlds."""
     terrain, problem, pace = contest.terrain, contest.terrain.problem, contest.pace
     baseline, too_many = contest.pool[0].score, problem.candidates if start is None else start
     if not _is_over(contest, 20):
@@ -101,7 +103,9 @@ def _construct(contest: Contest, start: Integers | None) -> None:
             too_many = degree.solve(
                 replace(problem, budget=3 * problem.budget), contest.run
             ).removal
-        contest.play([contest.plan("trim", too_many, Recipe(), 0.3 * pace.left)])
+        trimming = contest.plan("trim", too_many, Recipe(), 0.3 * pace.left)
+        walking = partial(grow_by_walks, terrain, pace.part(0.1))
+        contest.play([trimming], walking if start is None else None)
     too_few = (
         too_many if start is not None and problem.cost(start) < problem.budget else too_many[:0]
     )

@@ -17,9 +17,9 @@ from weakspot.search.problem import Answer, Problem
 from weakspot.search.terrain import Terrain, free_elements
 
 _SECONDS = 15.0
-_MOST_WORLDS, _FEWEST_WORLDS = 1024, 8
+_MOST_WORLDS, _ENOUGH_WORLDS = 1024, 256
 _FEWEST_ROUNDS = 24
-"""When time is short, worlds are given up before rounds are, down to this many rounds."""
+"""When time is short, rounds are given up down to this many, and only then worlds."""
 _JOB_SECONDS = 0.05
 
 
@@ -53,7 +53,7 @@ def grow(terrain: Terrain, start: Integers, run: Run, pace: Pace, busy: int = 0)
             # With few worlds a round, earlier rounds know more about a vertex than this one does.
             memory = memory * (1 - 1 / max(1.0, 32 * terrain.doubt / worlds)) + 1
             losses += (fresh - losses) / memory
-            batch = _next_batch(terrain, removal, losses * tie_breaks, slack / rounds)
+            batch = next_batch(terrain, removal, losses * tie_breaks, slack / rounds)
             if len(batch) == 0:
                 break
             removal = np.append(removal, batch)
@@ -68,14 +68,14 @@ def _round_seconds(terrain: Terrain, worlds: int, lanes: int) -> float:
 
 def _schedule(terrain: Terrain, slack: float, lanes: int, pace: Pace) -> tuple[float, int]:
     """Return how many rounds are still to come, and the worlds of the next."""
-    thorough = pace.left / _round_seconds(terrain, terrain.worlds(_FEWEST_WORLDS), lanes)
+    thorough = pace.left / _round_seconds(terrain, terrain.worlds(_ENOUGH_WORLDS), lanes)
     hasty = min(_FEWEST_ROUNDS * (1 - pace.done), pace.left / _round_seconds(terrain, 1, lanes))
     rounds = max(1.0, min(slack, max(thorough, hasty)))
     each = max(1, int(pace.left / rounds / terrain.pass_seconds))
     return rounds, terrain.worlds(min(_MOST_WORLDS, lanes * each))
 
 
-def _next_batch(terrain: Terrain, removal: Integers, losses: Floats, share: float) -> Integers:
+def next_batch(terrain: Terrain, removal: Integers, losses: Floats, share: float) -> Integers:
     """Return the best vertex that fits the budget, and further ones up to `share` in cost."""
     problem, graph = terrain.problem, terrain.graph
     slack = problem.allowance - problem.cost(removal)

@@ -1,0 +1,55 @@
+"""Forward greedy without sampling: judge an element by the short walks that run through it.
+
+The count is exact on a tree of small depth, and free of noise. That matters on large sparse
+networks with weak links, where many nodes differ by less than a few worlds can show.
+"""
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.estimate.model import Model
+from weakspot.search.greedy import next_batch
+from weakspot.search.pace import Pace
+from weakspot.search.terrain import Terrain
+
+_DEPTH, _MOST_ROUNDS = 3, 24
+_WORLDS_PER_ROUND = 6
+"""A round takes about as long as drawing this many worlds."""
+
+
+def grow_by_walks(terrain: Terrain, pace: Pace) -> Integers:
+    """Spend the budget in batches, on the elements that the most expected walks pass through."""
+    problem, removal = terrain.problem, np.empty(0, np.int64)
+    seconds = _WORLDS_PER_ROUND * terrain.world_seconds + 2e-4
+    for most in range(_MOST_ROUNDS, 0, -1):
+        losses = walk_losses(terrain.model, removal)[: terrain.vertex_count]
+        pace.spend(seconds)
+        if (rounds := min(most, pace.left / seconds)) <= 1:
+            break
+        share = (problem.allowance - problem.cost(removal)) / rounds
+        if len(batch := next_batch(terrain, removal, losses, share)) == 0:
+            break
+        removal = np.append(removal, batch)
+    return problem.take_best(losses, removal)
+
+
+def walk_losses(model: Model, removal: Integers) -> Floats:
+    """Return, per element, the expected pairs joined through it by walks that never turn back."""
+    tails, heads, count = model.tails, model.heads, model.node_count
+    present = np.ones(model.element_count, np.bool_)
+    present[removal] = False
+    working = model.marginals * (present[count:] & present[tails] & present[heads])
+
+    def arriving(forward: Floats, backward: Floats) -> Floats:
+        return np.bincount(heads, forward, count) + np.bincount(tails, backward, count)
+
+    # The weight behind each end of a link, not counting what came over the link itself.
+    at_tail, at_head = model.weights[tails], model.weights[heads]
+    for _ in range(_DEPTH - 1):
+        forward, backward = working * at_tail, working * at_head
+        total = model.weights + arriving(forward, backward)
+        at_tail, at_head = total[tails] - backward, total[heads] - forward
+    forward, backward = working * at_tail, working * at_head
+    reached = arriving(forward, backward)
+    through = (reached**2 - arriving(forward**2, backward**2)) / 2
+    return np.concatenate([model.weights * reached + through, forward * at_head])
