@@ -41,7 +41,8 @@ def walk_losses(model: Model, removal: Integers) -> Floats:
     working = model.marginals * (present[count:] & present[tails] & present[heads])
 
     def arriving(forward: Floats, backward: Floats) -> Floats:
-        return np.bincount(heads, forward, count) + np.bincount(tails, backward, count)
+        total = np.bincount(heads, forward, count) + np.bincount(tails, backward, count)
+        return np.asarray(total, np.float64)
 
     # The weight behind each end of a link, not counting what came over the link itself.
     at_tail, at_head = model.weights[tails], model.weights[heads]
