@@ -1,6 +1,5 @@
 """The default method: quick constructions first, then generations of annealing, then a polish."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -22,7 +21,7 @@ from weakspot.search.walks import grow_by_walks
 
 _TINY = 64
 """With at most this many nodes and links, it may be quicker to try every removal."""
-_MOST_SECONDS = 18.0
+_FEWEST_SECONDS, _MOST_SECONDS = 0.25, 18.0
 _SHATTERED = 0.7
 """If reverse greedy leaves this share of what top degree does, forward greedy is no rival."""
 _POLISH_SHARE = 0.2
@@ -84,10 +83,9 @@ def search_pairs(problem: Problem, start: Integers | None, run: Run, effort: flo
 
 def _usual_seconds(terrain: Terrain, count: int) -> float:
     """Return the allowance when there is no time limit; it grows with the ways to choose."""
-    most = max(_MOST_SECONDS, 50 * terrain.pass_seconds)
-    return min(
-        most, max(0.035 * math.sqrt(count * terrain.vertex_count), 200 * terrain.pass_seconds)
-    )
+    size, most = count * terrain.vertex_count, max(_MOST_SECONDS, 50 * terrain.pass_seconds)
+    usual = min(7e-4 * size, 0.25 * size**0.3)
+    return min(most, max(usual, _FEWEST_SECONDS, 200 * terrain.pass_seconds))
 
 
 def _is_over(contest: Contest, passes: float = 3) -> bool:
@@ -135,12 +133,15 @@ def _evolve(contest: Contest, *, fresh: bool) -> None:
     else:
         return  # Heat would only add noise that there is no time to take out again.
     total, played = pace.left - reserve, 0
-    fewest = (2 if terrain.doubt else 4) if contest.can_anneal(total / 16) else 1
+    fewest = 2 if terrain.doubt and not contest.pieces_are_large else 4
+    fewest = fewest if contest.can_anneal(total / 16) else 1
     while (left := pace.left - reserve) > 0.01 * total and not _is_over(contest, 10):
         if contest.confirmations >= _CONFIRMATIONS and not pace.timed:
             pace.spend(left)
             return
-        wanted = _SWEEPS_PER_CHAIN * (1 + 12 * terrain.doubt) * contest.sweep_seconds
+        # Large pieces are mostly searched with every link up, where many short chains do best.
+        worlds = 1 + terrain.doubt * (1 if contest.pieces_are_large else 12)
+        wanted = _SWEEPS_PER_CHAIN * worlds * contest.sweep_seconds
         seconds = min(max(wanted, total / _MOST_GENERATIONS, _SHORTEST_CHAIN), total / fewest)
         # Without a time limit, wider generations let more than two cores share the same chains.
         width = 1 if pace.timed else int(np.clip(total / seconds / 6, 1, 4))

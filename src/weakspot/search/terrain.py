@@ -64,8 +64,8 @@ class Terrain:
 
     @cached_property
     def mostly_up(self) -> bool:
-        """Whether a typical world has over three quarters of the links that can work."""
-        return bool(self.model.marginals.sum() > 0.75 * np.count_nonzero(self.model.marginals))
+        """Whether a typical world has over 60% of the links that can work."""
+        return bool(self.model.marginals.sum() > 0.6 * np.count_nonzero(self.model.marginals))
 
     @cached_property
     def slowness(self) -> float:
