@@ -15,6 +15,7 @@ from weakspot.estimate.csp import Components
 from weakspot.estimate.measure import Pairs
 from weakspot.estimate.model import Model
 from weakspot.estimate.sampler import Moments, Sampler
+from weakspot.estimate.stream import draw
 from weakspot.kernels.draw import flip_coins
 from weakspot.runtime.executor import Threads
 from weakspot.runtime.run import Run
@@ -22,14 +23,14 @@ from weakspot.runtime.run import Run
 _SECONDS = 0.7
 
 
-def _timed(draw: Callable[[int], Moments]) -> tuple[Moments, float]:
+def _timed(sample: Callable[[int], Moments]) -> tuple[Moments, float]:
     """Return a draw that is large enough to time, and its seconds per sample."""
     count, seconds = 8, 0.0
-    draw(count)
+    sample(count)
     while seconds < _SECONDS / 2:
         count = int(count * min(20, _SECONDS / max(seconds, 1e-3)))
         began = time.perf_counter()
-        moments = draw(count)
+        moments = sample(count)
         seconds = time.perf_counter() - began
     return moments, seconds / count
 
@@ -39,8 +40,8 @@ def _measure(model: Model) -> tuple[float, float, float, float]:
     sampler = Sampler(model, Pairs(), 1)
     with closing(Threads(1)) as one, closing(Threads(2)) as two:
         stream = Components.of(model, Run(1, one))
-        worlds, alone = _timed(lambda count: sampler.extend(Moments(), count, Run(1, one)))
-        _, together = _timed(lambda count: sampler.extend(Moments(), count, Run(1, two)))
+        worlds, alone = _timed(lambda count: draw(sampler, 0, count, Run(1, one)))
+        _, together = _timed(lambda count: draw(sampler, 0, count, Run(1, two)))
         sources, each = _timed(lambda count: Moments.of(stream.samples(0, count)))
     aim = (0.01 * worlds.mean) ** 2
     ours, theirs = max(1, worlds.variance / aim) * alone, max(1, sources.variance / aim) * each

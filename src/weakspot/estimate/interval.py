@@ -9,12 +9,11 @@ from weakspot.estimate.exact import CHEAP_WORK, exact_mean
 from weakspot.estimate.measure import Measure
 from weakspot.estimate.model import Model
 from weakspot.estimate.sampler import Moments, Sampler
+from weakspot.estimate.stream import draw
 from weakspot.results.estimate import Estimate
-from weakspot.runtime import clock
 from weakspot.runtime.run import Run
 
 _FIRST_WORK = 1e8
-_FEWEST_WORLDS = 4
 _ENOUGH_EVENTS = 100
 _RARE_SHARE = 0.25
 
@@ -44,10 +43,10 @@ def estimate(model: Model, measure: Measure, run: Run, precision: Precision = DE
         return Estimate.exactly(0.0)
     sampler, cost = _sampler(model, measure, run), measure.work(model)
     first = int(np.clip(_FIRST_WORK / cost, 16, 4096))
-    moments = _grow(sampler, Moments(), first, run)
+    moments = draw(sampler, 0, first, run, math.inf)
     if _is_mostly_constant(sampler, moments):
         sampler = sampler.tilted()
-        moments = _grow(sampler, Moments(), first, run)
+        moments = draw(sampler, 0, first, run, math.inf)
     while True:
         found = _interval(sampler, moments, ceiling)
         half = (found.high - found.low) / 2
@@ -57,8 +56,8 @@ def estimate(model: Model, measure: Measure, run: Run, precision: Precision = DE
         size = int(max(min(for_value, most_for_value), min(for_loss, most_for_loss)))
         if size <= moments.size or run.seconds_left == 0:
             return found
-        run.progress("Sampling worlds", moments.size / size)
-        moments = _grow(sampler, moments, min(size, 4 * moments.size), run)
+        more = min(size - moments.size, 3 * moments.size)
+        moments = moments.merge(draw(sampler, moments.size, more, run, size))
 
 
 def estimate_from(model: Model, measure: Measure, run: Run, samples: int) -> Estimate:
@@ -68,13 +67,9 @@ def estimate_from(model: Model, measure: Measure, run: Run, samples: int) -> Est
         return Estimate.exactly(ceiling)
     sampler = _sampler(model, measure, run)
     pilot = Sampler(model, measure, run.key("pilot"), sampler.centre)
-    if _is_mostly_constant(pilot, pilot.extend(Moments(), min(samples, 256), run)):
+    if _is_mostly_constant(pilot, draw(pilot, 0, min(samples, 256), run, math.inf)):
         sampler = sampler.tilted()
-    moments = Moments()
-    while moments.size < samples and (moments.size == 0 or run.seconds_left > 0):
-        run.progress("Sampling worlds", moments.size / samples)
-        moments = _grow(sampler, moments, min(samples, moments.size + 256 * sampler.job_size), run)
-    return _interval(sampler, moments, ceiling)
+    return _interval(sampler, draw(sampler, 0, samples, run), ceiling)
 
 
 def student_quantile(samples: int) -> float:
@@ -101,19 +96,6 @@ def _needed(size: int, half_width: float, aim: float) -> float:
     if half_width <= aim:
         return 0.0
     return 1.15 * size * min(half_width / max(aim, 1e-300), 1e6) ** 2
-
-
-def _grow(sampler: Sampler, moments: Moments, size: int, run: Run) -> Moments:
-    """Extend the moments to `size` samples, or as far as the deadline allows."""
-    if not run.limited:
-        return sampler.extend(moments, size, run)
-    step = max(_FEWEST_WORLDS, sampler.job_size * run.executor.workers)
-    while moments.size < size and (moments.size < _FEWEST_WORLDS or run.seconds_left > 0):
-        began = clock.now()
-        moments = sampler.extend(moments, min(size, moments.size + step), run)
-        affordable = step * run.seconds_left / max(clock.now() - began, 1e-6)
-        step = max(run.executor.workers, int(min(4 * step, affordable / 2)))
-    return moments
 
 
 def _interval(sampler: Sampler, moments: Moments, ceiling: float) -> Estimate:

@@ -1,10 +1,9 @@
-"""Draw and measure many worlds on all workers, and keep only their running moments."""
+"""A stream of measured worlds, and the running moments that are kept of it."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from weakspot.arrays import Floats
 from weakspot.estimate.measure import Measure
 from weakspot.estimate.model import Model
 from weakspot.kernels.draw import add_outcomes
-from weakspot.runtime.run import Run
 
 _JOB_WORK = 4e6
 _EXTRA_SURPRISES = 2.0
@@ -77,12 +75,6 @@ class Sampler:
             [self._batch(start, min(step, stop - start)) for start in range(first, stop, step)]
         )
 
-    def extend(self, moments: Moments, size: int, run: Run) -> Moments:
-        """Return the moments of the first `size` samples, given those of some fewer."""
-        step = self.job_size
-        jobs = [(first, min(step, size - first)) for first in range(moments.size, size, step)]
-        return reduce(Moments.merge, run.map(_summarise, self, jobs), moments)
-
     def tilted(self) -> Sampler:
         """Return a stream with the same mean in which rare outcomes of coins are common.
 
@@ -110,7 +102,3 @@ class Sampler:
         # Sums of fractional weights in another order differ in their last bits; that is no event.
         offsets[np.abs(offsets) <= 1e-13 * self.centre] = 0
         return offsets if self.log_ratios is None else offsets * np.exp(log_weights)
-
-
-def _summarise(sampler: Sampler, job: tuple[int, int]) -> Moments:
-    return Moments.of(sampler.samples(*job))

@@ -8,7 +8,7 @@ from weakspot.estimate.sampler import Moments
 from weakspot.runtime import clock
 from weakspot.runtime.run import Run
 
-_MOST_JOBS_PER_WORKER = 256
+_FEWEST_SAMPLES, _MOST_JOBS_PER_WORKER = 4, 256
 
 
 class Stream(Protocol):
@@ -23,13 +23,14 @@ class Stream(Protocol):
 
 
 def draw(stream: Stream, first: int, count: int, run: Run, goal: float = 0) -> Moments:
-    """Summarise `count` samples, or at least one job's worth if the deadline comes first.
+    """Summarise `count` samples, or at least enough for an interval if the deadline comes first.
 
     Progress is reported as a share of `goal` samples.
     """
     moments, step, stop = Moments(), stream.job_size, first + count
     per_worker = 1 if run.limited else _MOST_JOBS_PER_WORKER
-    while moments.size < count and (moments.size == 0 or run.seconds_left > 0):
+    fewest = max(1, _FEWEST_SAMPLES - first)
+    while moments.size < count and (moments.size < fewest or run.seconds_left > 0):
         began, start = clock.now(), first + moments.size
         run.progress("Sampling", start / max(goal, stop))
         starts = range(start, stop, step)[: per_worker * run.executor.workers]

@@ -98,15 +98,13 @@ def _construct(contest: Contest, start: Integers | None) -> None:
     baseline, too_many = contest.pool[0].score, problem.candidates if start is None else start
     if not _is_over(contest, 20):
         if start is None and _is_over(contest, 400):
-            too_many = degree.solve(
-                replace(problem, budget=3 * problem.budget), contest.run
-            ).removal
+            tripled = replace(problem, budget=3 * problem.budget)
+            too_many = degree.solve(tripled, contest.run).removal
         trimming = contest.plan("trim", too_many, Recipe(), 0.3 * pace.left)
         walking = partial(grow_by_walks, terrain, pace.part(0.1))
         contest.play([trimming], walking if start is None else None)
-    too_few = (
-        too_many if start is not None and problem.cost(start) < problem.budget else too_many[:0]
-    )
+    has_room = start is not None and problem.cost(start) < problem.budget
+    too_few = too_many if has_room else too_many[:0]
     shattered = contest.pool[0].score < _SHATTERED * baseline
     if _is_over(contest, 6) or (shattered and len(too_few) == 0):
         return

@@ -9,7 +9,8 @@ from weakspot.search.contest import Contest
 
 _EXPLORING = 0.45
 """For this share of the time, every chain is a fresh start."""
-_LATE_STARTS = 0.3
+_LATE_STARTS, _SETTLING = 0.3, 0.85
+"""After that, this share of the chains are, until this share of the time has passed."""
 _HEAT, _SURPLUS = (0.08, 0.6), (0.1, 0.45)
 _RELATED = 1.3
 """Two removals are crossed only if their union is at most this many times the budget."""
@@ -17,9 +18,8 @@ _RELATED = 1.3
 
 def breed(contest: Contest, number: int, done: float, seconds: float) -> Plan:
     """Return the plan of chain `number`, when the share `done` of the generations has run."""
-    if done < _EXPLORING or (
-        done < 0.85 and number % 2 and contest.random.random() < 2 * _LATE_STARTS
-    ):
+    may_restart = done < _SETTLING and number % 2
+    if done < _EXPLORING or (may_restart and contest.random.random() < 2 * _LATE_STARTS):
         return _fresh(contest, number, seconds)
     best, problem = contest.pool[0], contest.terrain.problem
     recipe = _mutated(contest, best.recipe)
