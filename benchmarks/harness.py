@@ -70,6 +70,7 @@ def warm_up() -> None:
     """Compile every kernel of the search, so that no timed run does."""
     run_weakspot("critical", "topozoo:TataNld", "-p", 0.99, "-k", 2, "--time-limit", 2)
     run_weakspot("critical", "topozoo:TataNld", "-p", 0.99, "-k", 4, "--elements", "links")
+    run_weakspot("evaluate", "topozoo:Forthnet", "-p", 0.9)  # A tree, which has its own kernel.
 
 
 def run_peer(peer: str, network: weakspot.Network, k: int, seconds: float) -> dict[str, list[Any]]:

@@ -25,6 +25,8 @@ _FEWEST_SECONDS, _MOST_SECONDS = 0.25, 18.0
 _SHATTERED = 0.7
 """If reverse greedy leaves this share of what top degree does, forward greedy is no rival."""
 _POLISH_SHARE = 0.2
+_VERDICT_SECONDS = 0.1
+"""Time to tell the finalists apart. It is fixed, as a larger world is also a less noisy one."""
 _MOST_GENERATIONS, _SHORTEST_CHAIN = 40, 0.05
 _SWEEPS_PER_CHAIN = 700
 _CONFIRMATIONS = 6
@@ -84,7 +86,7 @@ def search_pairs(problem: Problem, start: Integers | None, run: Run, effort: flo
 def _usual_seconds(terrain: Terrain, count: int) -> float:
     """Return the allowance when there is no time limit; it grows with the ways to choose."""
     size, most = count * terrain.vertex_count, max(_MOST_SECONDS, 50 * terrain.pass_seconds)
-    usual = min(7e-4 * size, 0.25 * size**0.3)
+    usual = min(7e-4 * size, 0.2 * size**0.3)
     return min(most, max(usual, _FEWEST_SECONDS, 200 * terrain.pass_seconds))
 
 
@@ -123,7 +125,7 @@ def _construct(contest: Contest, start: Integers | None) -> None:
 def _evolve(contest: Contest, *, fresh: bool) -> None:
     """Run generations of chains: many short ones if sweeps are cheap, else a few long ones."""
     terrain, pace = contest.terrain, contest.pace
-    polishing = _POLISH_SHARE * pace.left
+    polishing = _POLISH_SHARE * pace.left + min(_VERDICT_SECONDS, 0.15 * pace.left)
     if contest.pieces_are_large:
         reserve = polishing * (terrain.doubt > 0 and contest.can_anneal(polishing))
     elif contest.is_roomy(pace.left):
@@ -154,15 +156,22 @@ def _polish(contest: Contest) -> None:
     terrain, pace = contest.terrain, contest.pace
     if terrain.doubt == 0 or _is_over(contest, 30) or not contest.can_anneal(pace.left):
         return
-    judge = Judge.within(terrain, 0.04 * pace.left, contest.run.key("final"))
-    if judge.worlds > contest.judge.worlds:
-        del contest.pool[2 * contest.lanes :]
-        contest.rejudge(judge)
+    _rejudge(contest, 0.04 * pace.left, "final")
     best = contest.pool[0]
     starts = [e.removal if e.score < 1.005 * best.score else best.removal for e in contest.pool]
+    verdict = min(_VERDICT_SECONDS, 0.3 * pace.left)
     contest.play(
         [
-            contest.plan("polish", starts[lane % len(starts)], Recipe(), pace.left)
+            contest.plan("polish", starts[lane % len(starts)], Recipe(), pace.left - verdict)
             for lane in range(contest.lanes)
         ]
     )
+    _rejudge(contest, verdict / 2, "verdict")
+
+
+def _rejudge(contest: Contest, seconds: float, name: str) -> None:
+    """Keep the finalists, and score each for this long if that gives a better judge."""
+    judge = Judge.within(contest.terrain, seconds, contest.run.key(name))
+    if judge.worlds > contest.judge.worlds and not contest.run.halt.is_set():
+        del contest.pool[2 * contest.lanes :]
+        contest.rejudge(judge)
