@@ -35,7 +35,8 @@ class _Ends:
     """Mention 2i is the tail of row i, and mention 2i + 1 its head."""
 
     def __init__(self, tails: pl.Series, heads: pl.Series) -> None:
-        self._rows, self._both = len(tails), pl.concat([tails, heads])
+        # Gathering from one chunk is far faster than from the many that a CSV arrives in.
+        self._rows, self._both = len(tails), pl.concat([tails, heads], rechunk=True)
 
     def at(self, mentions: Indices) -> pl.Series:
         return self._both.gather((mentions >> 1) + (mentions & 1) * self._rows)
