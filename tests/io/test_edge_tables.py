@@ -247,3 +247,24 @@ def test_what_the_csv_module_writes_is_read_back(links, rows, separator):
     writer.writerows([("source", "target", "p"), *rows])
     network = weakspot.read(io.StringIO(text.getvalue()), repeats="parallel")
     assert links(network) == [(u, v, round(p, 12)) for u, v, p in rows if u != v]
+
+
+def test_a_leading_column_of_times_is_not_taken_for_nodes(read, refusal):
+    pairs = [(u, v) for u in range(1500, 1512) for v in range(u + 1, 1512)]
+    text = "".join(f"{20 * (row // 3)}\t{u}\t{v}\n" for row, (u, v) in enumerate(pairs))
+    assert "--source 2 --target 3" in refusal(text, probability=1)
+    assert read(text, source=2, target=3, probability=1).node_count == 12
+    assert read(text, source=1, target=2, probability=1).node_count == 22 + 11
+
+
+def test_ratings_that_are_also_item_numbers_are_not_taken_for_nodes(read):
+    text = "".join(f"u{row // 4} {row % 30} {row % 5}\n" for row in range(60))
+    assert read(text, probability=1).node_count == 15 + 30
+
+
+@pytest.mark.parametrize(
+    ("text", "nodes"),
+    [("a:b,c\nb:a\nc:a", ["a", "b", "c"]), ("GO:1 GO:2\nGO:2", ["GO:1", "GO:2"])],
+)
+def test_a_colon_without_a_space_in_an_adjacency_list(read, text, nodes):
+    assert list(read(text, format="adjlist", probability=1).nodes) == nodes

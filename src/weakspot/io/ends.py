@@ -15,6 +15,7 @@ from weakspot.io.table import Cells, Table, as_list
 from weakspot.io.wording import listed, quoted
 
 _ROW_NUMBERS = ("column1", "unnamed0", "index", "no", "nr", "")
+_SAMPLE = 100_000
 
 
 def draft_of_table(table: Table, options: Options) -> Draft:
@@ -104,7 +105,7 @@ def _number_series(
 def _check_plausible(
     table: Table, nodes: Sequence[Hashable], tails: Indices, heads: Indices
 ) -> None:
-    """Refuse a list of nodes with their values, which would pass for a list of links."""
+    """Refuse a table whose first two columns would only pass for the ends of links."""
     if table.named and names.end_columns(list(table.columns)):
         return
     sources, targets = ([to_number(nodes[at]) for at in ends[:50]] for ends in (tails, heads))
@@ -114,6 +115,20 @@ def _check_plausible(
             f"The columns {listed(table.columns)} seem to describe one node in each row. A link "
             "needs a column for each end: add them, or name them with --source and --target."
         )
+    if not table.named and _ends_come_second(table, len(nodes), tails, heads):
+        raise InputError(
+            "Columns 2 and 3 name the same things, and column 1 others, such as times or link ids. "
+            "Say which are the ends: --source 2 --target 3, or --source 1 --target 2."
+        )
+
+
+def _ends_come_second(table: Table, node_count: int, tails: Indices, heads: Indices) -> bool:
+    """Tell whether rows look like `time u v`, as contact data does."""
+    is_tail, is_head = (np.bincount(ends, minlength=node_count) > 0 for ends in (tails, heads))
+    if len(table.columns) < 3 or 5 * (is_tail & is_head).sum() > is_head.sum():
+        return False
+    second, third = (set(as_list(table.cells(name)[:_SAMPLE])) for name in [*table.columns][1:3])
+    return len(second & third) >= max(3, len(second) / 2, len(third) / 2)
 
 
 def _is_missing(node: object) -> bool:
