@@ -1,8 +1,10 @@
 """A real scheduler with two worker processes, all on loopback."""
 
+import json
 import os
 import signal
 import socket
+import subprocess
 import sys
 import time
 from contextlib import closing, contextmanager
@@ -176,3 +178,11 @@ def test_a_missing_extra_is_a_clear_error(monkeypatch):
 def test_something_else_than_a_client_is_refused(client):
     with pytest.raises(InputError, match="scheduler's address"):
         weakspot.evaluate(NETWORK, client=client)
+
+
+def test_the_command_line_gives_the_local_result(client):
+    command = [sys.executable, "-m", "weakspot", "evaluate", "topozoo:TataNld", "-p", "0.9"]
+    command += ["--seed", "4", "--json", "--scheduler", client.scheduler.address]
+    remote = json.loads(subprocess.check_output(command))
+    local = weakspot.evaluate(weakspot.read("topozoo:TataNld", probability=0.9), seed=4).to_dict()
+    assert remote | {"seconds": 0} == local | {"seconds": 0}
