@@ -195,7 +195,7 @@ def test_names_that_look_alike_get_a_note(read):
         (CLEAN, {"ignore": ["colour"]}, "no column or attribute 'colour'"),
         (CLEAN, {"drop_closed": True}, "--drop-closed does not apply"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "not text"),
-        (gzip.compress(CLEAN.encode())[:-12], {}, "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], {}, "damaged"),
         ("<!DOCTYPE html>\n<html></html>", {}, "web page"),
         ("digraph G {\n a -> b\n}", {}, "Graphviz"),
     ],
