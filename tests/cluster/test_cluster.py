@@ -75,12 +75,19 @@ def test_critical_gives_the_local_result_by_address(client, budget, measure):
     assert (remote.removed_nodes, remote.after) == (local.removed_nodes, local.after)
 
 
+def eventually(condition):
+    deadline = time.monotonic() + 20
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return met
+
+
 def test_the_callers_client_stays_open_and_holds_nothing(client):
     weakspot.evaluate(NETWORK, seed=1, client=client)
-    deadline = time.monotonic() + 20
-    while any(client.has_what().values()) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    assert not any(client.has_what().values())
+    with closing(Cluster(client)) as cluster:
+        _uncollected = cluster.submit(divmod, 100, [2])  # A traceback may keep jobs like this.
+        assert eventually(lambda: any(client.has_what().values()))
+    assert eventually(lambda: not any(client.has_what().values()))
 
 
 def test_outcomes_keep_their_order_and_errors_come_back(client):

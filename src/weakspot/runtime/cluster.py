@@ -12,6 +12,7 @@ import secrets
 import threading
 import time
 import warnings
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -45,6 +46,7 @@ class Cluster:
         self._name = secrets.token_hex(8)
         self._tasks = itertools.count()
         self._parcels: dict[str, tuple[Any, int]] = {}
+        self._futures: weakref.WeakSet[Any] = weakref.WeakSet()
         self._seen = self._checked = time.monotonic()
         try:
             with self._explained():
@@ -72,7 +74,9 @@ class Cluster:
         return [_Ticket(batch, *divmod(at, size)) for at in range(len(jobs))]
 
     def close(self) -> None:
-        """Release the shared data, and the connection unless it is the caller's."""
+        """Release all tasks and data, and the connection unless it is the caller's."""
+        for future in list(self._futures):  # Some may sit in a cycle until garbage is collected.
+            future.release()
         self._parcels.clear()
         if self._owned:
             with suppress(OSError):
@@ -92,7 +96,7 @@ class Cluster:
     def _start(self, order: bytes, parcels: dict[str, Any]) -> Any:
         # Left alone, the scheduler would heap the tasks on the worker that has the parcels.
         number = next(self._tasks)
-        return self._client.submit(
+        return self._task(
             _run_jobs,
             order,
             " ".join(parcels),
@@ -102,10 +106,15 @@ class Cluster:
             allow_other_workers=True,
         )
 
+    def _task(self, *call: object, **options: object) -> Any:
+        future = self._client.submit(*call, **options)
+        self._futures.add(future)
+        return future
+
     def _send(self, name: str, content: bytes) -> Any:
         kept = self._parcels.pop(name, None)
         key = f"parcel-{self._name}{name}"
-        self._parcels[name] = kept or (self._client.submit(bytes, content, key=key), len(content))
+        self._parcels[name] = kept or (self._task(bytes, content, key=key), len(content))
         return self._parcels[name][0]
 
     def _forget_old_parcels(self) -> None:
