@@ -115,7 +115,7 @@ def _check_plausible(
             f"The columns {listed(table.columns)} seem to describe one node in each row. A link "
             "needs a column for each end: add them, or name them with --source and --target."
         )
-    if not table.named and _ends_come_second(table, len(nodes), tails, heads):
+    if _ends_come_second(table, len(nodes), tails, heads):
         raise InputError(
             "Columns 2 and 3 name the same things, and column 1 others, such as times or link ids. "
             "Say which are the ends: --source 2 --target 3, or --source 1 --target 2."
@@ -123,9 +123,11 @@ def _check_plausible(
 
 
 def _ends_come_second(table: Table, node_count: int, tails: Indices, heads: Indices) -> bool:
-    """Tell whether rows look like `time u v`, as contact data does."""
+    """Tell whether rows with no header look like `time u v`, as contact data does."""
+    if table.named or len(table.columns) < 3:
+        return False
     is_tail, is_head = (np.bincount(ends, minlength=node_count) > 0 for ends in (tails, heads))
-    if len(table.columns) < 3 or 5 * (is_tail & is_head).sum() > is_head.sum():
+    if 5 * (is_tail & is_head).sum() > is_head.sum():
         return False
     second, third = (set(as_list(table.cells(name)[:_SAMPLE])) for name in [*table.columns][1:3])
     return len(second & third) >= max(3, len(second) / 2, len(third) / 2)

@@ -17,8 +17,7 @@ def parse(content: Content, options: Options) -> Draft:
     lines = [(number, line) for number, line in lines if line and not _COMMENT.match(line)]
     if not lines:
         raise InputError("There are only comments. List each node with its neighbours.")
-    colons = any(re.search(r":(\s|$)|^\d+:\d", line) for _, line in lines[:2])
-    colons = colons or _has_tight_colons([line for _, line in lines])
+    colons = _uses_colons([line for _, line in lines])
     claimed = None
     if colons and re.fullmatch(r"\d{1,18}(\s+\d+)?", lines[0][1]):
         claimed = int(lines.pop(0)[1].split()[0])
@@ -48,8 +47,10 @@ def has_shape(sample: list[list[str]]) -> bool:
     return 10 * len(set(rest) - set(firsts)) <= len(set(rest))
 
 
-def _has_tight_colons(lines: list[str]) -> bool:
-    """Tell `a:b,c` from a list of names that contain colons, such as `GO:1 GO:2`."""
+def _uses_colons(lines: list[str]) -> bool:
+    """Tell `a: b c` and `a:b,c` from a list of names that contain colons, such as `GO:1 GO:2`."""
+    if any(re.search(r":(\s|$)|^\d+:\d", line) for line in lines[:2]):
+        return True
     if not all(re.fullmatch(r"[^\s:,;]+:[^:]*", line) for line in lines):
         return False
     return len({line.partition(":")[0] for line in lines}) == len(lines)
