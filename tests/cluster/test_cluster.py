@@ -84,6 +84,7 @@ def eventually(condition):
 
 def test_the_callers_client_stays_open_and_holds_nothing(client):
     weakspot.evaluate(NETWORK, seed=1, client=client)
+    assert eventually(lambda: not any(client.has_what().values()))
     with closing(Cluster(client)) as cluster:
         _uncollected = cluster.submit(divmod, 100, [2])  # A traceback may keep jobs like this.
         assert eventually(lambda: any(client.has_what().values()))
