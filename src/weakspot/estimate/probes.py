@@ -11,8 +11,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.measures.base import Measure
-from weakspot.measures.effects import all_but, keeping
-from weakspot.worlds.model import Model, Worlds
+from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 _JOB_WORK, _MOST_PER_JOB = 2e6, 1 << 15
 

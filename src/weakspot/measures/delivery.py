@@ -9,8 +9,8 @@ from weakspot.arrays import Floats, Indices, Integers
 from weakspot.kernels.dominators import add_effects, new_dominators
 from weakspot.kernels.rooted import Commodities, add_link_gains, new_search
 from weakspot.measures.base import Measure
-from weakspot.measures.effects import Effects, all_but
-from weakspot.worlds.model import Model, Worlds
+from weakspot.measures.effects import Effects
+from weakspot.worlds.model import Model, Worlds, all_but
 
 
 class Delivery(Measure):

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Integers
-from weakspot.worlds.model import Model, Worlds
+from weakspot.arrays import Floats, Integers
+from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 if TYPE_CHECKING:
     from weakspot.measures.base import Measure
@@ -58,17 +58,3 @@ class Recounts(Effects):
     def work(self, count: int) -> float:
         """Return the cost of one count per element."""
         return self.measure.work(self.model) * (count + 1)
-
-
-def all_but(model: Model, removal: Integers) -> Flags:
-    """Flag the elements that a removal leaves."""
-    kept = np.ones(model.element_count, np.bool_)
-    kept[removal] = False
-    return kept
-
-
-def keeping(model: Model, worlds: Worlds, kept: Flags) -> Worlds:
-    """Return the worlds with only the kept elements: one row of flags, or one per world."""
-    nodes, links = np.split(kept, [model.node_count], axis=-1)
-    links = links & nodes.take(model.tails, -1) & nodes.take(model.heads, -1)
-    return worlds._replace(nodes=worlds.nodes & nodes, links=worlds.links & links)

@@ -15,11 +15,11 @@ from weakspot.kernels.arcs import Arcs, new_arcs
 from weakspot.kernels.balls import Limit, add_losses, count_within_length, new_ball, new_tree
 from weakspot.kernels.hops import count_within_hops, new_waves
 from weakspot.measures.base import Measure
-from weakspot.measures.effects import Effects, Recounts, all_but, keeping
+from weakspot.measures.effects import Effects, Recounts
 from weakspot.measures.pairs import Pairs, all_pairs, heaviest_pairs
 from weakspot.network import Network
 from weakspot.results.measured import Wording
-from weakspot.worlds.model import Model, Worlds
+from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 _SAMPLED_SOURCES = 256
 _TRIAL_SOURCES = 32

@@ -12,7 +12,6 @@ from weakspot.arrays import Floats, Integers
 from weakspot.estimate.accuracy import Accuracy
 from weakspot.estimate.probes import Probe
 from weakspot.estimate.survey import survey
-from weakspot.measures.effects import all_but, keeping
 from weakspot.planning.offers import LinkOffer, ListedLinks, NewLinks, Plan, as_array, as_plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.planner import Attacked, Decision
@@ -21,8 +20,9 @@ from weakspot.planning.scorer import changed
 from weakspot.problem import Problem
 from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
+from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
-from weakspot.worlds.model import Model, Worlds
+from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 _OF_GAIN = 0.01
 """The half-width that is aimed for, as a share of the plan's gain."""
@@ -104,7 +104,7 @@ def _differences(
         found = Estimates.exactly(np.where(abs(gains) > 1e-15 * values[firsts], gains, 0))
     else:
         probe = _Differences.of(question, cases, firsts, seconds)
-        work = PLANNING.gains_share * question.usual_seconds * PLANNING.visits_per_second
+        work = PLANNING.gains_share * question.usual_seconds * VISITS_PER_SECOND
         worlds = int(np.clip(work / probe.work, 32, 1 << 20))
         found = survey(probe, run, worlds, exact_work=work, enough=_is_sharp, stage="Scoring")
     same = (firsts == seconds).tolist()

@@ -12,7 +12,7 @@ from weakspot.planning.offers import Plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.question import Question
 from weakspot.planning.scorer import PlanScorer
-from weakspot.runtime.allowance import Allowance
+from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
 
 
@@ -26,7 +26,7 @@ def choose_judge(question: Question, run: Run) -> PlanScorer:
     is_quick = judge.is_exact and judge.size * world <= _layout_seconds(question)
     if is_quick or not question.unchanged.measure.allows_frontier:
         return judge
-    work = min(PLANNING.sweep_seconds, most) * PLANNING.visits_per_second
+    work = min(PLANNING.sweep_seconds, most) * VISITS_PER_SECOND
     if plan_sweep(question.unchanged.model, work) is None:
         return judge
     return _SweepingScorer(question, judge.worlds, judge.shares, judge.key)
@@ -34,7 +34,7 @@ def choose_judge(question: Question, run: Run) -> PlanScorer:
 
 def _layout_seconds(question: Question) -> float:
     steps = question.unchanged.model.link_count * STEP_WORK
-    return PLANNING.call_seconds + steps / PLANNING.visits_per_second
+    return PLANNING.call_seconds + steps / VISITS_PER_SECOND
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +48,13 @@ class _SweepingScorer(PlanScorer):
         return self.key is None or not self._too_wide
 
     def values(self, plan: Plan, losses: Losses, allowance: Allowance) -> Floats:
-        most = PLANNING.widest_sweep_seconds * PLANNING.visits_per_second
+        most = PLANNING.widest_sweep_seconds * VISITS_PER_SECOND
         sweep = plan_sweep(self._problem(plan).model, most)
         if sweep is None:
             self._too_wide.add(plan)
             return super().values(plan, losses, allowance)
         work = len(losses) * frontier.sweep_work(sweep)
-        allowance.spend(_layout_seconds(self.question) + work / PLANNING.visits_per_second)
+        allowance.spend(_layout_seconds(self.question) + work / VISITS_PER_SECOND)
         return frontier.pairs_after(sweep, losses.removals(plan))
 
     def gains(self, plan: Plan, losses: Losses, changes: Integers, allowance: Allowance) -> Floats:

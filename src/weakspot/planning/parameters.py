@@ -57,10 +57,9 @@ class PlanningParameters:
     tolerance: float = 1e-12
     """Values within this share of each other differ only by rounding."""
 
-    visits_per_second: float = 2e8
     world_visits: int = 30
     call_seconds: float = 3e-4
-    """For counting work: a visit to a node or link, what a world adds, and what a call adds."""
+    """For counting work: what a world adds to its visits, and what a call adds."""
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from weakspot.network import Network
 from weakspot.planning.offers import Additions, LinkOffer, Offer, Plan, Protections, as_array
 from weakspot.planning.parameters import PLANNING
 from weakspot.problem import Problem
+from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.worlds.model import Model
 
 
@@ -78,13 +79,13 @@ class Question:
     def world_seconds(self) -> float:
         """The counted work of measuring one world."""
         visits = self.unchanged.measure.work(self.unchanged.model) + PLANNING.world_visits
-        return visits / PLANNING.visits_per_second
+        return visits / VISITS_PER_SECOND
 
     def gains_seconds(self, count: int) -> float:
         """Return the counted work of finding what each of so many changes gains in one world."""
         if not self.has_shortcut:
             return count * self.world_seconds
-        return 4 * self.world_seconds + count / PLANNING.visits_per_second
+        return 4 * self.world_seconds + count / VISITS_PER_SECOND
 
     @property
     def usual_seconds(self) -> float:

@@ -12,15 +12,14 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.probes import Value
 from weakspot.estimate.sampler import WorldSampler
-from weakspot.measures.effects import keeping
 from weakspot.planning.losses import Losses
 from weakspot.planning.offers import LinkOffer, Plan, Upgrades, as_array, as_plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.question import Question
 from weakspot.problem import Problem
-from weakspot.runtime.allowance import Allowance
+from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.worlds.enumeration import world_count
-from weakspot.worlds.model import Model, Worlds
+from weakspot.worlds.model import Model, Worlds, keeping
 from weakspot.worlds.worldset import WorldSet
 
 _MOST_GAINS = 1 << 19
@@ -88,7 +87,7 @@ class PlanScorer:
         for rows, worlds, shares in self._blocks(problem, plan, losses, size):
             found, work = self._gains_in(problem, worlds, changes)
             gains[rows] += shares @ found.reshape(-1, len(shares), len(changes))
-            allowance.spend(len(found) * work / PLANNING.visits_per_second)
+            allowance.spend(len(found) * work / VISITS_PER_SECOND)
         allowance.spend(PLANNING.call_seconds)
         # A link that the loss takes gains nothing.
         lost = losses.elements - offer.first_element

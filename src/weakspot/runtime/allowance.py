@@ -13,6 +13,8 @@ from weakspot.runtime.run import Halt, Run
 
 NOMINAL_CORES = 2
 """Without a time limit, parallel work is planned as if for this many cores."""
+VISITS_PER_SECOND = 2e8
+"""The visits to a node or link that count as one second."""
 
 _LONGEST_SLICE, _SHORTEST_SLICE = 0.02, 0.0005
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 from weakspot.arrays import Integers
 from weakspot.problem import Answer, Problem
+from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
-from weakspot.search.exhaustive.one_pass import WORK_PER_SECOND, try_every_removal
+from weakspot.search.exhaustive.one_pass import try_every_removal
 from weakspot.search.fast import searches_for
 
 
@@ -37,7 +38,7 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
     elif effort >= 1 and problem.budget < 3 * problem.cheapest and not len(problem.model.uncertain):
         seconds = PROOF.seconds_for_two
     trying = run.within(1.5 * PROOF.share * run.seconds_left)
-    if (tried := try_every_removal(problem, trying, seconds * WORK_PER_SECOND)) is None:
+    if (tried := try_every_removal(problem, trying, seconds * VISITS_PER_SECOND)) is None:
         return searches_for(problem).search(problem, start, run, effort)
     if tried.optimal or run.halt.is_set():
         return tried

@@ -255,6 +255,20 @@ class Model:
         return ends, np.concatenate([at_tail, at_head]).astype(np.uint32)
 
 
+def all_but(model: Model, removal: Integers) -> Flags:
+    """Flag the elements that a removal leaves."""
+    kept = np.ones(model.element_count, np.bool_)
+    kept[removal] = False
+    return kept
+
+
+def keeping(model: Model, worlds: Worlds, kept: Flags) -> Worlds:
+    """Return the worlds with only the kept elements: one row of flags, or one per world."""
+    nodes, links = np.split(kept, [model.node_count], axis=-1)
+    links = links & nodes.take(model.tails, -1) & nodes.take(model.heads, -1)
+    return worlds._replace(nodes=worlds.nodes & nodes, links=worlds.links & links)
+
+
 def matches(wanted: np.ndarray, keys: np.ndarray) -> tuple[Integers, Integers]:
     """Return all pairs (i, j) for which `wanted[i] == keys[j]`, in the order of i."""
     order = np.argsort(keys, kind="stable")

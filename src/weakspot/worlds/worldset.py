@@ -13,7 +13,7 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.kernels.draw import deal_coins, fill_keys
 from weakspot.worlds.enumeration import all_worlds, without_idle_coins, world_count
-from weakspot.worlds.model import Model, Worlds
+from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 MOST_HELD_COINS = 3e7
 """A set with more worlds times coins than this is drawn again for each use, and not kept."""
@@ -78,16 +78,11 @@ class WorldSet:
 
     def mean(self, values: Callable[[Model, Worlds], Floats], removal: Integers) -> float:
         """Return the mean of `values`, such as those of a measure, with some elements removed."""
-        model = self.model
-        kept = np.ones(model.element_count, np.bool_)
-        kept[removal] = False
-        nodes = kept[: model.node_count]
-        links = kept[model.node_count :] & nodes[model.tails] & nodes[model.heads]
-        total = 0.0
-        for worlds, shares in self.batches():
-            left = worlds._replace(nodes=worlds.nodes & nodes, links=worlds.links & links)
-            total += float(np.sum(values(model, left) * shares))
-        return total
+        model, kept = self.model, all_but(self.model, removal)
+        return sum(
+            float(np.sum(values(model, keeping(model, worlds, kept)) * shares))
+            for worlds, shares in self.batches()
+        )
 
     def batches(self) -> Iterable[Batch]:
         """Return the worlds, some at a time."""

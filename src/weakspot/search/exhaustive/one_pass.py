@@ -8,15 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
-from weakspot.measures.effects import Effects, keeping
+from weakspot.measures.effects import Effects
 from weakspot.problem import MOST_OTHERS, Answer, Problem
+from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
 from weakspot.search.exhaustive.removals import affordable_sets
-from weakspot.worlds.model import Worlds
+from weakspot.worlds.model import Worlds, keeping
 from weakspot.worlds.worldset import WorldSet
 
-WORK_PER_SECOND = 2e8
-"""Visits to a node or link, on one core."""
 _JOB_WORK = 4e6
 
 
@@ -66,7 +65,7 @@ def try_every_removal(problem: Problem, run: Run, most_work: float) -> Answer | 
         problem.top_degree(best),
         optimal=len(outcomes) == len(jobs),
         others=tuple(others[:MOST_OTHERS]),
-        seconds=len(firsts) * each / WORK_PER_SECOND,
+        seconds=len(firsts) * each / VISITS_PER_SECOND,
     )
 
 

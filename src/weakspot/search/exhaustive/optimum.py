@@ -13,8 +13,9 @@ from weakspot.estimate.frontier import WIDEST, pairs_after, plan_sweep, sweep_wo
 from weakspot.kernels.frontier import Sweep
 from weakspot.problem import Answer, Problem
 from weakspot.programs.limits import is_small
+from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
-from weakspot.search.exhaustive.one_pass import WORK_PER_SECOND, try_every_removal
+from weakspot.search.exhaustive.one_pass import try_every_removal
 from weakspot.search.exhaustive.removals import MOST_REMOVALS, full_removals, most_removals
 from weakspot.worlds.enumeration import without_idle_coins, world_count
 
@@ -56,10 +57,10 @@ def solve_if_quick(problem: Problem, run: Run, effort: float) -> Answer | None:
     if most_removals(problem) > _QUICK_REMOVALS or (removals := full_removals(problem)) is None:
         return None
     work, batches = _plan(problem, removals, run)
-    affordable = run.seconds_left * WORK_PER_SECOND / 4 if run.limited else effort * _QUICK_WORK
+    affordable = run.seconds_left * VISITS_PER_SECOND / 4 if run.limited else effort * _QUICK_WORK
     if work > min(affordable, _QUICK_WORK):
         return None
-    return replace(_lowest(problem, removals, batches, run), seconds=work / WORK_PER_SECOND)
+    return replace(_lowest(problem, removals, batches, run), seconds=work / VISITS_PER_SECOND)
 
 
 def _plan(problem: Problem, removals: Integers, run: Run) -> tuple[float, Iterator[Floats]]:
@@ -89,7 +90,7 @@ def _swept(sweep: Sweep, removals: Integers, run: Run) -> Iterator[Floats]:
 def _enumerated(problem: Problem, removals: Integers, run: Run) -> Iterator[Floats]:
     for removal in removals:
         model = problem.model.without(removal[removal >= 0])
-        work = min(10 * MOST_WORK, 1e6 + run.seconds_left * WORK_PER_SECOND)
+        work = min(10 * MOST_WORK, 1e6 + run.seconds_left * VISITS_PER_SECOND)
         if (value := exact_mean(model, problem.measure, run, work)) is None:
             return
         yield np.array([value])

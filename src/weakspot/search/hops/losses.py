@@ -8,13 +8,12 @@ from weakspot.arrays import Flags, Floats, Integers
 from weakspot.kernels.arcs import new_arcs
 from weakspot.kernels.balls import new_ball, new_tree
 from weakspot.kernels.detours import Paths, add_sources, mark_near, new_layers
-from weakspot.measures.effects import all_but, keeping
 from weakspot.measures.short_paths import ShortPaths
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.hops.parameters import HOPS
 from weakspot.search.swaps.annealing import ScoredRemoval
-from weakspot.worlds.model import Model, Worlds
+from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 
 class BallLosses:

@@ -10,12 +10,11 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.measures.base import Measure
 from weakspot.problem import Problem
-from weakspot.runtime.allowance import Allowance
+from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
 from weakspot.worlds.worldset import MOST_HELD_COINS, WorldSet
 
 # Work is counted in visits to a node or link.
-VISITS_PER_SECOND = 2e8
 _CALL_WORK = 2e4
 _JOB_WORK = 2e6
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.problem import Answer, Problem
-from weakspot.runtime.allowance import Allowance
+from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
-from weakspot.search.local.scores import VISITS_PER_SECOND, Scorer, affordable_worlds
+from weakspot.search.local.scores import Scorer, affordable_worlds
 from weakspot.search.starts import AGREEMENT
 from weakspot.search.swaps.parameters import RESTARTS
 
