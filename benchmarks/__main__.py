@@ -15,7 +15,7 @@ NAMES = (
     "deterministic",
     "dismantling",
     "hops",
-    "supply",
+    "delivery",
     "harden",
     "coverage",
     "estimation",

@@ -11,18 +11,22 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 
 import brute
+import brute_measures
 import numpy as np
 import pytest
+from small_problems import new_run, problem_of
 
 import weakspot
 from weakspot import ClusterError, InputError
 from weakspot.estimate.probes import Value
 from weakspot.estimate.sampler import WorldSampler
 from weakspot.measures.pairs import Pairs
+from weakspot.measures.registry import choose_measure
 from weakspot.runtime import cluster as cluster_module
 from weakspot.runtime.cluster import Cluster
 from weakspot.runtime.parcels import pack, unpack
 from weakspot.runtime.run import Run
+from weakspot.search.fast import searches_for
 from weakspot.worlds.model import Model
 
 distributed = pytest.importorskip("distributed")
@@ -83,6 +87,22 @@ def test_critical_gives_the_local_result_by_address(client, budget, measure):
     local = weakspot.critical(NETWORK, threads=1, **options)
     remote = weakspot.critical(NETWORK, client=client.scheduler.address, **options)
     assert (remote.removed_nodes, remote.after) == (local.removed_nodes, local.after)
+
+
+@pytest.mark.parametrize(
+    "options", [{"measure": "supply"}, {"measure": "traffic"}, {"max_hops": 2}]
+)
+def test_the_searches_of_other_measures_give_the_local_result(client, options):
+    network = brute_measures.with_measure_data(NETWORK, 1, 60)
+    problem = problem_of(
+        network, 4, "links", measure=choose_measure(options.get("measure", "epc"), network, options)
+    )
+    with closing(Cluster(client)) as cluster:
+        local, remote = (
+            searches_for(problem).search(problem, None, run, 0.01)
+            for run in (new_run(4), Run(4, cluster))
+        )
+    assert (remote.removal.tolist(), remote.starts) == (local.removal.tolist(), local.starts)
 
 
 def eventually(condition):

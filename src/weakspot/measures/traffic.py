@@ -14,6 +14,8 @@ from weakspot.kernels.rooted import Commodities
 from weakspot.kernels.served import fill_traffic_gains, sum_connected
 from weakspot.measures.base import Measure
 from weakspot.measures.delivery import Delivery
+from weakspot.measures.effects import Effects, Recounts
+from weakspot.measures.traffic_effects import BlockTrees
 from weakspot.network import Network
 from weakspot.results.measured import Wording
 from weakspot.worlds.model import Model, Worlds
@@ -94,6 +96,17 @@ class CarriedTraffic(Delivery):
         passes = 1.0 if self._follows_components(model) else 6 + len(self.commodities.sources) / 200
         return super().work(model) * passes + len(self.amounts) / 3
 
+    def effects(self, model: Model, *, with_links: bool) -> Effects:
+        """Return one tree for all trips, or else one for each origin."""
+        if not self._follows_components(model):
+            return super().effects(model, with_links=with_links)
+        return BlockTrees(model, *self._either_way, Recounts(model, self))
+
+    def regains(self, model: Model, removal: Integers) -> Effects:
+        """Return one count per removed element, or a tree per origin if that is less work."""
+        ways = (Recounts(model, self), super().effects(model, with_links=True))
+        return min(ways, key=lambda way: way.work(len(removal)))
+
     def link_gains(self, model: Model, worlds: Worlds, tails: Indices, heads: Indices) -> Floats:
         """Return the traffic between the two components that each link would join."""
         places = np.count_nonzero(self._volumes)
@@ -131,6 +144,14 @@ class CarriedTraffic(Delivery):
     def _volumes(self) -> Floats:
         ends = np.append(self.origins, self.destinations)
         return np.bincount(ends, np.tile(self.amounts, 2), len(self.zones)).astype(np.float64)
+
+    @cached_property
+    def _either_way(self) -> tuple[tuple[Indices, Indices], Floats]:
+        """The pairs of nodes with traffic, and their amounts in both directions together."""
+        ends = np.sort([self.origins, self.destinations], axis=0).astype(np.int64)
+        pairs, rows = np.unique(ends[0] << 32 | ends[1], return_inverse=True)
+        amounts = np.bincount(rows, self.amounts).astype(np.float64)
+        return ((pairs >> 32).astype(np.uint32), pairs.astype(np.uint32)), amounts
 
     def _follows_components(self, model: Model) -> bool:
         return not model.directed and not self.zones.any()

@@ -46,8 +46,10 @@ FAST_SEARCHES = {
     ("LargestComponent", False): Searches("largest.annealing", reaching="largest.division"),
     ("ShortPaths", False): Searches("hops.search"),
     ("ShortPaths", True): Searches("hops.search"),
-    ("Supply", False): Searches("supply.search"),
-    ("Supply", True): Searches("supply.search"),
+    ("CarriedTraffic", False): Searches("delivery.traffic"),
+    ("CarriedTraffic", True): Searches("delivery.traffic"),
+    ("Supply", False): Searches("delivery.supply"),
+    ("Supply", True): Searches("delivery.supply"),
 }
 
 

@@ -13,7 +13,6 @@ from weakspot.runtime.run import Run
 from weakspot.search.hops.losses import BallLosses, setup_seconds, source_seconds
 from weakspot.search.hops.parameters import HOPS
 from weakspot.search.local import search as local
-from weakspot.search.pairs.memetic import search_pairs
 from weakspot.search.swaps.annealing import SwapAnnealing
 from weakspot.search.swaps.restarts import StartJob, search_from_starts
 from weakspot.worlds.model import Worlds
@@ -25,13 +24,10 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
     measure = cast(ShortPaths, problem.measure)
     if measure.max_hops and measure.max_length:  # The best detour is then not a shortest one.
         return local.search(problem, start, run, effort)
-    model, pairs = problem.measure.proxy(problem.model)
-    brief = run.branch("cuts").within(HOPS.cuts_share * run.seconds_left)
-    proxy = replace(problem, model=model, measure=pairs)
-    given = [search_pairs(proxy, start, brief, HOPS.cuts_share * effort).removal]
+    given = [local.best_against_pairs(problem, start, run, effort, HOPS.cuts_share).removal]
     given += [] if start is None else [problem.fitted(start)]
     allowance = Allowance.of(run, default=effort * HOPS.usual_seconds)
-    repeats = HOPS.first_repeats if len(model.uncertain) else 1
+    repeats = HOPS.first_repeats if len(problem.model.uncertain) else 1
     overhead = HOPS.change_seconds * local.usual_size(problem)
     seconds = HOPS.first_changes * (overhead + repeats * _changes_seconds(problem))
     return search_from_starts(problem, _anneal, given, seconds, run, allowance)

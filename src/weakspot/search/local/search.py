@@ -26,12 +26,18 @@ def search(
     problem: Problem, start: Integers | None, run: Run, effort: float, by: Improvement | None = None
 ) -> Answer:
     """Improve what is best against undirected pairs, which is a good start against any measure."""
-    model, measure = problem.measure.proxy(problem.model)
-    proxy = replace(problem, model=model, measure=measure)
-    share = LOCAL.start_share
-    found = search_pairs(proxy, start, run.within(share * run.seconds_left), share * effort)
+    found = best_against_pairs(problem, start, run, effort, LOCAL.start_share)
     starts = [found.removal, *found.others[: LOCAL.other_starts], problem.top_degree()]
     return improve(problem, starts, run, effort, by)
+
+
+def best_against_pairs(
+    problem: Problem, start: Integers | None, run: Run, effort: float, share: float
+) -> Answer:
+    """Spend a share of the time on the measure's proxy, which has the search for pairs."""
+    model, measure = problem.measure.proxy(problem.model)
+    proxy, brief = replace(problem, model=model, measure=measure), share * run.seconds_left
+    return search_pairs(proxy, start, run.branch("cuts").within(brief), share * effort)
 
 
 def improve(

@@ -47,7 +47,9 @@ def search_from_starts(
             starts = [*[None] * max(1, cores - len(going_on)), *going_on]
             results.play(starts, left if is_last else seconds, polishing=False)
             if not allowance.timed and results.agreeing(close) >= RESTARTS.agreeing:
-                kept = 0 if is_certain else min(kept, RESTARTS.growth * seconds)
+                # Starts that end alike on different worlds leave nothing for more worlds to settle.
+                settled = is_certain or results.agreeing(0) >= RESTARTS.agreeing
+                kept = 0 if settled else min(kept, seconds)
                 break
             if is_last:
                 break

@@ -1,4 +1,4 @@
-"""Choose the cuts that cover the most demand within the budget. Shared parts count once."""
+"""Choose the cuts that cover the most within the budget. Shared parts count once."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -6,11 +6,11 @@ from scipy.sparse import csr_array
 from weakspot.arrays import Floats, Integers
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
-from weakspot.search.supply.parameters import PACKING
-from weakspot.search.supply.pool import SupplyCut
+from weakspot.search.delivery.parameters import PACKING
+from weakspot.search.delivery.pool import Cut
 
 Packings = dict[tuple[int, ...], float]
-"""The demand that each of some removals is known to cut off."""
+"""The amount that each of some removals is known to cut off."""
 
 
 class Coverage:
@@ -37,12 +37,12 @@ class Coverage:
 
 
 def pack(
-    problem: Problem, cuts: list[SupplyCut], demands: Floats, key: int, allowance: Allowance
+    problem: Problem, cuts: list[Cut], amounts: Floats, key: int, allowance: Allowance
 ) -> Packings:
     """Drop a few cuts and fill the budget greedily, again and again. Return the better packings."""
     random = np.random.default_rng(key)
     costs = Coverage([cut.elements for cut in cuts], problem.costs)
-    gains = Coverage([cut.behind for cut in cuts], demands)
+    gains = Coverage([cut.behind for cut in cuts], amounts)
     step = PACKING.step_seconds + PACKING.entry_seconds * (costs.entries + gains.entries)
 
     def fill(chosen: list[int], luck: Floats, exponent: float) -> float:

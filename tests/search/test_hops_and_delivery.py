@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import brute
+import brute_measures
 import networkx as nx
 import numpy as np
 import pytest
@@ -15,17 +16,19 @@ from small_problems import (
     small_case,
 )
 
+import weakspot
 from weakspot import Network
 from weakspot.measures.registry import choose_measure
+from weakspot.network import Traffic
 from weakspot.runtime.allowance import Allowance
+from weakspot.search.delivery.pool import SupplyCutPool
 from weakspot.search.fast import searches_for
 from weakspot.search.hops.losses import BallLosses
 from weakspot.search.hops.search import _anneal
-from weakspot.search.supply.pool import SupplyCutPool
 from weakspot.search.swaps.restarts import StartJob
 from weakspot.worlds.worldset import WorldSet
 
-KINDS = ("hops", "length", "supply")
+KINDS = ("hops", "length", "supply", "traffic")
 
 
 def with_measure(network, problem, kind, directed=False):
@@ -37,9 +40,11 @@ def with_measure(network, problem, kind, directed=False):
         link_lengths=rng.uniform(0.5, 1.5, network.link_count),
         supplies=np.arange(count) == 0,
         demands=rng.choice([0, 1, 2.5, 9], count),
+        traffic=brute_measures.with_measure_data(network, 1, 3 * count).traffic,
+        zones=np.arange(count) == 2 if directed else None,
     )
     name, options = {"hops": ("epc", {"max_hops": 2}), "length": ("epc", {"max_length": 2.2})}.get(
-        kind, ("supply", {})
+        kind, (kind, {})
     )
     costs = problem.costs.copy()
     costs[0] = np.inf if kind == "supply" else costs[0]
@@ -139,12 +144,51 @@ def test_cuts_that_pay_only_when_whole_are_found_and_combined(probability, budge
     assert problem.measure.ceiling(problem.model.without(found)) == pytest.approx(332 - lost)
 
 
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize(("budget", "lost"), [(3, 7), (4, 10), (7, 17)])
+def test_the_cuts_that_trips_cross_are_found_and_not_those_between_busy_places(
+    directed, budget, lost
+):
+    """Four meshes in a row are tied by 3, 1 and 4 links. No trip takes the one in the middle."""
+    mesh = nx.convert_node_labels_to_integers(nx.circulant_graph(30, [1, 2, 5]))
+    graph = nx.disjoint_union_all([mesh] * 4)
+    for first, ties in ((0, 3), (30, 1), (60, 4)):
+        graph.add_edges_from((first + 7 * i, first + 30 + 7 * i) for i in range(ties))
+    origins = np.uint32([*range(1, 15, 2), *range(61, 81, 2)])
+    network = weakspot.read(
+        graph.to_directed() if directed else graph, probability=0.999, directed=directed
+    )
+    network = replace(network, traffic=Traffic(origins, origins + 35, np.ones(17)))
+    problem = problem_of(network, budget, "links", measure=choose_measure("traffic", network, {}))
+    found = search(problem, effort=0.02).removal
+    assert problem.measure.ceiling(problem.model.without(found)) == 17 - lost
+
+
+@pytest.mark.parametrize("elements", ["nodes", "links"])
+@pytest.mark.parametrize("name", ["ky4.inp", "Net6.inp", "case2869pegase.m"])
+def test_two_losses_in_a_real_network_equal_those_of_exhaustive_search(data, name, elements):
+    network = weakspot.read(data / "infrastructure" / name, probability=1)
+    proven = weakspot.critical(
+        network,
+        k=2,
+        elements=elements,
+        measure="supply",
+        protect_supplies=True,
+        explain=False,
+        seed=1,
+    )
+    problem = problem_of(network, 2, elements, measure=choose_measure("supply", network, {}))
+    problem.costs[list(proven.protected)] = np.inf
+    assert proven.optimal
+    assert left(problem, search(problem, effort=0.05).removal) == pytest.approx(proven.after.value)
+
+
 def medium(kind):
     network = network_of(nx.connected_watts_strogatz_graph(60, 4, 0.2, seed=3), 0.9)
     return with_measure(network, problem_of(network, 3), kind)
 
 
-@pytest.mark.parametrize("kind", ["hops", "supply"])
+@pytest.mark.parametrize("kind", ["hops", "supply", "traffic"])
 def test_a_seed_repeats_on_any_threads(kind):
     one, three = (search(medium(kind), new_run(2, threads), 0.01) for threads in (1, 3))
     assert one.removal.tolist() == three.removal.tolist()
@@ -154,7 +198,7 @@ def test_a_seed_repeats_on_any_threads(kind):
     )
 
 
-@pytest.mark.parametrize("kind", ["hops", "supply"])
+@pytest.mark.parametrize("kind", ["hops", "supply", "traffic"])
 def test_a_default_run_ends_once_the_starts_agree(kind):
     network = network_of(nx.petersen_graph(), 1)
     answer = search(with_measure(network, problem_of(network, 2), kind), effort=1)
@@ -162,7 +206,7 @@ def test_a_default_run_ends_once_the_starts_agree(kind):
     assert answer.seconds < 2
 
 
-@pytest.mark.parametrize("kind", ["hops", "supply"])
+@pytest.mark.parametrize("kind", ["hops", "supply", "traffic"])
 def test_ctrl_c_or_no_time_still_spends_the_budget(kind):
     problem = medium(kind)
     for run in (interrupting(new_run()), new_run().within(0)):

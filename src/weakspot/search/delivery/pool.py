@@ -10,11 +10,11 @@ from weakspot.arrays import Flags, Floats, Integers
 from weakspot.kernels.isolate import CutRecords, FeedGraph, grow_cuts, new_growth
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
-from weakspot.search.supply.parameters import POOL
+from weakspot.search.delivery.parameters import POOL
 
 
-class SupplyCut(NamedTuple):
-    """Some elements, and the nodes with demand that they cut off."""
+class Cut(NamedTuple):
+    """Some elements, and the nodes with demand or the trips that they cut off."""
 
     elements: Integers
     behind: Integers
@@ -24,29 +24,51 @@ class SupplyCut(NamedTuple):
     """The demand behind it per cost."""
 
 
+class CostClasses(NamedTuple):
+    """The classes of cost within which cuts compete."""
+
+    cheapest: float
+    per_doubling: float
+    room: Integers
+    """How many cuts to keep in each."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> "CostClasses":
+        """Return classes from the cheapest element up to the budget."""
+        cheapest = float(problem.costs[problem.costs > 0].min(initial=problem.max_cost))
+        doublings = max(1.0, np.log2(problem.max_cost / cheapest))
+        fineness = min(POOL.classes_per_doubling, (POOL.most_classes - 1) / doublings)
+        costs = cheapest * 2 ** (np.arange(int(fineness * doublings) + 2) / fineness)
+        room = np.maximum(POOL.per_class, 3 * problem.max_cost / costs).astype(np.int64)
+        return cls(cheapest, fineness, room)
+
+
 class SupplyCutPool:
     """The best cuts so far."""
 
-    def __init__(self, problem: Problem, supplies: Flags, demands: Floats, key: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        supplies: Flags,
+        demands: Floats,
+        key: int,
+        zones: Flags | None = None,
+    ) -> None:
         """`demands` must be 0 where no supply ever reaches."""
         self._problem, self._random = problem, np.random.default_rng(key)
-        graph = self._graph = feed_graph(problem, supplies, demands)
+        graph = self._graph = feed_graph(problem, supplies, demands, zones)
         self._growth = new_growth(graph, key)
-        paid = graph.capacities[graph.capacities > 0]
-        cheapest = float(paid.min(initial=problem.max_cost))
-        doublings = max(1.0, np.log2(problem.max_cost / cheapest))
-        fineness = min(POOL.classes_per_doubling, (POOL.most_classes - 1) / doublings)
-        classes, count = int(fineness * doublings) + 2, len(graph.demands)
+        classes, count = CostClasses.of(problem), len(graph.demands)
         self._noted = CutRecords(
-            records=np.zeros((len(demands), classes), np.float32),
-            floors=np.zeros(classes),
-            cheapest=cheapest,
-            classes_per_doubling=fineness,
+            records=np.zeros((len(demands), len(classes.room)), np.float32),
+            floors=np.zeros(len(classes.room)),
+            cheapest=classes.cheapest,
+            classes_per_doubling=classes.per_doubling,
             items=np.empty(max(8 * count + len(graph.heads), 1 << 18), np.int64),
             filled=np.zeros(1, np.int64),
         )
         self._seeds = graph.demands * ~graph.supplied
-        self.cuts: list[SupplyCut] = []
+        self.cuts: list[Cut] = []
 
     def grow(self, lost: Flags, allowance: Allowance) -> None:
         """Grow cuts for a while, some of them from parts of the `lost` nodes."""
@@ -95,17 +117,14 @@ class SupplyCutPool:
             middle, end = at + 3 + size, at + 3 + size + count
             elements, behind = np.unique(noted.items[at + 3 : middle]), noted.items[middle:end]
             ratio = self._graph.demands[behind].sum() / self._problem.cost(elements)
-            self.cuts.append(SupplyCut(elements, behind.copy(), grade, ratio))
+            self.cuts.append(Cut(elements, behind.copy(), grade, ratio))
             at = end
         noted.filled[0] = 0
         return len(self.cuts) - before
 
     def _prune(self) -> None:
         """Keep the best of each class, among those that still hold a record."""
-        noted, kept = self._noted, []
-        grades = np.arange(len(noted.floors))
-        costs = noted.cheapest * 2 ** (grades / noted.classes_per_doubling)
-        room = np.maximum(POOL.per_class, 3 * self._problem.max_cost / costs).astype(int)
+        noted, room, kept = self._noted, CostClasses.of(self._problem).room, []
         for cut in sorted(self.cuts, key=lambda cut: -cut.ratio):
             lowest = noted.records[cut.behind, cut.grade].min()
             if room[cut.grade] > 0 and cut.ratio * (1 + 1e-6) >= lowest:
@@ -115,11 +134,13 @@ class SupplyCutPool:
         self.cuts = kept
 
 
-def feed_graph(problem: Problem, supplies: Flags, demands: Floats) -> FeedGraph:
+def feed_graph(
+    problem: Problem, supplies: Flags, demands: Floats, zones: Flags | None
+) -> FeedGraph:
     """Return the flow network of a problem, once the elements that cost nothing are removed.
 
     Vertex `v` is node `v` and has its demand. A node that can be removed is fed through a second
-    vertex, by an arc of its cost.
+    vertex, by an arc of its cost. A zone feeds no other node unless it is a supply.
     """
     model = problem.model.without(np.flatnonzero(problem.costs == 0))
     costs = np.where(
@@ -132,6 +153,9 @@ def feed_graph(problem: Problem, supplies: Flags, demands: Floats) -> FeedGraph:
     fed, feeding, total = model.heads[links], model.tails[links], count + len(split)
     if not model.directed:
         fed, feeding, links = np.append(fed, feeding), np.append(feeding, fed), np.tile(links, 2)
+    if zones is not None:
+        usable = supplies[feeding] | ~zones[feeding]
+        fed, feeding, links = fed[usable], feeding[usable], links[usable]
     tails, heads = np.append(split, inlets[fed]), np.append(inlets[split], feeding)
     elements = np.append(split, count + links)
     fixed = np.isinf(costs[elements])

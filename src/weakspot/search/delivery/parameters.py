@@ -1,4 +1,4 @@
-"""The tuning of the search for lost supply. Seconds are nominal."""
+"""The tuning of the search for lost demand and traffic. Seconds are nominal."""
 
 from dataclasses import dataclass
 
@@ -44,13 +44,13 @@ class PackingParameters:
 
 
 @dataclass(frozen=True)
-class SupplyParameters:
+class DeliveryParameters:
     """How a start divides its time."""
 
-    usual_seconds: float = 7.0
+    usual_seconds: float = 6.0
     """The most counted work without a time limit."""
-    first_passes: float = 150.0
-    """The length of the first starts, in passes over the network per removed element."""
+    first_seconds: float = 6e-6
+    """The length of the first starts, per element of the network and per removed one."""
     shortest_start: float = 0.02
     rounds: int = 4
     """Of growing and packing."""
@@ -60,15 +60,38 @@ class SupplyParameters:
     """Of a start, on a certain and on an uncertain network."""
     finalists: int = 6
     """The packings that are scored on sampled worlds."""
-    runners_up: int = 2
-    """Of those, so many are handed in beside the best."""
+    handed_in: int = 3
+    """Of those, so many are handed in beside the one that was annealed."""
     changes_per_world: float = 8.0
     """Swaps take as many worlds as leave time for so many changes per removed element."""
     most_worlds: int = 2048
     swap_heat: float = 0.3
-    element_seconds: float = 4e-8
-    """Per element and world, for the single losses."""
+    visit_seconds: float = 2.8e-9
+    """Per unit of the work that the single losses take."""
+    count_seconds: float = 1e-8
+    """Per unit of the work that one count of the measure takes."""
     change_seconds: float = 3e-4
 
 
-POOL, PACKING, SUPPLY = PoolParameters(), PackingParameters(), SupplyParameters()
+@dataclass(frozen=True)
+class TrafficParameters:
+    """More cores meet more of the cuts, and leave each less time to grow."""
+
+    pairs_share: float = 0.1
+    """Of the time, for the removal that is best against pairs weighted by their traffic."""
+    most_trips: int = 2048
+    """About so many trips are drawn to value the cuts."""
+    most_cuts: int = 4000
+    """More are pruned at once, to save memory."""
+    lone_cores: float = 0.3
+    """The share of cores that are one node. Each doubling of the others is as likely."""
+    growth_per_setup: float = 2.0
+    """A core's cuts grow for so many times as long as it takes to set it up."""
+    core_seconds: float = 2.5e-3
+    element_seconds: float = 4e-7
+    cut_seconds: float = 5e-5
+    trip_seconds: float = 2e-8
+
+
+POOL, PACKING = PoolParameters(), PackingParameters()
+DELIVERY, TRAFFIC = DeliveryParameters(), TrafficParameters()

@@ -1,0 +1,121 @@
+"""The cuts that part trips. The nodes around one end of a trip, a core, stand in for supplies."""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.measures.traffic import CarriedTraffic
+from weakspot.problem import Answer, Problem
+from weakspot.runtime.allowance import Allowance
+from weakspot.runtime.run import Run
+from weakspot.search.delivery.parameters import TRAFFIC
+from weakspot.search.delivery.pool import CostClasses, Cut, SupplyCutPool
+from weakspot.search.delivery.starts import search_by_cuts
+from weakspot.search.local import search as local
+from weakspot.worlds.model import Model
+from weakspot.worlds.worldset import WorldSet
+
+
+def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
+    """Return the best removal found, from a start if one is given."""
+    given = [local.best_against_pairs(problem, start, run, effort, TRAFFIC.pairs_share).removal]
+    given += [] if start is None else [problem.fitted(start)]
+    return search_by_cuts(problem, TrafficCuts, given, run, effort)
+
+
+class TrafficCuts:
+    """Cuts with the trips that they part, out of a sample of the trips if there are many."""
+
+    def __init__(self, problem: Problem, worlds: WorldSet, key: int) -> None:
+        measure = cast(CarriedTraffic, problem.measure)
+        self._problem, self._zones = problem, measure.zones
+        self._random = np.random.default_rng(key)
+        # A light trip is drawn in proportion to its amount, and then stands for the others too.
+        least = measure.amounts.sum() / TRAFFIC.most_trips
+        least *= len(measure.amounts) > TRAFFIC.most_trips
+        rows = np.flatnonzero(self._random.random(len(measure.amounts)) * least <= measure.amounts)
+        self._trips = measure.origins[rows], measure.destinations[rows]
+        self.amounts = np.maximum(measure.amounts[rows], least)
+        self._cuts: list[Cut] = []
+        self._met: set[bytes] = set()
+
+    def grow(self, best: Integers, allowance: Allowance) -> list[Cut]:
+        """Grow cuts from one core after another, and return the best of all so far."""
+        model = self._problem.model
+        setup = TRAFFIC.core_seconds + TRAFFIC.element_seconds * model.element_count
+        while True:
+            allowance.spend(setup)
+            share = min(1.0, TRAFFIC.growth_per_setup * setup / max(setup, allowance.left))
+            self._grow_from_a_core(best, allowance.part(share))
+            if allowance.exhausted or len(self._cuts) > TRAFFIC.most_cuts:
+                self._prune()
+            if allowance.exhausted:
+                return self._cuts
+
+    def _grow_from_a_core(self, best: Integers, allowance: Allowance) -> None:
+        problem, random, (near, far) = self._problem, self._random, self._trips
+        if random.random() < 0.5:
+            backwards = replace(problem.model, tails=problem.model.heads, heads=problem.model.tails)
+            problem, near, far = replace(problem, model=backwards), far, near
+        model, count = problem.model, problem.model.node_count
+        centre = near[random.choice(len(near), p=self.amounts / self.amounts.sum())]
+        rest = model.without(np.flatnonzero(problem.costs == 0))
+        distances = self._distances(rest, centre)
+        if (reached := np.count_nonzero(np.isfinite(distances))) < 2:
+            return
+        size = 1 if random.random() < TRAFFIC.lone_cores else int((reached / 2) ** random.random())
+        core = distances <= np.partition(distances, size - 1)[size - 1]
+        # What leaves the core, and a part of all other traffic, so that every trip's end is noted.
+        others = max(random.random() ** 3, 1e-6) * self.amounts
+        demands = np.bincount(far, self.amounts * core[near], count).astype(np.float64)
+        if not model.directed:
+            demands += np.bincount(near, self.amounts * core[far], count)
+        demands += np.bincount(np.append(near, far), np.tile(others, 2), count)
+        demands *= np.isfinite(distances) & ~core
+        pool = SupplyCutPool(problem, core, demands, int(random.integers(1 << 62)), self._zones)
+        pool.grow(np.isinf(self._distances(rest.without(best), centre)), allowance)
+        for cut in pool.cuts:
+            # Along one-way links, a cut parts other trips from each side.
+            name = cut.elements.tobytes() + bytes([model.directed and near is self._trips[0]])
+            if name not in self._met:
+                self._met.add(name)
+                self._cuts.append(self._with_trips(cut, near, far))
+                allowance.spend(TRAFFIC.cut_seconds + TRAFFIC.trip_seconds * (len(near) + count))
+
+    def _distances(self, model: Model, centre: int) -> Floats:
+        """Return the distances from a node, through no zone, with links of random lengths."""
+        up = model.best_world().links[0]
+        tails, heads = model.tails[up], model.heads[up]
+        if not model.directed:
+            tails, heads = np.append(tails, heads), np.append(heads, tails)
+        usable = ~self._zones[tails] | (tails == centre)
+        ends = (tails[usable].astype(np.int64), heads[usable].astype(np.int64))
+        arcs = csr_array((1 + self._random.random(len(ends[0])), ends), (model.node_count,) * 2)
+        distances: Floats = dijkstra(arcs, indices=[centre], min_only=True)
+        return distances
+
+    def _with_trips(self, cut: Cut, near: Indices, far: Indices) -> Cut:
+        """Return a cut with the trips that it parts, in place of the nodes behind it."""
+        model = self._problem.model
+        behind, removed = np.zeros((2, model.node_count), np.bool_)
+        behind[cut.behind], removed[cut.elements[cut.elements < model.node_count]] = True, True
+        crossing: Flags = (
+            behind[far] > behind[near] if model.directed else behind[far] ^ behind[near]
+        )
+        parted = np.flatnonzero(crossing | removed[near] | removed[far])
+        ratio = self.amounts[parted].sum() / self._problem.cost(cut.elements)
+        return cut._replace(behind=parted, ratio=ratio)
+
+    def _prune(self) -> None:
+        """Keep the best of each class, among those that are the best for some trip."""
+        cuts, room = self._cuts, CostClasses.of(self._problem).room
+        parted, self._cuts = np.zeros((len(room), len(self.amounts)), np.bool_), []
+        for cut in sorted(cuts, key=lambda cut: -cut.ratio):
+            if room[cut.grade] > 0 and not parted[cut.grade, cut.behind].all():
+                self._cuts.append(cut)
+                room[cut.grade] -= 1
+                parted[cut.grade, cut.behind] = True
