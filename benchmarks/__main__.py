@@ -24,6 +24,7 @@ NAMES = (
     "measures",
     "scale",
     "reading",
+    "tables",
     "explain",
     "cluster",
     "bounds",

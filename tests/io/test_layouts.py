@@ -5,6 +5,7 @@ import re
 import shlex
 import zipfile
 
+import numpy as np
 import openpyxl
 import polars as pl
 import pytest
@@ -74,7 +75,8 @@ def test_a_radial_feeder_whose_branches_are_numbered_like_its_buses(read, links)
 
 
 def test_a_large_table_is_judged_on_a_sample(read):
-    text = "".join(f"{n} {n * 7919 % 20_011} {n * 104_729 % 20_011}\n" for n in range(1, 60_000))
+    ends = np.random.default_rng(1).integers(20_000, size=(60_000, 2))
+    text = "".join(f"{n} {u} {v}\n" for n, (u, v) in enumerate(ends))
     assert dict(read(text, probability=1).origin.columns)["source"] == "column 2"
 
 

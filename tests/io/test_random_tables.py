@@ -5,8 +5,10 @@ from collections import Counter
 
 import networkx as nx
 import numpy as np
+import pytest
 
 import weakspot
+from benchmarks import random_tables, tables
 
 SEPARATORS = [",", ";", "\t", "|", " "]
 SYLLABLES = ["al", "ber", "cor", "dun", "el", "fen", "gor", "hal", "ing", "kir", "lo", "mar"]
@@ -81,6 +83,37 @@ def outcome(text, pairs):
     ends = zip(network.tails, network.heads, strict=True)
     found = {frozenset((network.nodes[u], network.nodes[v])) for u, v in ends}
     return "right" if found == set(map(frozenset, pairs)) else "wrong"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 1 5\n3 1 3\n4 2 7\n5 2 1",
+        "1 0 4\n2 0 9\n3 1 2\n4 1 7\n5 3 3",
+        "1 2 10\n2 3 20\n3 4 5\n4 1 8",
+        "0 1 1\n1 2 1\n2 3 1",
+        "1 2 3\n2 3 4\n3 4 5",
+        "0 1 3\n0 2 1\n0 3 2\n0 4 6",
+        "1 9 2\n2 9 4\n3 9 1\n4 9 1",
+    ],
+)
+def test_whole_weights_leave_the_first_two_columns_the_ends(text):
+    pairs = [line.split()[:2] for line in text.split("\n")]
+    assert outcome(text, pairs) == "right"
+
+
+def test_a_doubt_about_three_bare_columns_is_told_with_the_other_reading():
+    network = weakspot.read(io.StringIO("1 0 2\n2 1 3\n3 1 5\n4 3 4"), probability=1)
+    assert "also fit --source 2 --target 3" in network.notes[0]
+
+
+def test_flawed_networks_among_columns_of_small_numbers_are_seldom_misread():
+    drawn = [t for t in map(random_tables.random_table, range(250)) if len(t.columns[0]) < 500]
+    outcomes = Counter((table.layout == "u v w", tables.outcome(table)) for table in drawn)
+    assert outcomes[True, "silent"] == outcomes[True, "noted"] == 0
+    assert outcomes[True, "refused"] <= 0.02 * outcomes[True, "right"]
+    assert outcomes[False, "silent"] + outcomes[False, "noted"] <= 0.01 * len(drawn)
+    assert outcomes[False, "refused"] <= 0.12 * len(drawn)
 
 
 def test_each_table_is_read_right_or_refused_and_nearly_all_are_read():

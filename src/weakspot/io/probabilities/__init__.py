@@ -1,5 +1,7 @@
 """Decide where the probability of each record comes from."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from weakspot.arrays import Floats
@@ -132,7 +134,8 @@ def _from_column(draft: Draft, options: Options, name: str, failure: bool = Fals
 
 def _from_unnamed(draft: Draft, options: Options, name: str) -> Fractions | None:
     """Take a column that is mostly within [0, 1]; a stray value in it is then an error."""
-    values = to_numbers(draft.records.cells(name), small=True).values
+    table = draft.records.holding(name)
+    values = to_numbers(table.cells(name), small=True).values
     inside = (values >= 0) & (values <= 1)
     fractional = np.any(inside & (values != np.round(values)))
     outside = np.count_nonzero((values < 0) | (values > 1))
@@ -141,7 +144,7 @@ def _from_unnamed(draft: Draft, options: Options, name: str) -> Fractions | None
     mostly = mostly and (fractional or len(draft.records.columns) == 1)
     if not mostly and options.scale is None:
         return None
-    found = _from_column(draft, options, name)
+    found = _from_column(replace(draft, records=table), options, name)
     return found._replace(account=f"taken from {found.account}", plain=False)
 
 

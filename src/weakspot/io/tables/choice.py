@@ -1,6 +1,6 @@
 """Choose the two end columns of a table by their scores, or refuse with the options for each."""
 
-import math
+import numpy as np
 
 from weakspot.errors import InputError
 from weakspot.io.options import Options
@@ -20,8 +20,8 @@ from weakspot.io.wording import listed, quoted
 
 _MOST_COLUMNS = 40
 _MOST_OFFERED = 3
-_FEW_ROWS = 20
-"""In fewer rows, any columns of small numbers may look like ends."""
+_FEW_ROWS = 10
+"""In fewer rows, any two columns of small numbers may form a network."""
 
 
 def choose_ends(table: Table, options: Options, notes: list[str]) -> tuple[str, str]:
@@ -35,14 +35,13 @@ def choose_ends(table: Table, options: Options, notes: list[str]) -> tuple[str, 
     source = _position(table, options.source, "--source")
     target = _position(table, options.target, "--target")
     if source is None or target is None:
-        pair = _by_names(table, source, target) or _by_data(table, source, target, notes)
+        named = _by_names(table, source, target)
+        pair, rival = (named, None) if named else _by_data(table, source, target, notes)
         plain = names.end_columns(columns) if table.named else (0, 1) if len(columns) < 4 else None
-        if pair != plain:
+        if pair != plain or rival:
             first, second = (quoted(columns[at]) if table.named else columns[at] for at in pair)
-            notes.append(
-                f"Took {first} and {second} as the ends of links; --source and --target name "
-                "others."
-            )
+            other = f"the data also fit {rival}" if rival else "--source and --target name others"
+            notes.append(f"Took {first} and {second} as the ends of links; {other}.")
         source, target = pair
     if source == target:
         raise InputError(f"--source and --target are both {quoted(columns[source])}. Name two.")
@@ -60,17 +59,21 @@ def _by_names(table: Table, source: int | None, target: int | None) -> Pair | No
     return _Sample(table, [at for p in pairs for at in p]).best_named(pairs) if pairs else None
 
 
-def _by_data(table: Table, source: int | None, target: int | None, notes: list[str]) -> Pair:
-    """Score all pairs, or all partners of the one end that an option names."""
+def _by_data(
+    table: Table, source: int | None, target: int | None, notes: list[str]
+) -> tuple[Pair, str | None]:
+    """Score all pairs, or all partners of a given end. Also return a close rival's options."""
     columns = list(table.columns)
     others = range(min(len(columns), _MOST_COLUMNS))
-    if source is not None:
-        return _Sample(table, [*others, source]).best([(source, at) for at in others]).pair
-    if target is not None:
-        return _Sample(table, [*others, target]).best([(at, target) for at in others]).pair
-    sample = _Sample(table, [*others, *customary_pair(columns if table.named else None)])
-    reading = sample.best(None)
-    if sample.rows and not is_plausible(table, sample.columns, reading):
+    customary = customary_pair(columns if table.named else None)
+    if (given := target if source is None else source) is not None:
+        sample = _Sample(table, [*others, given])
+        pairs = [(at, given) if source is None else (given, at) for at in others if at != given]
+        return sample.best(pairs)[0].pair if sample.rows else pairs[0], None
+    if (sample := _Sample(table, [*others, *customary])).rows == 0:
+        return customary, None
+    reading, rivals = sample.best([customary] if sample.is_uvp() else None)
+    if not is_plausible(table, sample.columns, reading):
         cause = (
             f"The columns {listed(columns, 6)} seem to describe one node in each row, or something "
             "other than links. A link needs a column for each end. If two of them are ends,"
@@ -78,7 +81,7 @@ def _by_data(table: Table, source: int | None, target: int | None, notes: list[s
         raise sample.refusal(cause, [reading])
     if sample.rows > 2 and is_disjoint(sample.columns, reading):
         notes.append("No two links have a node in common. Check that each row names two nodes.")
-    return reading.pair
+    return reading.pair, sample.options(rivals[0]) if rivals else None
 
 
 class _Sample:
@@ -100,59 +103,53 @@ class _Sample:
             r: r.score + POINTS.any_missing * any(self.columns[at].missing for at in r.pair)
             for r in readings
         }
-        near = [r for r in readings if scores[r] > max(scores.values()) - POINTS.margin]
+        near = [r for r in readings if scores[r] > max(scores.values()) - POINTS.named_margin]
         best = min(near, key=lambda reading: pairs.index(reading.pair))
         first, second = (self.columns[at] for at in best.pair)
         few = len(first.distinct) * len(second.distinct) < min(10, self.rows / 2)
-        denied = few or best.loops > 0.5 or min(first.missing, second.missing) > 0.5
-        return None if denied else best.pair
+        denied = few or best.links.loops > 0.5 or min(first.missing, second.missing) > 0.5
+        others = [name for at, name in enumerate(self._names) if at not in best.pair]
+        return None if denied and not all(map(names.is_attribute, others)) else best.pair
 
-    def best(self, pairs: list[Pair] | None) -> Reading:
-        """Return the reading that is clearly best."""
-        customary = customary_pair(self._header)
-        pairs = pairs and [pair for pair in pairs if pair[0] != pair[1]]
-        if self.rows == 0:
-            return Reading(pairs[0] if pairs else customary, 0, 0, 0, 0, 0, 0, False)
+    def best(self, pairs: list[Pair] | None) -> tuple[Reading, list[Reading]]:
+        """Return the best reading, and those of other networks that come close to it."""
         readings = score_pairs(self.columns, self._header, self._coverage, pairs)
-        best = readings[0]
-        near = [r for r in readings if best.score - r.score < self._lead_needed(best, r, customary)]
-        alike = [r for r in near[1:] if same_network(self.columns, best.pair, r.pair)]
-        if rivals := [r for r in near[1:] if r not in alike]:
+        near = [r for r in readings if readings[0].score - r.score < POINTS.margin]
+        plain = self._plain(near)
+        best = plain or near[0]
+        alike = [r for r in near if r is best or same_network(self.columns, best.pair, r.pair)]
+        rivals = [r for r in near if r not in alike]
+        if rivals and not plain:
             raise self.refusal("It is not clear which columns hold the ends, so", [best, *rivals])
-        return min([best, *(r for r in alike if set(r.pair).isdisjoint(best.pair))])
+        return min(r for r in alike if r is best or set(r.pair).isdisjoint(best.pair)), rivals
 
-    def _lead_needed(self, best: Reading, other: Reading, customary: Pair) -> float:
-        """Return the lead over another reading that makes the best one clear."""
-        plain = len(self._names) == 3
-        behind_on_data = (other.score - other.place) - (best.score - best.place)
-        if behind_on_data > (POINTS.against_plain if plain else POINTS.against_place):
-            return math.inf
-        if plain and not best.shared and other.shared > 0.35:
-            return math.inf
-        if self.columns[best.pair[0]].numbers is None:
-            return POINTS.margin
-        tidier = other.one_piece and other.shared > 0.3 and not best.one_piece
-        if other.pair != customary:
-            small = not plain and other.shared > 0.3 and self.rows < _FEW_ROWS
-            return POINTS.overturn if tidier or small else POINTS.margin
-        # A tree or ring listed node by node begins with a column that counts, just as ids do.
-        if tidier and (best.loops or best.shared < 0.75):
-            return math.inf
-        first, second = (self.columns[at] for at in other.pair)
-        sound = other.meshed > 0.5 and first.is_like(second)
-        sound = sound and not any(c.unique or c.measured or c.ticks for c in (first, second))
-        return POINTS.overturn if sound else POINTS.margin
+    def is_uvp(self) -> bool:
+        """Tell whether there are three bare columns, the last of which could be probabilities."""
+        last = self.columns[2].numbers if self._header is None and len(self._names) == 3 else None
+        return last is not None and bool(np.all((last >= 0) & (last <= 1)))
+
+    def _plain(self, near: list[Reading]) -> Reading | None:
+        """Return the first two bare columns, if they will do without a clear lead."""
+        first = next((reading for reading in near if reading.pair == (0, 1)), None)
+        if first is None or self._header:
+            return None
+        leads, sound = first is near[0], first.links.one_piece
+        if len(self._names) == 3:
+            return first if leads or (sound and self.rows < _FEW_ROWS) else None
+        return first if leads and sound and first.links.shared else None
 
     def refusal(self, cause: str, readings: list[Reading]) -> InputError:
-        """Return the error that offers the options for each reading, with its first link."""
-        offers = []
-        for reading in readings[:_MOST_OFFERED]:
-            source, target = (
-                quoted(self._names[at]) if self._header else at + 1 for at in reading.pair
-            )
-            tail, head = (quoted(self._cells[at][0]) for at in reading.pair)
-            offers.append(f"--source {source} --target {target} (from {tail} to {head})")
-        return InputError(f"{cause} say which: {'; '.join(offers)}.")
+        """Return the error that offers the options for each reading."""
+        offers = "; ".join(map(self.options, readings[:_MOST_OFFERED]))
+        return InputError(f"{cause} say which: {offers}.")
+
+    def options(self, reading: Reading) -> str:
+        """Return the options that give a reading, with its first link."""
+        source, target = (
+            quoted(self._names[at]) if self._header else at + 1 for at in reading.pair
+        )
+        tail, head = (quoted(self._cells[at][0]) for at in reading.pair)
+        return f"--source {source} --target {target} (from {tail} to {head})"
 
 
 def _position(table: Table, wanted: str | int | None, option: str) -> int | None:

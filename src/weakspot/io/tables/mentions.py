@@ -1,11 +1,13 @@
 """Number the distinct names among millions of ends, in the order of their first mention."""
 
+from concurrent.futures import Executor, ThreadPoolExecutor
+
 import numpy as np
 import polars as pl
 
 from weakspot.arrays import Indices
 
-_BATCH = 1 << 18
+_BATCH, _THREADS = 1 << 17, 2
 
 
 def number_mentions(tails: pl.Series, heads: pl.Series) -> tuple[pl.Series, Indices]:
@@ -22,10 +24,11 @@ def number_mentions(tails: pl.Series, heads: pl.Series) -> tuple[pl.Series, Indi
     pending = np.arange(len(firsts), dtype=np.uint32)
     seed = 0
     # Equal names have equal hashes, so all mentions of a name are settled in the same round.
-    while len(pending):
-        _point_at_equal_hash(ends, pending, firsts, seed)
-        pending = np.concatenate([b[~ends.equal(b, firsts[b])] for b in _batches(pending)])
-        seed += 1
+    with ThreadPoolExecutor(_THREADS) as pool:
+        while len(pending):
+            _point_at_equal_hash(ends, pending, firsts, seed, pool)
+            unequal = pool.map(lambda b: b[~ends.equal(b, firsts[b])], _batches(pending))
+            pending, seed = np.concatenate(list(unequal)), seed + 1
     is_first = firsts == np.arange(len(firsts), dtype=np.uint32)
     positions = np.cumsum(is_first, dtype=np.uint32) - 1
     return ends.at(np.flatnonzero(is_first).astype(np.uint32)), positions[firsts]
@@ -49,11 +52,16 @@ def _batches(values: np.ndarray) -> list[np.ndarray]:
     return [values[start : start + _BATCH] for start in range(0, len(values), _BATCH)]
 
 
-def _point_at_equal_hash(ends: _Ends, mentions: Indices, firsts: Indices, seed: int) -> None:
+def _point_at_equal_hash(
+    ends: _Ends, mentions: Indices, firsts: Indices, seed: int, pool: Executor
+) -> None:
     """Point each mention at the first one with the same 32-bit hash."""
     keys = np.empty(len(mentions), dtype=np.uint64)
-    for batch, part in zip(_batches(mentions), _batches(keys), strict=True):
+
+    def fill(batch: Indices, part: np.ndarray) -> None:
         part[:] = ends.at(batch).hash(seed).to_numpy() >> 32 << 32 | batch
+
+    list(pool.map(fill, _batches(mentions), _batches(keys)))
     keys.sort()
     ordered = keys.astype(np.uint32)
     keys >>= 32

@@ -23,7 +23,7 @@ def is_plausible(table: Table, columns: Columns, reading: Reading) -> bool:
 
 def is_disjoint(columns: Columns, reading: Reading) -> bool:
     """Tell whether no two rows of the whole table have a name in common."""
-    return reading.lone == 1 and all(columns[at].unique for at in reading.pair)
+    return reading.links.lone == 1 and all(columns[at].unique for at in reading.pair)
 
 
 def _are_coordinates(table: Table, columns: Columns, reading: Reading) -> bool:
@@ -32,7 +32,7 @@ def _are_coordinates(table: Table, columns: Columns, reading: Reading) -> bool:
     if list(map(names.key, chosen)) == ["x", "y"]:
         return table.find(names.NODE_ID) is not None
     # A precise longitude is as good as a name.
-    precise = columns[reading.pair[0]].measured and not reading.loops
+    precise = columns[reading.pair[0]].measured and not reading.links.loops
     return all(map(names.is_coordinate, chosen)) and not precise
 
 
@@ -51,13 +51,13 @@ def _are_other_things(table: Table, columns: Columns, reading: Reading) -> bool:
 
     return any(
         [
-            len(rest) > 1 and reading.loops > 0.5,
-            len(rest) > 0 and repetitive and not reading.shared,
-            first.counts_rows and not reading.shared and any(map(leaves, rest)),
-            first.ticks and not reading.shared and not all(c.measured for c in rest),
-            first.measured != second.measured and reading.shared < 0.3,
+            len(rest) > 1 and reading.links.loops > 0.5,
+            len(rest) > 0 and repetitive and not reading.links.shared,
+            first.counts_rows and not reading.links.shared and any(map(leaves, rest)),
+            first.ticks and not reading.links.shared and not all(c.measured for c in rest),
+            first.measured != second.measured and reading.links.shared < 0.3,
             attributes and reading.pair != (0, 1),
-            table.find(names.LATITUDE) and reading.shared < 0.5,
+            table.find(names.LATITUDE) and reading.links.shared < 0.5,
         ]
     )
 
@@ -66,9 +66,9 @@ def _lack_evidence(table: Table, columns: Columns, reading: Reading) -> bool:
     """Tell whether two columns give only stars and lone pairs, as any list of things would."""
     first, second = (columns[at] for at in reading.pair)
     if reading.pair != customary_pair(list(table.columns) if table.named else None):
-        two_mode = reading.meshed > 0.5 and first.is_like(second)
-        return reading.lone > 0.3 or not (reading.shared > 0.25 or two_mode)
-    if max(reading.shared, reading.meshed) > 0.1:
+        two_mode = reading.links.meshed > 0.5 and first.is_like(second)
+        return reading.links.lone > 0.3 or not (reading.links.shared > 0.25 or two_mode)
+    if max(reading.links.shared, reading.links.meshed) > 0.1:
         return False
     if table.find(["id"]) and table.find(["label", "name"]):
         return True
@@ -80,4 +80,4 @@ def _lack_evidence(table: Table, columns: Columns, reading: Reading) -> bool:
     plain = len(rest) <= 1 and all(c.numbers is not None or c.missing for c in rest)
     if table.named and is_disjoint(columns, reading):
         return True
-    return not plain and (first.unique or (second.unique and not reading.one_piece))
+    return not plain and (first.unique or (second.unique and not reading.links.one_piece))

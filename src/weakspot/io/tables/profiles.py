@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -51,6 +52,29 @@ class Profile:
     def unique(self) -> bool:
         """Whether no cell is repeated."""
         return len(self.distinct) == len(self.codes)
+
+    @property
+    def numbers_rows(self) -> bool:
+        """Whether it counts the rows as ids do: from 0 or 1, or after a word."""
+        return self.counts_rows and (self.values is None or self.values[0] in (0, 1))
+
+    @cached_property
+    def rises(self) -> bool:
+        """Whether it holds numbers in ascending order, some of them repeated."""
+        repeats = 1 < len(self.distinct) < len(self.codes)
+        return (
+            repeats
+            and self.values is not None
+            and bool(np.all(self.values[1:] >= self.values[:-1]))
+        )
+
+    @cached_property
+    def whole(self) -> Integers | None:
+        """The number in each row that has one, if they are all whole and none is huge."""
+        if self.values is None or self.measured:
+            return None
+        values = self.values[~np.isnan(self.values)]
+        return values.astype(np.int64) if np.all(np.abs(values) < 2**53) else None
 
     def is_like(self, other: "Profile") -> bool:
         """Tell whether both hold numbers, or both text."""

@@ -8,7 +8,7 @@ from itertools import pairwise
 from weakspot.errors import InputError
 from weakspot.io.content import Content
 from weakspot.io.tables import names
-from weakspot.io.tables.evidence import shared_names
+from weakspot.io.tables.clues import shared_names
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.profiles import profiles
 from weakspot.io.tables.rows import COMMENT, SPACES, WIDE_SPACES, Rows, rows_of_text

@@ -56,6 +56,10 @@ class Table:
         kept = {name: cells for name, cells in self.columns.items() if name not in gone}
         return replace(self, columns=kept)
 
+    def holding(self, name: str) -> Table:
+        """Return the table with one column fetched, for a caller that needs it more than once."""
+        return replace(self, columns={**self.columns, name: _constant(self.cells(name))})
+
     def where(self, rows: Integers) -> Table:
         """Return some of the rows."""
 
