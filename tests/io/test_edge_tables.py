@@ -170,8 +170,9 @@ def test_konect_sides_and_weights(read, refusal):
     assert "-p weight" in refusal("% sym posweighted\n% 2 3 3\n1 2 0.5\n2 3 0.25")
 
 
-def test_names_that_look_alike_get_a_note(read):
-    assert "look alike" in read("u,v,p\nBerlin,b,1\nberlin,b,1").notes[0]
+@pytest.mark.parametrize("slip", ["berlin", "Berlin."])
+def test_names_that_look_alike_get_a_note(read, slip):
+    assert "look alike" in read(f"u,v,p\nBerlin,b,1\n{slip},b,1").notes[0]
 
 
 @pytest.mark.parametrize(

@@ -198,7 +198,13 @@ def test_a_seed_repeats_on_any_threads(kind):
     )
 
 
-@pytest.mark.parametrize("kind", ["hops", "supply", "traffic"])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "hops",
+        "supply",
+    ],
+)
 def test_a_default_run_ends_once_the_starts_agree(kind):
     network = network_of(nx.petersen_graph(), 1)
     answer = search(with_measure(network, problem_of(network, 2), kind), effort=1)

@@ -191,7 +191,7 @@ def _note_lookalikes(draft: Draft) -> None:
     for node in draft.nodes:
         folded = " ".join(unicodedata.normalize("NFKC", str(node)).casefold().split())
         folded = folded.replace("\u2019", "'").replace("–", "-").replace("\u200b", "")
-        folded = folded.removesuffix(".0")
+        folded = folded.removesuffix(".0").removesuffix(".")
         if (other := seen.setdefault(folded, node)) is not node:
             draft.notes.append(f"{other!r} and {node!r} look alike, but are two nodes.")
             return

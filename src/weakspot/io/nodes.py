@@ -87,8 +87,13 @@ class NodeFacts:
         return np.where(np.isnan(values), 1.0, values)
 
     def _take_supplies(self, table: Table, name: str, positions: Integers) -> None:
-        marks = {row: _is_supply(table, name, row, c) for row, c in enumerate(table.objects(name))}
-        given = {row: mark for row, mark in marks.items() if mark is not None}
+        marks: dict[str, bool | None] = {}
+        given = {}
+        for row, cell in enumerate(table.objects(name)):
+            if (text := str(cell)) not in marks:
+                marks[text] = _is_supply(table, name, row, cell)
+            if marks[text] is not None:
+                given[row] = marks[text]
         if self.supplies is None:
             self.supplies = np.zeros(self.count, dtype=bool)
         self.supplies[positions[list(given)]] = list(given.values())

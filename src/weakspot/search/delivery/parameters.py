@@ -79,6 +79,7 @@ class TrafficParameters:
 
     pairs_share: float = 0.1
     """Of the time, for the removal that is best against pairs weighted by their traffic."""
+    shortest_start: float = 0.3
     most_trips: int = 2048
     """About so many trips are drawn to value the cuts."""
     most_cuts: int = 4000

@@ -1,8 +1,7 @@
 """Independent starts, each of which grows cuts, packs them, and swaps on sampled worlds."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -23,27 +22,28 @@ from weakspot.worlds.worldset import MOST_HELD_COINS, WorldSet
 class Cuts(Protocol):
     """The cuts of one start."""
 
+    shortest_start: ClassVar[float]
+    """In seconds. Starts that are too short to find the worst cut would agree on a lesser one."""
     amounts: Floats
     """What each thing that can be behind a cut is worth."""
+
+    def __init__(self, problem: Problem, worlds: WorldSet, key: int) -> None: ...
 
     def grow(self, best: Integers, allowance: Allowance) -> list[Cut]:
         """Grow cuts for a while, some of them near the best removal, and return the best so far."""
 
 
-NewCuts = Callable[[Problem, WorldSet, int], Cuts]
-
-
 def search_by_cuts(
-    problem: Problem, new_cuts: NewCuts, given: list[Integers], run: Run, effort: float
+    problem: Problem, new_cuts: type[Cuts], given: list[Integers], run: Run, effort: float
 ) -> Answer:
     """Return the best of the given removals and of some independent starts."""
     allowance = Allowance.of(run, default=effort * DELIVERY.usual_seconds)
     seconds = DELIVERY.first_seconds * usual_size(problem) * problem.model.element_count
-    seconds += DELIVERY.shortest_start
+    seconds += new_cuts.shortest_start
     return search_from_starts(problem, partial(_start, new_cuts), given, seconds, run, allowance)
 
 
-def _start(new_cuts: NewCuts, problem: Problem, start: StartJob) -> list[Integers]:
+def _start(new_cuts: type[Cuts], problem: Problem, start: StartJob) -> list[Integers]:
     allowance, is_certain = start.allowance.renewed(), len(problem.model.uncertain) == 0
     share = DELIVERY.swap_shares[0] if is_certain else DELIVERY.swap_shares[1]
     if start.polishing and not is_certain:

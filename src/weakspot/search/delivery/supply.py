@@ -1,6 +1,6 @@
 """The cuts that part demand from the network's own supplies."""
 
-from typing import cast
+from typing import ClassVar, cast
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from weakspot.measures.supply import Supply
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.delivery.parameters import DELIVERY
 from weakspot.search.delivery.pool import Cut, SupplyCutPool
 from weakspot.search.delivery.starts import search_by_cuts
 from weakspot.worlds.worldset import WorldSet
@@ -22,6 +23,8 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
 
 class SupplyCuts:
     """Cuts with the nodes behind them. A node's demand counts by its chance to be served at all."""
+
+    shortest_start: ClassVar[float] = DELIVERY.shortest_start
 
     def __init__(self, problem: Problem, worlds: WorldSet, key: int) -> None:
         self._problem, self._measure = problem, cast(Supply, problem.measure)

@@ -1,7 +1,7 @@
 """The cuts that part trips. The nodes around one end of a trip, a core, stand in for supplies."""
 
 from dataclasses import replace
-from typing import cast
+from typing import ClassVar, cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -29,6 +29,8 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
 
 class TrafficCuts:
     """Cuts with the trips that they part, out of a sample of the trips if there are many."""
+
+    shortest_start: ClassVar[float] = TRAFFIC.shortest_start
 
     def __init__(self, problem: Problem, worlds: WorldSet, key: int) -> None:
         measure = cast(CarriedTraffic, problem.measure)
