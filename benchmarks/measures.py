@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import data_folder, header, row, run_weakspot
+from benchmarks.harness import Outcome, data_folder, header, row, run_weakspot
 
 
 def _write_grid(folder: Path, side: int = 321) -> tuple[object, ...]:
@@ -23,6 +23,12 @@ def _write_grid(folder: Path, side: int = 321) -> tuple[object, ...]:
     return folder / "grid.csv", "--nodes", folder / "nodes.csv"
 
 
+def _median_run(*options: object) -> Outcome:
+    return sorted((run_weakspot("rank", *options) for _ in range(5)), key=lambda run: run.seconds)[
+        2
+    ]
+
+
 def main() -> None:
     """Print a row for each case, or for those that the command line names."""
     data, supply = data_folder() / "infrastructure", ("--measure", "supply")
@@ -37,7 +43,7 @@ def main() -> None:
         for name in [name for name in cases if name in sys.argv[1:]] or cases:
             options = (*cases[name], "--elements", "links", "-p", 0.999, "--seed", 1)
             run_weakspot("rank", *options, "--samples", 2)  # Compiles.
-            text, done = run_weakspot("rank", *options), run_weakspot("rank", *options, "--json")
+            text, done = (_median_run(*options, *output) for output in ((), ("--json",)))
             network, loss = done.json["network"], done.json["ranking"][0]["loss"]
             worst = f"{loss['value']:,.1f} ({loss['low']:,.1f} to {loss['high']:,.1f})"
             counts = (

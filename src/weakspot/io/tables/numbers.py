@@ -14,6 +14,7 @@ _BLANKS = frozenset(
     {"", "-", "–", "--", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"}
 )
 _DECORATION = re.compile(r"^[$€£']\s*|\s*[$€£]$|(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]*)?")
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -49,6 +50,8 @@ def to_number(cell: object, decimal: str | None = "either") -> float | None:
             return float(cell)  # type: ignore[arg-type]
         except (TypeError, ValueError, OverflowError):
             return None
+    if decimal != "," and _PLAIN.fullmatch(cell):
+        return float(cell)
     text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell).strip().replace("−", "-"))
     percent = text.endswith("%")
     text = text.removesuffix("%").rstrip()
