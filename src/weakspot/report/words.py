@@ -84,7 +84,8 @@ def figure(estimate: Estimate, full: float | None = None) -> str:
         scale = 10.0 ** _decimals(estimate.high, 3)
         high = min(math.ceil(estimate.high * scale) / scale, full or math.inf)
         return f"at most {percent(high / full) if full else number(high)}"
-    if full and 0 < estimate.high - estimate.low < 1e-5 * min(estimate.value, full - estimate.value):
+    width = estimate.high - estimate.low
+    if full and 0 < width < 1e-5 * min(estimate.value, full - estimate.value):
         share = estimate.value / full  # All the digits that are known would be hard to read.
         return f"{_fixed(100 * share, _percent_decimals(share) + 1)}%"
     return figures(estimate, full)[0]
