@@ -119,6 +119,27 @@ main()
     assert outcome.stderr.strip() in ("", "Interrupted.")
 
 
+def test_ctrl_c_in_a_call_from_polars_does_not_make_it_panic():
+    outcome = script("""
+import signal, sys
+import numpy.lib
+from weakspot.cli import main
+
+class Version(numpy.lib.NumpyVersion):
+    def __init__(self, text):
+        if sys._getframe(1).f_globals["__name__"].startswith("polars"):
+            signal.raise_signal(signal.SIGINT)
+        super().__init__(text)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+numpy.lib.NumpyVersion = Version
+sys.argv[1:] = "critical net.csv -k 1".split()
+main()
+""")
+    assert outcome.returncode == 130
+    assert outcome.stderr.strip() in ("", "Interrupted.")
+
+
 def rest_of(screen):
     """Read a pseudo-terminal until its process has ended."""
     shown = b""

@@ -28,7 +28,7 @@ def main() -> None:
 
 
 def _guard_imports() -> None:
-    """Hold Ctrl-C back where it would be lost or misreported: in an import or a finaliser."""
+    """Hold Ctrl-C back where it would be lost or misreported, as in an import or a finaliser."""
     import signal
     from _thread import interrupt_main
     from threading import Timer
@@ -37,9 +37,7 @@ def _guard_imports() -> None:
         Timer(0.02, interrupt_main).start()
 
     def interrupt(number: int, frame: FrameType | None) -> None:
-        while frame and frame.f_globals.get("__name__") != "importlib._bootstrap":
-            frame = frame.f_back
-        if frame is None:
+        if not _would_misreport(frame):
             raise KeyboardInterrupt
         again()
 
@@ -49,6 +47,16 @@ def _guard_imports() -> None:
         sys.unraisablehook = lambda lost: (
             again() if lost.exc_type is KeyboardInterrupt else report(lost)
         )
+
+
+def _would_misreport(frame: FrameType | None) -> bool:
+    """Tell whether a frame is in an import, or was called by Polars, which panics at errors."""
+    modules = []
+    while frame:
+        modules.append(str(frame.f_globals.get("__name__")))
+        frame = frame.f_back
+    in_polars = [module.startswith("polars.") for module in modules]
+    return "importlib._bootstrap" in modules or (any(in_polars) and not in_polars[0])
 
 
 def _leave_at_once() -> None:
