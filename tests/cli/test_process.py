@@ -136,6 +136,8 @@ numpy.lib.NumpyVersion = Version
 sys.argv[1:] = "critical net.csv -k 1".split()
 main()
 """)
+    if outcome.returncode == 0:
+        pytest.skip("this Polars does not ask for NumPy's version")
     assert outcome.returncode == 130
     assert outcome.stderr.strip() in ("", "Interrupted.")
 
