@@ -24,9 +24,8 @@ def _write_grid(folder: Path, side: int = 321) -> tuple[object, ...]:
 
 
 def _median_run(*options: object) -> Outcome:
-    return sorted((run_weakspot("rank", *options) for _ in range(5)), key=lambda run: run.seconds)[
-        2
-    ]
+    runs = [run_weakspot("rank", *options) for _ in range(5)]
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def main() -> None:

@@ -55,6 +55,15 @@ class Recounts(Effects):
             kept[element] = not kept[element]
         return effects
 
+    def with_regains(
+        self, losses: Floats, worlds: Worlds, removal: Integers, elements: Integers
+    ) -> Floats:
+        """Return the effects, given a column of losses for each element that is still there."""
+        effects = losses.take(elements, axis=1)
+        if (removed := ~all_but(self.model, removal)[elements]).any():
+            effects[:, removed] = self.values(worlds, removal, elements[removed])
+        return effects
+
     def work(self, count: int) -> float:
         """Return the cost of one count per element."""
         return self.measure.work(self.model) * (count + 1)

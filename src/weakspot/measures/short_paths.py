@@ -205,11 +205,7 @@ class Detours(Effects):
         losses, up = np.zeros((len(worlds.links), columns)), keeping(model, worlds, kept).links
         ends, limit = (model.tails, model.heads), self.measure.limit(model)
         add_losses(ends, not model.directed, model.weights, limit, up, room, losses)
-        effects = losses.take(elements, axis=1)
-        if (removed := ~kept[elements]).any():
-            recounts = Recounts(model, self.measure)
-            effects[:, removed] = recounts.values(worlds, removal, elements[removed])
-        return effects
+        return Recounts(model, self.measure).with_regains(losses, worlds, removal, elements)
 
     def work(self, count: int) -> float:
         """Return the cost of all searches, each of which is repeated once per level of its tree."""

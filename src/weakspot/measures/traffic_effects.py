@@ -8,7 +8,7 @@ import numpy as np
 from weakspot.arrays import Floats, Indices, Integers
 from weakspot.kernels.blocks import fill_trip_losses, new_block_tree
 from weakspot.kernels.rooted import Commodities, new_search
-from weakspot.measures.effects import Effects
+from weakspot.measures.effects import Effects, Recounts
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 
@@ -19,7 +19,7 @@ class BlockTrees(Effects):
     model: Model
     trips: tuple[Indices, Indices]
     amounts: Floats
-    regains: Effects
+    recounts: Recounts
     """Scores the removed ones."""
 
     def values(self, worlds: Worlds, removal: Integers, elements: Integers) -> Floats:
@@ -30,10 +30,7 @@ class BlockTrees(Effects):
         search = new_search(model.node_count, model.link_count, kept)
         tree = new_block_tree(model.node_count)
         fill_trip_losses(ends, self._roots, self.trips, self.amounts, up, search, tree, losses)
-        effects = losses.take(elements, axis=1)
-        if (removed := ~kept[elements]).any():
-            effects[:, removed] = self.regains.values(worlds, removal, elements[removed])
-        return effects
+        return self.recounts.with_regains(losses, worlds, removal, elements)
 
     def work(self, count: int) -> float:
         """Return the cost of the search, and of a climb for each trip."""

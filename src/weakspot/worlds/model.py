@@ -34,6 +34,10 @@ class Worlds(NamedTuple):
     keys: Words
     """One random key per world, for a measure that samples within a world."""
 
+    def among(self, nodes: Flags, links: Flags) -> Worlds:
+        """Return the worlds with all other nodes and links down."""
+        return self._replace(nodes=self.nodes & nodes, links=self.links & links)
+
 
 def _nobody() -> Indices:
     return np.empty(0, np.uint32)
@@ -264,9 +268,13 @@ def all_but(model: Model, removal: Integers) -> Flags:
 
 def keeping(model: Model, worlds: Worlds, kept: Flags) -> Worlds:
     """Return the worlds with only the kept elements: one row of flags, or one per world."""
+    return worlds.among(*usable(model, kept))
+
+
+def usable(model: Model, kept: Flags) -> tuple[Flags, Flags]:
+    """Flag the kept nodes, and the kept links between them."""
     nodes, links = np.split(kept, [model.node_count], axis=-1)
-    links = links & nodes.take(model.tails, -1) & nodes.take(model.heads, -1)
-    return worlds._replace(nodes=worlds.nodes & nodes, links=worlds.links & links)
+    return nodes, links & nodes.take(model.tails, -1) & nodes.take(model.heads, -1)
 
 
 def matches(wanted: np.ndarray, keys: np.ndarray) -> tuple[Integers, Integers]:

@@ -13,7 +13,7 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.kernels.draw import deal_coins, fill_keys
 from weakspot.worlds.enumeration import all_worlds, without_idle_coins, world_count
-from weakspot.worlds.model import Model, Worlds, all_but, keeping
+from weakspot.worlds.model import Model, Worlds, all_but, usable
 
 MOST_HELD_COINS = 3e7
 """A set with more worlds times coins than this is drawn again for each use, and not kept."""
@@ -78,9 +78,9 @@ class WorldSet:
 
     def mean(self, values: Callable[[Model, Worlds], Floats], removal: Integers) -> float:
         """Return the mean of `values`, such as those of a measure, with some elements removed."""
-        model, kept = self.model, all_but(self.model, removal)
+        nodes, links = usable(self.model, all_but(self.model, removal))
         return sum(
-            float(np.sum(values(model, keeping(model, worlds, kept)) * shares))
+            float(np.sum(values(self.model, worlds.among(nodes, links)) * shares))
             for worlds, shares in self.batches()
         )
 

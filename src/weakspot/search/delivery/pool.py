@@ -67,6 +67,7 @@ class SupplyCutPool:
             items=np.empty(max(8 * count + len(graph.heads), 1 << 18), np.int64),
             filled=np.zeros(1, np.int64),
         )
+        self._room = classes.room
         self._seeds = graph.demands * ~graph.supplied
         self.cuts: list[Cut] = []
 
@@ -124,7 +125,7 @@ class SupplyCutPool:
 
     def _prune(self) -> None:
         """Keep the best of each class, among those that still hold a record."""
-        noted, room, kept = self._noted, CostClasses.of(self._problem).room, []
+        noted, room, kept = self._noted, self._room.copy(), []
         for cut in sorted(self.cuts, key=lambda cut: -cut.ratio):
             lowest = noted.records[cut.behind, cut.grade].min()
             if room[cut.grade] > 0 and cut.ratio * (1 + 1e-6) >= lowest:

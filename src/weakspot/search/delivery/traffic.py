@@ -60,9 +60,9 @@ class TrafficCuts:
 
     def _grow_from_a_core(self, best: Integers, allowance: Allowance) -> None:
         problem, random, (near, far) = self._problem, self._random, self._trips
-        if random.random() < 0.5:
-            backwards = replace(problem.model, tails=problem.model.heads, heads=problem.model.tails)
-            problem, near, far = replace(problem, model=backwards), far, near
+        if backwards := random.random() < 0.5:
+            turned = replace(problem.model, tails=problem.model.heads, heads=problem.model.tails)
+            problem, near, far = replace(problem, model=turned), far, near
         model, count = problem.model, problem.model.node_count
         centre = near[random.choice(len(near), p=self.amounts / self.amounts.sum())]
         rest = model.without(np.flatnonzero(problem.costs == 0))
@@ -82,7 +82,7 @@ class TrafficCuts:
         pool.grow(np.isinf(self._distances(rest.without(best), centre)), allowance)
         for cut in pool.cuts:
             # Along one-way links, a cut parts other trips from each side.
-            name = cut.elements.tobytes() + bytes([model.directed and near is self._trips[0]])
+            name = cut.elements.tobytes() + bytes([model.directed and backwards])
             if name not in self._met:
                 self._met.add(name)
                 self._cuts.append(self._with_trips(cut, near, far))
