@@ -1,6 +1,7 @@
 """Describe what programs can rely on: names, signatures, fields, flags, JSON keys, CSV columns.
 
-`python tests/release_surface.py FOLDER` records the installed version in FOLDER.
+`python tests/release_surface.py FOLDER` records the installed version in FOLDER, together with
+a pickled result of each public function.
 """
 
 import contextlib
@@ -8,8 +9,10 @@ import csv
 import dataclasses
 import inspect
 import json
+import pickle
 import sys
 import tempfile
+import zlib
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -21,6 +24,7 @@ from weakspot.io.options import ReadingOptions
 NETWORK = (
     "source,target,p\na,b,0.9\na,c,0.8\nb,c,0.7\nc,d,0.9\nc,e,0.6\nd,e,0.9\ne,f,0.5\ne,f,0.8\n"
 )
+NODES = "id,x,y,supply,demand\na,0,0,1,0\nb,0,2,0,1\nc,2,1,0,2\nd,4,0,0,3\ne,4,2,0,4\nf,6,2,0,5\n"
 COMMANDS = {
     "info": "info net.csv",
     "evaluate": "evaluate net.csv --remove a --remove-link d e --seed 1",
@@ -31,6 +35,22 @@ COMMANDS = {
     "rank": "rank net.csv --elements both --seed 1",
     "curve": "curve net.csv -k 2 --seed 1",
     "compare": "compare net.csv -k 1 --methods exact,degree --sweep 0.5,0.9 --seed 1",
+    "supply": "critical net.csv --nodes nodes.csv --measure supply -k 1 --elements links --seed 1",
+    "cut-off": "evaluate net.csv --nodes nodes.csv --measure supply --remove d --seed 1",
+    "hops": "critical net.csv --max-hops 2 -k 1 --top 2 --seed 1",
+    "disaster": "disaster net.csv --nodes nodes.csv --radius 0.4 --seed 1",
+    "harden": "harden net.csv --by protect --spend 1 -k 1 --seed 1",
+}
+CALLS = {
+    "read": {},
+    "info": {},
+    "evaluate": {"remove": ["a"], "seed": 1},
+    "critical": {"k": 1, "bound": True, "seed": 1},
+    "rank": {"elements": "both", "seed": 1},
+    "curve": {"k": 2, "seed": 1},
+    "compare": {"k": 1, "methods": ["exact", "degree"], "seed": 1},
+    "disaster": {"radius": 0.4, "nodes": "nodes.csv", "seed": 1},
+    "harden": {"by": "protect", "spend": 1, "k": 1, "seed": 1},
 }
 
 
@@ -83,9 +103,23 @@ def flags():
     }
 
 
+def write_inputs():
+    """Write the network and its node table into the working folder."""
+    Path("net.csv").write_text(NETWORK)
+    Path("nodes.csv").write_text(NODES)
+
+
+def pickles():
+    """Return what each public function of the installed version gives, pickled."""
+    write_inputs()
+    calls = {name: keywords for name, keywords in CALLS.items() if name in weakspot.__all__}
+    results = {name: getattr(weakspot, name)("net.csv", **calls[name]) for name in calls}
+    return zlib.compress(pickle.dumps({n: pickle.dumps(result) for n, result in results.items()}))
+
+
 def run(words):
     """Run a command in the working folder, and return its JSON and the header of its CSV."""
-    Path("net.csv").write_text(NETWORK)
+    write_inputs()
     ran = CliRunner().invoke(app, [*words.split(), "--json", "-o", "table.csv"])
     assert ran.exit_code == 0, ran.output
     with Path("table.csv").open(encoding="utf-8-sig", newline="") as table:
@@ -99,6 +133,7 @@ def record(folder):
         for name, words in COMMANDS.items():
             result, surface["columns"][name] = run(words)
             (folder / f"{name}.json").write_text(json.dumps(result) + "\n")
+        (folder / "results.pickle.z").write_bytes(pickles())
     lines = (
         f"{json.dumps(part)}: {json.dumps(content, separators=(',', ':'))}"
         for part, content in surface.items()

@@ -13,6 +13,7 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Indices
 from weakspot.errors import InputError
 from weakspot.spelling import spelled
+from weakspot.stored import Stored
 
 if TYPE_CHECKING:
     from weakspot.io.options import ReadingOptions
@@ -25,7 +26,7 @@ def _nobody() -> Indices:
 
 
 @dataclass(frozen=True, eq=False)
-class RiskGroups:
+class RiskGroups(Stored):
     """Links and nodes that fail together. Each group is up with its probability, independently.
 
     Link `links[i]` belongs to group `groups[i]`, and node `nodes[i]` to group `node_groups[i]`.
@@ -82,7 +83,7 @@ class Origin:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Network:
+class Network(Stored):
     """Nodes, and links that are each up with some probability.
 
     Build one with `weakspot.read` or a `from_...` method. Link `e` joins `nodes[tails[e]]` and

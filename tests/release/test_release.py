@@ -1,19 +1,30 @@
-"""All that release 7ad6615 offered is still there. Its own code recorded the files beside this."""
+"""All that each release offered is still there. Its own code recorded the files beside this."""
 
 import json
+import pickle
+import zlib
 from pathlib import Path
 
 import pytest
 import release_surface as now
 
-RECORD = Path(__file__).with_name("7ad6615")
-THEN = json.loads((RECORD / "surface.json").read_text())
+import weakspot
+
+RECORDS = [Path(__file__).with_name(release) for release in ("7ad6615", "73e970f")]
 FREE_TO_CHANGE = {"seconds", "notes", "lower_bound", "random", "optimal"}
 """Values that come from the clock, from wording, from samples or from what is proven."""
+REPLAYS = ["evaluate", "terminals", "critical", "links", "beta", "hops"]
+
+each_release = pytest.mark.parametrize("record", RECORDS, ids=lambda record: record.name)
 
 
-def saved(name):
-    return json.loads((RECORD / f"{name}.json").read_text())
+def each_result(names):
+    cases = [(r, name) for r in RECORDS for name in names if (r / f"{name}.json").exists()]
+    return pytest.mark.parametrize(("record", "name"), cases, ids=lambda x: getattr(x, "name", x))
+
+
+def saved(record, name):
+    return json.loads((record / f"{name}.json").read_text())
 
 
 def assert_takes_the_same_calls(old, new):
@@ -39,45 +50,64 @@ def assert_holds(old, new, same_values=True):
             assert_holds(then, today)
     elif same_values:
         assert new == (pytest.approx(old, abs=1e-12) if isinstance(old, float) else old)
-    else:
+    elif old is not None:
         assert type(new) is type(old)
 
 
-def test_functions_and_classes_take_the_same_calls():
-    today = now.python_surface()
+@each_release
+def test_functions_and_classes_take_the_same_calls(record):
+    then, today = saved(record, "surface"), now.python_surface()
     for part in ("functions", "constructors"):
-        for name, old in THEN[part].items():
+        for name, old in then[part].items():
             assert_takes_the_same_calls(old, today[part][name])
-    for name, members in THEN["classes"].items():
+    for name, members in then["classes"].items():
         assert members.keys() <= today["classes"][name].keys()
         for member, old in members.items():
             if old is not None:
                 assert_takes_the_same_calls(old, today["classes"][name][member])
-    for name, bases in THEN["bases"].items():
+    for name, bases in then["bases"].items():
         assert set(bases) <= set(today["bases"][name])
-    assert set(THEN["reading"]) <= set(today["reading"])
+    assert set(then["reading"]) <= set(today["reading"])
 
 
-def test_every_flag_takes_the_same_values():
-    today = now.flags()
-    for command, flags in THEN["flags"].items():
+@each_release
+def test_every_flag_takes_the_same_values(record):
+    then, today = saved(record, "surface"), now.flags()
+    for command, flags in then["flags"].items():
         assert {flag: today[command].get(flag) for flag in flags} == flags
 
 
-@pytest.mark.parametrize("name", now.COMMANDS)
-def test_json_keeps_its_keys_and_csv_its_first_columns(name, tmp_path, monkeypatch):
+@each_result(now.COMMANDS)
+def test_json_keeps_its_keys_and_csv_its_first_columns(record, name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result, columns = now.run(now.COMMANDS[name])
-    assert_holds(saved(name), result)
-    assert columns[: len(THEN["columns"][name])] == THEN["columns"][name]
+    assert_holds(saved(record, name), result)
+    first = saved(record, "surface")["columns"][name]
+    assert columns[: len(first)] == first
 
 
-@pytest.mark.parametrize("name", ["evaluate", "terminals", "critical", "links", "beta"])
-def test_a_saved_result_replays_to_its_own_value(name, tmp_path, monkeypatch):
+@each_result(REPLAYS)
+def test_a_saved_result_replays_to_its_own_value(record, name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    old = saved(name)
+    old = saved(record, name)
     Path("old.json").write_text(json.dumps(old))
     replayed, _ = now.run("evaluate net.csv --remove-from old.json")
     value = old.get("after", old.get("estimate"))["value"]
     assert replayed["estimate"]["value"] == pytest.approx(value)
     assert replayed["network"]["fingerprint"] == old["network"]["fingerprint"]
+
+
+@each_release
+def test_a_pickled_result_opens_whole(record, tmp_path):
+    stored = pickle.loads(zlib.decompress((record / "results.pickle.z").read_bytes()))
+    network = pickle.loads(stored.pop("read"))
+    assert weakspot.evaluate(network).estimate.exact
+    assert network.to_networkx().number_of_edges() == 8
+    assert len(stored) >= 6
+    for name, content in stored.items():
+        result = pickle.loads(content)
+        assert "net.csv" in str(result)
+        assert result.to_dict()["network"]["links"] == 8
+        assert len(result.to_frame()) > 0
+        if name != "info":
+            result.save(tmp_path / f"{name}.html")

@@ -11,6 +11,7 @@ import numpy as np
 
 from weakspot.network import Network
 from weakspot.spelling import spelled
+from weakspot.stored import Stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +23,7 @@ FORMAT_VERSION = 1
 
 # The methods that show a result import `report` and `tasks` when called, as those stand above it.
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Stored):
     """The answer of one public function."""
 
     network: Network = field(repr=False, compare=False)
