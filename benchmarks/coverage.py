@@ -15,7 +15,7 @@ import weakspot
 from benchmarks.cactus import FAMILIES, Cactus, generate
 from benchmarks.harness import header, row
 from weakspot.estimate.probes import Remains
-from weakspot.estimate.survey import survey
+from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.pairs import Pairs
 from weakspot.tasks.options import open_run
 from weakspot.worlds.model import Model

@@ -11,11 +11,11 @@ import numpy as np
 
 import weakspot
 from benchmarks.harness import data_folder, geometric_mean, header, row
-from weakspot.estimate.csp import ComponentSampler
-from weakspot.estimate.moments import Moments
 from weakspot.estimate.probes import Value
-from weakspot.estimate.sampler import WorldSampler
-from weakspot.estimate.stream import draw
+from weakspot.estimate.sampled.csp import ComponentSampler
+from weakspot.estimate.sampled.moments import Moments
+from weakspot.estimate.sampled.sampler import WorldSampler
+from weakspot.estimate.sampled.stream import draw
 from weakspot.kernels.draw import flip_coins
 from weakspot.measures.pairs import Pairs
 from weakspot.runtime.executor import Threads

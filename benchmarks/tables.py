@@ -11,7 +11,7 @@ import weakspot
 from benchmarks.harness import header, row
 from benchmarks.random_tables import LAYOUTS, RandomTable, random_table
 from weakspot.io.tables.clues import Clues
-from weakspot.io.tables.evidence import Place, same_network, score_pairs
+from weakspot.io.tables.evidence import ColumnPlace, same_network, score_pairs
 from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.profiles import profiles
 
@@ -65,7 +65,7 @@ def fit(examples: list[tuple[np.ndarray, list[bool]]]) -> dict[str, float]:
         return np.log(every / good).sum() + penalty, slope + 2 * _SHRINKING * points
 
     points = minimize(loss, np.zeros(evidence.shape[1]), jac=True, method="L-BFGS-B").x
-    return dict(zip((*Clues._fields, *Place._fields), points.round(1).tolist(), strict=True))
+    return dict(zip((*Clues._fields, *ColumnPlace._fields), points.round(1).tolist(), strict=True))
 
 
 def main() -> None:

@@ -199,7 +199,7 @@ class Network(Stored):
         `names` gives the node of each row; by default it is the row's number. The other options
         are those of `weakspot.read`.
         """
-        from weakspot.io.memory import network_of_matrix
+        from weakspot.io.objects.memory import network_of_matrix
 
         return network_of_matrix(matrix, names, options)
 
@@ -226,7 +226,7 @@ class Network(Stored):
         >>> Network.from_arrays(["a", "b"], ["b", "c"], [0.9, 1], nodes="abcd").node_count
         4
         """
-        from weakspot.io.memory import network_of_arrays
+        from weakspot.io.objects.memory import network_of_arrays
 
         of_links = {"probability": probability, "cost": link_costs, "capacity": capacities}
         of_nodes = {"weight": node_weights, "cost": node_costs, "probability": node_probabilities}
@@ -242,7 +242,7 @@ class Network(Stored):
         >>> list(Network.from_arrays(["a"], ["b"], 0.9).to_networkx().edges(data=True))
         [('a', 'b', {'p': 0.9})]
         """
-        from weakspot.io.networkx_graph import graph_of_network
+        from weakspot.io.objects.networkx_graph import graph_of_network
 
         return graph_of_network(self)
 

@@ -12,7 +12,7 @@ import pytest
 import weakspot
 from weakspot.cli.replay import SavedRemoval
 from weakspot.measures.base import Measure
-from weakspot.measures.registry import MEASURES, Entry
+from weakspot.measures.registry import MEASURES, MeasureEntry
 from weakspot.results.measured import Wording
 
 
@@ -40,7 +40,7 @@ class Hubs(Measure):
 
 
 def test_a_registry_line_is_all_that_a_new_measure_needs(monkeypatch):
-    monkeypatch.setitem(MEASURES, "hubs", Entry("toy:Hubs", "hubs", ("least_links",)))
+    monkeypatch.setitem(MEASURES, "hubs", MeasureEntry("toy:Hubs", "hubs", ("least_links",)))
     monkeypatch.setitem(sys.modules, "toy", type("toy", (), {"Hubs": Hubs}))
     network = weakspot.read("net.csv", probability=1)
     options = {"measure": "hubs", "least_links": 3, "seed": 1}

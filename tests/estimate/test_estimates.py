@@ -10,7 +10,7 @@ from scipy import stats
 from small_problems import network_of
 
 import weakspot
-from weakspot.estimate.moments import Moments, student_quantile
+from weakspot.estimate.sampled.moments import Moments, student_quantile
 
 
 def cycle_pairs(count, p):

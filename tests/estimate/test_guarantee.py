@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 import weakspot
 from weakspot import InputError, Network
 from weakspot.estimate import forecast
-from weakspot.estimate.betting import Bets
-from weakspot.estimate.csp import ComponentSampler, direct_pairs
-from weakspot.estimate.interval import Precision, estimate
-from weakspot.estimate.moments import Moments
-from weakspot.estimate.stream import draw
+from weakspot.estimate.proven.betting import Bets
+from weakspot.estimate.sampled.csp import ComponentSampler, direct_pairs
+from weakspot.estimate.sampled.interval import Precision, estimate
+from weakspot.estimate.sampled.moments import Moments
+from weakspot.estimate.sampled.stream import draw
 from weakspot.measures.pairs import Pairs
 from weakspot.runtime.executor import Threads
 from weakspot.runtime.run import Run

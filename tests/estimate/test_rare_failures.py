@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import weakspot
-from weakspot.estimate.frontier import connection_chances, plan_sweep, swept_pairs
+from weakspot.estimate.exact.frontier import connection_chances, plan_sweep, swept_pairs
 from weakspot.estimate.probes import Value
-from weakspot.estimate.sampler import WorldSampler
+from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.measures.pairs import Pairs
 from weakspot.worlds.model import Model
 

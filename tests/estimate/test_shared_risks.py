@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import weakspot
-from weakspot.estimate.exact import exact_figures, swept_losses
+from weakspot.estimate.exact.mean import exact_figures, swept_losses
 from weakspot.measures.pairs import Pairs
 from weakspot.measures.supply import Supply
 from weakspot.network import RiskGroups, Scenarios

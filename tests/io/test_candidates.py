@@ -5,7 +5,7 @@ import pytest
 
 import weakspot
 from weakspot import InputError
-from weakspot.io.candidates import read_elements, read_links
+from weakspot.io.side.candidates import read_elements, read_links
 
 LINKS = "id,source,target,p\nL1,a,b,0.9\nL2,a,b,0.8\nL3,b,c,0.7\n"
 

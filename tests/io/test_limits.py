@@ -4,7 +4,7 @@ import io
 import openpyxl
 import pytest
 
-from weakspot.io import limits
+from weakspot.io.source import limits
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from small_problems import network_of, problem_of
 
 from weakspot.kernels import compile as compiling
+from weakspot.kernels.anneal_partition import OUT, new_colouring, recolour
+from weakspot.kernels.anneal_swaps import anneal, new_swap_state
 from weakspot.kernels.ledger import new_ledger, record_worlds
-from weakspot.kernels.partition import OUT, new_colouring, recolour
-from weakspot.kernels.swap import anneal, new_swap_state
 from weakspot.kernels.walk import fill_effects, new_walk
 from weakspot.measures.pairs import Pairs
 from weakspot.runtime.allowance import Allowance

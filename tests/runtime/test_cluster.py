@@ -19,14 +19,14 @@ from small_problems import new_run, problem_of
 import weakspot
 from weakspot import ClusterError, InputError
 from weakspot.estimate.probes import Value
-from weakspot.estimate.sampler import WorldSampler
+from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.measures.pairs import Pairs
 from weakspot.measures.registry import choose_measure
 from weakspot.runtime import cluster as cluster_module
 from weakspot.runtime.cluster import Cluster
 from weakspot.runtime.parcels import pack, unpack
 from weakspot.runtime.run import Run
-from weakspot.search.fast import searches_for
+from weakspot.search.registry import searches_for
 from weakspot.worlds.model import Model
 
 distributed = pytest.importorskip("distributed")

@@ -14,12 +14,12 @@ import weakspot
 from weakspot.problem import Answer
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Halt
-from weakspot.search.cuts.combining import CutPool
-from weakspot.search.cuts.cutter import Cutter, FlowNetwork
-from weakspot.search.cuts.pieces import Pieces
+from weakspot.search.common.cuts.combining import CutPool
+from weakspot.search.common.cuts.cutter import Cutter, FlowNetwork
+from weakspot.search.common.cuts.pieces import Pieces
+from weakspot.search.common.starts import doubts
 from weakspot.search.pairs import memetic
 from weakspot.search.pairs.coarsening import coarsen
-from weakspot.search.starts import doubts
 from weakspot.worlds.worldset import WorldSet
 
 seeds = st.integers(0, 10**6)

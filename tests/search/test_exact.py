@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import weakspot
-from weakspot.estimate.frontier import pairs_after, plan_sweep
+from weakspot.estimate.exact.frontier import pairs_after, plan_sweep
 from weakspot.measures.registry import choose_measure
-from weakspot.search.exhaustive import optimum as exact
-from weakspot.search.exhaustive.removals import full_removals, most_removals
+from weakspot.search.common.exhaustive import optimum as exact
+from weakspot.search.common.exhaustive.removals import full_removals, most_removals
 from weakspot.worlds.model import Model
 
 seeds, features = st.integers(0, 10**6), st.sampled_from(small.FEATURES)

@@ -21,11 +21,11 @@ from weakspot import Network
 from weakspot.measures.registry import choose_measure
 from weakspot.network import Traffic
 from weakspot.runtime.allowance import Allowance
+from weakspot.search.common.swaps.restarts import StartJob
 from weakspot.search.delivery.pool import SupplyCutPool
-from weakspot.search.fast import searches_for
 from weakspot.search.hops.losses import BallLosses
 from weakspot.search.hops.search import _anneal
-from weakspot.search.swaps.restarts import StartJob
+from weakspot.search.registry import searches_for
 from weakspot.worlds.worldset import WorldSet
 
 KINDS = ("hops", "length", "supply", "traffic")

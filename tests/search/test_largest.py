@@ -10,7 +10,8 @@ from small_problems import FEATURES, interrupting, network_of, new_run, problem_
 import weakspot
 from weakspot.measures.largest import LargestComponent
 from weakspot.runtime.allowance import Allowance
-from weakspot.search import auto, beta
+from weakspot.search import auto
+from weakspot.search.drivers import beta
 from weakspot.search.largest.contraction import Contraction
 from weakspot.search.largest.decycling import return_order
 from weakspot.search.largest.division import DivisionJob, divide, reach

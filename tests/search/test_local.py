@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import weakspot
-from weakspot.estimate.exact import exact_mean
+from weakspot.estimate.exact.mean import exact_mean
 from weakspot.measures.registry import choose_measure
 from weakspot.problem import Problem
 from weakspot.runtime.executor import Threads

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import weakspot
-from weakspot.search.exhaustive.one_pass import try_every_removal
-from weakspot.search.exhaustive.removals import affordable_sets
+from weakspot.search.common.exhaustive.one_pass import try_every_removal
+from weakspot.search.common.exhaustive.removals import affordable_sets
 
 
 @settings(max_examples=25)

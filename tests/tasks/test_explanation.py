@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import weakspot
+from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.single import Case, SingleEffects
-from weakspot.estimate.survey import survey
 from weakspot.measures.pair_effects import Labellings
 from weakspot.measures.pairs import Pairs
 from weakspot.measures.registry import choose_measure

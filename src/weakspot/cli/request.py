@@ -13,8 +13,8 @@ import click
 import weakspot
 from weakspot.cli import INTERRUPTED, streams
 from weakspot.cli.frame import ARGUMENTS
+from weakspot.cli.numba_start import load_numba
 from weakspot.cli.progress import silence_dask, watching
-from weakspot.cli.warmup import load_numba
 from weakspot.errors import InputError, Interrupted
 from weakspot.network import Network
 from weakspot.report import export

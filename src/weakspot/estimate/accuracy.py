@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from weakspot.estimate.guarantee import prove
-from weakspot.estimate.interval import Figures, figures, figures_from
+from weakspot.estimate.proven.guarantee import prove
+from weakspot.estimate.sampled.interval import Figures, figures, figures_from
 from weakspot.measures.base import Measure
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run

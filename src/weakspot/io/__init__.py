@@ -7,14 +7,14 @@ from functools import partial
 from typing import Any, Unpack
 
 from weakspot.errors import InputError
-from weakspot.io.again import draft_of_network
-from weakspot.io.assemble import NO_PROBABILITIES, build_network
-from weakspot.io.content import is_file, load, name_of
-from weakspot.io.forks import call_afresh, polars_would_hang, portable
+from weakspot.io.assemble.build import NO_PROBABILITIES, build_network
 from weakspot.io.formats import parse
-from weakspot.io.memory import draft_of_object
+from weakspot.io.formats.reference import draft_of_reference, is_reference
+from weakspot.io.objects.again import draft_of_network
+from weakspot.io.objects.memory import draft_of_object
 from weakspot.io.options import ReadingOptions, check_options
-from weakspot.io.reference import draft_of_reference, is_reference
+from weakspot.io.source.content import is_file, load, name_of
+from weakspot.io.source.forks import call_afresh, polars_would_hang, portable
 from weakspot.network import Network
 
 __all__ = ["read"]

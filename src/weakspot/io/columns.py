@@ -8,8 +8,8 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
+from weakspot.io.assemble.repeats import Links
 from weakspot.io.draft import Draft
-from weakspot.io.pairs import Links
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.table import Table

@@ -8,7 +8,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices
 from weakspot.errors import InputError
-from weakspot.io import limits
+from weakspot.io.source import limits
 from weakspot.io.tables.table import Table, numbered
 from weakspot.io.wording import counted, quoted
 from weakspot.network import RiskGroups, Scenarios, Traffic

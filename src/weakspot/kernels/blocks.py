@@ -11,7 +11,7 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.kernels.arcs import gather_arcs
 from weakspot.kernels.compile import inline, inner, kernel, signed
-from weakspot.kernels.rooted import Commodities, Search, begin, end
+from weakspot.kernels.rooted import Commodities, DepthFirst, begin, end
 
 
 class BlockTree(NamedTuple):
@@ -43,7 +43,7 @@ def _attach(tree: BlockTree, place: int, above: int) -> None:
 
 
 @inner
-def _build(search: Search, count: int, tree: BlockTree) -> None:
+def _build(search: DepthFirst, count: int, tree: BlockTree) -> None:
     for number in range(count):
         tree.lows[number] = number
     for number in range(count - 1, 0, -1):
@@ -84,7 +84,7 @@ def _add(tree: BlockTree, place: int, amount: float, trips: int) -> None:
 
 
 @inner
-def _sum_upwards(search: Search, count: int, tree: BlockTree, losses: Floats) -> None:
+def _sum_upwards(search: DepthFirst, count: int, tree: BlockTree, losses: Floats) -> None:
     for place in range(2 * count - 1, 1, -1):
         amount, trips, number = tree.amounts[place], tree.trips[place], place >> 1
         tree.amounts[place], tree.trips[place] = 0, 0
@@ -104,7 +104,7 @@ def fill_trip_losses(
     trips: tuple[Indices, Indices],
     amounts: Floats,
     up: tuple[Flags, Flags],
-    search: Search,
+    search: DepthFirst,
     tree: BlockTree,
     losses: Floats,
 ) -> None:

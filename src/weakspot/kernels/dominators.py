@@ -15,7 +15,7 @@ from weakspot.kernels.compile import inline, inner, kernel
 from weakspot.kernels.rooted import (
     NO_LINK,
     Commodities,
-    Search,
+    DepthFirst,
     begin,
     end,
     leads_on,
@@ -40,7 +40,7 @@ class Dominators(NamedTuple):
     ancestors: Indices
 
 
-def new_dominators(search: Search, *, both_ways: bool) -> Dominators:
+def new_dominators(search: DepthFirst, *, both_ways: bool) -> Dominators:
     """Return room for the dominators of a search."""
     nodes = len(search.numbers)
     incoming = search.arcs if both_ways else new_arcs(nodes, len(search.arcs.heads))
@@ -62,7 +62,7 @@ def _lowest_semi(tree: Dominators, path: Indices, start: int, done_above: int) -
 
 
 @inner
-def _dominate(search: Search, zones: Flags, count: int, tree: Dominators) -> None:
+def _dominate(search: DepthFirst, zones: Flags, count: int, tree: Dominators) -> None:
     """Fill `tree.above` and `tree.bridges`."""
     arcs, node_count = tree.incoming, len(zones)
     for number in range(count - 1, 0, -1):
@@ -87,7 +87,7 @@ def _dominate(search: Search, zones: Flags, count: int, tree: Dominators) -> Non
 
 
 @inner
-def _add_losses(search: Search, count: int, tree: Dominators, effects: Floats) -> None:
+def _add_losses(search: DepthFirst, count: int, tree: Dominators, effects: Floats) -> None:
     for number in range(count):
         tree.masses[number] = 0
     for number in range(count - 1, 0, -1):
@@ -99,7 +99,7 @@ def _add_losses(search: Search, count: int, tree: Dominators, effects: Floats) -
 
 
 @inner
-def _node_regain(search: Search, zones: Flags, incoming: Arcs, node: int) -> float:
+def _node_regain(search: DepthFirst, zones: Flags, incoming: Arcs, node: int) -> float:
     reached = search.is_source[node]
     for arc in range(incoming.starts[node], incoming.starts[node + 1]):
         if search.kept[len(zones) + (incoming.sides[arc] >> 1)]:
@@ -108,7 +108,7 @@ def _node_regain(search: Search, zones: Flags, incoming: Arcs, node: int) -> flo
 
 
 @inner
-def _arc_regain(search: Search, zones: Flags, tail: int, head: int) -> float:
+def _arc_regain(search: DepthFirst, zones: Flags, tail: int, head: int) -> float:
     if search.kept[head] and would_extend(search, zones, tail, head):
         return worth_beyond(search, zones, head)[0]
     return 0.0
@@ -121,7 +121,7 @@ def add_effects(
     goods: Commodities,
     up: tuple[Flags, Flags],
     removal: Integers,
-    search: Search,
+    search: DepthFirst,
     tree: Dominators,
     effects: Floats,
 ) -> None:

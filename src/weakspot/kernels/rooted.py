@@ -27,7 +27,7 @@ class Commodities(NamedTuple):
     """Per node: whether only a commodity that starts there may go on from it."""
 
 
-class Search(NamedTuple):
+class DepthFirst(NamedTuple):
     """A depth-first search. Nodes are numbered from 1 as they are met; 0 stands above all."""
 
     arcs: Arcs
@@ -47,12 +47,12 @@ class Search(NamedTuple):
     queued: Flags
 
 
-def new_search(nodes: int, links: int, kept: Flags) -> Search:
+def new_search(nodes: int, links: int, kept: Flags) -> DepthFirst:
     """Return room for a search."""
     is_source, queued = np.zeros((2, nodes), np.bool_)
     met, parents, entries, cursors, queue = np.zeros((5, nodes + 1), np.uint32)
     arcs, worths, numbers = new_arcs(nodes, 2 * links), np.zeros(nodes), np.zeros(nodes, np.uint32)
-    return Search(
+    return DepthFirst(
         arcs, kept, is_source, worths, numbers, met, parents, entries, cursors, queue, queued
     )
 
@@ -82,20 +82,20 @@ def mark_reached(
 
 
 @inline
-def leads_on(search: Search, zones: Flags, node: int) -> bool:
+def leads_on(search: DepthFirst, zones: Flags, node: int) -> bool:
     """Say whether the commodity may leave a node."""
     return bool(search.is_source[node] or not zones[node])
 
 
 @inline
-def _enter(search: Search, node: int, number: int, parent: int, link: int) -> None:
+def _enter(search: DepthFirst, node: int, number: int, parent: int, link: int) -> None:
     search.numbers[node], search.nodes[number] = number, node
     search.parents[number], search.entries[number] = parent, link
     search.cursors[number] = search.arcs.starts[node]
 
 
 @inner
-def begin(search: Search, goods: Commodities, commodity: int, nodes_up: Flags) -> int:
+def begin(search: DepthFirst, goods: Commodities, commodity: int, nodes_up: Flags) -> int:
     """Number the nodes that a commodity reaches, and return the first number that is left."""
     for row in range(goods.target_starts[commodity], goods.target_starts[commodity + 1]):
         search.worths[goods.targets[row]] += goods.amounts[row]
@@ -123,7 +123,7 @@ def begin(search: Search, goods: Commodities, commodity: int, nodes_up: Flags) -
 
 
 @inner
-def end(search: Search, goods: Commodities, commodity: int, count: int) -> None:
+def end(search: DepthFirst, goods: Commodities, commodity: int, count: int) -> None:
     """Clear what `begin` has set."""
     for row in range(goods.target_starts[commodity], goods.target_starts[commodity + 1]):
         search.worths[goods.targets[row]] = 0
@@ -134,7 +134,7 @@ def end(search: Search, goods: Commodities, commodity: int, count: int) -> None:
 
 
 @inner
-def worth_beyond(search: Search, zones: Flags, start: int) -> tuple[float, int]:
+def worth_beyond(search: DepthFirst, zones: Flags, start: int) -> tuple[float, int]:
     """Return the worth and count of the unreached nodes that reaching `start` would bring in.
 
     They are left at the front of `search.queue`.
@@ -159,13 +159,13 @@ def worth_beyond(search: Search, zones: Flags, start: int) -> tuple[float, int]:
 
 
 @inline
-def would_extend(search: Search, zones: Flags, tail: int, head: int) -> bool:
+def would_extend(search: DepthFirst, zones: Flags, tail: int, head: int) -> bool:
     """Say whether an arc would take the commodity to a node that it has not reached."""
     return bool(search.numbers[tail] and not search.numbers[head] and leads_on(search, zones, tail))
 
 
 @inner
-def _misses_a_target(search: Search, goods: Commodities, commodity: int) -> bool:
+def _misses_a_target(search: DepthFirst, goods: Commodities, commodity: int) -> bool:
     for row in range(goods.target_starts[commodity], goods.target_starts[commodity + 1]):
         if search.numbers[goods.targets[row]] == 0:
             return True
@@ -179,7 +179,7 @@ def add_link_gains(
     goods: Commodities,
     up: tuple[Flags, Flags],
     new_ends: tuple[Indices, Indices],
-    search: Search,
+    search: DepthFirst,
     gains: Floats,
 ) -> None:
     """Add to `gains[world, i]` what a working link between the `i`th new ends would deliver."""
@@ -197,7 +197,7 @@ def add_link_gains(
 
 @inner
 def _add_gains(
-    search: Search,
+    search: DepthFirst,
     zones: Flags,
     new_ends: tuple[Indices, Indices],
     both_ways: bool,

@@ -6,7 +6,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.kernels.arcs import new_arcs
-from weakspot.kernels.flow import Residual, new_residual, sum_all_flows, sum_flows
+from weakspot.kernels.flow_maximum import Residual, new_residual, sum_all_flows, sum_flows
 from weakspot.measures.base import Measure
 from weakspot.measures.directed import DirectedPairs
 from weakspot.measures.pairs import Pairs, all_pairs, heaviest_pairs

@@ -22,7 +22,7 @@ class MeasureOptions(TypedDict, total=False):
     """With "epc": a pair counts only while a working path of at most this many km joins it."""
 
 
-class Entry(NamedTuple):
+class MeasureEntry(NamedTuple):
     """Where a measure's class is, what it counts, and the options that it takes."""
 
     location: str
@@ -32,13 +32,17 @@ class Entry(NamedTuple):
 
 DEFAULT_MEASURE = "epc"
 MEASURES = {
-    "epc": Entry(
+    "epc": MeasureEntry(
         "weakspot.measures.pairs:Pairs", "expected connected pairs", ("max_hops", "max_length")
     ),
-    "supply": Entry("weakspot.measures.supply:Supply", "the demand that a supply reaches"),
-    "traffic": Entry("weakspot.measures.traffic:CarriedTraffic", "the traffic that has a route"),
-    "largest-component": Entry("weakspot.measures.largest:LargestComponent", "the largest piece"),
-    "max-flow": Entry("weakspot.measures.flow:MaxFlow", "the average maximum flow"),
+    "supply": MeasureEntry("weakspot.measures.supply:Supply", "the demand that a supply reaches"),
+    "traffic": MeasureEntry(
+        "weakspot.measures.traffic:CarriedTraffic", "the traffic that has a route"
+    ),
+    "largest-component": MeasureEntry(
+        "weakspot.measures.largest:LargestComponent", "the largest piece"
+    ),
+    "max-flow": MeasureEntry("weakspot.measures.flow:MaxFlow", "the average maximum flow"),
 }
 
 

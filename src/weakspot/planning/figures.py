@@ -11,7 +11,7 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.accuracy import Accuracy
 from weakspot.estimate.probes import Probe
-from weakspot.estimate.survey import survey
+from weakspot.estimate.sampled.survey import survey
 from weakspot.planning.offers import LinkOffer, ListedLinks, NewLinks, Plan, as_array, as_plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.planner import Attacked, Decision

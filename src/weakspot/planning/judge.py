@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from weakspot.arrays import Floats, Integers
-from weakspot.estimate import frontier
-from weakspot.estimate.frontier.plan import STEP_WORK, plan_sweep
+from weakspot.estimate.exact import frontier
+from weakspot.estimate.exact.frontier.plan import STEP_WORK, plan_sweep
 from weakspot.planning.losses import Losses
 from weakspot.planning.offers import Plan
 from weakspot.planning.parameters import PLANNING

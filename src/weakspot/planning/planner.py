@@ -17,7 +17,7 @@ from weakspot.planning.question import Question, room
 from weakspot.problem import Answer
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
-from weakspot.search.starts import doubts
+from weakspot.search.common.starts import doubts
 
 
 class Attacked(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.probes import Value
-from weakspot.estimate.sampler import WorldSampler
+from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.planning.losses import Losses
 from weakspot.planning.offers import LinkOffer, Plan, Upgrades, as_array, as_plan
 from weakspot.planning.parameters import PLANNING

@@ -23,7 +23,7 @@ _TIE = 3e-7  # Added to each removable element's length, so that ties go to path
 _STEP_NANOSECONDS = 30
 
 
-class Cuts(NamedTuple):
+class CuttingPlanes(NamedTuple):
     """Cut `i` says: the pairs of source group `groups[i]` ≥ `constants[i]` − `slopes[i]`·s."""
 
     groups: Integers
@@ -35,13 +35,13 @@ class Cuts(NamedTuple):
         saved: Floats = np.einsum("ij,j->i", self.slopes, point)
         return self.constants - saved
 
-    def select(self, chosen: Flags) -> Cuts:
+    def select(self, chosen: Flags) -> CuttingPlanes:
         """Return some of the cuts."""
-        return Cuts(self.groups[chosen], self.constants[chosen], self.slopes[chosen])
+        return CuttingPlanes(self.groups[chosen], self.constants[chosen], self.slopes[chosen])
 
-    def join(self, other: Cuts) -> Cuts:
+    def join(self, other: CuttingPlanes) -> CuttingPlanes:
         """Return these cuts followed by others."""
-        return Cuts._make(map(np.concatenate, zip(self, other, strict=True)))
+        return CuttingPlanes._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Separator:
@@ -66,7 +66,7 @@ class Separator:
         groups_of = np.arange(model.node_count) * self.group_count // model.node_count
         self._groups_of = groups_of.astype(np.uint32)
 
-    def cuts(self, point: Floats, free: Flags, allowance: Allowance) -> Cuts:
+    def cuts(self, point: Floats, free: Flags, allowance: Allowance) -> CuttingPlanes:
         """Return one cut per group. If the allowance runs out they are valid, but not tight."""
         model = self.problem.model
         shares = np.zeros(model.element_count)
@@ -81,7 +81,7 @@ class Separator:
         at_nodes = self._per_link * (self._incidence @ carried) + (1 - self._per_link) * pairs_at
         slopes = np.concatenate([at_nodes, carried])[self.problem.candidates].T
         constants = pairs - np.einsum("i,ij->j", self._base_lengths, carried)
-        return Cuts(np.arange(self.group_count), constants, slopes)
+        return CuttingPlanes(np.arange(self.group_count), constants, slopes)
 
     def _route(self, roads: Roads, allowance: Allowance) -> tuple[Floats, Floats, Floats]:
         """Return, per group: the pairs that end at each node, cross each link, and exist."""

@@ -13,7 +13,7 @@ import numpy as np
 from weakspot.arrays import Flags, Floats
 from weakspot.measures.pairs import all_pairs
 from weakspot.problem import Problem
-from weakspot.programs.cutting_planes import Cuts
+from weakspot.programs.cutting_planes import CuttingPlanes
 from weakspot.runtime.allowance import Allowance
 
 _OPTIONS = {
@@ -70,7 +70,7 @@ class Master:
         self.resolution = 2e-7 * self._unit
         """A cut that is violated by less than this does not move the solver."""
         count = len(self.costs)
-        self.cuts = Cuts(np.empty(0, np.int64), np.empty(0), np.empty((0, count)))
+        self.cuts = CuttingPlanes(np.empty(0, np.int64), np.empty(0), np.empty((0, count)))
         self._idle = np.empty(0, np.int64)
         self._shares = np.arange(count, dtype=np.int32)
         self._highs = highs = highspy.Highs()
@@ -81,7 +81,7 @@ class Master:
         highs.changeColsCost(groups, count + np.arange(groups, dtype=np.int32), np.ones(groups))
         highs.addRow(-np.inf, 1.0, count, self._shares, self.costs)
 
-    def add(self, cuts: Cuts) -> None:
+    def add(self, cuts: CuttingPlanes) -> None:
         """Add cuts as rows, but for those that demand nothing."""
         if not (useful := cuts.constants > 0).all():
             cuts = cuts.select(useful)
@@ -101,11 +101,11 @@ class Master:
         """Drop the cuts that were slack in each of the last `patience` solves."""
         self._keep(self._idle < patience)
 
-    def save(self) -> tuple[Cuts, Any]:
+    def save(self) -> tuple[CuttingPlanes, Any]:
         """Return what `restore` needs to come back to this program and its basis."""
         return self.cuts, self._highs.getBasis()
 
-    def restore(self, saved: tuple[Cuts, Any]) -> None:
+    def restore(self, saved: tuple[CuttingPlanes, Any]) -> None:
         """Go back to an earlier program."""
         cuts, basis = saved
         if cuts is not self.cuts:

@@ -11,7 +11,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.problem import Problem
-from weakspot.programs.cutting_planes import Cuts
+from weakspot.programs.cutting_planes import CuttingPlanes
 from weakspot.programs.master import Box, Solution
 from weakspot.programs.relaxation import Relaxation, rounded
 from weakspot.runtime.allowance import Allowance
@@ -22,12 +22,12 @@ _ROUNDS = 4
 _MOST_BYTES = 2.5e8
 
 
-class _Branch(NamedTuple):
+class _Subproblem(NamedTuple):
     bound: float
     number: int
     box: Box
     centre: Floats
-    program: tuple[Cuts, Any]
+    program: tuple[CuttingPlanes, Any]
 
 
 class Tree:
@@ -44,7 +44,7 @@ class Tree:
         self.visits = 0
         self._relaxation = relaxation = Relaxation(problem, worlds, start, allowance)
         self._open = [
-            _Branch(0.0, 0, relaxation.whole, relaxation.centre, relaxation.master.save())
+            _Subproblem(0.0, 0, relaxation.whole, relaxation.centre, relaxation.master.save())
         ]
         self._dismissed = math.inf  # The least bound on any removal outside the open branches.
 
@@ -91,7 +91,7 @@ class Tree:
     def _cutoff(self) -> float:
         return self.value * (1 - self._gap)
 
-    def _split(self, branch: _Branch, found: Solution) -> None:
+    def _split(self, branch: _Subproblem, found: Solution) -> None:
         """Replace a branch by its two halves, unless it cannot hold a better removal."""
         bound, master = max(branch.bound, found.bound), self._relaxation.master
         if bound >= self._cutoff:
@@ -106,7 +106,7 @@ class Tree:
         state = self._relaxation.centre, master.save()
         for share in (0, 1):
             own = max(bound, found.bound + max(0.0, found.margins[candidate] * (2 * share - 1)))
-            half = _Branch(own, -2 * self.visits - share, box.fixing(candidate, share), *state)
+            half = _Subproblem(own, -2 * self.visits - share, box.fixing(candidate, share), *state)
             heapq.heappush(self._open, half)
 
     def _narrowed(self, box: Box, found: Solution) -> Box:

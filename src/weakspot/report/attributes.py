@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from weakspot.io.assemble import NO_PROBABILITIES
+from weakspot.io.assemble.build import NO_PROBABILITIES
 from weakspot.network import Network
 from weakspot.report import words
 from weakspot.results.removal import Removed

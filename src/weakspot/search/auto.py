@@ -6,8 +6,8 @@ from weakspot.arrays import Integers
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
-from weakspot.search.exhaustive.one_pass import try_every_removal
-from weakspot.search.fast import searches_for
+from weakspot.search.common.exhaustive.one_pass import try_every_removal
+from weakspot.search.registry import searches_for
 
 
 @dataclass(frozen=True)

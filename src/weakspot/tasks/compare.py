@@ -8,8 +8,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from weakspot.errors import InputError, Interrupted
-from weakspot.estimate.exact import CHEAP_WORK, SWEEP_WORK, exact_figures
-from weakspot.estimate.interval import estimate_from
+from weakspot.estimate.exact.mean import CHEAP_WORK, SWEEP_WORK, exact_figures
+from weakspot.estimate.sampled.interval import estimate_from
 from weakspot.measures.registry import choose_measure
 from weakspot.network import Network
 from weakspot.problem import Problem

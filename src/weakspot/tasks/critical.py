@@ -17,8 +17,8 @@ from weakspot.results.critical import CriticalResult
 from weakspot.results.explanation import Explanation
 from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
-from weakspot.search.distinct import distinct_losses
-from weakspot.search.starts import doubts
+from weakspot.search.common.starts import doubts
+from weakspot.search.drivers.distinct import distinct_losses
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
 from weakspot.tasks.explain import explain_removal
@@ -183,7 +183,7 @@ def _bound_method(problem: Problem, bound: bool, name: str | None, beta: object)
 
 def _choose(problem: Problem, beta: float | None, solve: Method, run: Run) -> Answer:
     if beta is not None:
-        from weakspot.search.beta import cheapest
+        from weakspot.search.drivers.beta import cheapest
 
         return cheapest(problem, beta, solve, run.branch("search"))
     with run.interruptible():

@@ -13,7 +13,7 @@ from weakspot.results.curve import Curve
 from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
 from weakspot.search import auto
-from weakspot.search.budgets import ascend, descend
+from weakspot.search.drivers.budgets import ascend, descend
 from weakspot.tasks.curve_points import CurveScorer
 from weakspot.tasks.elements import LinkName, parse_budget, removal_costs
 from weakspot.tasks.options import SearchKeywords, as_network, open_run
@@ -88,7 +88,7 @@ def curve(
 
 
 def _read_order(order: Any, network: Network, elements: str, costs: Floats) -> Integers:
-    from weakspot.io.orders import read_order
+    from weakspot.io.side.orders import read_order
 
     return read_order(order, network, elements, costs)
 

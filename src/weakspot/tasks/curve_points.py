@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.estimate.exact import exact_mean, swept_remains
+from weakspot.estimate.exact.mean import exact_mean, swept_remains
 from weakspot.estimate.probes import Probe, RandomRemains, Remains
-from weakspot.estimate.survey import survey
+from weakspot.estimate.sampled.survey import survey
 from weakspot.network import Network
 from weakspot.problem import Problem
 from weakspot.results.curve import Curve, CurvePoint
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run
-from weakspot.search.budgets import spread_budgets, top_degree_removals
+from weakspot.search.drivers.budgets import spread_budgets, top_degree_removals
 from weakspot.tasks.elements import positions
 
 _FEWEST_STEPS = 4

@@ -7,7 +7,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.probes import Probe
-from weakspot.estimate.survey import survey
+from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.base import Measure
 from weakspot.measures.service import Service
 from weakspot.network import Network

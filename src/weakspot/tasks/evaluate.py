@@ -9,11 +9,11 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import DEFAULT_DELTA, Accuracy, bound_note
-from weakspot.estimate.exact import MOST_WORK, SWEEP_WORK, exact_figures
-from weakspot.estimate.first_order import blind_spot_note
+from weakspot.estimate.exact.mean import MOST_WORK, SWEEP_WORK, exact_figures
 from weakspot.estimate.forecast import affordable
-from weakspot.estimate.guarantee import prove_by_components
-from weakspot.estimate.interval import Figures
+from weakspot.estimate.proven.guarantee import prove_by_components
+from weakspot.estimate.sampled.first_order import blind_spot_note
+from weakspot.estimate.sampled.interval import Figures
 from weakspot.lookup import Lookup
 from weakspot.measures.base import Measure
 from weakspot.measures.registry import DEFAULT_MEASURE, choose_measure
@@ -208,7 +208,7 @@ def _check_method(method: str, measure: Measure, accuracy: Accuracy) -> None:
 
 
 def _by_components(accuracy: Accuracy, model: Model, measure: Measure, run: Run) -> Figures:
-    from weakspot.estimate.csp import estimate_from_components
+    from weakspot.estimate.sampled.csp import estimate_from_components
 
     if model.scenario_count:
         raise InputError(

@@ -7,9 +7,9 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.estimate.probes import Probe, Remains
+from weakspot.estimate.sampled.spread import spread
+from weakspot.estimate.sampled.survey import is_enumerable, survey
 from weakspot.estimate.single import Case, Exchanges, SingleEffects
-from weakspot.estimate.spread import spread
-from weakspot.estimate.survey import is_enumerable, survey
 from weakspot.measures.effects import Effects
 from weakspot.network import Network
 from weakspot.problem import Problem

@@ -7,9 +7,9 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.io import read_network
-from weakspot.io.assemble import NO_PROBABILITIES
+from weakspot.io.assemble.build import NO_PROBABILITIES
+from weakspot.io.assemble.repeats import pair_keys
 from weakspot.io.options import ReadingOptions
-from weakspot.io.pairs import pair_keys
 from weakspot.network import Network
 from weakspot.results.info import Info, Probabilities
 

@@ -10,7 +10,7 @@ METHODS = {
     "auto": "weakspot.search.auto",
     "rega": "weakspot.programs.rega",
     "saa": "weakspot.programs.saa",
-    "exact": "weakspot.search.exhaustive.optimum",
+    "exact": "weakspot.search.common.exhaustive.optimum",
     "greedy": "weakspot.search.baselines.greedy",
     "betweenness": "weakspot.search.baselines.betweenness",
     "pagerank": "weakspot.search.baselines.pagerank",

@@ -9,10 +9,10 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import bound_note
-from weakspot.estimate.exact import CHEAP_WORK, is_enumerable, swept_losses
-from weakspot.estimate.interval import Precision, estimate, estimate_from
+from weakspot.estimate.exact.mean import CHEAP_WORK, is_enumerable, swept_losses
+from weakspot.estimate.sampled.interval import Precision, estimate, estimate_from
+from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.single import Case, SingleEffects
-from weakspot.estimate.survey import survey
 from weakspot.measures.base import Measure
 from weakspot.measures.registry import choose_measure
 from weakspot.results.estimates import Estimates

@@ -13,7 +13,7 @@ from weakspot.results.critical import CriticalResult
 from weakspot.results.curve import Curve
 from weakspot.results.revisited import Revisited
 from weakspot.runtime import clock
-from weakspot.search.budgets import descend
+from weakspot.search.drivers.budgets import descend
 from weakspot.tasks.curve_points import CurveScorer
 from weakspot.tasks.elements import removal_costs
 from weakspot.tasks.explain import explain_removal

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
-from weakspot.estimate.exact import is_enumerable
+from weakspot.estimate.exact.mean import is_enumerable
 from weakspot.estimate.probes import Probe, Value
-from weakspot.estimate.survey import survey
+from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.base import Measure
 from weakspot.network import Network
 from weakspot.results.evaluation import Risk

@@ -8,8 +8,8 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import Accuracy, bound_note
-from weakspot.estimate.first_order import blind_spot_note
-from weakspot.estimate.interval import estimate
+from weakspot.estimate.sampled.first_order import blind_spot_note
+from weakspot.estimate.sampled.interval import estimate
 from weakspot.problem import Problem
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Halt, Run

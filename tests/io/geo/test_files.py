@@ -13,7 +13,7 @@ import shapely
 from pyogrio import raw
 
 import weakspot
-from weakspot.io import limits
+from weakspot.io.source import limits
 
 PIPES = ["LINESTRING (0 0, 100 0)", "LINESTRING (100 0, 100 50)"]
 

@@ -6,11 +6,11 @@ from importlib import import_module
 from typing import NamedTuple
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
 from weakspot.io.formats.foreign import refuse_foreign
 from weakspot.io.geo import GEOJSON
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.wording import quoted
 
 

@@ -3,9 +3,9 @@
 import re
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft, add_unlinked
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 
 # NetworkX begins its files with the command that wrote them.
 _COMMENT = re.compile(r"[#%]( |$)|#\S*(/|\.py|-c\b|-$)")

@@ -7,10 +7,10 @@ import polars as pl
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
-from weakspot.io.memory import draft_of_matrix, is_adjacency
+from weakspot.io.objects.memory import draft_of_matrix, is_adjacency
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import is_blank, to_number, to_numbers
 from weakspot.io.tables.rows import Rows

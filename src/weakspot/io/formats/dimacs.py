@@ -3,10 +3,10 @@
 import numpy as np
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
-from weakspot.io.numbering import draft_of_numbered, read_count
+from weakspot.io.formats.numbering import draft_of_numbered, read_count
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.tables.rows import SPACES, rows_of_text
 
 _COLUMNS = {"max": {"capacity": 3}, "min": {"lower bound": 3, "capacity": 4, "flow cost": 5}}

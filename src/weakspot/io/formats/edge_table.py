@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import polars as pl
 
-from weakspot.io import limits
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft, add_unlinked
 from weakspot.io.formats import adjacency_list, adjacency_matrix, sif
 from weakspot.io.options import Options
+from weakspot.io.source import limits
+from weakspot.io.source.content import Content
 from weakspot.io.tables.body import table_of_rows
 from weakspot.io.tables.ends import draft_of_table
 from weakspot.io.tables.header import find_start

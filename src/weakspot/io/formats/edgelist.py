@@ -6,9 +6,9 @@ import warnings
 from typing import Any
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.wording import quoted
 
 _LINE = re.compile(r"(\S+)\s+(\S+)(?:\s+(\{.*\}))?")

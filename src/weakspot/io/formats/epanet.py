@@ -5,10 +5,10 @@ from collections import defaultdict
 from typing import Any
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.options import Options
 from weakspot.io.routes import route_of_points
+from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted, quoted
 

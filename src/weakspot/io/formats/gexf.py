@@ -1,9 +1,9 @@
 """GEXF, the format of Gephi, in any version."""
 
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.options import Options
-from weakspot.io.xml_tree import Tag, only_graph
+from weakspot.io.source.content import Content
+from weakspot.io.source.xml_tree import Tag, only_graph
 
 
 def parse(content: Content, options: Options) -> Draft:

@@ -1,10 +1,10 @@
 """GeoJSON, GeoPackage and Shapefile."""
 
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
 from weakspot.io.geo.lines import draft_of_layer
 from weakspot.io.geo.sources import read_layer
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 
 
 def parse(content: Content, options: Options) -> Draft:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
-from weakspot.io import limits
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.options import Options
 from weakspot.io.routes import joined, route_of_points
+from weakspot.io.source import limits
+from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.wording import quoted
 
@@ -19,13 +19,13 @@ _TOKEN = re.compile(r'"(?:[^"\\]|\\"(?![ \t]*[\n\]])|\\)*+"|[\[\]"]|#.*|[^\s\[\]
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
-class _Entry(NamedTuple):
+class _KeyValue(NamedTuple):
     key: str
-    value: "str | list[_Entry]"
+    value: "str | list[_KeyValue]"
     line: int
 
 
-class _Place(NamedTuple):
+class _Position(NamedTuple):
     x: str
     y: str
     system: int
@@ -56,16 +56,16 @@ def parse(content: Content, options: Options) -> Draft:
     return collector.draft(one_way=directed, physical=physical and not directed)
 
 
-def _place(attributes: dict[str, Any]) -> _Place | None:
+def _place(attributes: dict[str, Any]) -> _Position | None:
     spelled = {key.lower(): value for key, value in attributes.items()}
     for system, axes in enumerate(((names.LONGITUDE, names.LATITUDE), (("x",), ("y",)))):
         x, y = (next((spelled[key] for key in axis if key in spelled), None) for axis in axes)
         if x is not None and y is not None:
-            return _Place(x, y, system)
+            return _Position(x, y, system)
     return None
 
 
-def _route(edge: list[_Entry], start: _Place | None, end: _Place | None) -> Floats | None:
+def _route(edge: list[_KeyValue], start: _Position | None, end: _Position | None) -> Floats | None:
     """Return the route in `points [ point [...] ]`, or in `graphics [ Line [ point [...] ] ]`."""
     drawn = [line for graphics, _ in _lists(edge, "graphics") for line in _lists(graphics, "line")]
     for line, _ in (*_lists(edge, "points"), *drawn):
@@ -86,8 +86,8 @@ def _tokens(text: str) -> Iterator[tuple[str, int]]:
             yield token[0], line
 
 
-def _read_entries(text: str) -> list[_Entry]:
-    open_lists: list[list[_Entry]] = [[]]
+def _read_entries(text: str) -> list[_KeyValue]:
+    open_lists: list[list[_KeyValue]] = [[]]
     tokens = _tokens(text)
     for key, line in tokens:
         if key == "]" and len(open_lists) > 1:
@@ -97,12 +97,12 @@ def _read_entries(text: str) -> list[_Entry]:
         if key[0] in '[]"' or value == "]":
             raise InputError(f"Line {line}: {quoted(key)} is not a key with a value. Correct it.")
         if value == "[":
-            inner: list[_Entry] = []
-            open_lists[-1].append(_Entry(key, inner, line))
+            inner: list[_KeyValue] = []
+            open_lists[-1].append(_KeyValue(key, inner, line))
             open_lists.append(inner)
             limits.check_depth(len(open_lists), line)
         else:
-            open_lists[-1].append(_Entry(key, _unquote(value), line))
+            open_lists[-1].append(_KeyValue(key, _unquote(value), line))
     if len(open_lists) > 1:
         raise InputError("A bracket is never closed. Is the file cut short?")
     return open_lists[0]
@@ -114,11 +114,11 @@ def _unquote(value: str) -> str:
     return _ENTITY.sub(lambda entity: html.unescape(entity[0]), value[1:-1].replace('\\"', '"'))
 
 
-def _lists(entries: list[_Entry], wanted: str) -> list[tuple[list[_Entry], int]]:
+def _lists(entries: list[_KeyValue], wanted: str) -> list[tuple[list[_KeyValue], int]]:
     return [(v, line) for key, v, line in entries if key.lower() == wanted and isinstance(v, list)]
 
 
-def _attributes(entries: list[_Entry]) -> dict[str, Any]:
+def _attributes(entries: list[_KeyValue]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for graphics, _ in _lists(entries, "graphics"):
         found |= {key: value for key, value, _ in graphics if key in ("x", "y")}

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.options import Options
 from weakspot.io.routes import route_of_geometry
-from weakspot.io.xml_tree import Tag, only_graph
+from weakspot.io.source.content import Content
+from weakspot.io.source.xml_tree import Tag, only_graph
 
 _STRUCTURE = ("id", "source", "target", "directed", "sourceport", "targetport")
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft, traffic_between
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
 from weakspot.io.tables.ends import draft_of_table

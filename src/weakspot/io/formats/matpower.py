@@ -3,10 +3,10 @@
 import re
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
 from weakspot.io.formats.grid import Branch, Grid
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import quoted
 

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
-from weakspot.io.memory import draft_of_matrix
-from weakspot.io.numbering import draft_of_numbered, read_count
+from weakspot.io.formats.numbering import draft_of_numbered, read_count
+from weakspot.io.objects.memory import draft_of_matrix
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.tables.rows import SPACES, Rows, rows_of_text
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted

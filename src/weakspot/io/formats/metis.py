@@ -4,11 +4,11 @@ import re
 from collections import Counter
 
 from weakspot.errors import InputError
-from weakspot.io import limits
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
-from weakspot.io.numbering import miscount, read_count
+from weakspot.io.formats.numbering import miscount, read_count
 from weakspot.io.options import Options
+from weakspot.io.source import limits
+from weakspot.io.source.content import Content
 
 _HEADER = re.compile(rb"(?:[ \t]*(?:%[^\n]*+)?\n)*+[ \t]*(\d{1,12}(?:[ \t]+\d{1,12}){1,3})[ \t]*\n")
 

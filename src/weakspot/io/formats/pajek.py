@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from weakspot.errors import InputError
-from weakspot.io import limits
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
-from weakspot.io.numbering import read_count
+from weakspot.io.formats.numbering import read_count
 from weakspot.io.options import Options
+from weakspot.io.source import limits
+from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.rows import split_words
 from weakspot.io.wording import quoted

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
 from weakspot.io.formats import edge_table
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 
 
 def parse(content: Content, options: Options) -> Draft:

@@ -1,9 +1,9 @@
 """Cytoscape's simple interaction format: a node, a kind of interaction, and its targets."""
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Collector, Draft, traffic_between
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import quoted

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
-from weakspot.io.numbering import draft_of_numbered
+from weakspot.io.formats.numbering import draft_of_numbered
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_number, to_numbers
 from weakspot.io.tables.rows import SPACES, rows_of_text

@@ -11,13 +11,13 @@ import fastexcel
 import polars as pl
 
 from weakspot.errors import InputError
-from weakspot.io import limits
-from weakspot.io.content import Content
 from weakspot.io.draft import Draft
-from weakspot.io.forks import require_polars
 from weakspot.io.formats import adjacency_matrix
 from weakspot.io.formats.edge_table import draft_of_rows
 from weakspot.io.options import Options
+from weakspot.io.source import limits
+from weakspot.io.source.content import Content
+from weakspot.io.source.forks import require_polars
 from weakspot.io.tables import names
 from weakspot.io.tables.header import find_named_start
 from weakspot.io.tables.rows import Rows, rows_of_cells

@@ -18,10 +18,10 @@ from typing import NamedTuple
 from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.libraries import require
-from weakspot.io import limits
-from weakspot.io.content import DAMAGED, SHAPEFILE_MARK, Content, read_bytes
 from weakspot.io.geo.columns import layer_of_shapes
 from weakspot.io.geo.layer import Kind, Layer
+from weakspot.io.source import limits
+from weakspot.io.source.content import DAMAGED, SHAPEFILE_MARK, Content, read_bytes
 from weakspot.io.tables.table import Table, distinct_names
 from weakspot.io.wording import quoted
 
@@ -34,7 +34,7 @@ _SHAPE_WORDS: dict[str, Kind] = {
 }
 
 
-class Stored(NamedTuple):
+class StoredLayer(NamedTuple):
     """A layer that has not been read yet."""
 
     name: str
@@ -59,7 +59,7 @@ class Stored(NamedTuple):
         return layer_of_shapes(table, shapes, self.system or about["crs"]).located(override)
 
 
-def stored_layers(content: Content) -> list[Stored]:
+def stored_layers(content: Content) -> list[StoredLayer]:
     """Return the layers of a GeoPackage, of a Shapefile, or of the Shapefiles in an archive."""
     if content.binary == "gpkg":
         return _of_geopackage(content)
@@ -86,7 +86,7 @@ def _gdal_errors(format: str) -> Iterator[None]:
             raise InputError(f"The {format} cannot be read ({reason}). Export it again.") from None
 
 
-def _of_geopackage(content: Content) -> list[Stored]:
+def _of_geopackage(content: Content) -> list[StoredLayer]:
     log = content.path and content.path.with_name(f"{content.path.name}-wal")
     if log and log.is_file() and log.stat().st_size:
         content.notes.append(
@@ -111,7 +111,7 @@ def _of_geopackage(content: Content) -> list[Stored]:
                 "export it as a layer of its own."
             )
     return [
-        Stored(name, _kind_named(shape), data, "GeoPackage")
+        StoredLayer(name, _kind_named(shape), data, "GeoPackage")
         for name, shape in listed
         if name.lower() in tables
     ]
@@ -156,7 +156,7 @@ def _beside(content: Content) -> dict[str, bytes]:
     return found
 
 
-def _of_archive(data: bytes) -> Iterator[Stored]:
+def _of_archive(data: bytes) -> Iterator[StoredLayer]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = [
         (PurePosixPath(member.filename), member)
@@ -176,7 +176,7 @@ def _of_archive(data: bytes) -> Iterator[Stored]:
             yield _of_shapefile(path.name if stems.count(path.name) == 1 else str(path), files)
 
 
-def _of_shapefile(name: str, files: dict[str, bytes]) -> Stored:
+def _of_shapefile(name: str, files: dict[str, bytes]) -> StoredLayer:
     for suffix in (".shp", ".shx", ".dbf"):
         if suffix not in files:
             raise InputError(
@@ -193,7 +193,7 @@ def _of_shapefile(name: str, files: dict[str, bytes]) -> Stored:
         for suffix, data in files.items():
             archive.writestr(f"layer{suffix}", data)
     code = int.from_bytes(files[".shp"][32:36], "little") % 10  # Heights add 10, measures 20.
-    return Stored(name, _SHAPE_CODES.get(code), packed.getvalue(), "Shapefile", system or None)
+    return StoredLayer(name, _SHAPE_CODES.get(code), packed.getvalue(), "Shapefile", system or None)
 
 
 def _check_rows(name: str, files: dict[str, bytes]) -> None:

@@ -13,8 +13,8 @@ from weakspot.geometry.surfaces import Sphere
 from weakspot.io.columns import as_text
 from weakspot.io.geo.columns import layer_of_column, shape_columns
 from weakspot.io.geo.layer import Layer
-from weakspot.io.scenarios import CHANCE, chances
-from weakspot.io.side_tables import side_table
+from weakspot.io.side.opener import side_table
+from weakspot.io.side.scenarios import CHANCE, chances
 from weakspot.io.tables import names
 from weakspot.io.wording import counted, listed, quoted
 from weakspot.network import Network, RiskGroups

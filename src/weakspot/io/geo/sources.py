@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
 from weakspot.io.formats.json_graph import load_json
 from weakspot.io.geo import GEOJSON
 from weakspot.io.geo.geojson import layer_of_document
 from weakspot.io.geo.layer import Kind, Layer, stacked
 from weakspot.io.options import Options
+from weakspot.io.source.content import Content
 from weakspot.io.wording import as_argument, listed, quoted, suggestion
 
 if TYPE_CHECKING:
-    from weakspot.io.geo.gdal import Stored
+    from weakspot.io.geo.gdal import StoredLayer
 
 
 def side_layer(content: Content, kind: Kind, layer: str | None, notes: list[str]) -> Layer | None:
@@ -65,7 +65,7 @@ def read_layer(content: Content, kind: Kind, options: Options) -> Layer:
     return replace(layer, format=chosen[0].format + names * (len(stored) > 1))
 
 
-def _only(stored: "list[Stored]", kind: Kind, content: Content) -> "Stored":
+def _only(stored: "list[StoredLayer]", kind: Kind, content: Content) -> "StoredLayer":
     fitting = [layer for layer in stored if layer.kind == kind]
     fitting = fitting or [layer for layer in stored if layer.kind is None]
     names = [layer.name for layer in fitting]
@@ -85,7 +85,7 @@ def _only(stored: "list[Stored]", kind: Kind, content: Content) -> "Stored":
     return fitting[0]
 
 
-def _named(stored: "list[Stored]", wanted: str | int, content: Content) -> "list[Stored]":
+def _named(stored: "list[StoredLayer]", wanted: str | int, content: Content) -> "list[StoredLayer]":
     known = {str(number): layer for number, layer in enumerate(stored, start=1)}
     known |= {layer.name.casefold(): layer for layer in stored}
     text = str(wanted).casefold()

@@ -56,7 +56,9 @@ def _by_names(table: Table, source: int | None, target: int | None) -> Pair | No
         for pair, sureness in named.items()
         if sureness == 1 and source in (None, pair[0]) and target in (None, pair[1])
     ]
-    return _Sample(table, [at for p in pairs for at in p]).best_named(pairs) if pairs else None
+    return (
+        _SampledColumns(table, [at for p in pairs for at in p]).best_named(pairs) if pairs else None
+    )
 
 
 def _by_data(
@@ -67,10 +69,10 @@ def _by_data(
     others = range(min(len(columns), _MOST_COLUMNS))
     customary = customary_pair(columns if table.named else None)
     if (given := target if source is None else source) is not None:
-        sample = _Sample(table, [*others, given])
+        sample = _SampledColumns(table, [*others, given])
         pairs = [(at, given) if source is None else (given, at) for at in others if at != given]
         return sample.best(pairs)[0].pair if sample.rows else pairs[0], None
-    if (sample := _Sample(table, [*others, *customary])).rows == 0:
+    if (sample := _SampledColumns(table, [*others, *customary])).rows == 0:
         return customary, None
     reading, rivals = sample.best([customary] if sample.is_uvp() else None)
     if not is_plausible(table, sample.columns, reading):
@@ -84,7 +86,7 @@ def _by_data(
     return reading.pair, sample.options(rivals[0]) if rivals else None
 
 
-class _Sample:
+class _SampledColumns:
     """Some columns of a table, on some of its rows."""
 
     def __init__(self, table: Table, positions: list[int]) -> None:

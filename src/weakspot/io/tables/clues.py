@@ -102,7 +102,7 @@ class Pairing:
         trust = _trust(self._rows, _CHANCE_NUMBERS)
         fewer, more = sorted(len(column.distinct) for column in columns)
         common = len(np.intersect1d(first.distinct, second.distinct, assume_unique=True))
-        numbers = _Numbers.of(first, second)
+        numbers = _NumberRange.of(first, second)
         gapless = self._coverage == 1 and numbers.filled == 1
         counts = first.counts_rows or second.counts_rows
         # Any constant, such as a weight of 1, makes a star of any column.
@@ -145,7 +145,7 @@ class Pairing:
         return float(np.sum(tails * heads)) * self._rows, twins[0] * twins[1] / 2
 
 
-class _Numbers(NamedTuple):
+class _NumberRange(NamedTuple):
     """The range that two columns of whole numbers take together. For words it is vast."""
 
     span: float = 1e12
@@ -153,7 +153,7 @@ class _Numbers(NamedTuple):
     outside: float = 0.0
 
     @classmethod
-    def of(cls, first: Profile, second: Profile) -> "_Numbers":
+    def of(cls, first: Profile, second: Profile) -> "_NumberRange":
         if first.whole is None or second.whole is None:
             return cls()
         both = np.union1d(first.whole, second.whole)

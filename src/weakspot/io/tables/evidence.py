@@ -18,7 +18,7 @@ from weakspot.io.tables.profiles import Profile
 Pair = tuple[int, int]
 
 
-class Place(NamedTuple):
+class ColumnPlace(NamedTuple):
     """Where two columns stand."""
 
     adjacent: float
@@ -56,7 +56,7 @@ CLUE_POINTS = Clues(
     clocks=-0.7,
     measured=-2.9,
 )
-PLACE_POINTS = Place(adjacent=0.8, customary=1.4, after_ids=2.9)
+PLACE_POINTS = ColumnPlace(adjacent=0.8, customary=1.4, after_ids=2.9)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Reading(NamedTuple):
     score: float
     links: Pairing
     clues: Clues
-    place: Place
+    place: ColumnPlace
 
 
 def customary_pair(header: Sequence[str] | None) -> Pair:
@@ -116,7 +116,7 @@ def score_pairs(
     for pair in pairs:
         links = Pairing(columns[pair[0]], columns[pair[1]], coverage)
         clues = links.clues(customary=pair == customary)
-        place = Place(
+        place = ColumnPlace(
             adjacent=abs(pair[0] - pair[1]) == 1,
             customary=pair == customary and not attributes.issuperset(pair),
             after_ids=labelled and sorted(pair) == [1, 2],

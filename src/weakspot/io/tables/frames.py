@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from weakspot.errors import InputError
-from weakspot.io.forks import require_polars
+from weakspot.io.source.forks import require_polars
 from weakspot.io.tables.table import Cells, Table, as_list, distinct_names
 from weakspot.io.wording import quoted
 

@@ -13,7 +13,7 @@ import polars as pl
 
 from weakspot.arrays import Flags, Indices, Integers
 from weakspot.errors import InputError
-from weakspot.io.forks import polars_would_hang, require_polars
+from weakspot.io.source.forks import polars_would_hang, require_polars
 
 SPACES = " "
 WIDE_SPACES = "  "

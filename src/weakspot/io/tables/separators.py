@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from weakspot.errors import InputError
-from weakspot.io.content import Content
+from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.tables.clues import shared_names
 from weakspot.io.tables.numbers import to_number

@@ -10,7 +10,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
-from weakspot.io.forks import polars_would_hang
+from weakspot.io.source.forks import polars_would_hang
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import Numbers, to_number, to_numbers
 from weakspot.io.wording import listed, quoted, suggestion

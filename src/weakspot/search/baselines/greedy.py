@@ -2,7 +2,7 @@
 
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.run import Run
-from weakspot.search.fast import searches_for
+from weakspot.search.registry import searches_for
 
 
 def solve(problem: Problem, run: Run) -> Answer:

@@ -7,7 +7,7 @@ from weakspot.arrays import Floats, Integers
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.delivery.parameters import PACKING
-from weakspot.search.delivery.pool import Cut
+from weakspot.search.delivery.pool import IsolatingCut
 
 Packings = dict[tuple[int, ...], float]
 """The amount that each of some removals is known to cut off."""
@@ -37,7 +37,7 @@ class Coverage:
 
 
 def pack(
-    problem: Problem, cuts: list[Cut], amounts: Floats, key: int, allowance: Allowance
+    problem: Problem, cuts: list[IsolatingCut], amounts: Floats, key: int, allowance: Allowance
 ) -> Packings:
     """Drop a few cuts and fill the budget greedily, again and again. Return the better packings."""
     random = np.random.default_rng(key)

@@ -7,13 +7,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from weakspot.arrays import Flags, Floats, Integers
-from weakspot.kernels.isolate import CutRecords, FeedGraph, grow_cuts, new_growth
+from weakspot.kernels.flow_isolating_cuts import CutRecords, FeedGraph, grow_cuts, new_growth
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.delivery.parameters import POOL
 
 
-class Cut(NamedTuple):
+class IsolatingCut(NamedTuple):
     """Some elements, and the nodes with demand or the trips that they cut off."""
 
     elements: Integers
@@ -69,7 +69,7 @@ class SupplyCutPool:
         )
         self._room = classes.room
         self._seeds = graph.demands * ~graph.supplied
-        self.cuts: list[Cut] = []
+        self.cuts: list[IsolatingCut] = []
 
     def grow(self, lost: Flags, allowance: Allowance) -> None:
         """Grow cuts for a while, some of them from parts of the `lost` nodes."""
@@ -118,7 +118,7 @@ class SupplyCutPool:
             middle, end = at + 3 + size, at + 3 + size + count
             elements, behind = np.unique(noted.items[at + 3 : middle]), noted.items[middle:end]
             ratio = self._graph.demands[behind].sum() / self._problem.cost(elements)
-            self.cuts.append(Cut(elements, behind.copy(), grade, ratio))
+            self.cuts.append(IsolatingCut(elements, behind.copy(), grade, ratio))
             at = end
         noted.filled[0] = 0
         return len(self.cuts) - before

@@ -9,17 +9,17 @@ from weakspot.arrays import Floats, Integers
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.common.swaps.annealing import ScoredRemoval, SwapAnnealing
+from weakspot.search.common.swaps.restarts import StartJob, search_from_starts
 from weakspot.search.delivery.packing import Packings, pack
 from weakspot.search.delivery.parameters import DELIVERY
-from weakspot.search.delivery.pool import Cut
+from weakspot.search.delivery.pool import IsolatingCut
 from weakspot.search.local.search import usual_size
-from weakspot.search.swaps.annealing import ScoredRemoval, SwapAnnealing
-from weakspot.search.swaps.restarts import StartJob, search_from_starts
 from weakspot.worlds.model import all_but
 from weakspot.worlds.worldset import MOST_HELD_COINS, WorldSet
 
 
-class Cuts(Protocol):
+class CutSource(Protocol):
     """The cuts of one start."""
 
     shortest_start: ClassVar[float]
@@ -29,12 +29,12 @@ class Cuts(Protocol):
 
     def __init__(self, problem: Problem, worlds: WorldSet, key: int) -> None: ...
 
-    def grow(self, best: Integers, allowance: Allowance) -> list[Cut]:
+    def grow(self, best: Integers, allowance: Allowance) -> list[IsolatingCut]:
         """Grow cuts for a while, some of them near the best removal, and return the best so far."""
 
 
 def search_by_cuts(
-    problem: Problem, new_cuts: type[Cuts], given: list[Integers], run: Run, effort: float
+    problem: Problem, new_cuts: type[CutSource], given: list[Integers], run: Run, effort: float
 ) -> Answer:
     """Return the best of the given removals and of some independent starts."""
     allowance = Allowance.of(run, default=effort * DELIVERY.usual_seconds)
@@ -43,7 +43,7 @@ def search_by_cuts(
     return search_from_starts(problem, partial(_start, new_cuts), given, seconds, run, allowance)
 
 
-def _start(new_cuts: type[Cuts], problem: Problem, start: StartJob) -> list[Integers]:
+def _start(new_cuts: type[CutSource], problem: Problem, start: StartJob) -> list[Integers]:
     allowance, is_certain = start.allowance.renewed(), len(problem.model.uncertain) == 0
     share = DELIVERY.swap_shares[0] if is_certain else DELIVERY.swap_shares[1]
     if start.polishing and not is_certain:
@@ -63,13 +63,15 @@ def _start(new_cuts: type[Cuts], problem: Problem, start: StartJob) -> list[Inte
         allowance.spend(len(finalists) * worlds.size * _count_seconds(problem))
     swapping = allowance.part(1)
     annealing = SwapAnnealing(
-        problem, _SingleLosses(problem, worlds, swapping), start.key, swapping
+        problem, _OnePassScorer(problem, worlds, swapping), start.key, swapping
     )
     best = finalists[0] if finalists else problem.candidates[:0]
     return [annealing.improve(best, DELIVERY.swap_heat), *finalists[: DELIVERY.handed_in]]
 
 
-def _packings(problem: Problem, growing: Cuts, start: StartJob, allowance: Allowance) -> Packings:
+def _packings(
+    problem: Problem, growing: CutSource, start: StartJob, allowance: Allowance
+) -> Packings:
     """Grow and pack cuts in turn."""
     packings: Packings = {}
     best = problem.candidates[:0] if start.given is None else start.given
@@ -98,7 +100,7 @@ def _count_seconds(problem: Problem) -> float:
     return DELIVERY.count_seconds * problem.measure.work(problem.model)
 
 
-class _SingleLosses:
+class _OnePassScorer:
     """Scores a removal afresh, with one pass over each world."""
 
     def __init__(self, problem: Problem, worlds: WorldSet, allowance: Allowance) -> None:

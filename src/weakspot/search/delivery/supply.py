@@ -10,7 +10,7 @@ from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
 from weakspot.search.delivery.parameters import DELIVERY
-from weakspot.search.delivery.pool import Cut, SupplyCutPool
+from weakspot.search.delivery.pool import IsolatingCut, SupplyCutPool
 from weakspot.search.delivery.starts import search_by_cuts
 from weakspot.worlds.worldset import WorldSet
 
@@ -37,7 +37,7 @@ class SupplyCuts:
         self.amounts = self._measure.demands * self._reached * chances
         self._pool = SupplyCutPool(problem, self._measure.supplies, self.amounts, key)
 
-    def grow(self, best: Integers, allowance: Allowance) -> list[Cut]:
+    def grow(self, best: Integers, allowance: Allowance) -> list[IsolatingCut]:
         """Grow cuts for a while, and return the best of all so far."""
         self._pool.grow(self._reached & ~self._served(best), allowance)
         return self._pool.cuts

@@ -13,7 +13,7 @@ from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
 from weakspot.search.delivery.parameters import TRAFFIC
-from weakspot.search.delivery.pool import CostClasses, Cut, SupplyCutPool
+from weakspot.search.delivery.pool import CostClasses, IsolatingCut, SupplyCutPool
 from weakspot.search.delivery.starts import search_by_cuts
 from weakspot.search.local import search as local
 from weakspot.worlds.model import Model
@@ -42,10 +42,10 @@ class TrafficCuts:
         rows = np.flatnonzero(self._random.random(len(measure.amounts)) * least <= measure.amounts)
         self._trips = measure.origins[rows], measure.destinations[rows]
         self.amounts = np.maximum(measure.amounts[rows], least)
-        self._cuts: list[Cut] = []
+        self._cuts: list[IsolatingCut] = []
         self._met: set[bytes] = set()
 
-    def grow(self, best: Integers, allowance: Allowance) -> list[Cut]:
+    def grow(self, best: Integers, allowance: Allowance) -> list[IsolatingCut]:
         """Grow cuts from one core after another, and return the best of all so far."""
         model = self._problem.model
         setup = TRAFFIC.core_seconds + TRAFFIC.element_seconds * model.element_count
@@ -100,7 +100,7 @@ class TrafficCuts:
         distances: Floats = dijkstra(arcs, indices=[centre], min_only=True)
         return distances
 
-    def _with_trips(self, cut: Cut, near: Indices, far: Indices) -> Cut:
+    def _with_trips(self, cut: IsolatingCut, near: Indices, far: Indices) -> IsolatingCut:
         """Return a cut with the trips that it parts, in place of the nodes behind it."""
         model = self._problem.model
         behind, removed = np.zeros((2, model.node_count), np.bool_)

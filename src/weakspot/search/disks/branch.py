@@ -9,9 +9,9 @@ import numpy as np
 
 from weakspot.arrays import Flags, Integers
 from weakspot.runtime.allowance import Allowance
+from weakspot.search.common.scores import Scorer
 from weakspot.search.disks.cells import Cell, distinct
 from weakspot.search.disks.parameters import DISKS
-from weakspot.search.local.scores import Scorer
 
 Cells = tuple[Cell, ...]
 """One cell for each disk."""

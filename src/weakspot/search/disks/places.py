@@ -10,9 +10,9 @@ from weakspot.geometry.lines import in_steps
 from weakspot.geometry.surfaces import Sphere
 from weakspot.problem import Problem
 from weakspot.runtime.run import Run
+from weakspot.search.common.scores import Scorer, affordable_worlds
 from weakspot.search.disks.cells import Cell, Target
 from weakspot.search.disks.parameters import DISKS
-from weakspot.search.local.scores import Scorer, affordable_worlds
 
 _MOST_MAP_WORLDS, _FEWEST_MAP_WORLDS = 256, 8
 _VISITS_PER_SEGMENT = 2

@@ -9,6 +9,7 @@ from weakspot.arrays import Floats
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.common.scores import Scorer, affordable_worlds
 from weakspot.search.disks.branch import (
     Cells,
     Found,
@@ -20,7 +21,6 @@ from weakspot.search.disks.branch import (
 )
 from weakspot.search.disks.cells import Cell, Target
 from weakspot.search.disks.parameters import DISKS
-from weakspot.search.local.scores import Scorer, affordable_worlds
 
 _STAGE = "Searching for the worst place"
 _FINAL_SHARE = 0.15
@@ -50,7 +50,7 @@ def worst_disks(problem: Problem, target: Target, places: list[Cell], run: Run) 
     seconds = DISKS.seconds_for_one if count == 1 else DISKS.seconds_for_several
     allowance = Allowance.of(run, default=seconds, share=share)
     scorer = Scorer(problem.measure, worlds, run)
-    search = _Search(problem, target.everywhere(), starts, scorer, allowance, run)
+    search = _DiskSearch(problem, target.everywhere(), starts, scorer, allowance, run)
     search.finalists.append([Placement(math.inf, tuple((starts * count)[:count]))])
     with run.interruptible():
         search.one() if count == 1 else search.several(count)
@@ -83,7 +83,7 @@ def _scored_again(
 
 
 @dataclass
-class _Search:
+class _DiskSearch:
     """Collects finalists as it goes, so that Ctrl-C leaves the best so far."""
 
     problem: Problem

@@ -11,8 +11,8 @@ from weakspot.kernels.detours import Paths, add_sources, mark_near, new_layers
 from weakspot.measures.short_paths import ShortPaths
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
+from weakspot.search.common.swaps.annealing import ScoredRemoval
 from weakspot.search.hops.parameters import HOPS
-from weakspot.search.swaps.annealing import ScoredRemoval
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 

@@ -10,11 +10,11 @@ from weakspot.measures.short_paths import ShortPaths
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.common.swaps.annealing import SwapAnnealing
+from weakspot.search.common.swaps.restarts import StartJob, search_from_starts
 from weakspot.search.hops.losses import BallLosses, setup_seconds, source_seconds
 from weakspot.search.hops.parameters import HOPS
 from weakspot.search.local import search as local
-from weakspot.search.swaps.annealing import SwapAnnealing
-from weakspot.search.swaps.restarts import StartJob, search_from_starts
 from weakspot.worlds.model import Worlds
 from weakspot.worlds.worldset import WorldSet
 

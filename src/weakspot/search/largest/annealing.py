@@ -6,22 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.kernels.dismantle import LoadState, anneal_load, new_loads, survey_world
+from weakspot.kernels.anneal_largest import LoadState, anneal_load, new_loads, survey_world
 from weakspot.kernels.graph import Graph, pack_worlds
 from weakspot.kernels.walk import new_walk
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.common.scores import Incumbent
 from weakspot.search.largest.contraction import Contraction
 from weakspot.search.largest.decycling import return_order
 from weakspot.search.largest.division import DivisionJob, divide, sweep_seconds
 from weakspot.search.largest.parameters import DIVISION, LOAD
 from weakspot.search.local import search as local
-from weakspot.search.local.scores import Incumbent
 from weakspot.worlds.effects import blank_sample, build_graph
 
 
-class _ChainJob(NamedTuple):
+class _RoundJob(NamedTuple):
     """One round of one chain, on worlds of its own."""
 
     start: Integers
@@ -109,7 +109,7 @@ def _anneal_chains(problem: Problem, incumbent: Incumbent, run: Run, allowance: 
         wanted = _between(LOAD.worlds, done)
         worlds = max(1, int(min(most, wanted))) if len(model.uncertain) else 1
         jobs = [
-            _ChainJob(
+            _RoundJob(
                 start=start,
                 power=LOAD.powers[chain % len(LOAD.powers)],
                 mass=incumbent.value,
@@ -128,7 +128,7 @@ def _anneal_chains(problem: Problem, incumbent: Incumbent, run: Run, allowance: 
             chains[int(np.argmax(values))] = incumbent.best
 
 
-def _anneal(shared: tuple[Problem, Graph], job: _ChainJob) -> tuple[Integers, int]:
+def _anneal(shared: tuple[Problem, Graph], job: _RoundJob) -> tuple[Integers, int]:
     """Return the best removal of one job, and the visits that it took."""
     (problem, graph), allowance = shared, job.allowance.renewed()
     if allowance.left == 0:

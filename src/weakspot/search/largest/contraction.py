@@ -9,7 +9,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from weakspot.arrays import Flags, Integers
-from weakspot.kernels.pieces import REMOVED, CostGraph
+from weakspot.kernels.anneal_division import REMOVED, CostGraph
 from weakspot.problem import Problem
 
 

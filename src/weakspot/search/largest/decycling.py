@@ -3,8 +3,8 @@
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.kernels.decycle import Core, peel, propagate
-from weakspot.kernels.pieces import CostGraph
+from weakspot.kernels.anneal_division import CostGraph
+from weakspot.kernels.belief_propagation import Core, peel, propagate
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.largest.parameters import DECYCLING
 

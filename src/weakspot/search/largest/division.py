@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.kernels.pieces import REMOVED, new_division, put_back, renumber, sweep
+from weakspot.kernels.anneal_division import REMOVED, new_division, put_back, renumber, sweep
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.common.starts import agreeing_with_best
 from weakspot.search.largest.contraction import Contraction
 from weakspot.search.largest.decycling import return_order
 from weakspot.search.largest.parameters import DIVISION
-from weakspot.search.starts import agreeing_with_best
 from weakspot.worlds.model import Model
 
 

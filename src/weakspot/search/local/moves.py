@@ -9,8 +9,8 @@ from weakspot.arrays import Floats, Integers
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.common.scores import Scorer
 from weakspot.search.local.parameters import LOCAL
-from weakspot.search.local.scores import Scorer
 from weakspot.worlds.degrees import expected_degrees
 from weakspot.worlds.effects import build_graph, element_effects
 

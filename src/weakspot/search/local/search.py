@@ -11,12 +11,12 @@ from weakspot.arrays import Floats, Integers
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
-from weakspot.search.exhaustive.removals import full_removals, most_removals
+from weakspot.search.common.exhaustive.removals import full_removals, most_removals
+from weakspot.search.common.scores import Incumbent, Scorer, affordable_worlds
+from weakspot.search.common.starts import agreeing_with_best
 from weakspot.search.local.moves import LocalSearch
 from weakspot.search.local.parameters import LOCAL
-from weakspot.search.local.scores import Incumbent, Scorer, affordable_worlds
 from weakspot.search.pairs.memetic import search_pairs
-from weakspot.search.starts import agreeing_with_best
 from weakspot.worlds.degrees import expected_degrees
 
 Improvement = Callable[[Problem, Incumbent, Run, Allowance], None]

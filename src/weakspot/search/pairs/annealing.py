@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.kernels.anneal_swaps import anneal as anneal_slice
+from weakspot.kernels.anneal_swaps import new_swap_state
 from weakspot.kernels.ledger import new_ledger, record_worlds
-from weakspot.kernels.swap import anneal as anneal_slice
-from weakspot.kernels.swap import new_swap_state
 from weakspot.kernels.walk import new_walk
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.pairs.instance import Instance

@@ -9,9 +9,9 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.runtime.allowance import Allowance
-from weakspot.search.cuts.combining import CutPool
-from weakspot.search.cuts.parameters import CUTS
-from weakspot.search.cuts.recutting import Recutting
+from weakspot.search.common.cuts.combining import CutPool
+from weakspot.search.common.cuts.parameters import CUTS
+from weakspot.search.common.cuts.recutting import Recutting
 from weakspot.search.pairs.annealing import Stage, anneal, can_anneal, polish_worlds
 from weakspot.search.pairs.instance import Instance, Scoring
 from weakspot.search.pairs.parameters import CHAIN, FEW, WIDE, Cooling

@@ -27,7 +27,7 @@ _TINY, _SMALL = 64, 400
 def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     """Return the optimum if measuring every removal is quick, else what the heuristics find."""
     if problem.model.element_count <= (_TINY if effort < 1 else _SMALL) and len(problem.candidates):
-        from weakspot.search.exhaustive.optimum import solve_if_quick
+        from weakspot.search.common.exhaustive.optimum import solve_if_quick
 
         if (answer := solve_if_quick(problem, run, effort)) is not None:
             return answer

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.kernels.partition import OUT, new_colouring, recolour
+from weakspot.kernels.anneal_partition import OUT, new_colouring, recolour
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.pairs.instance import Instance
 from weakspot.search.pairs.parameters import WIDE, Cooling

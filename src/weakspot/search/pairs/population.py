@@ -12,11 +12,11 @@ from weakspot.arrays import Integers
 from weakspot.runtime import clock
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run, wait_for
+from weakspot.search.common.starts import AGREEMENT
 from weakspot.search.pairs.annealing import can_anneal, polish_worlds, reach, round_seconds
 from weakspot.search.pairs.chain import ChainJob, ChainKind, Individual, Schedule, run_chain
 from weakspot.search.pairs.instance import Instance, Scoring
 from weakspot.search.pairs.parameters import POPULATION, TIME, WIDE
-from weakspot.search.starts import AGREEMENT
 
 _GRACE_SECONDS = 0.3
 

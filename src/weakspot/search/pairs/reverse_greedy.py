@@ -7,7 +7,7 @@ last thing to be given up.
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
-from weakspot.kernels.rebuild import new_forests, put_back
+from weakspot.kernels.reverse_greedy import new_forests, put_back
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.pairs.instance import Instance
 from weakspot.search.pairs.parameters import GREEDY

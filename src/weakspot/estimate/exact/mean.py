@@ -1,0 +1,155 @@
+"""Exact means, where they are affordable: by a formula, over all worlds, or by a sweep."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.estimate.exact import frontier
+from weakspot.estimate.probes import Probe, Value
+from weakspot.measures.base import Measure
+from weakspot.results.estimates import Estimates
+from weakspot.runtime.run import Run
+from weakspot.worlds.enumeration import ExactMean, all_worlds, without_idle_coins, world_count
+from weakspot.worlds.model import Model, Worlds
+
+CHEAP_WORK = 3e7
+"""Enumeration up to this many visits costs about as much as sampling."""
+SWEEP_WORK = 6e7
+"""A sweep up to this is quick enough to be the default: a few tenths of a second."""
+SCENARIO_WORK = 3e9
+"""Where only scenarios are uncertain, each is measured by default up to this."""
+MOST_WORK = 2e10
+"""An exact value on request stops here, at a minute or two."""
+_SLIGHT_WORK = 1e6
+"""Enumeration up to this is quicker than laying out a sweep."""
+_NOTHING = 1e-80
+"""A smaller share comes only from the pairs that `Measure.as_pairs` means to drown out."""
+_ROUNDING = 1e-12
+"""A difference of two swept sums is trusted if it exceeds this share of them."""
+
+
+def exact_mean(model: Model, measure: Measure, run: Run, work: float = CHEAP_WORK) -> float | None:
+    """Return the exact mean, by a formula or by enumeration within `work`, or None."""
+    mean = exact_figures(model, measure, run, work, sweep_work=0)
+    return None if mean is None else mean.value
+
+
+def exact_figures(
+    model: Model, measure: Measure, run: Run, work: float, sweep_work: float
+) -> ExactMean | None:
+    """Like `exact_mean`, with the loss as well, and by a sweep if one fits in `sweep_work`."""
+    if measure.is_noisy(model):
+        return None
+    if len(model.uncertain) == 0:
+        return ExactMean(measure.ceiling(model), 0.0)
+    if (mean := measure.closed_form(model)) is not None:
+        return mean
+    probe = _ValueAndLoss(model, measure)
+    is_cheap = is_enumerable(probe, min(work, _SLIGHT_WORK))
+    sums = None if is_cheap else _by_sweep(probe, sweep_work)
+    if sums is None and is_enumerable(probe, work):
+        sums = enumerated_means(probe, run)
+    if sums is None:
+        return None
+    value, lost = sums.tolist()
+    return ExactMean(value if value < lost else probe.limits[1] - lost, lost)
+
+
+def swept_remains(
+    model: Model, measure: Measure, removals: Sequence[Integers], run: Run
+) -> list[float] | None:
+    """Return the exact mean that each removal leaves, if one quick sweep serves them all.
+
+    Also None for a network so small that `exact_mean` is quicker.
+    """
+    padded = np.full((len(removals), max(map(len, removals), default=0)), -1)
+    for row, removal in zip(padded, removals, strict=True):
+        row[: len(removal)] = removal
+    sums = _swept_after(model, measure, padded, run)
+    return None if sums is None else [*sums[:, 0].tolist()]
+
+
+def swept_losses(model: Model, measure: Measure, elements: Integers, run: Run) -> Estimates | None:
+    """Like `swept_remains`, for what the loss of each single element costs."""
+    if (sums := _swept_after(model, measure, np.append(-1, elements)[:, np.newaxis], run)) is None:
+        return None
+    side = int(np.argmin(sums[0]))  # Of the value and the loss, the smaller keeps more digits.
+    losses, noise = np.abs(sums[1:, side] - sums[0, side]), _ROUNDING * sums[0, side]
+    exact = losses >= noise
+    losses, highs = losses * exact, np.maximum(losses, noise)
+    return Estimates(values=losses, lows=losses, highs=highs, exact=exact, samples=0)
+
+
+def _swept_after(model: Model, measure: Measure, removals: Integers, run: Run) -> Floats | None:
+    """Return the value and the loss after each removal: one per row, padded with -1."""
+    work = min(SWEEP_WORK, run.seconds_left * 1e8)
+    if is_enumerable(Value(model, measure), _SLIGHT_WORK / len(removals)):
+        return None
+    return _swept_as_pairs(model, measure, removals, work)
+
+
+def is_enumerable(probe: Probe, work: float) -> bool:
+    """Say whether there is one world only, or all of them can be probed within `work`."""
+    count = world_count(probe.model)
+    if count > 1 and probe.work <= work:
+        count = world_count(without_idle_coins(probe.model))
+    return not probe.is_noisy and count <= max(1.0, work / probe.work)
+
+
+def enumerated_means(probe: Probe, run: Run) -> Floats:
+    """Return the mean of each column of a probe over all worlds."""
+    model = without_idle_coins(probe.model)
+    firsts = range(0, world_count(model), probe.job_size)
+    return reduce(np.add, run.map(_weighted_sums, (probe, model), firsts))
+
+
+def _weighted_sums(question: tuple[Probe, Model], first: int) -> Floats:
+    probe, model = question
+    batches = all_worlds(model, first, probe.job_size)
+    terms = (probe.values(worlds) * chances[:, np.newaxis] for worlds, chances in batches)
+    sums: Floats = reduce(np.add, (term.sum(axis=0) for term in terms))
+    return sums
+
+
+@dataclass(frozen=True, eq=False)
+class _ValueAndLoss(Value):
+    """The measure, and its shortfall from the best world."""
+
+    def values(self, worlds: Worlds) -> Floats:
+        values = super().values(worlds)
+        return np.hstack([values, np.abs(self.offsets(values, self.limits[1]))])
+
+
+def _by_sweep(probe: Probe, work: float) -> Floats | None:
+    """Return the value and the loss, if the measure and the network suit a sweep."""
+    model, measure = probe.model, probe.measure
+    if work == 0 or probe.limits[1] == 0:
+        return None
+    if len(terminals := measure.joined_nodes(model)) < 2:
+        sums = _swept_as_pairs(model, measure, np.empty((1, 0), np.int64), work)
+        return None if sums is None else sums.ravel()
+    sweep = frontier.plan_sweep(model, work)
+    if sweep is None or frontier.connection_work(sweep) > work:
+        return None
+    return frontier.connection_chances(sweep, np.array(terminals))
+
+
+def _swept_as_pairs(
+    model: Model, measure: Measure, removals: Integers, work: float
+) -> Floats | None:
+    if (equivalent := measure.as_pairs(model)) is None:
+        return None
+    other, factor = equivalent
+    sweep = frontier.plan_sweep(other, work)
+    if sweep is None or len(removals) * frontier.sweep_work(sweep) > work:
+        return None
+    added_nodes = other.node_count - model.node_count
+    elements = removals + added_nodes * (removals >= model.node_count)
+    sums = frontier.swept_pairs(sweep, elements)
+    sums[sums < _NOTHING * sums.sum(axis=1, keepdims=True)] = 0
+    return sums * factor

@@ -1,0 +1,1 @@
+"""Means from sampled worlds, with an error that is proven for any finite sample."""

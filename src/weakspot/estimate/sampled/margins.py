@@ -1,0 +1,164 @@
+"""Intervals that allow for what a sample has not met.
+
+Student's interval trusts that the sample has shown every kind of world that matters. Each side is
+therefore widened for three kinds that it may have missed, each with a chance of up
+to 3.7/N in the sample:
+
+- one as far out as the sample is lopsided;
+- one in which common failures, or more rare ones than were all tried, move a few nodes' worth;
+- one in which a few particular rare failures split the network. Its true chance is known too.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from weakspot.arrays import Flags, Floats
+from weakspot.estimate.sampled.moments import UNSEEN, Moments
+from weakspot.estimate.sampled.sampler import WorldSampler
+from weakspot.estimate.sampled.tilt import TILT, Tilt, surprise_chances
+from weakspot.results.estimate import Estimate
+from weakspot.results.estimates import Estimates
+
+
+@dataclass(frozen=True)
+class MarginParameters:
+    """What is allowed for. Each trades narrow intervals against honest ones."""
+
+    nodes: float = 3.0
+    """An event that was not met may be worth this many of the heaviest node."""
+    cuts: float = 3.0
+    """This many sets of rare failures that were not met may each split the network."""
+    meetings: float = 5.0
+    """An event counts as met if the sample is expected to show it this often."""
+
+
+MARGINS = MarginParameters()
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """Turns the moments of a sampler's samples into 95% intervals."""
+
+    sampler: WorldSampler
+
+    def estimates(self, moments: Moments) -> Estimates:
+        """Return the estimate of each column."""
+        floor, ceiling = self.sampler.probe.limits
+        values = np.clip(self.sampler.centre + moments.mean, floor, ceiling)
+        below, above = self._margins(moments, values)
+        lows = np.maximum(floor, np.minimum(values - below, np.nextafter(values, -np.inf)))
+        highs = np.minimum(ceiling, np.maximum(values + above, np.nextafter(values, np.inf)))
+        exact = np.full(len(values), ceiling == 0)
+        return Estimates(values=values, lows=lows, highs=highs, exact=exact, samples=moments.size)
+
+    def lost(self, moments: Moments) -> Estimate:
+        """Return the shortfall of a lone column from its ceiling, with all its digits."""
+        probe, centre = self.sampler.probe, self.sampler.centre
+        ceiling = probe.limits[1]
+        if self.sampler.tilt is None:
+            lost = -probe.offsets(moments.mean, ceiling)
+        else:
+            lost = -probe.offsets(np.asarray(centre), ceiling) - moments.mean
+        lost = np.clip(lost, 0, ceiling) + 0.0
+        above, below = self._margins(moments, np.clip(centre + moments.mean, 0, ceiling), lost)
+        low, high = max(0.0, (lost - below).item()), min(ceiling, (lost + above).item())
+        return Estimate(value=lost.item(), low=low, high=high, samples=moments.size)
+
+    def _margins(
+        self, moments: Moments, values: Floats, lost: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """Return how far below and above its estimate each mean may be."""
+        probe, singles, size = self.sampler.probe, self.sampler.singles, moments.size
+        floor, ceiling = probe.limits
+        room_above = ceiling - values if lost is None else lost
+        if singles is not None:  # Two failures may be credited with the same loss.
+            room_above = room_above + singles.sure.max()
+        step = self._step(moments, values)
+        leap = np.maximum(step, np.abs(values))
+        lopsided = (moments.most - moments.mean) - (moments.mean - moments.least)
+        common, rare, split = self._chances(size)
+        margins = []
+        for room, sign in ((values - floor, -1), (room_above, 1)):
+            seen = np.hypot(moments.noise, np.maximum(sign * lopsided, 0) * UNSEEN / size)
+            reach = np.minimum(room, step)
+            unseen = np.maximum(split * np.minimum(room, leap), rare * reach)
+            unseen = np.maximum(unseen, common * np.minimum(reach, self._common_reach))
+            margins.append(seen + unseen)
+        return margins[0], margins[1]
+
+    def _step(self, moments: Moments, values: Floats) -> Floats:
+        """Return how far an ordinary event that was not met may move each column."""
+        probe, ceiling = self.sampler.probe, self.sampler.probe.limits[1]
+        if probe.is_jumpy:
+            return np.maximum(np.abs(values), probe.node_worth(ceiling))
+        worth = MARGINS.nodes * probe.node_worth(float(values.max()))
+        # Where nothing at all has happened, the sample says nothing about what can.
+        is_blank = probe.offsets(moments.most, moments.least) == 0
+        singles = self.sampler.singles
+        return np.where(is_blank & (singles is None or not singles.sure.any()), ceiling, worth)
+
+    def _chances(self, size: int) -> tuple[float, float, float]:
+        """Bound the chance of an event not met: with no rare surprise, with some, of a split."""
+        if (tilt := self.sampler.tilt) is None:
+            return min(UNSEEN / size, self._common_chance), 0.0, 0.0
+        common = min(tilt.jointly.weights[0] * UNSEEN / size, self._common_chance)
+        rare, split = np.maximum(self._of_one(tilt, size), self._of_several(tilt, size))
+        return common, rare, split
+
+    def _of_one(self, tilt: Tilt, size: int) -> tuple[float, float]:
+        """Bound the chance of an event, and of a split, that needs one rare surprise."""
+        singles, (chances, rates, weights) = self.sampler.singles, tilt.singly
+        screened = np.zeros(len(chances), bool) if singles is None else singles.screened[tilt.coins]
+        passes = screened * (0 if singles is None else singles.passes)
+        is_met = (size * rates >= MARGINS.meetings) | (passes > 0)
+        # A surprise that was met may still do more together with a common one that it was not.
+        place = np.searchsorted(self._common_chances, UNSEEN / (size * rates + passes))
+        partners = np.append(0, self._common_chances)[place]
+
+        def bound(chance: float, among: Flags) -> float:
+            return min(chance, weights[among].max(initial=0) * UNSEEN / size)
+
+        left, hidden = chances * np.where(is_met, partners, 1), ~is_met & ~screened
+        split = MARGINS.cuts * chances[hidden].max(initial=0)
+        return bound(left.sum(), left > 0), bound(split, hidden)
+
+    def _of_several(self, tilt: Tilt, size: int) -> tuple[float, float]:
+        """The same for the fewest rare surprises, two or more, that were not all met together."""
+        chances, rates, weights = tilt.jointly
+        for count in range(2, len(rates)):
+            if size * rates[count] < MARGINS.meetings or count == TILT.deepest:
+                unseen = weights[count] * UNSEEN / size
+                any_such = tilt.chances.sum() ** count / math.factorial(count)
+                return min(unseen, any_such), min(unseen, MARGINS.cuts * chances[count])
+        return 0.0, 0.0
+
+    @cached_property
+    def _common_chances(self) -> Floats:
+        """The chances of the surprises that are not rare, in ascending order."""
+        chances = surprise_chances(self.sampler.probe.model)
+        return np.sort(chances[chances >= TILT.rare])
+
+    @cached_property
+    def _common_chance(self) -> float:
+        """A bound on the chance that a world with no rare surprise is not the likeliest."""
+        chances = surprise_chances(self.sampler.probe.model)
+        return 1.0 if self.sampler.probe.is_noisy else float(chances[chances >= TILT.rare].sum())
+
+    @cached_property
+    def _common_reach(self) -> Floats | float:
+        """How far the common coins alone can move each column."""
+        probe, model = self.sampler.probe, self.sampler.probe.model
+        if self.sampler.tilt is None or not self._common_chance or probe.is_jumpy or probe.is_noisy:
+            return math.inf
+        is_common, likely = surprise_chances(model) >= TILT.rare, model.probabilities >= 0.5
+        extremes = np.array([likely & ~is_common, likely | is_common])
+        extremes[1, model.first_scenario :] = True
+        all_at_once = replace(model, scenario_count=0) if model.scenario_count else model
+        worst, best = probe.values(all_at_once.fixed(extremes))
+        reach: Floats = np.abs(best - worst)
+        return reach

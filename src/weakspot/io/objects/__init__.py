@@ -1,0 +1,1 @@
+"""Networks that are already Python objects, and the way back to NetworkX."""

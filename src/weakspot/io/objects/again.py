@@ -1,0 +1,84 @@
+"""The draft of a `Network`, so that it can be read again with other options."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+from weakspot.io.assemble.build import NO_PROBABILITIES
+from weakspot.io.columns import link_table
+from weakspot.io.draft import Draft
+from weakspot.io.options import Options
+from weakspot.io.tables import names
+from weakspot.io.tables.table import Table
+from weakspot.io.wording import quoted
+from weakspot.network import Network
+
+
+def draft_of_network(network: Network, options: Options) -> Draft:
+    """Return a draft with a record for each link, which holds all that the network does."""
+    options.refuse_file_options(because="the input is not a file")
+    options.refuse("source", "target", because="the input is not a table")
+    asked = (options.probability, options.failure_probability, options.link_cost, options.capacity)
+    return Draft(
+        nodes=network.nodes,
+        tails=network.tails,
+        heads=network.heads,
+        records=link_values(network, [name for name in asked if isinstance(name, str)]),
+        node_table=node_values(network),
+        one_way=network.directed,
+        physical=not network.directed,
+        geographic=network.geographic,
+        crs=network.crs,
+        routes=network.routes,
+        lengths=network.link_lengths,
+        lengths_account=network.origin.lengths,
+        demand_unit=network.demand_unit,
+        traffic=network.traffic,
+        zones=network.zones,
+        groups=network.groups,
+        scenarios=network.scenarios,
+        outage_times=network.origin.outage_times and not options.sets_probabilities,
+        format=network.origin.format,
+        columns={"link id": _id_name(network)} if network.link_ids is not None else {},
+    )
+
+
+def _id_name(network: Network) -> str:
+    return dict(network.origin.columns).get("link id", "id")
+
+
+def link_values(network: Network, asked: Iterable[str] = ()) -> Table:
+    """Return the link columns, with what the network holds in place of what its file said.
+
+    A column of probabilities, costs or capacities stays only if it is `asked` for.
+    """
+    table = link_table(network)
+    chances = table.find_all(names.LINK_PROBABILITY + names.FAILURE)
+    kept = {table.match(name) for name in asked}
+    replaced = [*chances, *table.find_all(names.COST + names.CAPACITY)]
+    table = table.without(name for name in replaced if name not in kept)
+    known = network.origin.probabilities != NO_PROBABILITIES
+    held = {"p": network.probabilities if known else None}
+    held |= {"cost": network.link_costs, "capacity": network.capacities}
+    own = Table.of_columns({k: v for k, v in held.items() if v is not None}, table.place)
+    columns = {**own.columns, **table.columns}
+    if network.link_ids is not None:
+        columns[_id_name(network)] = partial(list, network.link_ids)
+    return replace(table, columns=columns)
+
+
+def node_values(network: Network) -> Table:
+    """Return all that the network holds of its nodes."""
+    x, y = (None, None) if network.coordinates is None else network.coordinates.T
+    place = {"lon": x, "lat": y} if network.geographic else {"x": x, "y": y}
+    held = {
+        "label": network.labels,
+        **place,
+        "p": network.node_probabilities,
+        "weight": network.node_weights,
+        "cost": network.node_costs,
+        "supply": network.supplies,
+        "demand": network.demands,
+    }
+    columns = {name: cells for name, cells in held.items() if cells is not None}
+    return Table.of_columns(columns, lambda row: f"node {quoted(network.nodes[row])}")

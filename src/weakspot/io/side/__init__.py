@@ -1,0 +1,1 @@
+"""The tables that accompany a network, and that name its nodes and links."""

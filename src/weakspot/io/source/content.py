@@ -1,0 +1,247 @@
+"""Get at what a file holds: open it, unpack it and decode it."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+from weakspot.errors import InputError
+from weakspot.io.source import limits
+from weakspot.io.wording import listed, quoted, suggestion
+
+_HEAD = 1 << 16
+_BLOCK = 16 << 20
+_PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
+DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+SHAPEFILE_MARK = b"\0\0\x27\x0a"
+
+
+@dataclass
+class Content:
+    """The bytes of a file. Text is always UTF-8 with plain line ends."""
+
+    data: bytes
+    name: str
+    """The file's name in lower case, less any suffix of compression."""
+    binary: str | None = None
+    """The format, if it is not a text format."""
+    notes: list[str] = field(default_factory=list)
+    path: Path | None = None
+    """Where a binary file lies, for a format that is several files."""
+
+    def text(self) -> str:
+        """Return the whole text."""
+        return self.data.decode()
+
+    def head(self) -> str:
+        """Return the first lines: enough to recognise a format."""
+        end = self.data.rfind(b"\n", _HEAD // 2, _HEAD) + 1 if len(self.data) > _HEAD else 0
+        return self.data[: end or _HEAD].decode(errors="ignore")
+
+    def lines(self) -> enumerate[str]:
+        """Return each line with its number."""
+        return enumerate(self.text().split("\n"), start=1)
+
+
+def is_file(given: object) -> bool:
+    """Tell whether an input is a path or an open file."""
+    return isinstance(given, str | os.PathLike) or hasattr(given, "read")
+
+
+def name_of(given: Any) -> str:
+    """Return what messages call an input."""
+    if isinstance(given, str | os.PathLike):
+        return "standard input" if given == "-" else os.fsdecode(given)
+    return str(getattr(given, "name", "network")) if is_file(given) else "network"
+
+
+def load(given: Any, encoding: str | None = None) -> Content:
+    """Return the content of a path, of standard input ("-") or of an open file."""
+    data, name = _read(given), Path(name_of(given)).name.lower()
+    if isinstance(data, str):
+        data, encoding = data.encode(errors="replace"), None
+    if name.endswith(_PACKED_SUFFIXES):
+        name = name.rpartition(".")[0]
+    try:
+        data, name = _unpack(data, name)
+        binary = _binary_format(data)
+    except InputError:
+        raise
+    except (*DAMAGED, zipfile.BadZipFile) as error:
+        raise InputError(f"The compressed file is damaged ({error}). Fetch it again.") from None
+    if binary:
+        has_path = isinstance(given, str | os.PathLike) and given != "-"
+        return Content(data, name, binary, path=Path(given).expanduser() if has_path else None)
+    notes: list[str] = []
+    data = _as_utf8(data, encoding, notes).replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # Some programs pad a file to a whole block.
+    if b"\0" in (data := data.rstrip(b"\0") or data):
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(f"Line {line} holds a zero byte, so this is not text. Export it as CSV.")
+    if not data or data.isspace():
+        raise InputError("The file is empty. List one link on each line, as in: a,b,0.9")
+    if data.startswith(b"version https://git-lfs"):
+        raise InputError("This is a Git LFS pointer, not the file. Fetch it with `git lfs pull`.")
+    return Content(data, name, notes=notes)
+
+
+def _read(given: Any) -> bytes | str:
+    if hasattr(given, "read"):
+        data: bytes | str = given.read()
+        return data
+    if given == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("Nothing is piped in. Pipe a network in, or give a file's path.")
+        return _read_stream(sys.stdin.buffer, limits.MOST_BYTES)
+    return read_bytes(Path(given))
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return all that a file holds, within the limit on size."""
+    try:
+        with path.expanduser().open("rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            _check_size(size)
+            return stream.read() if size else _read_stream(stream, limits.MOST_BYTES)
+    except FileNotFoundError:
+        nearby = [other.name for other in path.parent.glob("*")]
+        raise InputError(
+            f"There is no such file. {suggestion(path.name, nearby)}"
+            "Give a path, - for standard input, or a name such as topozoo:TataNld."
+        ) from None
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"It cannot be opened ({reason}). Give a readable file.") from None
+
+
+def _check_size(size: int) -> None:
+    if size > limits.MOST_BYTES:
+        raise InputError(
+            f"The file is larger than the limit of {limits.MOST_BYTES >> 30} GB. "
+            "Keep only the columns in use, or save it as Parquet."
+        )
+
+
+def _read_stream(stream: IO[bytes] | io.BufferedIOBase, most: int) -> bytes:
+    """Read to the end, or to just beyond `most` bytes."""
+    found = io.BytesIO()
+    while found.tell() <= most and (block := stream.read(_BLOCK)):
+        found.write(block)
+        if block.count(0) == _BLOCK:
+            raise InputError("The file holds nothing but zero bytes. Give a network file.")
+    _check_size(found.tell())
+    return found.getvalue()
+
+
+def _unpack(data: bytes, name: str) -> tuple[bytes, str]:
+    stream: IO[bytes] | io.BufferedIOBase
+    if data.startswith(b"\x1f\x8b"):
+        stream = gzip.GzipFile(fileobj=io.BytesIO(data))
+    elif re.match(rb"BZh\d1AY&SY", data):
+        stream = bz2.BZ2File(io.BytesIO(data))
+    elif data.startswith(b"\xfd7zXZ\0"):
+        stream = lzma.LZMAFile(io.BytesIO(data))  # noqa: SIM115
+    elif data.startswith(b"PK\x03\x04") and not _binary_format(data):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        extras = re.compile(r"/$|__macosx|\.ds_store|readme", re.IGNORECASE)
+        members = [member for member in archive.namelist() if not extras.search(member)]
+        if len(members) != 1:
+            raise InputError(f"The archive holds {listed(members) or 'nothing'}. Unpack one file.")
+        stream, name = archive.open(members[0]), members[0].lower()
+    else:
+        return data, name
+    with stream:
+        unpacked = _read_stream(stream, limits.most_unpacked(len(data)))
+    limits.check_unpacked(len(unpacked), len(data))
+    return unpacked, name
+
+
+def _binary_format(data: bytes) -> str | None:
+    if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
+        return "parquet"
+    if data.startswith(b"SQLite format 3\0"):
+        return "gpkg"
+    if data.startswith(SHAPEFILE_MARK):
+        return "shp"
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return "xlsx"
+    if data.startswith(b"PK\x03\x04"):
+        members = zipfile.ZipFile(io.BytesIO(data)).namelist()
+        if any(member.startswith("xl/") or member == "content.xml" for member in members):
+            return "xlsx"
+        if any(member.lower().endswith(".shp") for member in members):
+            return "shp"
+    return None
+
+
+def _as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    if encoding is None:
+        encoding = _evident_encoding(data)
+    if encoding is None:
+        if data.isascii():
+            return data
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            return _from_legacy(data, error.start, notes)
+        return data
+    try:
+        return data.decode(encoding).encode()
+    except LookupError:
+        raise InputError(f"There is no encoding {quoted(encoding)}. Try cp1252.") from None
+    except UnicodeError as error:
+        raise InputError(
+            f"The text is not {encoding} ({error}). Name its encoding with --encoding."
+        ) from None
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if head[zeros::2].count(0) > len(head) / 8 + 4 * head[others::2].count(0):
+            return encoding
+    return None
+
+
+def _from_legacy(data: bytes, offset: int, notes: list[str]) -> bytes:
+    """Decode what is not UTF-8: as its XML declaration says, or else as Windows writes it."""
+    declared = _DECLARED.match(data)
+    if declared and not declared[1].lower().startswith((b"utf", b"us-ascii")):
+        return _as_utf8(data, declared[1].decode(), notes)
+    # Byte by byte, since a file that several programs added to can mix the two encodings.
+    start = max(data.rfind(end, 0, offset) for end in (b"\n", b"\r")) + 1
+    example = _as_windows(data[max(start, offset - 30) : offset + 30].splitlines()[0])
+    notes.append(
+        f"Text that is not UTF-8 was read as Windows-1252, as in {quoted(example)}; "
+        "--encoding names another."
+    )
+    return _as_windows(data).encode()
+
+
+def _as_windows(data: bytes) -> str:
+    def decode(stray: re.Match[str]) -> str:
+        byte = stray[0].encode(errors="surrogateescape")
+        return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1")
+
+    return re.sub("[\udc80-\udcff]", decode, data.decode(errors="surrogateescape"))

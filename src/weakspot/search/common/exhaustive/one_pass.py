@@ -1,0 +1,87 @@
+"""Try every removal: list all but the last element, and score every last one in a single pass.
+
+For connected pairs that pass is the search for articulation points (Hopcroft and Tarjan, 1973).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.measures.effects import Effects
+from weakspot.problem import MOST_OTHERS, Answer, Problem
+from weakspot.runtime.allowance import VISITS_PER_SECOND
+from weakspot.runtime.run import Run
+from weakspot.search.common.exhaustive.removals import affordable_sets
+from weakspot.worlds.model import Worlds, keeping
+from weakspot.worlds.worldset import WorldSet
+
+_JOB_WORK = 4e6
+
+
+@dataclass(frozen=True, eq=False)
+class _Endings:
+    problem: Problem
+    effects: Effects
+    worlds: WorldSet
+    last: Integers
+    """The elements that cost something. The others are always removed."""
+
+
+def try_every_removal(problem: Problem, run: Run, most_work: float) -> Answer | None:
+    """Return the optimum, or the best so far at the deadline; None if it takes over `most_work`."""
+    model, measure = problem.model, problem.measure
+    last = problem.candidates[problem.costs[problem.candidates] > 0]
+    if len(last) == 0 or len(model.uncertain) > np.log2(max(1.0, most_work)) + model.scenario_count:
+        return None
+    worlds = WorldSet.every(model)
+    room = problem.max_cost - problem.costs[last].min()
+    least = 3.0 * worlds.size * measure.work(model)
+    if measure.is_noisy(model) or least > most_work:
+        return None
+    if (firsts := affordable_sets(problem, last, room, most_work / least)) is None:
+        return None
+    effects = measure.effects(model, with_links=problem.removes_links)
+    each = worlds.size * (effects.work(len(last)) + measure.work(model))
+    if not effects.in_one_pass or len(firsts) * each > most_work:
+        return None
+    question, size = _Endings(problem, effects, worlds, last), max(1, int(_JOB_WORK / each))
+    jobs = np.split(firsts, range(size, len(firsts), size))
+    stride = 4 * run.executor.workers
+    outcomes: list[tuple[Floats, Integers]] = []
+    with run.interruptible():
+        while len(outcomes) < len(jobs) and (not outcomes or run.seconds_left > 0):
+            run.progress("Trying every removal", len(outcomes) / len(jobs))
+            outcomes += run.map(_best_endings, question, jobs[len(outcomes) :][:stride])
+    if not outcomes:
+        return Answer(problem.top_degree())
+    values, endings = map(np.concatenate, zip(*outcomes, strict=True))
+    free, found = np.flatnonzero(problem.costs == 0), {}
+    for row in np.argsort(values, kind="stable")[: 4 * MOST_OTHERS]:
+        removal = np.union1d(firsts[row][firsts[row] >= 0], np.append(free, endings[row]))
+        found[removal.tobytes()] = removal
+    best, *others = found.values()
+    return Answer(
+        problem.top_degree(best),
+        optimal=len(outcomes) == len(jobs),
+        others=tuple(others[:MOST_OTHERS]),
+        seconds=len(firsts) * each / VISITS_PER_SECOND,
+    )
+
+
+def _best_endings(question: _Endings, firsts: Integers) -> tuple[Floats, Integers]:
+    """Return, per row of elements, the least that it leaves with one more, and that one."""
+    problem, last = question.problem, question.last
+    model, count = problem.model, len(firsts)
+    kept = np.tile(np.append(problem.costs > 0, False), (count, 1))
+    np.put_along_axis(kept, firsts, False, axis=1)  # The padding, -1, lands in the extra column.
+    kept, left = kept[:, :-1], np.zeros((count, len(last)))
+    for worlds, shares in question.worlds.batches():
+        copies = Worlds._make(np.repeat(part, count, axis=0) for part in worlds)
+        cut = keeping(model, copies, np.tile(kept, (len(shares), 1)))
+        losses = question.effects.values(cut, last[:0], last)
+        values = problem.measure.values(model, cut)[:, np.newaxis] - losses
+        left += np.einsum("i,ijk->jk", shares, values.reshape(len(shares), count, len(last)))
+    slack = problem.max_cost - np.append(problem.costs, 0)[firsts].sum(axis=1)
+    left[problem.costs[last] > slack[:, np.newaxis]] = np.inf
+    return left.min(axis=1), last[left.argmin(axis=1)]

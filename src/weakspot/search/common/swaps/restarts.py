@@ -1,0 +1,133 @@
+"""Run independent starts until they agree, and polish the best."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.problem import Answer, Problem
+from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
+from weakspot.runtime.run import Run
+from weakspot.search.common.scores import Scorer, affordable_worlds
+from weakspot.search.common.starts import AGREEMENT
+from weakspot.search.common.swaps.parameters import RESTARTS
+
+
+class StartJob(NamedTuple):
+    """One job. Its allowance starts when the job does."""
+
+    given: Integers | None
+    """A removal to go on from, or None for an independent start."""
+    polishing: bool
+    number: int
+    key: int
+    allowance: Allowance
+
+
+def search_from_starts(
+    problem: Problem,
+    search: Callable[[Problem, StartJob], list[Integers]],
+    given: list[Integers],
+    first_seconds: float,
+    run: Run,
+    allowance: Allowance,
+) -> Answer:
+    """Return the best of the given removals and of all that `search` returns for some starts."""
+    results = _Results(problem, search, run, allowance)
+    kept, seconds = RESTARTS.polish_share * allowance.left, first_seconds
+    is_certain, cores = len(problem.model.uncertain) == 0, allowance.cores(run)
+    close = RESTARTS.close[0] if is_certain else RESTARTS.close[1]
+    with run.interruptible():
+        results.enter([*given, problem.top_degree(), problem.candidates[:0]])
+        going_on = results.ranked()[:1] if given else []
+        while (left := allowance.left - kept) > 0 and results.lowest > 0:
+            is_last = left < (1 + RESTARTS.growth) * seconds
+            starts = [*[None] * max(1, cores - len(going_on)), *going_on]
+            results.play(starts, left if is_last else seconds, polishing=False)
+            if not allowance.timed and results.agreeing(close) >= RESTARTS.agreeing:
+                # Starts that end alike on different worlds leave nothing for more worlds to settle.
+                settled = is_certain or results.agreeing(0) >= RESTARTS.agreeing
+                kept = 0 if settled else min(kept, seconds)
+                break
+            if is_last:
+                break
+            seconds, going_on = seconds * RESTARTS.growth, []
+        if results.lowest > 0 and (kept := min(kept, results.seconds_to_search())) > 0:
+            results.play([*results.ranked()[:1]] * cores, kept, polishing=True)
+    best, *others = results.ranked() or [*given, problem.top_degree()]
+    best, measure = problem.top_degree(best), problem.measure
+    return Answer(
+        best,
+        optimal=results.lowest == 0 and measure.ceiling(problem.model.without(best)) == 0,
+        starts=len(results.independent),
+        agreeing=results.agreeing(AGREEMENT),
+        others=tuple(others[: RESTARTS.others]),
+        seconds=allowance.seconds - allowance.left,
+    )
+
+
+class _Results:
+    """The removals so far, scored on common worlds that guide no start."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        search: Callable[[Problem, StartJob], list[Integers]],
+        run: Run,
+        allowance: Allowance,
+    ) -> None:
+        self._problem, self._search, self._run, self._allowance = problem, search, run, allowance
+        work = RESTARTS.scoring_share * allowance.left * VISITS_PER_SECOND
+        worlds = affordable_worlds(problem, work, RESTARTS.most_worlds, run.key("judge"))
+        self._scorer = Scorer(problem.measure, worlds, run)
+        self._values: dict[tuple[int, ...], float] = {}
+        self._jobs = 0
+        self.independent: list[float] = []
+        """What each independent start left."""
+
+    @property
+    def lowest(self) -> float:
+        """What the best removal leaves."""
+        return min(self._values.values(), default=np.inf)
+
+    def ranked(self) -> list[Integers]:
+        """Return the removals, best first."""
+        names = sorted(filter(None, self._values), key=self._values.__getitem__)
+        return [np.array(name, np.int64) for name in names]
+
+    def agreeing(self, share: float) -> int:
+        """Return how many independent starts came within a share of the best one's loss."""
+        if not np.isfinite(loss := self._values.get((), np.inf) - self.lowest):
+            return 0
+        return sum(value <= self.lowest + share * max(0.0, loss) for value in self.independent)
+
+    def seconds_to_search(self) -> float:
+        """Return the time that is left, less that to score what a round finds."""
+        return self._allowance.left - 6 * self._scorer.work / VISITS_PER_SECOND
+
+    def enter(self, removals: list[Integers]) -> float:
+        """Score some removals, and return the lowest score."""
+        values = self._scorer(removals, self._allowance)
+        for removal, value in zip(removals, values, strict=True):
+            self._values.setdefault(tuple(sorted(removal.tolist())), float(value))
+        return float(values.min(initial=np.inf))
+
+    def play(self, starts: list[Integers | None], seconds: float, *, polishing: bool) -> None:
+        """Run one round."""
+        run, allowance = self._run, self._allowance
+        run.progress("Searching", allowance.done)
+        turns = max(1, math.ceil(len(starts) / allowance.cores(run)))
+        share = Allowance(seconds / turns, allowance.timed, run.halt)
+        jobs = [
+            StartJob(given, polishing, number, run.key("start", number), share)
+            for number, given in enumerate(starts, self._jobs)
+        ]
+        self._jobs += len(jobs)
+        found = run.map(self._search, self._problem, jobs)
+        allowance.spend(seconds)
+        self.enter([removal for removals in found for removal in removals])
+        for job, removals in zip(jobs, found, strict=True):
+            if job.given is None:
+                self.independent.append(self.enter(removals))

@@ -1,0 +1,1 @@
+"""Questions that run a search many times: a level, a range of budgets, distinct losses."""

@@ -1,0 +1,187 @@
+"""The β-disruptor: the cheapest removal that leaves at most β times the intact value.
+
+Where a measure has a search that aims at a level, that goes first. Then budgets are bisected
+around a method that answers for one budget, and longer searches try to do with less.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.errors import InputError
+from weakspot.estimate.sampled.interval import DEFAULT, estimate
+from weakspot.problem import Answer, Method, Problem
+from weakspot.runtime.run import Run
+from weakspot.search import auto
+from weakspot.search.registry import searches_for
+
+
+@dataclass(frozen=True)
+class BetaParameters:
+    """Efforts are shares of one usual search. Under a time limit, they share out the time."""
+
+    total_effort: float = 1.35
+    probe: float = 0.01
+    """One step of a bisection."""
+    careful_probe: float = 0.15
+    careful_elements: int = 60
+    """A step whose budget buys at most so many takes that, as a quicker one can miss a cut."""
+    rounds: tuple[float, ...] = (0.5, 0.25, 0.25)
+    """The searches that try to do with less than the best. The first starts afresh."""
+    aiming: float = 0.15
+    """Aiming at the level first, where the network is certain. It also has what is left last."""
+    aiming_uncertain: float = 0.15
+    """Aiming takes every link as up, so under uncertainty it only gives a first answer."""
+    challenge: float = 0.2
+    """The search within a budget that tries to beat it."""
+    resolution: float = 0.002
+    """A bisection ends within this share of the cost."""
+    narrowing: float = 0.8
+    """After a longer search succeeds, budgets down to this share of its cost are bisected."""
+    few_elements: int = 30
+    """Up to this many, one element is over 3% of the answer, and worth a whole search."""
+
+
+BETA = BetaParameters()
+_PRECISION = replace(DEFAULT, value_work=1e8, loss_work=0)
+_ROUNDING = 1 + 1e-12
+
+
+def cheapest(problem: Problem, beta: float, method: Method, run: Run) -> Answer:
+    """Return the cheapest removal found whose whole interval is at or under the threshold."""
+    search = _BudgetSearch(problem, beta, method, run)
+    with run.interruptible():
+        search.begin()
+        if method is not auto.solve:
+            search.narrow(0.0, gallop=True)
+        elif not searches_for(problem).reaching:
+            search.bisect()
+        elif len(problem.model.uncertain):
+            search.aim(BETA.aiming_uncertain, fresh=True)
+            search.bisect()
+        else:
+            search.aim_and_challenge()
+        while search.has_few and search.attempt(search.just_under, 1, fresh=True):
+            pass
+    return replace(search.best, optimal=search.proven)
+
+
+class _BudgetSearch:
+    """The cheapest removal so far that meets the threshold."""
+
+    def __init__(self, problem: Problem, beta: float, method: Method, run: Run) -> None:
+        self.problem, self.beta, self.method = problem, beta, method
+        self.run, self._report = replace(run, progress=lambda stage, done: None), run.progress
+        self._seconds, self._effort, self._tries = run.seconds_left, 0.0, 0
+        self._threshold, self._exact = 0.0, True
+        self._failed: set[float] = set()
+        costs = problem.costs[problem.candidates]
+        self._whole = bool(np.all(costs == np.floor(costs)))
+        self._unit = float(np.min(costs[costs > 0], initial=np.inf))
+        self._careful_budget = BETA.careful_elements * float(costs.mean()) if len(costs) else 0.0
+        self.best, self.proven = Answer(problem.candidates), False
+
+    @property
+    def cost(self) -> float:
+        """What the best removal costs."""
+        return self.problem.cost(self.best.removal)
+
+    @property
+    def just_under(self) -> float:
+        """The largest budget that would be an improvement."""
+        return self.cost - 1 if self._whole else self.cost * (1 - 1e-9)
+
+    @property
+    def has_few(self) -> bool:
+        """Whether one element less is worth a whole search."""
+        return len(self.best.removal) <= BETA.few_elements
+
+    def begin(self) -> None:
+        """Fix the threshold, and refuse one that no removal meets."""
+        nothing, everything = self.best.removal[:0], self.best.removal
+        intact = self._interval(nothing)[0]
+        self._threshold = self.beta * intact * _ROUNDING
+        if self.beta == 1 or intact == 0:
+            self.best, self.proven = Answer(nothing), True
+        elif (least := self._interval(everything)[1]) > self._threshold:
+            raise InputError(
+                f"Removing everything that may be removed still leaves {least / intact:.3g} of "
+                f"the intact value, and --beta is {self.beta:g}. Raise it, or protect less."
+            )
+
+    def bisect(self) -> None:
+        """Find about the budget that is needed with quick searches, then try to do with less."""
+        self.narrow(0.0, gallop=True)
+        for number, effort in enumerate(() if self.has_few else BETA.rounds):
+            self._undercut(effort, fresh=number == 0)
+
+    def aim_and_challenge(self) -> None:
+        """Aim at the level, and see whether a search within a budget, by cuts, does better."""
+        self.aim(BETA.aiming, fresh=True)
+        if self._undercut(BETA.challenge, fresh=True):
+            self.narrow(0.0, gallop=False)
+            self._undercut(BETA.challenge, fresh=False)
+        self.aim(BETA.challenge if self.has_few else BETA.total_effort - self._effort, fresh=False)
+
+    def aim(self, effort: float, *, fresh: bool) -> None:
+        """Run the measure's own search for a level."""
+        if self.cost == 0 or self.proven or effort <= 0:
+            return
+        run, start = self._next_run(effort), None if fresh else self.best.removal
+        found = searches_for(self.problem).reach(self.problem, self._threshold, start, run, effort)
+        if self.problem.cost(found.removal) <= self.cost and self._meets(found.removal):
+            self.best = found
+
+    def narrow(self, low: float, *, gallop: bool) -> None:
+        """Bisect between a budget that is too low and the best, with quick searches."""
+        while self.cost - low > max(self._unit * _ROUNDING, BETA.resolution * self.cost):
+            middle = (low + self.cost) / 2
+            if gallop:
+                middle = min(middle, max(self._unit, 3 * low, self.cost / 200))
+            budget = float(np.floor(middle)) if self._whole else middle
+            effort = BETA.careful_probe if budget <= self._careful_budget else BETA.probe
+            if not self.attempt(budget, effort, fresh=gallop and self.cost > 3 * budget):
+                low = middle
+
+    def attempt(self, budget: float, effort: float, *, fresh: bool) -> bool:
+        """Search within a budget, and say whether that gave a cheaper removal."""
+        if budget < 0 or self.cost == 0 or self.proven or budget in self._failed:
+            return False
+        problem, run = replace(self.problem, budget=budget), self._next_run(effort)
+        if self.method is auto.solve:
+            answer = auto.search(problem, None if fresh else self.best.removal, run, effort)
+        else:
+            answer = self.method(problem, run)
+        if self._meets(answer.removal):
+            self.best = Answer(answer.removal, answer.notes)
+            return True
+        if self.method is not auto.solve or effort == 1 or answer.optimal:
+            self._failed.add(budget)
+        self.proven = answer.optimal and self._exact and budget >= self.just_under
+        return False
+
+    def _undercut(self, effort: float, *, fresh: bool) -> bool:
+        if cheaper := self.attempt(self.just_under, effort, fresh=fresh):
+            self.narrow(BETA.narrowing * self.cost, gallop=False)
+        return cheaper
+
+    def _next_run(self, effort: float) -> Run:
+        """Count one more search, and return its run."""
+        if self.run.halt.is_set():
+            raise KeyboardInterrupt
+        self._report("Searching over budgets", min(1.0, self._effort / BETA.total_effort))
+        self._tries, self._effort = self._tries + 1, self._effort + effort
+        run = self.run.branch("budget", self._tries)
+        if self.method is not auto.solve:
+            return run.within(run.seconds_left / 6)
+        return run.within(min(self._seconds * effort / BETA.total_effort, 0.9 * run.seconds_left))
+
+    def _meets(self, removal: Integers) -> bool:
+        return self._interval(removal)[1] <= self._threshold
+
+    def _interval(self, removal: Integers) -> tuple[float, float]:
+        run = self.run.branch("threshold").within(self._seconds / 200)
+        found = estimate(self.problem.model.without(removal), self.problem.measure, run, _PRECISION)
+        self._exact &= found.exact
+        return found.low, found.high

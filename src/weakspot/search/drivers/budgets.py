@@ -1,0 +1,89 @@
+"""Good removals for a whole range of budgets, each made from its neighbour's."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.problem import Problem
+from weakspot.runtime.run import Run
+from weakspot.search import auto
+from weakspot.search.common.scores import Scorer, affordable_worlds
+from weakspot.worlds.degrees import expected_degrees
+
+_CHOICE_WORK = 1e8
+_MOST_WORLDS = 4096
+
+
+def spread_budgets(problem: Problem, most: int) -> list[float]:
+    """Return budgets from 0 to the problem's: every whole one, or `most` evenly spread steps."""
+    costs = problem.costs[np.isfinite(problem.costs)]
+    if problem.budget == 0 or np.any(costs != np.floor(costs)):
+        return sorted({*np.linspace(0, problem.budget, most + 1).tolist()})
+    if problem.budget <= 1.5 * most:
+        whole = np.arange(math.floor(problem.budget) + 1.0)
+    else:
+        whole = np.round(np.linspace(0, problem.budget, most + 1)[:-1])
+    return sorted({*whole.tolist(), float(problem.budget)})
+
+
+def top_degree_removals(problem: Problem, budgets: Sequence[float]) -> list[Integers]:
+    """Return what each budget buys of the highest expected degrees."""
+    degrees = expected_degrees(problem.model)
+    return [replace(problem, budget=budget).take_best(degrees) for budget in budgets]
+
+
+def descend(
+    problem: Problem, budgets: Sequence[float], top: Integers, run: Run, effort: float
+) -> list[Integers]:
+    """Return a removal per budget, given `top` for the last: each is cut down from the next."""
+    removals = [top]
+    for budget in reversed(budgets[:-1]):
+        step = _step(run.branch("down"), "Searching smaller budgets", len(removals), len(budgets))
+        smaller = replace(problem, budget=budget)
+        removals.append(_adapted(smaller, removals[-1], step, effort / len(budgets)))
+    return removals[::-1]
+
+
+def ascend(
+    problem: Problem, budgets: Sequence[float], known: list[Integers], run: Run, effort: float
+) -> list[Integers]:
+    """Improve the removals of all budgets but the first with ones grown from the budget below."""
+    removals = known[:1]
+    for place in range(1, len(budgets)):
+        step = _step(run.branch("up"), "Searching larger budgets", place, len(budgets))
+        larger = replace(problem, budget=budgets[place])
+        search = step.within(0.8 * step.seconds_left)
+        grown = _adapted(larger, removals[-1], search, effort / len(budgets))
+        removals.append(_best_of(problem, [known[place], grown], step, 1 / len(budgets)))
+    return removals
+
+
+def _best_of(problem: Problem, removals: list[Integers], run: Run, share: float) -> Integers:
+    """Return the removal that leaves the least on common worlds; without time, the first."""
+    distinct = tuple({np.sort(r).tobytes(): r for r in reversed(removals)}.values())[::-1]
+    if len(distinct) == 1 or run.seconds_left == 0:
+        return removals[0]
+    worlds = affordable_worlds(problem, share * _CHOICE_WORK / 2, _MOST_WORLDS, run.key("choose"))
+    with run.interruptible():
+        return distinct[int(np.argmin(Scorer(problem.measure, worlds, run)(distinct)))]
+    return removals[0]
+
+
+def _step(run: Run, stage: str, place: int, count: int) -> Run:
+    """Return the run for one of the budgets `1:count`, with its share of the time and progress."""
+    step = run.branch(place).within(run.seconds_left / (count - place))
+    return replace(step, progress=lambda *_: run.progress(stage, place / count))
+
+
+def _adapted(problem: Problem, start: Integers, run: Run, effort: float) -> Integers:
+    """Fit a removal to a budget: by search, or without time by cutting it short or filling it."""
+    if len(problem.candidates) == 0:
+        return start[:0]
+    if run.seconds_left > 0:
+        with run.interruptible():
+            run.progress("Searching", 0.0)
+            return auto.search(problem, start, run, effort).removal
+    return problem.fitted(start)
