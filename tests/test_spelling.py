@@ -1,48 +1,62 @@
+import ast
+import inspect
+import re
+from pathlib import Path
+
 import pytest
 from click.testing import CliRunner
-from hypothesis import given
-from hypothesis import strategies as st
 
 import weakspot
 from weakspot import spelling
 from weakspot.cli.commands import app
+from weakspot.tasks.options import SearchKeywords
+
+SOURCE = Path(weakspot.__file__).parent
+LIBRARY = [path for path in SOURCE.rglob("*.py") if "cli" not in path.relative_to(SOURCE).parts]
+OPTIONS = {flag: o for c in app.commands.values() for o in c.params for flag in o.opts}
+WITHOUT_KEYWORD = {"network", "as_json", "files", "report", "remove_from", "no_explain"}
 
 
-def in_python(message):
-    with spelling.flags(False):
-        return spelling.spelled(message)
+def marks(tree):
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return [call for call in calls if getattr(call.func, "id", "") in ("option", "switch")]
 
 
-@pytest.mark.parametrize(
-    ("written", "read"),
-    [
-        ("Give one, as in -p 0.9.", "Give one, as in probability=0.9."),
-        ("Give -k 5, or -k 5%.", "Give k=5, or k='5%'."),
-        ("Add --elements links or --directed.", "Add elements='links' or directed=True."),
-        (
-            "--both-ways merges pairs (--bound holds).",
-            "both_ways= merges pairs (bound=True holds).",
-        ),
-        ("--failure-per-km RATE --length dist would", "failure_per_km=RATE length='dist' would"),
-        ("Use --source 'From --bus' --target 2.", "Use source='From --bus' target=2."),
-        ("Use --protect-link U V.", "Use protect_links=[(U, V)]."),
-        (
-            "A cluster's own. Drop --threads or --scheduler.",
-            "A cluster's own. Drop threads= or client=.",
-        ),
-        ("my -p --seed.csv: Use --measure max-flow.", "my -p --seed.csv: Use measure='max-flow'."),
-        ("Save it with --json, at -0.5 or a--b.", "Save it with --json, at -0.5 or a--b."),
-    ],
-)
-def test_flags_become_keywords_once(written, read):
-    assert in_python(written) == in_python(read) == read
-    with spelling.flags():
-        assert spelling.spelled(written) == written
+def test_every_marked_option_exists_and_is_of_its_kind():
+    calls = [call for path in LIBRARY for call in marks(ast.parse(path.read_text()))]
+    named = [call for call in calls if isinstance(call.args[0], ast.Constant)]
+    assert len(named) > 200
+    for call in named:
+        assert OPTIONS[call.args[0].value].is_flag == (call.func.id == "switch"), ast.unparse(call)
 
 
-@given(st.lists(st.sampled_from(["--seed", "-p", " ", "'", '"', "\\", "1", "x"])).map("".join))
-def test_a_users_text_is_left_alone(text):
-    assert in_python(f"No node {text!r}. Use -k 1.") == f"No node {text!r}. Use k=1."
+def test_no_message_names_an_option_without_marking_it():
+    flag, bare = re.compile(r"(?<![^\s(])(--[a-z]|-[kp]\b)"), []
+    for path in set(LIBRARY) - {SOURCE / "spelling.py"}:
+        tree = ast.parse(path.read_text())
+        allowed = {call.args[0] for call in marks(tree)}
+        allowed |= {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+        texts = (node for node in ast.walk(tree) if isinstance(node, ast.Constant))
+        bare += [
+            f"{path.name}:{text.lineno}"
+            for text in texts
+            if text not in allowed and isinstance(text.value, str) and flag.search(text.value)
+        ]
+    assert bare == []
+
+
+def test_no_constant_fixes_the_spelling_when_its_module_is_imported():
+    for path in LIBRARY:
+        tree = ast.parse(path.read_text())
+        bodies = (f.body for f in ast.walk(tree) if isinstance(f, ast.FunctionDef))
+        inside = {call for body in bodies for statement in body for call in marks(statement)}
+        assert set(marks(tree)) == inside, path.name
+
+
+def test_a_users_text_is_left_alone():
+    network = weakspot.read([("a", "b")], probability=1)
+    with spelling.flags(False), pytest.raises(weakspot.InputError, match="'x --seed 1'"):
+        weakspot.evaluate(network, remove=["x --seed 1"])
 
 
 def test_an_error_and_a_note_name_options_as_their_reader_would(tmp_path):
@@ -58,7 +72,9 @@ def test_an_error_and_a_note_name_options_as_their_reader_would(tmp_path):
 
 @pytest.mark.parametrize("command", app.commands.values())
 def test_every_flag_is_spelled_as_its_keyword(command):
-    without_keyword = {"network", "as_json", "files", "report", "remove_from", "no_explain"}
+    function = getattr(weakspot, command.name)
+    keywords = {*inspect.signature(function).parameters, *SearchKeywords.__annotations__}
     for option in command.params:
-        if option.name not in without_keyword:
-            assert in_python(option.opts[0]) == f"{option.name}={'True' * option.is_flag}"
+        if option.name not in WITHOUT_KEYWORD:
+            assert spelling.keyword_of(option.opts[0]) == option.name
+            assert option.name in keywords or (command.name, option.name) == ("rank", "top")

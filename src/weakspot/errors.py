@@ -2,16 +2,11 @@
 
 from typing import Any
 
-from weakspot.spelling import spelled
-
 __all__ = ["ClusterError", "InputError", "Interrupted", "WeakspotError"]
 
 
 class WeakspotError(Exception):
     """The base of every error that weakspot raises on purpose."""
-
-    def __str__(self) -> str:
-        return spelled(super().__str__())
 
 
 class InputError(WeakspotError, ValueError):

@@ -12,7 +12,6 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices
 from weakspot.errors import InputError
-from weakspot.spelling import spelled
 from weakspot.stored import Stored
 
 if TYPE_CHECKING:
@@ -128,7 +127,6 @@ class Network(Stored):
     origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "notes", tuple(map(spelled, self.notes)))
         # Kernels check no bounds, so nothing inconsistent may get past this point.
         nodes, links = len(self.nodes), len(self.tails)
         if nodes == 0:

@@ -1,54 +1,28 @@
-"""Name options as the reader would type them: flags on the command line, keywords in Python.
+"""Name an option as the reader would type it: a flag on the command line, a keyword in Python.
 
-Errors and notes are written with flags, and with a user's own text in quotes.
+A message marks each option that it names with `option` or `switch`. Both spell the option at once,
+so call them when the message is made, and not in a constant.
 """
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# Where a keyword is not its flag with underscores.
 _KEYWORDS = {
     "-p": "probability",
-    "-k": "k",
     "--scheduler": "client",
     "--protect-link": "protect_links",
     "--protect-link-id": "protect_link_ids",
     "--remove-link": "remove_links",
     "--remove-link-id": "remove_link_ids",
 }
-_SWITCHES = {
-    "--all-terminal",
-    "--bound",
-    "--directed",
-    "--drop-closed",
-    "--drop-zones",
-    "--protect-supplies",
-}
-_WITHOUT_KEYWORD = {"--help", "--json", "--output", "--remove-from", "--report"}
-_QUOTED = r"'(?:[^'\\]|\\.)*'" + r'|"(?:[^"\\]|\\.)*"'
-_PART = re.compile(
-    rf"""^[^:\n]*\.[A-Za-z]\w*:\s                      # the file that the message is about
-    | (?<!\w)(?:{_QUOTED})(?!\w)                       # a user's text
-    | (?<![^\s(])(?P<flag>--[a-z][a-z-]*[a-z]|-[kp])(?![\w-])
-      (?:\ (?P<value>U\ V\b|{_QUOTED}|\w(?:[\w.:=/-]*\w)?%?))?""",
-    re.VERBOSE,
-)
-# The word after a flag is its value, unless it is one of these or a verb that ends in s.
-_PROSE = re.compile(
-    r"a|an|and|are|as|at|beside|but|by|can|cannot|choose|do|for|go|if|in|instead|may|must|name|need"
-    r"|of|on|only|or|so|than|that|the|to|too|when|where|which|will|with|without|would"
-    r"|(?!(?:links|nodes|duplicates|counts|dimacs|metis|betweenness)$)[a-z]+(?:s|ed)"
-)
-_PLAIN = re.compile(r"[\d.]+(?:e-?\d+)?|[A-Z]+|['\"].*")
-"""Numbers, placeholders and quoted text, which Python spells as the command line does."""
+"""The keywords that are not simply their flag with underscores."""
 
 _flags_wanted = False
 
 
 @contextmanager
 def flags(wanted: bool = True) -> Iterator[None]:
-    """Leave flags as they are written, in all threads. The command line runs within this."""
+    """Spell options as flags, in all threads. The command line runs within this context."""
     global _flags_wanted
     earlier, _flags_wanted = _flags_wanted, wanted
     try:
@@ -57,20 +31,37 @@ def flags(wanted: bool = True) -> Iterator[None]:
         _flags_wanted = earlier
 
 
-def spelled(message: str) -> str:
-    """Return a message with its flags as the reader would type them."""
-    return message if _flags_wanted else _PART.sub(_keyword, message)
+def option(flag: str, value: str | float | None = None, *, placeholder: str = "") -> str:
+    """Return an option, with a value to type or a placeholder for one.
+
+    >>> with flags(False):
+    ...     option("-p", 0.9), option("--source", "From bus"), option("--mttr", placeholder="HOURS")
+    ('probability=0.9', "source='From bus'", 'mttr=HOURS')
+    >>> with flags():
+    ...     option("-p", 0.9), option("--source", "From bus"), option("--mttr", placeholder="HOURS")
+    ('-p 0.9', "--source 'From bus'", '--mttr HOURS')
+    """
+    if value is None:
+        typed = placeholder
+    elif not isinstance(value, str):
+        typed = f"{value:.12g}"
+    else:
+        is_one_word = value and all(letter.isalnum() or letter in "_.,:=%/-" for letter in value)
+        typed = value if _flags_wanted and is_one_word else repr(value)
+    return f"{flag} {typed}".rstrip() if _flags_wanted else f"{keyword_of(flag)}={typed}"
 
 
-def _keyword(part: re.Match[str]) -> str:
-    flag, value = part["flag"], part["value"]
-    if flag is None or flag in _WITHOUT_KEYWORD:
-        return part[0]
-    keyword, rest = _KEYWORDS.get(flag, flag[2:].replace("-", "_")), part[0][len(flag) :]
-    if flag in _SWITCHES:
-        return f"{keyword}=True{rest}"
-    if value is None or _PROSE.fullmatch(value):
-        return f"{keyword}={rest}"
-    if value == "U V":
-        return f"{keyword}=[(U, V)]"
-    return f"{keyword}={value if _PLAIN.fullmatch(value) else repr(value)}"
+def switch(flag: str) -> str:
+    """Return an option that takes no value, which in Python is set to True."""
+    return flag if _flags_wanted else f"{keyword_of(flag)}=True"
+
+
+def keyword_of(flag: str) -> str:
+    """Return the keyword by which the public functions take a flag."""
+    return _KEYWORDS.get(flag, flag.lstrip("-").replace("-", "_"))
+
+
+def flag_of(keyword: str) -> str:
+    """Return the flag of a keyword, for `option`."""
+    flags = {name: flag for flag, name in _KEYWORDS.items()}
+    return flags.get(keyword, f"--{keyword.replace('_', '-')}")

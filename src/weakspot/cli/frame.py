@@ -88,8 +88,7 @@ class Application(click.Group):
         except Exception as error:
             if os.environ.get("WEAKSPOT_DEBUG"):
                 traceback.print_exc()
-            with spelling.flags():
-                message = f"Error: {_explained(error)}"
+            message = f"Error: {_explained(error)}"
             status = _BAD_INPUT if isinstance(error, InputError) else _FAILED
         from weakspot.cli.streams import tell
 

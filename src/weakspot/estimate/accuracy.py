@@ -7,6 +7,7 @@ from weakspot.estimate.sampled.interval import Figures, figures, figures_from
 from weakspot.measures.base import Measure
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run
+from weakspot.spelling import option
 from weakspot.worlds.model import Model
 
 DEFAULT_DELTA = 0.05
@@ -57,7 +58,9 @@ class Accuracy:
             )
         if half <= _PROMISED_WIDTH * found.value:
             return ()
-        cause, remedy = ("time limit", "more time") if timed_out else ("work cap", "--samples")
+        cause, remedy = (
+            ("time limit", "more time") if timed_out else ("work cap", option("--samples"))
+        )
         return (
             f"Sampling stopped at the {cause} after {found.samples:,} worlds, with an interval of "
             f"{width}. Give {remedy} for a narrower one.",

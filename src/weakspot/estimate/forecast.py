@@ -5,6 +5,7 @@ import math
 
 from weakspot.errors import InputError
 from weakspot.runtime.run import Run
+from weakspot.spelling import option
 
 VISITS_PER_SECOND = 3e8
 _SAMPLE_WORK = 20
@@ -39,5 +40,5 @@ def check_samples(samples: int, work: float, run: Run) -> None:
     """Check a number of samples that each take `work`, unless a time limit will end them."""
     if not run.limited:
         seconds = seconds_for(samples * (work + _SAMPLE_WORK), run)
-        remedy = "Give fewer --samples, or add a --time-limit."
+        remedy = f"Give fewer {option('--samples')}, or add a {option('--time-limit')}."
         check_duration(f"Drawing {samples:,} samples", seconds, remedy)

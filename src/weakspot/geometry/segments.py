@@ -9,6 +9,7 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
 from weakspot.network import Network
+from weakspot.spelling import option
 
 
 class Segments(NamedTuple):
@@ -30,7 +31,10 @@ class Segments(NamedTuple):
 
 def placed_nodes(network: Network, purpose: str) -> Floats:
     """Return the coordinates of the nodes, or say that `purpose` needs them all."""
-    remedy = "Give them with --nodes: a table of id, lon and lat (or x and y), or a GIS file."
+    remedy = (
+        f"Give them with {option('--nodes')}: a table of id, lon and lat (or x and y), or a GIS "
+        "file."
+    )
     if network.coordinates is None:
         raise InputError(f"The nodes have no coordinates, which {purpose} needs. {remedy}")
     if len(lacking := np.flatnonzero(~np.isfinite(network.coordinates).all(axis=1))):

@@ -9,6 +9,7 @@ import numpy as np
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.geometry.libraries import require
+from weakspot.spelling import option
 
 WGS84 = "EPSG:4326"
 """Longitude comes first here, as it does in GIS files."""
@@ -39,7 +40,7 @@ def checked(system: str) -> str:
     if _NAMES_A_FILE.search(system):
         raise InputError(
             "The coordinate system refers to another file, which is never opened. Name the system "
-            "by its code instead, as in --crs EPSG:27700."
+            f"by its code instead, as in {option('--crs', 'EPSG:27700')}."
         )
     return WGS84 if len(system) < 80 and _SPELLINGS_OF_WGS84.fullmatch(system) else system
 
@@ -80,7 +81,8 @@ def convert(points: Floats, source: str, target: str) -> Floats:
         x, y = points[lost.argmax()]
         raise InputError(
             f"The point ({x:.9g}, {y:.9g}) cannot be converted from {_parsed(source).name!r} to "
-            f"{_parsed(target).name!r}. Check the coordinate system; --crs overrides the network's."
+            f"{_parsed(target).name!r}. Check the coordinate system; {option('--crs')} overrides "
+            "the network's."
         )
     return converted
 
@@ -118,7 +120,7 @@ def _parsed(system: str) -> Any:
     if parsed is None or len(parsed.axis_info) < 2 or parsed.is_geocentric:
         raise InputError(
             f"{system[:60]!r} is no known coordinate system of a map. Name one by its code, as in "
-            "--crs EPSG:27700."
+            f"{option('--crs', 'EPSG:27700')}."
         )
     return parsed
 

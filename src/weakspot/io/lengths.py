@@ -62,7 +62,7 @@ def great_circle(starts: Floats, ends: Floats) -> Floats:
 
 
 def _of_column(draft: Draft, wanted: str) -> Lengths:
-    name, values, size = read_quantity(draft.records, wanted, "--length", units.kilometres, "km")
+    name, values, size = read_quantity(draft.records, wanted, "length", units.kilometres, "km")
     draft.columns["length"] = name
     if units.unit_of(wanted) == units.unit_of(name) == units.Unit():
         return Lengths(values * size, f"{quoted(name)}, taken as km")

@@ -13,7 +13,8 @@ from weakspot.io.probabilities.fractions import read_fractions
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import is_blank, to_number, to_numbers
 from weakspot.io.tables.table import Table
-from weakspot.io.wording import as_argument, counted, quoted
+from weakspot.io.wording import counted, quoted
+from weakspot.spelling import option
 
 _ROLES = {
     "weight": (("weight",), "a pair counts the product of its two weights"),
@@ -54,7 +55,7 @@ class NodeFacts:
         for role, (usual, effect) in _ROLES.items():
             if not (name := table.find(usual)):
                 continue
-            remedy = f"Correct it, or leave the column out with --ignore {as_argument(name)}."
+            remedy = f"Correct it, or leave the column out with {option('--ignore', name)}."
             if role == "probability":
                 values, account, _ = read_fractions(table, name, remedy=remedy)
             else:
@@ -101,7 +102,7 @@ class NodeFacts:
 
     def _take_demands(self, table: Table, name: str, positions: Integers) -> None:
         """Take demands. Those of a second table replace the first, whose unit may be another."""
-        remedy = f"Correct it, or leave the column out with --ignore {as_argument(name)}."
+        remedy = f"Correct it, or leave the column out with {option('--ignore', name)}."
         values = table.amounts(name, remedy=remedy)
         if self.demands is not None:
             self.notes.append(f"The demands in {quoted(name)} replace all of the network's own.")

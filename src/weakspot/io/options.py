@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal, TypedDict, get_args
 
 from weakspot.errors import InputError
+from weakspot.spelling import flag_of, option, switch
 
 BothWays = Literal["mean", "min", "max", "product", "either"]
 Repeats = Literal["parallel", "duplicates"]
@@ -103,20 +104,23 @@ class Options:
         for name, kind in (("both_ways", BothWays), ("repeats", Repeats), ("first_row", FirstRow)):
             if (value := getattr(self, name)) not in (None, *get_args(kind)):
                 choices = ", ".join(get_args(kind))
-                raise InputError(f"{flag(name)} is {value!r}. Use one of: {choices}.")
+                raise InputError(f"{option(flag_of(name))} is {value!r}. Use one of: {choices}.")
         if len(ways := self.given(*_PROBABILITY_OPTIONS)) > 1:
             raise InputError(f"{ways[0]} and {ways[1]} both set the probabilities. Give one.")
         if self.scale is not None and not 0 < self.scale < float("inf"):
-            raise InputError(f"--scale is {self.scale}. Give the value that means certain, as 100.")
+            raise InputError(
+                f"{option('--scale')} is {self.scale}. Give the value that means certain, as 100."
+            )
         if self.drop_zones and self.demands is not None:
             raise InputError(
-                "--drop-zones leaves out the nodes between which --demands gives trips. Give one: "
-                "traffic never passes through a zone in any case."
+                f"{switch('--drop-zones')} leaves out the nodes between which "
+                f"{option('--demands')} gives trips. Give one: traffic never passes through a zone "
+                "in any case."
             )
         if self.directed and self.both_ways and self.repeats != "duplicates":
             raise InputError(
-                "--both-ways merges the two directions of a pair, and --directed keeps them "
-                "apart. Give one."
+                f"{option('--both-ways')} merges the two directions of a pair, and "
+                f"{switch('--directed')} keeps them apart. Give one."
             )
 
     @property
@@ -126,7 +130,7 @@ class Options:
 
     def given(self, *names: str) -> list[str]:
         """Return the flags of those among the named options that the user has set."""
-        return [flag(name) for name in names if getattr(self, name) is not None]
+        return [option(flag_of(name)) for name in names if getattr(self, name) is not None]
 
     def refuse(self, *names: str, because: str) -> None:
         """Raise an error if one of these options is set, so that none is ever ignored."""
@@ -144,8 +148,3 @@ def check_options(given: ReadingOptions) -> Options:
     if unknown := [name for name in given if name not in known]:
         raise TypeError(f"There is no option {unknown[0]!r}. The options are: {', '.join(known)}.")
     return Options(**given)
-
-
-def flag(name: str) -> str:
-    """Return an option's name as the command line spells it."""
-    return "-p" if name == "probability" else "--" + name.replace("_", "-")

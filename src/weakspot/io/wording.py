@@ -27,11 +27,6 @@ def listed(values: Iterable[object], most: int = 12) -> str:
     return ", ".join(map(quoted, found[:most])) + (", ..." if len(found) > most else "")
 
 
-def as_argument(name: str) -> str:
-    """Return a column's name as it would be typed in a shell."""
-    return name if name.replace("_", "").isalnum() else quoted(name)
-
-
 def suggestion(wanted: str, names: Iterable[str]) -> str:
     """Return a question that offers the nearest name, with a space after it, or nothing."""
     by_case = {name.casefold(): name for name in names}

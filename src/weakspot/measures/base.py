@@ -15,6 +15,7 @@ from weakspot.measures.effects import Effects, Recounts
 from weakspot.measures.service import Service
 from weakspot.network import Network
 from weakspot.results.measured import MeasuredFields, Wording
+from weakspot.spelling import option, switch
 from weakspot.worlds.enumeration import ExactMean
 from weakspot.worlds.model import Model, Worlds
 
@@ -83,7 +84,7 @@ class Measure(ABC):
     @property
     def flag(self) -> str:
         """What the user typed to get it, for a message that refuses a combination."""
-        return f"--measure {self.name}"
+        return option("--measure", self.name)
 
     @property
     def inputs(self) -> tuple[np.ndarray, ...]:
@@ -113,12 +114,13 @@ class Measure(ABC):
         if network.supplies is not None and network.supplies.any():
             notes += (
                 f"This counts {self.unit}, whatever is supplied. The network has supplies: for "
-                "the demand that they can reach, use --measure supply.",
+                f"the demand that they can reach, use {option('--measure', 'supply')}.",
             )
         if network.traffic is not None:
             notes += (
                 f"This counts {self.unit}, whatever travels. The network has origins and "
-                "destinations: for the traffic between them, use --measure traffic.",
+                "destinations: for the traffic between them, use "
+                f"{option('--measure', 'traffic')}.",
             )
         return notes
 
@@ -128,8 +130,9 @@ class Measure(ABC):
             return ()
         return (
             f"Paths here may pass through zones ({np.count_nonzero(network.zones):,} of the "
-            "nodes), which real traffic cannot. --measure traffic and --terminals respect them, "
-            "and --drop-zones leaves them out.",
+            f"nodes), which real traffic cannot. {option('--measure', 'traffic')} and "
+            f"{option('--terminals')} respect them, and {switch('--drop-zones')} leaves them "
+            "out.",
         )
 
     # Shortcuts.

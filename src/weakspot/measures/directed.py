@@ -9,6 +9,7 @@ from weakspot.kernels.arcs import new_arcs
 from weakspot.kernels.directed import count_reaching, new_condensation
 from weakspot.measures.base import Measure
 from weakspot.measures.pairs import PAIR_WORDING, all_pairs, heaviest_pairs
+from weakspot.spelling import switch
 from weakspot.worlds.model import Model, Worlds
 
 _SAMPLED_TARGETS = 64
@@ -21,10 +22,14 @@ class DirectedPairs(Measure):
     name = "epc"
     unit = "connected pairs"
     wording = PAIR_WORDING
-    flag = "--directed"
 
     most_nodes: int = 30_000
     """With more nodes than this, each world's one-way pairs are counted for sampled targets."""
+
+    @property
+    def flag(self) -> str:
+        """What the user typed to get this measure."""
+        return switch("--directed")
 
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the connected pairs of each world."""

@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from weakspot.errors import InputError
+from weakspot.spelling import flag_of, option
 
 if TYPE_CHECKING:
     from weakspot.measures.base import Measure
@@ -48,7 +49,7 @@ MEASURES = {
 
 def option_names() -> frozenset[str]:
     """Return the keywords that some measure takes."""
-    return frozenset(option for entry in MEASURES.values() for option in entry.options)
+    return frozenset(keyword for entry in MEASURES.values() for keyword in entry.options)
 
 
 def choose_measure(
@@ -58,16 +59,16 @@ def choose_measure(
     if not isinstance(name, str) or name not in MEASURES:
         raise InputError(f"There is no measure {name!r}. Choose one of {', '.join(MEASURES)}.")
     given = {
-        option: value
-        for option, value in (options or {}).items()
-        if option in option_names() and value is not None
+        keyword: value
+        for keyword, value in (options or {}).items()
+        if keyword in option_names() and value is not None
     }
-    for option in sorted(given.keys() - MEASURES[name].options):
-        takers = [other for other, entry in MEASURES.items() if option in entry.options]
-        flag = f"--{option.replace('_', '-')}"
+    for keyword in sorted(given.keys() - MEASURES[name].options):
+        takers = [other for other, entry in MEASURES.items() if keyword in entry.options]
+        wanted = " or ".join(option("--measure", taker) for taker in takers)
         raise InputError(
-            f"{flag} goes with --measure {' or '.join(takers)}. "
-            f"Leave out either it or --measure {name}."
+            f"{option(flag_of(keyword))} goes with {wanted}. Leave out either it or "
+            f"{option('--measure', name)}."
         )
     kind: type[Measure] = resolve_name(MEASURES[name].location)
     return kind.of(network, **given)

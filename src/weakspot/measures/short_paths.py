@@ -19,6 +19,7 @@ from weakspot.measures.effects import Effects, Recounts
 from weakspot.measures.pairs import Pairs, all_pairs, heaviest_pairs
 from weakspot.network import Network
 from weakspot.results.measured import Wording
+from weakspot.spelling import option
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 _SAMPLED_SOURCES = 256
@@ -49,9 +50,13 @@ class ShortPaths(Measure):
         """Check the limits, and try out what a search costs."""
         hops, length = options.get("max_hops"), options.get("max_length")
         if hops is not None and not (_is_number(hops, Integral) and hops >= 1):
-            raise InputError(f"--max-hops is {hops!r}. Give a whole number of 1 or more.")
+            raise InputError(
+                f"{option('--max-hops')} is {hops!r}. Give a whole number of 1 or more."
+            )
         if length is not None and not (_is_number(length, Real) and 0 < length < math.inf):
-            raise InputError(f"--max-length is {length!r}. Give a number of km above 0.")
+            raise InputError(
+                f"{option('--max-length')} is {length!r}. Give a number of km above 0."
+            )
         lengths = None if length is None else _lengths(network)
         measure = cls(hops and int(hops), length and float(length), lengths)
         model, count = Model.of(network), min(network.node_count, _TRIAL_SOURCES)
@@ -74,7 +79,7 @@ class ShortPaths(Measure):
     @property
     def flag(self) -> str:
         """The option that sets the limit."""
-        return "--max-length" if self.max_hops is None else "--max-hops"
+        return option("--max-length") if self.max_hops is None else option("--max-hops")
 
     @property
     def unit(self) -> str:  # type: ignore[override]
@@ -223,14 +228,17 @@ def _is_number(value: object, kind: type) -> bool:
 
 
 def _lengths(network: Network) -> Floats:
-    remedy = "Name a column of lengths with --length, or give the nodes longitudes and latitudes."
+    remedy = (
+        f"Name a column of lengths with {option('--length')}, or give the nodes longitudes and "
+        "latitudes."
+    )
     if network.link_lengths is None:
-        raise InputError(f"--max-length needs the lengths of the links. {remedy}")
+        raise InputError(f"{option('--max-length')} needs the lengths of the links. {remedy}")
     if len(unknown := np.flatnonzero(np.isnan(network.link_lengths))):
         tail, head = (network.label(end[unknown[0]]) for end in (network.tails, network.heads))
         others = f", nor have {len(unknown) - 1:,} more" if len(unknown) > 1 else ""
         raise InputError(
-            f"--max-length needs every link's length, and the link from {tail!r} to {head!r} has "
-            f"none{others}. {remedy}"
+            f"{option('--max-length')} needs every link's length, and the link from {tail!r} to "
+            f"{head!r} has none{others}. {remedy}"
         )
     return network.link_lengths.copy()

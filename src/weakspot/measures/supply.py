@@ -19,6 +19,7 @@ from weakspot.measures.delivery import Delivery
 from weakspot.measures.service import Service
 from weakspot.network import Network
 from weakspot.results.measured import Wording
+from weakspot.spelling import option, switch
 from weakspot.worlds.enumeration import ExactMean
 from weakspot.worlds.model import Model, Worlds
 
@@ -47,8 +48,9 @@ class Supply(Delivery):
         """Take the supplies and demands of a network. Without demands, its weights stand in."""
         if network.supplies is None or not network.supplies.any():
             raise InputError(
-                f"--measure supply needs a supply, and {network.origin.name} has none. Name each "
-                "with --supply ID, or give --nodes a table with a column 'supply'."
+                f"{option('--measure', 'supply')} needs a supply, and {network.origin.name} has "
+                f"none. Name each with {option('--supply', placeholder='ID')}, or give "
+                f"{option('--nodes')} a table with a column 'supply'."
             )
         if network.demands is not None:
             demands, unit = network.demands, f"{network.demand_unit or 'units'} of demand"
@@ -58,8 +60,9 @@ class Supply(Delivery):
             demands, unit = np.ones(network.node_count), "nodes"
         if not demands.any():
             raise InputError(
-                f"--measure supply needs some demand, and every node of {network.origin.name} has "
-                "0. Give --nodes a table with a column 'demand'."
+                f"{option('--measure', 'supply')} needs some demand, and every node of "
+                f"{network.origin.name} has 0. Give {option('--nodes')} a table with a column "
+                "'demand'."
             )
         return cls(network.supplies.copy(), demands.copy(), unit)
 
@@ -183,16 +186,16 @@ class Supply(Delivery):
         if network.demands is None:
             stand_in = "counts 1" if network.node_weights is None else "counts by its weight"
             notes.append(
-                f"There are no demands, so each node {stand_in}. To give them, pass --nodes a "
-                "table with a column 'demand'."
+                f"There are no demands, so each node {stand_in}. To give them, pass "
+                f"{option('--nodes')} a table with a column 'demand'."
             )
         elif network.node_weights is not None:
             notes.append("Node weights play no part, as the nodes have demands.")
         if worst is not None and (near := self._at_supplies(network, worst)) > len(worst) / 2:
             how_many = "is" if near == len(worst) else f"is, in {near} of {len(worst)} elements,"
             notes.append(
-                f"The worst loss {how_many} simply supplies or their own links. To look past "
-                "them, add --protect-supplies."
+                f"The worst loss {how_many} simply supplies or their own links. To look past them, "
+                f"add {switch('--protect-supplies')}."
             )
         return (*notes, *self.zone_notes(network))
 

@@ -11,6 +11,7 @@ from weakspot.arrays import Floats, Integers
 from weakspot.measures.base import Measure
 from weakspot.measures.largest import weigh_largest_components
 from weakspot.network import Network
+from weakspot.spelling import option, switch
 from weakspot.worlds.model import Model, Worlds
 
 if TYPE_CHECKING:
@@ -23,7 +24,6 @@ class Terminals(Measure):
 
     name = "reliability"
     unit = "probability that the terminals are connected"
-    flag = "--terminals or --all-terminal"
 
     nodes: tuple[int, ...]
     routes: CarriedTraffic | None = None
@@ -51,6 +51,11 @@ class Terminals(Measure):
         hubs = [node for node in nodes if not zones[node]][:1] or nodes
         pairs = [(hub, node) for hub in hubs for node in nodes if node != hub]
         return cls(nodes, _routes(network, sorted({*pairs, *((v, u) for u, v in pairs)})))
+
+    @property
+    def flag(self) -> str:
+        """What the user typed to get this measure."""
+        return f"{option('--terminals')} or {switch('--all-terminal')}"
 
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return one for each world that connects the terminals."""

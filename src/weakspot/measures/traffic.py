@@ -18,6 +18,7 @@ from weakspot.measures.effects import Effects, Recounts
 from weakspot.measures.traffic_effects import BlockTrees
 from weakspot.network import Network
 from weakspot.results.measured import Wording
+from weakspot.spelling import option
 from weakspot.worlds.model import Model, Worlds
 
 _MOST_TABULATED = 2000
@@ -48,8 +49,9 @@ class CarriedTraffic(Delivery):
         """Take the traffic and the zones of a network."""
         if (traffic := network.traffic) is None or not traffic.amounts.any():
             raise InputError(
-                f"--measure traffic needs some traffic, and {network.origin.name} has none. Give "
-                "--demands a table of origin, destination and amount, a matrix, or TNTP trips."
+                f"{option('--measure', 'traffic')} needs some traffic, and {network.origin.name} "
+                f"has none. Give {option('--demands')} a table of origin, destination and amount, "
+                "a matrix, or TNTP trips."
             )
         measure = cls.between(network, traffic.origins, traffic.destinations, traffic.amounts)
         return replace(measure, unit=traffic.unit or measure.unit)
@@ -130,13 +132,14 @@ class CarriedTraffic(Delivery):
             "and congestion are not modelled."
         ]
         if network.node_weights is not None:
-            notes.append("Node weights play no part in --measure traffic.")
+            notes.append(f"Node weights play no part in {option('--measure', 'traffic')}.")
         if worst is not None and len(nodes := worst[worst < network.node_count]):
             ends_there = np.isin(self.origins, nodes) | np.isin(self.destinations, nodes)
             if (share := self.amounts[ends_there].sum() / self.amounts.sum()) > 0:
                 notes.append(
                     f"{100 * share:.3g}% of all traffic starts or ends at the removed nodes, and "
-                    "is lost with them. To see what cuts routes alone, use --elements links."
+                    "is lost with them. To see what cuts routes alone, use "
+                    f"{option('--elements', 'links')}."
                 )
         return tuple(notes)
 

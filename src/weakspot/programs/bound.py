@@ -6,6 +6,7 @@ from weakspot.problem import Problem
 from weakspot.programs.limits import check_linear
 from weakspot.results.estimate import LowerBound
 from weakspot.runtime.run import Run
+from weakspot.spelling import switch
 
 METHODS = ("sampled", "paper")
 MOST_NODES = 10_000
@@ -16,7 +17,7 @@ def check_bound(problem: Problem, method: str) -> None:
     """Refuse an unknown bound, or a problem that has none."""
     if method not in METHODS:
         raise InputError(f"There is no bound method {method!r}. Choose {' or '.join(METHODS)}.")
-    check_linear(problem, "--bound", "Leave out --bound.")
+    check_linear(problem, switch("--bound"), f"Leave out {switch('--bound')}.")
 
 
 def lower_bound(

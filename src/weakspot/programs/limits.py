@@ -2,16 +2,17 @@
 
 from weakspot.errors import InputError
 from weakspot.problem import Problem
+from weakspot.spelling import option
 
 MOST_NODES = 1_000
 MOST_LINKS = 10_000
 
 
-def check_linear(problem: Problem, option: str, remedy: str) -> None:
+def check_linear(problem: Problem, flag: str, remedy: str) -> None:
     """Refuse, by name, a problem that the programs do not model."""
     if not problem.measure.allows_programs:
         raise InputError(
-            f"{option} cannot be combined with {problem.measure.flag}: its program counts the "
+            f"{flag} cannot be combined with {problem.measure.flag}: its program counts the "
             f"connected pairs of an undirected network. {remedy}"
         )
 
@@ -23,10 +24,10 @@ def is_small(problem: Problem) -> bool:
 
 def check_method(problem: Problem, method: str) -> None:
     """Refuse a problem that a method built on a program cannot take."""
-    check_linear(problem, f"--method {method}", "Use --method auto.")
+    check_linear(problem, option("--method", method), f"Use {option('--method', 'auto')}.")
     if not is_small(problem):
         raise InputError(
-            f"--method {method} takes at most {MOST_NODES:,} nodes and {MOST_LINKS:,} links, and "
-            f"this network has {problem.model.node_count:,} and {problem.model.link_count:,}. "
-            "Use --method auto."
+            f"{option('--method', method)} takes at most {MOST_NODES:,} nodes and {MOST_LINKS:,} "
+            f"links, and this network has {problem.model.node_count:,} and "
+            f"{problem.model.link_count:,}. Use {option('--method', 'auto')}."
         )

@@ -6,6 +6,7 @@ from weakspot.programs.optimise import optimise
 from weakspot.programs.polish import polish
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
+from weakspot.spelling import option
 from weakspot.worlds.worldset import WorldSet
 
 WORLDS = 30
@@ -20,7 +21,7 @@ def solve(problem: Problem, run: Run) -> Answer:
     worlds = WorldSet.independent(problem.model, run.key("saa"), WORLDS)
     removal, gap = optimise(problem, worlds, _GAP, allowance, run)
     note = (
-        f"SAA stopped with a gap of {gap:.2%} on its {WORLDS} worlds. "
-        "A longer --time-limit may narrow it."
+        f"SAA stopped with a gap of {gap:.2%} on its {WORLDS} worlds. A longer "
+        f"{option('--time-limit')} may narrow it."
     )
     return Answer(polish(problem, removal, run), (note,) if gap > _GAP else (), gap=gap)

@@ -18,6 +18,7 @@ from weakspot.programs.tree import Tree
 from weakspot.results.estimate import LowerBound
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run, wait_for
+from weakspot.spelling import option
 from weakspot.worlds.enumeration import without_idle_coins
 from weakspot.worlds.worldset import WorldSet, chance_of_surprise
 
@@ -131,4 +132,7 @@ def _notes(bound: LowerBound, outcomes: list[_Outcome]) -> tuple[str, ...]:
             "The network is too large for a useful bound in the time given. The bound holds, but "
             "its distance from the answer says little about the answer.",
         )
-    return ("The bound stopped before branching was complete; a longer --time-limit may raise it.",)
+    return (
+        f"The bound stopped before branching was complete; a longer {option('--time-limit')} may "
+        "raise it.",
+    )

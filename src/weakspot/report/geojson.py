@@ -16,6 +16,7 @@ from weakspot.network import Network
 from weakspot.report import attributes
 from weakspot.report.attributes import Attributes
 from weakspot.report.picture import Picture
+from weakspot.spelling import option
 
 _encode = json.JSONEncoder(allow_nan=False, default=lambda scalar: scalar.item()).encode
 Geometry = dict[str, Any] | None
@@ -25,8 +26,8 @@ def check_placed(network: Network) -> None:
     """Refuse a network that cannot be put on a map, before any work is done for it."""
     if network.coordinates is None:
         raise InputError(
-            "The nodes have no coordinates, which GeoJSON needs. Give them with --nodes, as a "
-            "table of id, lon and lat; or write .graphml."
+            "The nodes have no coordinates, which GeoJSON needs. Give them with "
+            f"{option('--nodes')}, as a table of id, lon and lat; or write .graphml."
         )
     _in_wgs84(network, [network.coordinates[:1]])
 

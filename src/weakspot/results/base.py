@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from weakspot.network import Network
-from weakspot.spelling import spelled
 from weakspot.stored import Stored
 
 if TYPE_CHECKING:
@@ -29,9 +28,6 @@ class Result(Stored):
     network: Network = field(repr=False, compare=False)
     notes: tuple[str, ...]
     """What was merged, dropped or assumed, in reading the network and in answering."""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "notes", tuple(map(spelled, self.notes)))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as the command line prints it with `--json`."""

@@ -5,7 +5,6 @@ from typing import Any
 
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
-from weakspot.spelling import spelled
 
 NEARLY = 0.8
 """An alternative does at least this share of the damage of the element that it replaces."""
@@ -91,9 +90,6 @@ class Explanation:
     spread_after: Spread | None
     notes: tuple[str, ...] = ()
     """What was left out, and why."""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "notes", tuple(map(spelled, self.notes)))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the explanation as it appears in JSON."""

@@ -19,6 +19,7 @@ from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
 from weakspot.search.common.starts import doubts
 from weakspot.search.drivers.distinct import distinct_losses
+from weakspot.spelling import option, switch
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
 from weakspot.tasks.explain import explain_removal
@@ -164,7 +165,10 @@ def critical(
 def _budget(k: object, beta: object, network: Network, elements: str, costs: Floats) -> float:
     """Return the budget; with beta, that is the cost of everything that may be removed."""
     if (k is None) == (beta is None):
-        raise InputError("Give either a budget, such as -k 5, or a level, such as --beta 0.5.")
+        raise InputError(
+            f"Give either a budget, such as {option('-k', 5)}, or a level, such as "
+            f"{option('--beta', 0.5)}."
+        )
     if beta is None:
         return parse_budget(k, network, elements, costs)
     if isinstance(beta, bool) or not isinstance(beta, Real) or not 0 <= float(beta) <= 1:
@@ -176,7 +180,10 @@ def _bound_method(problem: Problem, bound: bool, name: str | None, beta: object)
     if not bound and name is None:
         return None
     if beta is not None:
-        raise InputError("--bound holds for a budget, which --beta does not fix. Use it with -k.")
+        raise InputError(
+            f"{switch('--bound')} holds for a budget, which {option('--beta')} does not fix. Use "
+            f"it with {option('-k')}."
+        )
     check_bound(problem, name or "sampled")
     return name or "sampled"
 

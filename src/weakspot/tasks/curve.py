@@ -14,6 +14,7 @@ from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
 from weakspot.search import auto
 from weakspot.search.drivers.budgets import ascend, descend
+from weakspot.spelling import option
 from weakspot.tasks.curve_points import CurveScorer
 from weakspot.tasks.elements import LinkName, parse_budget, removal_costs
 from weakspot.tasks.options import SearchKeywords, as_network, open_run
@@ -65,7 +66,10 @@ def curve(
     costs = removal_costs(network, elements, protect, protect_links, options)
     own = None if order is None else _read_order(order, network, elements, costs)
     if k is None and own is None:
-        raise InputError("A curve needs a budget to go up to. Give -k, or --order FILE.")
+        raise InputError(
+            f"A curve needs a budget to go up to. Give {option('-k')}, or "
+            f"{option('--order', placeholder='FILE')}."
+        )
     paid = 0.0 if own is None else float(costs[own].sum())
     budget = paid if k is None else parse_budget(k, network, elements, costs)
     problem = Problem(Model.of(network), choose_measure(measure, network, options), costs, budget)

@@ -23,6 +23,7 @@ from weakspot.runtime.run import Progress, Run
 from weakspot.search.disks.cells import Target
 from weakspot.search.disks.places import Survey, centred, survey_damage
 from weakspot.search.disks.search import worst_disks
+from weakspot.spelling import option
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, positions, removal_costs
 from weakspot.tasks.options import SearchKeywords, as_network, open_run, whole_number
@@ -139,17 +140,19 @@ def _target(network: Network, given: object, costs: Floats, notes: list[str]) ->
     """Return what the disks are aimed at, and the unit of their radius."""
     segments = segments_of(network, "a disaster")
     ruler = Ruler(segments.starts, network.geographic, network.crs)
-    radius = ruler.read(given, "--radius", notes)
+    radius = ruler.read(given, option("--radius"), notes)
     most = math.pi / 2 * EARTH_RADIUS_KM if network.geographic else 1e15
     if not 0 < radius < most:
         raise InputError(
-            f"--radius is {given!r}. Give a distance above 0 and below {ruler.spell(most)}"
+            f"{option('--radius')} is {given!r}. Give a distance above 0 and below "
+            f"{ruler.spell(most)}"
             + (". On longitudes and latitudes a plain number is km." if network.geographic else ".")
         )
     if not (network.geographic or network.crs):
         notes.append(
             "The radius is in the unit of the coordinates, which the input does not name."
-            + " If they are degrees, add --crs EPSG:4326." * fits_degrees(segments.starts)
+            + f" If they are degrees, add {option('--crs', 'EPSG:4326')}."
+            * fits_degrees(segments.starts)
         )
     exposed = costs[segments.elements] < np.inf
     if not exposed.any():

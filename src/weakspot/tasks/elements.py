@@ -12,6 +12,7 @@ from weakspot.errors import InputError
 from weakspot.io.columns import links_where
 from weakspot.lookup import Lookup
 from weakspot.network import Network
+from weakspot.spelling import option, switch
 from weakspot.tasks.options import SearchKeywords
 
 LinkName = Sequence[Hashable]
@@ -74,20 +75,23 @@ def removal_costs(
         links[:] = 1 if network.link_costs is None else network.link_costs
     if (kept := named_nodes(lookup, protect)) and elements == "links":
         raise InputError(
-            "--protect names nodes, but only links are removed. "
-            "Use --protect-link U V, or --elements both."
+            f"{option('--protect')} names nodes, but only links are removed. Use "
+            f"{option('--protect-link', placeholder='U V')}, or {option('--elements', 'both')}."
         )
     nodes[kept] = np.inf
     for flag, kept in _protected_links(network, protect_links, options or {}):
         if elements == "nodes":
             raise InputError(
-                f"{flag} names links, but only nodes are removed. "
-                "Add --elements links or --elements both."
+                f"{flag} names links, but only nodes are removed. Add "
+                f"{option('--elements', 'links')} or {option('--elements', 'both')}."
             )
         links[kept] = np.inf
     if (options or {}).get("protect_supplies"):
         if (supplies := network.supplies) is None or not supplies.any():
-            raise InputError("--protect-supplies finds no supply. Name each with --supply ID.")
+            raise InputError(
+                f"{switch('--protect-supplies')} finds no supply. Name each with "
+                f"{option('--supply', placeholder='ID')}."
+            )
         nodes[supplies] = links[supplies[network.tails] | supplies[network.heads]] = np.inf
     return costs
 
@@ -152,11 +156,11 @@ def _protected_links(
     """Yield the links that each name or condition protects, after the flag that gave it."""
     lookup = Lookup(network)
     for name in _link_names(by_ends):
-        yield "--protect-link", _named_links(lookup, name)
+        yield option("--protect-link"), _named_links(lookup, name)
     for link_id in listed(options.get("protect_link_ids")):
-        yield "--protect-link-id", lookup.links_with_id(link_id)
+        yield option("--protect-link-id"), lookup.links_with_id(link_id)
     for column, value in _conditions(options.get("protect_where")):
-        yield "--protect-where", links_where(network, column, value)
+        yield option("--protect-where"), links_where(network, column, value)
 
 
 def _conditions(where: object) -> Iterator[tuple[str, object]]:
@@ -168,7 +172,8 @@ def _conditions(where: object) -> Iterator[tuple[str, object]]:
         column, equals, value = str(condition).partition("=")
         if not (equals and column.strip()):
             raise InputError(
-                f"--protect-where is {condition!r}. Give a column and a value, as 'type=pump'."
+                f"{option('--protect-where')} is {condition!r}. Give a column and a value, as "
+                "'type=pump'."
             )
         yield column.strip(), value.strip()
 

@@ -23,6 +23,7 @@ from weakspot.results.estimate import Estimate
 from weakspot.results.evaluation import Evaluation
 from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
+from weakspot.spelling import option, switch
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.cut_off import chances_of_cut_off
 from weakspot.tasks.elements import LinkName, named_nodes, named_removal, positions
@@ -167,27 +168,28 @@ def evaluate(
 def _reliability(
     network: Network, measure: Measure, named: tuple[int, ...], everyone: bool, removal: Integers
 ) -> Terminals:
-    option = "--all-terminal" if everyone else "--terminals"
+    flag = switch("--all-terminal") if everyone else option("--terminals")
     if named and everyone:
         raise InputError(
-            "--all-terminal makes every node a terminal. Leave out either it or --terminals."
+            f"{switch('--all-terminal')} makes every node a terminal. Leave out either it or "
+            f"{option('--terminals')}."
         )
     if measure.name != DEFAULT_MEASURE or measure.options:
         raise InputError(
-            f"{option} measures the probability of a connection. Leave out either it or "
+            f"{flag} measures the probability of a connection. Leave out either it or "
             f"{measure.flag}."
         )
     if network.node_weights is not None and np.any(network.node_weights != 1):
         raise InputError(
-            f"{option} gives a probability, in which node weights play no part. "
+            f"{flag} gives a probability, in which node weights play no part. "
             "Leave out the weights."
         )
     if everyone:
         return Terminals.remaining(network, removal)
     if len(named) == 1:
         raise InputError(
-            f"--terminals names only {network.label(named[0])!r}. "
-            "Name two or more nodes, or use --all-terminal."
+            f"{option('--terminals')} names only {network.label(named[0])!r}. Name two or more "
+            f"nodes, or use {switch('--all-terminal')}."
         )
     return Terminals.named(network, named)
 
@@ -198,12 +200,14 @@ def _check_method(method: str, measure: Measure, accuracy: Accuracy) -> None:
             f"There is no method {method!r} to evaluate with. Choose one of {', '.join(_METHODS)}."
         )
     if method == "exact" and accuracy != Accuracy():
-        option = "--epsilon" if accuracy.samples is None else "--samples"
-        raise InputError(f"--method exact draws no samples. Leave out either it or {option}.")
+        flag = option("--epsilon") if accuracy.samples is None else option("--samples")
+        raise InputError(
+            f"{option('--method', 'exact')} draws no samples. Leave out either it or {flag}."
+        )
     if method == "csp" and not measure.allows_csp:
         raise InputError(
-            "--method csp estimates the connected pairs of an undirected network, so it does not "
-            f"combine with {measure.flag}. Use --method auto."
+            f"{option('--method', 'csp')} estimates the connected pairs of an undirected network, "
+            f"so it does not combine with {measure.flag}. Use {option('--method', 'auto')}."
         )
 
 
@@ -212,8 +216,8 @@ def _by_components(accuracy: Accuracy, model: Model, measure: Measure, run: Run)
 
     if model.scenario_count:
         raise InputError(
-            "--method csp flips each link as it meets it, so it does not combine with "
-            "--scenarios. Use --method auto."
+            f"{option('--method', 'csp')} flips each link as it meets it, so it does not combine "
+            f"with {option('--scenarios')}. Use {option('--method', 'auto')}."
         )
     if (ceiling := measure.ceiling(model)) == 0:
         found = Estimate.exactly(0.0)
@@ -228,19 +232,22 @@ def _exactly(accuracy: Accuracy, model: Model, measure: Measure, run: Run) -> Fi
     work = affordable(MOST_WORK, run)
     if mean := exact_figures(model, measure, run, work, max(work, SWEEP_WORK)):
         return Figures.exactly(mean)
-    remedy = "Use --method auto, with --epsilon if the error must be proven."
+    remedy = (
+        f"Use {option('--method', 'auto')}, with {option('--epsilon')} if the error must be proven."
+    )
     if measure.is_noisy(model):
         raise InputError(
-            f"This network is too large for --method exact: its pairs are sampled. {remedy}"
+            f"This network is too large for {option('--method', 'exact')}: its pairs are sampled. "
+            f"{remedy}"
         )
     most = max(0, int(math.log2(work / measure.work(model))))
     plain = without_idle_coins(model)
     coins = np.count_nonzero(plain.uncertain < plain.first_scenario)
     scenarios = f", and {model.scenario_count:,} scenarios" if model.scenario_count else ""
     raise InputError(
-        f"--method exact goes through every world, which allows {most} uncertain links, nodes and "
-        f"groups here{' within the time limit' if work < MOST_WORK else ''}; this network has "
-        f"{coins:,}{scenarios}. {remedy}"
+        f"{option('--method', 'exact')} goes through every world, which allows {most} uncertain "
+        f"links, nodes and groups here{' within the time limit' if work < MOST_WORK else ''}; this "
+        f"network has {coins:,}{scenarios}. {remedy}"
     )
 
 

@@ -23,6 +23,7 @@ from weakspot.results.hardening import Change, Hardening, OtherPlan
 from weakspot.results.loss import Loss
 from weakspot.runtime import clock
 from weakspot.runtime.run import Halt, Progress, Run
+from weakspot.spelling import option
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
 from weakspot.tasks.offers import Terms
@@ -154,11 +155,15 @@ def harden(
 def _refuse_a_loss(by: str, elements: str | None, is_protecting: bool) -> None:
     """Refuse what makes sense only with a loss to withstand."""
     if by == "protect":
-        raise InputError("--by protect needs a loss to withstand. Give its size, as in -k 2.")
-    if elements is not None or is_protecting:
         raise InputError(
-            f"{'--elements' if elements else '--protect'} says what can be lost, but no loss is "
-            "given. Add its size, as in -k 2, or leave the option out."
+            f"{option('--by', 'protect')} needs a loss to withstand. Give its size, as in "
+            f"{option('-k', 2)}."
+        )
+    if elements is not None or is_protecting:
+        given = option("--elements") if elements else option("--protect")
+        raise InputError(
+            f"{given} says what can be lost, but no loss is "
+            f"given. Add its size, as in {option('-k', 2)}, or leave the option out."
         )
 
 
@@ -168,11 +173,11 @@ def _checked_spend(spend: Any, offer: Offer) -> float:
     except (TypeError, ValueError, OverflowError):
         amount = math.nan
     if not 0 <= amount < math.inf:
-        raise InputError(f"--spend is {spend!r}. Give a number of 0 or more.")
+        raise InputError(f"{option('--spend')} is {spend!r}. Give a number of 0 or more.")
     if offer.is_counted and amount % 1:
         raise InputError(
-            f"--spend is {amount:g}, but each change costs 1. Give a whole number, or give costs "
-            "with --candidates or --cost-per-km."
+            f"{option('--spend')} is {amount:g}, but each change costs 1. Give a whole number, or "
+            f"give costs with {option('--candidates')} or {option('--cost-per-km')}."
         )
     return amount
 
@@ -187,16 +192,17 @@ def _checked_offer(question: Question, measure_options: dict[str, Any]) -> list[
         notes.append(f"The cheapest change costs {cheapest:,.12g}, which is over the budget.")
     if offer.is_counted and (network.node_costs is not None or network.link_costs is not None):
         notes.append(
-            "The network's own costs say what it takes to remove an element, and each change costs "
-            "1. Give the costs of changes with --candidates."
+            "The network's own costs say what it takes to remove an element, and each change "
+            f"costs 1. Give the costs of changes with {option('--candidates')}."
         )
     if isinstance(offer, Additions) and measure_options.get("max_length") is not None:
         if changes is None:
             changes = offer.shortlist(as_array(()), 1000, np.random.default_rng(0))
         if np.isnan(offer.described(changes).lengths).any():
             raise InputError(
-                "--max-length needs the length of each new link. Give every node a longitude and "
-                "a latitude with --nodes, or add a column 'length' to --candidates."
+                f"{option('--max-length')} needs the length of each new link. Give every node a "
+                f"longitude and a latitude with {option('--nodes')}, or add a column 'length' to "
+                f"{option('--candidates')}."
             )
     return notes
 

@@ -17,6 +17,7 @@ from weakspot.network import Network
 from weakspot.planning.all_pairs import AllPairs, Distances
 from weakspot.planning.offers import ListedLinks, NewLinks, Offer, Protections, Upgrades, typical
 from weakspot.results.element import Element
+from weakspot.spelling import flag_of, option
 from weakspot.tasks.options import number_between
 
 KINDS_OF_PLAN = ("protect", "upgrade", "build")
@@ -38,12 +39,17 @@ class Terms:
 
     def __post_init__(self) -> None:
         if self.by not in KINDS_OF_PLAN:
-            raise InputError(f"--by is {self.by!r}. Choose protect, upgrade or build.")
+            raise InputError(f"{option('--by')} is {self.by!r}. Choose protect, upgrade or build.")
         for name, by in _ONLY_FOR.items():
             if getattr(self, name) is not None and self.by != by:
-                flag = name.replace("_", "-")
-                raise InputError(f"--{flag} is for --by {by}, not --by {self.by}. Leave it out.")
-        for flag, value in (("--max-km", self.max_km), ("--cost-per-km", self.cost_per_km)):
+                raise InputError(
+                    f"{option(flag_of(name))} is for {option('--by', by)}, not "
+                    f"{option('--by', self.by)}. Leave it out."
+                )
+        for flag, value in (
+            (option("--max-km"), self.max_km),
+            (option("--cost-per-km"), self.cost_per_km),
+        ):
             if value is not None:
                 number_between(flag, value, 0, np.inf)
 
@@ -68,7 +74,10 @@ class Terms:
             if safe := int(np.sum(~removable[elements])):
                 self.notes.append(f"Left out {counted(safe, 'candidate')} that cannot be lost.")
         if self.cost_per_km is not None and kinds != "links":
-            raise InputError("--cost-per-km prices links. Add --elements links, or leave it out.")
+            raise InputError(
+                f"{option('--cost-per-km')} prices links. Add {option('--elements', 'links')}, or "
+                "leave it out."
+            )
         prices = np.full(len(removable), np.inf)
         prices[elements] = self._prices_of_elements(elements, costs)
         return Protections(network, np.where(removable, prices, np.inf))
@@ -98,13 +107,15 @@ class Terms:
         """Return the probability of each link once upgraded, from a number or its own column."""
         if self.upgrade_to is None:
             raise InputError(
-                "--by upgrade needs the probability of an upgraded link. Give it as in "
-                "--upgrade-to 0.999, or name the column that holds it."
+                f"{option('--by', 'upgrade')} needs the probability of an upgraded link. Give it "
+                f"as in {option('--upgrade-to', 0.999)}, or name the column that holds it."
             )
         if column is None:
-            return np.full(self.network.link_count, read_fraction(self.upgrade_to, "--upgrade-to"))
+            return np.full(
+                self.network.link_count, read_fraction(self.upgrade_to, option("--upgrade-to"))
+            )
         table = link_table(self.network)
-        name = table.require(column, "--upgrade-to")
+        name = table.require(column, option("--upgrade-to"))
         return read_fractions(table, name, remedy="Write it as 0.9 or as 90%.").values
 
     def _prices_of_elements(self, elements: Integers, costs: Floats | None) -> Floats:
@@ -114,14 +125,18 @@ class Terms:
         if self.cost_per_km is not None and np.isnan(lengths).any():
             name = Element.of(network, int(elements[np.isnan(lengths)][0])).name
             raise InputError(
-                f"--cost-per-km needs the length of every link, and {name!r} "
-                "has none. Name a column with --length, or give the costs in --candidates."
+                f"{option('--cost-per-km')} needs the length of every link, and {name!r} has none. "
+                f"Name a column with {option('--length')}, or give the costs in "
+                f"{option('--candidates')}."
             )
         return self._prices(costs, lengths)
 
     def _prices(self, costs: Floats | None, lengths: Floats) -> Floats:
         if self.cost_per_km is not None and costs is not None:
-            raise InputError("Both --candidates and --cost-per-km give costs. Leave one out.")
+            raise InputError(
+                f"Both {option('--candidates')} and {option('--cost-per-km')} give costs. Leave "
+                "one out."
+            )
         if self.cost_per_km is not None:
             return self.cost_per_km * lengths
         return np.ones(len(lengths)) if costs is None else costs
@@ -132,8 +147,9 @@ class Terms:
             return offer
         if offer.distances is None:
             raise InputError(
-                f"{self._length_flag} needs the coordinates of the nodes. Give them with --nodes, "
-                "or list the links with their lengths in --candidates."
+                f"{self._length_flag} needs the coordinates of the nodes. Give them with "
+                f"{option('--nodes')}, or list the links with their lengths in "
+                f"{option('--candidates')}."
             )
         if lacking := int(np.isnan(offer.distances.points).any(axis=1).sum()):
             self.notes.append(
@@ -149,7 +165,10 @@ class Terms:
         if np.isnan(chances).any():
             chances = np.where(np.isnan(chances), self._probability(), chances)
         elif self.new_probability is not None:
-            self.notes.append("--new-probability has no effect, as --candidates gives every one.")
+            self.notes.append(
+                f"{option('--new-probability')} has no effect, as {option('--candidates')} gives "
+                "every one."
+            )
         if np.isnan(lengths).any() and (distances := self._distances()):
             lengths = np.where(np.isnan(lengths), distances.between(tails, heads), lengths)
         if self._length_flag and np.isnan(lengths).any():
@@ -157,7 +176,8 @@ class Terms:
             ends = " to ".join(repr(network.label(int(end[row]))) for end in (tails, heads))
             raise InputError(
                 f"{self._length_flag} needs the length of the new link from {ends}. Add a column "
-                "'length' to --candidates, or give the nodes' coordinates with --nodes."
+                f"'length' to {option('--candidates')}, or give the nodes' coordinates with "
+                f"{option('--nodes')}."
             )
         capacities = np.where(np.isnan(capacities), typical(network.capacities), capacities)
         useless = (lengths > (self.max_km or np.inf)) | (chances == 0)
@@ -168,18 +188,24 @@ class Terms:
     def _probability(self) -> float:
         """Return the probability of a new link that no table describes."""
         if self.new_probability is not None:
-            return read_fraction(self.new_probability, "--new-probability")
+            return read_fraction(self.new_probability, option("--new-probability"))
         median = typical(self.network.probabilities)
         self.notes.append(
             f"A new link is taken to be up with probability {median:.12g}, the median of the "
-            "others. --new-probability sets it."
+            f"others. {option('--new-probability')} sets it."
         )
         return median
 
     @property
     def _length_flag(self) -> str:
         """An option that cannot do without the lengths of new links, if one was given."""
-        return "--max-km" if self.max_km else "--cost-per-km" if self.cost_per_km else ""
+        return (
+            option("--max-km")
+            if self.max_km
+            else option("--cost-per-km")
+            if self.cost_per_km
+            else ""
+        )
 
     def _distances(self) -> Distances | None:
         """Return the distances between nodes. Coordinates of no known unit serve only if needed."""

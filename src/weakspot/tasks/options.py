@@ -15,6 +15,7 @@ from weakspot.measures.registry import MeasureOptions, option_names
 from weakspot.network import Network
 from weakspot.runtime.executor import Executor, Threads, cores
 from weakspot.runtime.run import Progress, Run
+from weakspot.spelling import option
 
 
 class Keywords(ReadingOptions, MeasureOptions, total=False):
@@ -88,7 +89,8 @@ def _executor(threads: int | None, client: Any) -> Executor:
     if client is not None:
         if threads is not None:
             raise InputError(
-                "A cluster's workers set their own threads. Leave out --threads or --scheduler."
+                f"A cluster's workers set their own threads. Leave out {option('--threads')} or "
+                f"{option('--scheduler')}."
             )
         from weakspot.runtime.cluster import Cluster
 

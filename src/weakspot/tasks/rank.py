@@ -19,6 +19,7 @@ from weakspot.results.estimates import Estimates
 from weakspot.results.ranking import Ranking
 from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
+from weakspot.spelling import option, switch
 from weakspot.tasks.elements import LinkName, removal_costs
 from weakspot.tasks.options import SearchKeywords, as_network, open_run, whole_number
 from weakspot.worlds.model import Model
@@ -109,10 +110,11 @@ def _probe(model: Model, measure: Measure, ranked: Integers, samples: int | None
     worlds = min(samples or _FEWEST_WORLDS, _FEWEST_WORLDS) if len(model.uncertain) else 1
     if probe.work * worlds > _MOST_WORK and probe.work > _LINEAR * model.element_count:
         affordable = int(_MOST_WORK / probe.work)
-        fewer = f"Give --samples {affordable}, or rank" if affordable >= 2 else "Rank"
+        fewer = f"Give {option('--samples', affordable)}, or rank" if affordable >= 2 else "Rank"
         raise InputError(
             f"Ranking {len(ranked):,} elements by {measure.unit} would take too long here. {fewer} "
-            "by plain --measure epc without --directed, which needs one pass for all of them."
+            f"by plain {option('--measure', 'epc')} without {switch('--directed')}, which needs "
+            "one pass for all of them."
         )
     return probe
 

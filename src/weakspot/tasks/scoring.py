@@ -13,6 +13,7 @@ from weakspot.estimate.sampled.interval import estimate
 from weakspot.problem import Problem
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Halt, Run
+from weakspot.spelling import option
 
 _SECONDS_AFTER_CTRL_C = 0.15
 _SECONDS_PER_VISIT = 6e-9
@@ -75,7 +76,7 @@ def _score(
     notes += () if after.proven else blind_spot_note(problem.model, after.samples)
     if beta is not None and after.high > beta * before.high * (1 + 1e-12):
         notes.append(
-            "On fresh worlds the removal is so near the threshold that its interval reaches "
-            "above it. Lower --beta a little for a margin."
+            "On fresh worlds the removal is so near the threshold that its interval reaches above "
+            f"it. Lower {option('--beta')} a little for a margin."
         )
     return RemovalScores(before, after, top_degree, tuple(dict.fromkeys(notes)))

@@ -11,6 +11,7 @@ from weakspot.problem import Problem
 from weakspot.results.estimate import Estimate
 from weakspot.results.loss import Loss
 from weakspot.runtime.run import Halt, Run
+from weakspot.spelling import option
 from weakspot.tasks.elements import positions
 from weakspot.tasks.options import whole_number
 
@@ -25,11 +26,14 @@ def check_top(top: object, beta: object, method: str) -> int | None:
         return None
     if beta is not None:
         raise InputError(
-            "--top lists losses of one size, which --beta does not fix. Use it with -k."
+            f"{option('--top')} lists losses of one size, which {option('--beta')} does not fix. "
+            f"Use it with {option('-k')}."
         )
     if method not in ("auto", "exact"):
-        raise InputError(f"--top needs the default search. Leave out --method {method}.")
-    return whole_number("--top", top, 1, _MOST_LISTED)
+        raise InputError(
+            f"{option('--top')} needs the default search. Leave out {option('--method', method)}."
+        )
+    return whole_number(option("--top"), top, 1, _MOST_LISTED)
 
 
 def scored_losses(

@@ -14,6 +14,7 @@ from weakspot.estimate.sampled.stream import Stream, draw
 from weakspot.measures.base import Measure
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run
+from weakspot.spelling import option
 from weakspot.worlds.model import Model
 
 _PILOT_WORK = 4e6
@@ -21,10 +22,14 @@ _SLIGHT_WORK = 1e8
 """Whole worlds that settle within this many visits are not worth a pilot of CSP."""
 _MOST_BLIND_SECONDS = 180
 """While every sample is zero, a forecast is only the least that a proof can take."""
-_OTHER_WAYS = (
-    "Give a larger --epsilon, add --time-limit to get the interval that can be proven in that "
-    "time, or leave out --epsilon for an estimate."
-)
+
+
+def _other_ways() -> str:
+    epsilon = option("--epsilon")
+    return (
+        f"Give a larger {epsilon}, add {option('--time-limit')} to get the interval that can be "
+        f"proven in that time, or leave out {epsilon} for an estimate."
+    )
 
 
 class _Proof(NamedTuple):
@@ -108,10 +113,10 @@ def _check_duration(proof: _Proof, run: Run, epsilon: float, warned: bool) -> bo
     seconds, seen = seconds_for(proof.work, run), proof.bets.moments
     if seen.most.any():
         task = f"Proving a relative error of {epsilon:g}"
-        return check_duration(task, seconds, _OTHER_WAYS, warn=not warned) or warned
+        return check_duration(task, seconds, _other_ways(), warn=not warned) or warned
     if seconds > _MOST_BLIND_SECONDS:
         raise InputError(
             f"All of {seen.size:,} samples were zero, so the value is too small to prove a "
-            f"relative error of {epsilon:g} in reasonable time. {_OTHER_WAYS}"
+            f"relative error of {epsilon:g} in reasonable time. {_other_ways()}"
         )
     return warned

@@ -17,6 +17,7 @@ from weakspot.estimate.sampled.moments import UNSEEN
 from weakspot.estimate.sampled.tilt import TILT
 from weakspot.measures.base import Measure
 from weakspot.runtime.run import Run
+from weakspot.spelling import option
 from weakspot.worlds.model import Model
 
 
@@ -101,9 +102,9 @@ def blind_spot_note(model: Model, samples: int) -> tuple[str, ...]:
     if least < TILT.rare or samples * least >= UNSEEN:
         return ()
     return (
-        f"The {samples:,} worlds drawn can miss a failure of chance {least:.2g}. "
-        "If a single such link or node may hold large parts of the network together, give "
-        f"--samples {math.ceil(PASSES.seldom / least - 1e-6)} or more.",
+        f"The {samples:,} worlds drawn can miss a failure of chance {least:.2g}. If a single such "
+        "link or node may hold large parts of the network together, give "
+        f"{option('--samples', math.ceil(PASSES.seldom / least - 1e-6))} or more.",
     )
 
 

@@ -15,13 +15,14 @@ from weakspot.io.draft import Draft
 from weakspot.io.geo import crs
 from weakspot.io.lengths import usable_lengths
 from weakspot.io.nodes import NodeFacts
-from weakspot.io.options import Options, flag
+from weakspot.io.options import Options
 from weakspot.io.probabilities import find_probabilities, how_to_give
 from weakspot.io.routes import from_tail_to_head
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_numbers
-from weakspot.io.wording import as_argument, counted, listed, quoted
+from weakspot.io.wording import counted, listed, quoted
 from weakspot.network import Network, Origin, RiskGroups, Scenarios
+from weakspot.spelling import flag_of, option
 
 NO_PROBABILITIES = "none"
 """The account of the probabilities in a network that was read only to be described."""
@@ -166,7 +167,7 @@ def _gather_node_facts(draft: Draft, options: Options) -> NodeFacts:
         take_supplies(options.supply, draft, facts)
     if unmatched:
         raise InputError(
-            f"--ignore: there is no column or attribute {quoted(min(unmatched))}. "
+            f"{option('--ignore')}: there is no column or attribute {quoted(min(unmatched))}. "
             f"There are: {listed(known) or 'none'}."
         )
     return facts
@@ -198,12 +199,12 @@ def _note_lookalikes(draft: Draft) -> None:
 
 
 def _link_amounts(
-    draft: Draft, links: Links, options: Options, option: str, usual: tuple[str, ...]
+    draft: Draft, links: Links, options: Options, keyword: str, usual: tuple[str, ...]
 ) -> Floats | None:
     """Return each link's cost or capacity, from the column that was named or has the name."""
-    table, role = draft.records, option.replace("_", " ")
-    if (wanted := getattr(options, option)) is not None:
-        name = table.require(wanted, flag(option))
+    table, role = draft.records, keyword.replace("_", " ")
+    if (wanted := getattr(options, keyword)) is not None:
+        name = table.require(wanted, option(flag_of(keyword)))
     else:
         free = table.without([draft.columns.get("probability")])
         found = [
@@ -221,8 +222,8 @@ def _link_amounts(
                 f"({table.place(row)}) is not a plain number."
             )
             return None
-    remedy = f"Correct it, or leave the column out with --ignore {as_argument(name)}."
-    most = np.inf if option == "link_cost" else 1e100
+    remedy = f"Correct it, or leave the column out with {option('--ignore', name)}."
+    most = np.inf if keyword == "link_cost" else 1e100
     listed_values = table.amounts(name, remedy=remedy, most=most)
     values = links.largest(listed_values)
     if unequal := np.count_nonzero(values > -links.largest(-listed_values)):
@@ -231,7 +232,7 @@ def _link_amounts(
         )
     blank = np.isnan(values)
     draft.columns[role] = name
-    use = "links are removed" if option == "link_cost" else "flow is measured"
+    use = "links are removed" if keyword == "link_cost" else "flow is measured"
     filled = f"; it is 1 for {counted(int(blank.sum()), 'link')} with none" if blank.any() else ""
     draft.notes.append(f"Where {use}, the {role} is {quoted(name)}{filled}.")
     return np.where(blank, 1.0, values)

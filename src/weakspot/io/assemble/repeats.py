@@ -10,8 +10,8 @@ from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.options import Options
 from weakspot.io.wording import counted
+from weakspot.spelling import option, switch
 
-_RULES = "--both-ways mean, min, max, product or either"
 _MANY_PAIRS = 10
 
 
@@ -82,18 +82,20 @@ def merge_records(
 
 def _one_way_note(draft: Draft) -> str:
     if np.all(draft.one_way):
-        return "The input's links are one-way but count both ways without --directed."
+        return f"The input's links are one-way but count both ways without {switch('--directed')}."
     marked = np.flatnonzero(np.asarray(draft.one_way))
     return (
         f"The input has {counted(len(marked), 'one-way link')}, such as "
-        f"{draft.describe(marked[0])}; all links count both ways without --directed."
+        f"{draft.describe(marked[0])}; all links count both ways without {switch('--directed')}."
     )
 
 
 def _closed(draft: Draft, options: Options) -> Flags | bool:
     """Return which records are dropped for being out of service."""
     if draft.closed is None and options.drop_closed:
-        raise InputError("--drop-closed does not apply: only water and power models close links.")
+        raise InputError(
+            f"{switch('--drop-closed')} does not apply: only water and power models close links."
+        )
     if draft.closed is None or not any(draft.closed):
         return False
     closed = np.array(draft.closed)
@@ -102,7 +104,7 @@ def _closed(draft: Draft, options: Options) -> Flags | bool:
     if options.drop_closed:
         draft.notes.append(f"Dropped {links}.")
         return closed
-    draft.notes.append(f"Kept {links}; --drop-closed leaves such links out.")
+    draft.notes.append(f"Kept {links}; {switch('--drop-closed')} leaves such links out.")
     return False
 
 
@@ -166,7 +168,7 @@ class _Merger:
         if matches.size and not self._draft.mirrored:
             self._draft.notes.append(
                 f"Merged {counted(matches.shape[1], 'pair')} listed in both directions into one "
-                "link each; --repeats parallel keeps the two apart."
+                f"link each; {option('--repeats', 'parallel')} keeps the two apart."
             )
         owners = np.tile(matches.min(axis=0), 2)
         self._absorb(matches.ravel(), owners, "has different probabilities in each direction")
@@ -208,8 +210,9 @@ class _Merger:
             )
             raise InputError(
                 f"A pair {conflict}: {first}, but {second}. This holds for {pairs}. Say how to "
-                f"merge them with {_RULES}; or keep them apart with --repeats parallel or "
-                "--directed."
+                f"merge them with {option('--both-ways', 'mean')}, min, max, product or either; "
+                "or keep them apart with "
+                f"{option('--repeats', 'parallel')} or {switch('--directed')}."
             )
         merged = _combine(rule, self.values[records[disputed]], groups)
         self.values[owners[disputed][firsts]] = merged
@@ -221,7 +224,8 @@ class _Merger:
             example = self._draft.describe(records[records != records[firsts][groups]].min())
             self._draft.notes.append(
                 f"Kept {counted(extra, 'repeat')} of a pair, such as {example}, as parallel links "
-                "that fail independently; --repeats duplicates counts each pair once."
+                f"that fail independently; {option('--repeats', 'duplicates')} counts each pair "
+                "once."
             )
 
 

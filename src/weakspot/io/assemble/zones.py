@@ -11,14 +11,15 @@ from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted
+from weakspot.spelling import switch
 
 
 def drop_zones(draft: Draft) -> None:
     """Take the zones out of a draft, with the records at them."""
     if draft.zones is None:
         raise InputError(
-            "--drop-zones does not apply: only a TNTP file whose <FIRST THRU NODE> is above 1 has "
-            "such zones. Leave it out."
+            f"{switch('--drop-zones')} does not apply: only a TNTP file whose <FIRST THRU NODE> is "
+            "above 1 has such zones. Leave it out."
         )
     zones = counted(int(draft.zones.sum()), "zone")
     connectors = _drop(draft, draft.zones)
@@ -27,9 +28,13 @@ def drop_zones(draft: Draft) -> None:
 
 def _drop(draft: Draft, zones: Flags) -> int:
     if zones.all():
-        raise InputError("Every node is a zone, so --drop-zones would leave none. Leave it out.")
+        raise InputError(
+            f"Every node is a zone, so {switch('--drop-zones')} would leave none. Leave it out."
+        )
     if draft.groups or draft.scenarios or draft.traffic or draft.routes:
-        raise InputError("--drop-zones must come first. Give it when the file is read.")
+        raise InputError(
+            f"{switch('--drop-zones')} must come first. Give it when the file is read."
+        )
     nodes, touching = np.flatnonzero(~zones), zones[draft.tails] | zones[draft.heads]
     records, positions = np.flatnonzero(~touching), (np.cumsum(~zones) - 1).astype(np.uint32)
     draft.nodes = [draft.nodes[node] for node in nodes.tolist()]

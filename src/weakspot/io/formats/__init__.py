@@ -12,6 +12,7 @@ from weakspot.io.geo import GEOJSON
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.wording import quoted
+from weakspot.spelling import option
 
 
 class Format(NamedTuple):
@@ -125,7 +126,9 @@ def _asked(content: Content, asked: str) -> str:
     if content.binary == "xlsx" and name in ("table", "matrix"):
         return "xlsx"
     if content.binary != (name if name in ("xlsx", "parquet", "gpkg", "shp") else None):
-        raise InputError(f"The file is {content.binary or 'text'}, not {name}. Leave out --format.")
+        raise InputError(
+            f"The file is {content.binary or 'text'}, not {name}. Leave out {option('--format')}."
+        )
     return name
 
 

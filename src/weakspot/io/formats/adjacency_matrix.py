@@ -16,6 +16,7 @@ from weakspot.io.tables.numbers import is_blank, to_number, to_numbers
 from weakspot.io.tables.rows import Rows
 from weakspot.io.tables.separators import split_rows
 from weakspot.io.wording import quoted
+from weakspot.spelling import option
 
 _MOST_TITLES = 10
 _UNNAMED = "(blank)"
@@ -53,7 +54,10 @@ def recognise(rows: Rows, *, asked: bool = False) -> Draft | None:
         if asked or (_all_numbers(body.cells(0)) and not (named and names.end_columns(header))):
             values = _values(body, 0, asked)
             if values is not None and (asked or is_adjacency(values)):
-                doubt = "Read a square of numbers as a matrix; for links give --format table."
+                doubt = (
+                    "Read a square of numbers as a matrix; for links give "
+                    f"{option('--format', 'table')}."
+                )
                 return replace(
                     draft_of_matrix(values, labels), notes=[] if asked or named else [doubt]
                 )
@@ -117,5 +121,5 @@ def _not_square() -> InputError:
     return InputError(
         "This matrix is not square, or its rows and columns have different names. Give each node "
         "one row and one column, or list the links of a two-mode matrix one in each row. If the "
-        "rows are links already, give --source 1 --target 2."
+        f"rows are links already, give {option('--source', 1)} {option('--target', 2)}."
     )

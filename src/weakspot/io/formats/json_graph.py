@@ -17,6 +17,7 @@ from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.table import numbered
 from weakspot.io.wording import listed, quoted
+from weakspot.spelling import option
 
 _NESTED = ("data", "properties", "attributes", "metadata", "location", "position", "v")
 _LINK_LISTS = ("links", "edges", "connections", "adjacency")
@@ -215,8 +216,8 @@ def _end_keys(records: list[dict[str, Any]], options: Options) -> tuple[str, str
     table = table_of_object(records)
     if not options.given("source", "target") and not names.end_columns(list(table.columns)):
         raise InputError(
-            f"The links have no source and target, only: {listed(table.columns)}. "
-            "Name their ends with --source and --target."
+            f"The links have no source and target, only: {listed(table.columns)}. Name their ends "
+            f"with {option('--source')} and {option('--target')}."
         )
     return choose_ends(table, options, [])
 

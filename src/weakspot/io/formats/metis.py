@@ -9,6 +9,7 @@ from weakspot.io.formats.numbering import miscount, read_count
 from weakspot.io.options import Options
 from weakspot.io.source import limits
 from weakspot.io.source.content import Content
+from weakspot.spelling import option
 
 _HEADER = re.compile(rb"(?:[ \t]*(?:%[^\n]*+)?\n)*+[ \t]*(\d{1,12}(?:[ \t]+\d{1,12}){1,3})[ \t]*\n")
 
@@ -35,7 +36,9 @@ def parse(content: Content, options: Options) -> Draft:
     draft = collector.draft(one_way=False, mirrored=True)
     draft.notes += miscount(links or None, len(draft.tails))
     if skipped:
-        draft.notes.append("The weights of the nodes are skipped; --nodes gives nodes a weight.")
+        draft.notes.append(
+            f"The weights of the nodes are skipped; {option('--nodes')} gives nodes a weight."
+        )
     return draft
 
 

@@ -16,6 +16,7 @@ from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted, listed
 from weakspot.lookup import OTHER_ID
+from weakspot.spelling import option
 
 _FROM_TO = ("from_bus", "to_bus")
 _ENDS = {
@@ -135,7 +136,7 @@ def _add_loads_and_supplies(grid: Grid, net: _Net) -> None:
     if static := buses[True] - buses[False]:
         grid.notes.append(
             f"Static generators alone make a supply of {counted(len(static), 'node')}. If they "
-            "cannot run an island, name the true supplies with --supply."
+            f"cannot run an island, name the true supplies with {option('--supply')}."
         )
 
 

@@ -11,6 +11,7 @@ from weakspot.io.formats.json_graph import draft_of_document
 from weakspot.io.formats.sndlib import NOT_DEGREES, are_degrees
 from weakspot.io.options import Options
 from weakspot.io.wording import listed, quoted, suggestion
+from weakspot.spelling import option
 
 _NAME = re.compile(r"(topozoo|sndlib|backbone|gabriel|caida):(.*)", re.IGNORECASE)
 _LEFT_OUT = {
@@ -53,6 +54,9 @@ def draft_of_reference(name: str, options: Options) -> Draft:
         # topohub has measured these on the sphere all the same.
         draft.geographic, draft.records = False, draft.records.without(["dist"])
         if options.given("failure_per_km", "length") and options.nodes is None:
-            raise InputError(f"{NOT_DEGREES} Give -p, or the nodes' lon and lat with --nodes.")
+            raise InputError(
+                f"{NOT_DEGREES} Give {option('-p')}, or the nodes' lon and lat with "
+                f"{option('--nodes')}."
+            )
         draft.notes.append(NOT_DEGREES)
     return draft

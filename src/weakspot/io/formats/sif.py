@@ -7,6 +7,7 @@ from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted
+from weakspot.spelling import option
 
 _USUAL_KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}
 
@@ -32,7 +33,7 @@ def parse(content: Content, options: Options) -> Draft:
     if repeats:
         collector.notes.append(
             f"Dropped {counted(repeats, 'repeated interaction')}, as SIF prescribes; "
-            "--repeats parallel keeps such repeats."
+            f"{option('--repeats', 'parallel')} keeps such repeats."
         )
     return collector.draft()
 

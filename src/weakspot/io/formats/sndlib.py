@@ -14,6 +14,7 @@ from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import quoted
+from weakspot.spelling import option
 
 NOT_DEGREES = "The positions are those of a drawing, not degrees, so the links have no lengths."
 _BETWEEN = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)([^(]*).*")
@@ -28,7 +29,7 @@ def parse(content: Content, options: Options) -> Draft:
     if not sections["LINKS"]:
         raise InputError(
             "There is no LINKS section. Give SNDlib's network file; a file of demands alone goes "
-            "with --demands."
+            f"with {option('--demands')}."
         )
     collector, places = Collector(), []
     for number, text in sections["NODES"]:

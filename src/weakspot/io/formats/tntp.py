@@ -14,6 +14,7 @@ from weakspot.io.tables.numbers import to_number, to_numbers
 from weakspot.io.tables.rows import SPACES, rows_of_text
 from weakspot.io.tables.table import Table, distinct_names
 from weakspot.io.wording import quoted
+from weakspot.spelling import option
 
 _STANDARD = ["capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"]
 
@@ -23,8 +24,8 @@ def parse(content: Content, options: Options) -> Draft:
     head = content.head()
     if is_trips(content) or re.search(r"^\s*node\s+x\s+y", head, re.IGNORECASE):
         raise InputError(
-            "This file lists trips or nodes, for --demands or --nodes. The links are in the "
-            "_net.tntp file."
+            f"This file lists trips or nodes, for {option('--demands')} or {option('--nodes')}. "
+            "The links are in the _net.tntp file."
         )
     rows = rows_of_text(content.data.replace(b";", b" "), SPACES, quotes=False)
     rows = rows.where(~rows.matching(r"^[<~]"))

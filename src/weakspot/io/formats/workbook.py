@@ -22,6 +22,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.header import find_named_start
 from weakspot.io.tables.rows import Rows, rows_of_cells
 from weakspot.io.wording import listed, quoted, suggestion
+from weakspot.spelling import option
 
 _DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,9})(\d{1,18})["'][^>]*+(?<!/)>""")
@@ -44,7 +45,9 @@ def parse(content: Content, options: Options) -> Draft:
     draft = adjacency_matrix.require(rows) if as_matrix else draft_of_rows(rows, options)
     draft.format += f" on sheet {quoted(name)} of a workbook"
     if others := [other for other, _ in found if other != name]:
-        draft.notes.append(f"Read the sheet {quoted(name)}; --sheet picks one of {listed(others)}.")
+        draft.notes.append(
+            f"Read the sheet {quoted(name)}; {option('--sheet')} picks one of {listed(others)}."
+        )
     return draft
 
 

@@ -13,6 +13,7 @@ from weakspot.io.geo.geojson import layer_of_document
 from weakspot.io.geo.layer import Kind, Layer, Part, as_object, flattened, is_absent
 from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.table import Table, as_list
+from weakspot.spelling import option
 
 _WKT = re.compile(r"\s*(SRID=\d+;\s*)?(MULTI)?(POINT|LINESTRING|POLYGON)\s*(Z|M|ZM)?\s*\(", re.I)
 _WKB_IN_HEX = re.compile(r"01(0[1-6]0000|E[9A-E]0300)[028AE]0[0-9A-F]{32,}", re.I)
@@ -77,7 +78,10 @@ def layer_of_column(table: Table, name: str, system: str | None, override: objec
                 shapely.from_wkt(cell.replace("\xa0", " ")) if is_text else shapely.from_wkb(cell)
             )
         except (shapely.errors.ShapelyError, TypeError, NotImplementedError):
-            remedy = 'Write it as in "LINESTRING (0 0, 1 1)", or leave it out with --ignore.'
+            remedy = (
+                'Write it as in "LINESTRING (0 0, 1 1)", or leave it out with '
+                f"{option('--ignore', name)}."
+            )
             raise table.error(row, name, "which is not a valid shape", remedy) from None
     codes = (codes | set(shapely.get_srid(shapes).tolist())) - {0, -1}
     if len(codes) > 1 and not override:

@@ -12,6 +12,7 @@ from weakspot.geometry.systems import WGS84
 from weakspot.io.geo.layer import Kind, Layer, Part, flattened
 from weakspot.io.tables.table import Table, numbered
 from weakspot.io.wording import quoted
+from weakspot.spelling import option
 
 _KINDS: dict[str, Kind] = {"point": "points", "linestring": "lines", "polygon": "polygons"}
 
@@ -68,7 +69,7 @@ def _named_system(document: Any) -> str | None:
         return str(name)
     raise InputError(
         "The coordinate system is given by a link or not by name, and links are never opened. "
-        "Name it, as in --crs EPSG:27700."
+        f"Name it, as in {option('--crs', 'EPSG:27700')}."
     )
 
 

@@ -18,6 +18,7 @@ from weakspot.io.side.scenarios import CHANCE, chances
 from weakspot.io.tables import names
 from weakspot.io.wording import counted, listed, quoted
 from weakspot.network import Network, RiskGroups
+from weakspot.spelling import option
 
 _EXAMPLE = "zone,probability,wkt"
 _NAME = ("zone", "zonename", "name", "label", "hazard", "title", "zoneid", "id")
@@ -25,8 +26,10 @@ _NAME = ("zone", "zonename", "name", "label", "hazard", "title", "zoneid", "id")
 
 def with_hazard(given: Any, network: Network, notes: list[str]) -> RiskGroups:
     """Return the network's groups, and after them one for each zone."""
-    places = placed_nodes(network, "--hazard")
-    with side_table(given, "--hazard", _is_header, _EXAMPLE, notes, shapes="polygons") as table:
+    places = placed_nodes(network, option("--hazard"))
+    with side_table(
+        given, option("--hazard"), _is_header, _EXAMPLE, notes, shapes="polygons"
+    ) as table:
         if not isinstance(table, Layer) and (shapes := shape_columns(table)):
             table = layer_of_column(table, shapes[0], None, None)
         if not isinstance(table, Layer) or not table.of_kind("polygons"):
@@ -91,11 +94,11 @@ def _zone_names(layer: Layer) -> list[str]:
 
 def _touched(layer: Layer, network: Network) -> tuple[Integers, Integers]:
     """Return the pairs of a zone and an element that it touches."""
-    shapely = require("shapely", "--hazard")
+    shapely = require("shapely", option("--hazard"))
     parts = layer.of_kind("polygons")
     polygons = shapely.make_valid([shapely.Polygon(part.points, part.holes) for part in parts])
     rows = np.array([part.row for part in parts])
-    places = placed_nodes(network, "--hazard")
+    places = placed_nodes(network, option("--hazard"))
     lines = [(link, line) for link, line in enumerate(link_lines(network)) if line is not None]
     if network.geographic:
         places = Sphere().normal(places)

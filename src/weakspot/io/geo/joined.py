@@ -17,6 +17,7 @@ from weakspot.io.geo.layer import Layer, Part
 from weakspot.io.geo.named import tips_of
 from weakspot.io.geo.ruler import Ruler
 from weakspot.io.wording import counted
+from weakspot.spelling import option
 
 _NEAR = 0.05
 """Of the median distance between a line's own ends: a smaller gap is likely a slip."""
@@ -44,11 +45,11 @@ def join_lines(layer: Layer, snap: object, notes: list[str]) -> Joined:
     ruler = Ruler(tips, layer.geographic, layer.system)
     spots, firsts, at_spot = np.unique(tips, axis=0, return_index=True, return_inverse=True)
     tree = KDTree(surface.in_space(spots))
-    within = 0.0 if snap is None else ruler.read(snap, "--snap", notes)
+    within = 0.0 if snap is None else ruler.read(snap, option("--snap"), notes)
     reach = within + rounding(tree.data)
     if tree.count_neighbors(tree, reach) > _MOST_PAIRS:
         raise InputError(
-            f"--snap {ruler.as_option(within)} joins most ends to each other. Lower it."
+            f"{option('--snap', ruler.as_option(within))} joins most ends to each other. Lower it."
         )
     clusters = _components(len(spots), tree.query_pairs(reach, output_type="ndarray"))
     # Nodes are numbered as they are first met, and lie at the first end that meets there.
@@ -104,8 +105,8 @@ def _note_near_misses(
     notes.append(
         f"{counted(len(gaps), 'end')} nearly meet{'s' * (len(gaps) == 1)} another, such as the one "
         f"at {spell_point(joined.places[missing[gaps.argmin()]])}, and the network is in "
-        f"{counted(pieces_within(0), 'piece')}. --snap {ruler.as_option(snap)} would join "
-        f"{np.count_nonzero(gaps <= snap):,} of them and leave "
+        f"{counted(pieces_within(0), 'piece')}. {option('--snap', ruler.as_option(snap))} would "
+        f"join {np.count_nonzero(gaps <= snap):,} of them and leave "
         f"{counted(pieces_within(snap), 'piece')}."
     )
 

@@ -16,6 +16,7 @@ from weakspot.geometry import systems
 from weakspot.geometry.libraries import INSTALL, is_installed
 from weakspot.geometry.segments import degrees_among_lengths, spell_point
 from weakspot.io.tables.table import Table
+from weakspot.spelling import option
 
 Kind = Literal["points", "lines", "polygons"]
 PLAIN = "plane"
@@ -102,7 +103,8 @@ class Layer(Table):
             raise InputError(
                 f"Degrees are mixed with lengths: its shapes lie around {spell_point(own[0])}, and "
                 f"the network around {spell_point(np.nanmedian(points, axis=0))}. Export both in "
-                "one coordinate system, or name the network's, as in --crs EPSG:27700."
+                "one coordinate system, or name the network's, as in "
+                f"{option('--crs', 'EPSG:27700')}."
             )
         return self
 
@@ -128,7 +130,7 @@ class Layer(Table):
             raise InputError(
                 f"{self.heading(part.row)}: {spell_point(stray)} is no longitude and latitude, "
                 "though the coordinate system says so. Put the longitude first, or name the true "
-                "system, as in --crs EPSG:27700."
+                f"system, as in {option('--crs', 'EPSG:27700')}."
             )
         return replace(self, system=systems.shortest_name(system), geographic=geographic)
 
@@ -139,13 +141,14 @@ class Layer(Table):
             if not by_default:
                 self.notes.append(
                     "No coordinate system is named, so the coordinates were taken as longitudes "
-                    f"and latitudes; --crs names a system, and --crs {PLAIN} none."
+                    f"and latitudes; {option('--crs')} names a system, and "
+                    f"{option('--crs', PLAIN)} none."
                 )
             return replace(self, system=systems.WGS84, geographic=True)
         swapped = systems.fits_degrees(points[:, ::-1]) and not systems.fits_degrees(points)
         self.notes.append(
             "No coordinate system is named, so the coordinates were taken as a plane of unknown "
-            "unit; --crs names a system."
+            f"unit; {option('--crs')} names a system."
             + (" If they are degrees, put the longitude first." if swapped else "")
         )
         return self

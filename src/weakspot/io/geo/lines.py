@@ -24,7 +24,8 @@ from weakspot.io.options import Options
 from weakspot.io.tables import names
 from weakspot.io.tables.ends import draft_of_table
 from weakspot.io.tables.table import Table
-from weakspot.io.wording import as_argument, counted, quoted
+from weakspot.io.wording import counted, quoted
+from weakspot.spelling import option
 
 
 def draft_of_shapes(table: Table, column: str, options: Options) -> Draft:
@@ -52,7 +53,7 @@ def draft_of_layer(
     rows = [row for row in range(layer.size) if row not in others]
     table, notes = layer.take(rows), layer.notes
     if polygons := len(layer.of_kind("polygons")):
-        notes.append(f"Left out {counted(polygons, 'polygon')}; --hazard takes zones.")
+        notes.append(f"Left out {counted(polygons, 'polygon')}; {option('--hazard')} takes zones.")
     tips = tips_of([np.vstack(lines[row]) if row in lines else None for row in rows])
     if ends := end_properties(table, tips, options, notes):
         table = table if is_table or from_python else _with_text(table, ends)
@@ -62,7 +63,7 @@ def draft_of_layer(
     else:
         raise InputError(
             "There are no lines, and no properties that name the ends of links. Give a layer of "
-            "lines; points go to --nodes, and polygons to --hazard."
+            f"lines; points go to {option('--nodes')}, and polygons to {option('--hazard')}."
         )
     draft.geographic, draft.crs, draft.format = layer.geographic, layer.system, layer.format
     draft.notes[:0] = notes
@@ -89,9 +90,9 @@ def _with_named_ends(
     source, target = ends
     if options.snap is not None and options.nodes is None:
         raise InputError(
-            f"--snap does not apply: {quoted(source)} and {quoted(target)} name the ends. To join "
-            f"lines where they meet, add --ignore {as_argument(source)} --ignore "
-            f"{as_argument(target)}."
+            f"{option('--snap')} does not apply: {quoted(source)} and {quoted(target)} name the "
+            f"ends. To join lines where they meet, add {option('--ignore', source)} "
+            f"{option('--ignore', target)}."
         )
     draft = _without_shapes(table, replace(options, source=source, target=target))
     chains = [chained(parts) if parts else (None, False) for parts in lines]

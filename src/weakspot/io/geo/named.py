@@ -15,6 +15,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, quoted
+from weakspot.spelling import option
 
 _CLEARLY_NODES = re.compile(
     r"^(source|src|from|origin|tail|[aiu])$|node|vertex|junction|bus|site|station|city", re.I
@@ -43,7 +44,8 @@ def end_properties(
                 return source, target
             notes.append(
                 f"{quoted(source)} and {quoted(target)} do not name the places where lines meet; "
-                "--source and --target would take them as the ends all the same."
+                f"{option('--source')} and {option('--target')} would take them as the ends all "
+                "the same."
             )
         table = table.without([source, target])
     first = list(table.columns)[:2]

@@ -21,6 +21,7 @@ from weakspot.io.options import Options
 from weakspot.io.tables import names
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, quoted
+from weakspot.spelling import option
 
 Columns = dict[str, list[Any]]
 _COORDINATES = ("x", "y", *names.LONGITUDE, *names.LATITUDE)
@@ -172,7 +173,7 @@ def _by_place(
     surface, ruler = surface_of(draft.geographic), Ruler(places, draft.geographic, draft.crs)
     placed = np.flatnonzero(np.isfinite(places[:, 0]))
     tree = KDTree(surface.in_space(places[placed]))
-    within = 0.0 if options.snap is None else ruler.read(options.snap, "--snap", [])
+    within = 0.0 if options.snap is None else ruler.read(options.snap, option("--snap"), [])
     gaps, nearest = map(np.asarray, tree.query(np.nan_to_num(surface.in_space(points), nan=1e99)))
     near = np.flatnonzero(gaps <= within + _SAME_PLACE * np.abs(tree.data).max(initial=0))
     near = near[np.argsort(gaps[near], kind="stable")]
@@ -185,8 +186,8 @@ def _by_place(
         row = int(far[gaps[far].argmin()])
         draft.notes[-1] += (
             f" Left out {len(far):,} at no node; the nearest, {table.place(row)} at "
-            f"{spell_point(points[row])}, is {ruler.spell(gaps[row])} from one, "
-            "which --snap can allow."
+            f"{spell_point(points[row])}, is {ruler.spell(gaps[row])} from one, which "
+            f"{option('--snap')} can allow."
         )
     if len(twins := np.setdiff1d(near, rows)):
         draft.notes[-1] += (

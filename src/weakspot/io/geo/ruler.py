@@ -8,6 +8,7 @@ from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.libraries import is_installed
 from weakspot.io.units import UNITS
+from weakspot.spelling import option
 
 _NOTABLE_SPREAD = 0.02
 
@@ -19,23 +20,23 @@ class Ruler(NamedTuple):
     geographic: bool
     system: str | None
 
-    def read(self, given: object, option: str, notes: list[str]) -> float:
+    def read(self, given: object, flag: str, notes: list[str]) -> float:
         """Return the distance that an option gives."""
-        number, unit = _split(given, option)
+        number, unit = _split(given, flag)
         if not unit:
             return number
         if self.geographic:
             return number * unit
         if self.system is None:
             raise InputError(
-                f"{option} is {given!r}, but the unit of the coordinates is unknown. Give a plain "
-                "number in their unit, or name their system, as in --crs EPSG:27700. Degrees are "
-                "--crs EPSG:4326."
+                f"{flag} is {given!r}, but the unit of the coordinates is unknown. Give a plain "
+                "number in their unit, or name their system, as in "
+                f"{option('--crs', 'EPSG:27700')}. Degrees are {option('--crs', 'EPSG:4326')}."
             )
         scale = systems.scale_around(self.points, self.system)
         if not scale.nominal:
             notes.append(
-                f"The coordinate system stretches distances: {option} {given} is "
+                f"The coordinate system stretches distances: {given} is "
                 f"{number * unit / scale.km:.6g} of its units at the network's middle."
             )
         if scale.spread > _NOTABLE_SPREAD:
@@ -66,7 +67,7 @@ class Ruler(NamedTuple):
         return f"{distance:.6g}"
 
 
-def _split(given: object, option: str) -> tuple[float, float | None]:
+def _split(given: object, flag: str) -> tuple[float, float | None]:
     """Return the number in a distance, and the size in km of the unit that it names.
 
     >>> _split("2.5 Miles", "--radius"), _split(40, "--radius")
@@ -80,6 +81,6 @@ def _split(given: object, option: str) -> tuple[float, float | None]:
     if parts and (unit := UNITS.get(parts[2])) and unit.length:
         return float(parts[1]), unit.size
     raise InputError(
-        f"{option} is {given!r}. Give a distance such as 2.5, 500m or 3km, with a point for "
+        f"{flag} is {given!r}. Give a distance such as 2.5, 500m or 3km, with a point for "
         "decimals. The units are km, m, cm, mi, yd and ft."
     )

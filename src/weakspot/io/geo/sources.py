@@ -11,7 +11,8 @@ from weakspot.io.geo.geojson import layer_of_document
 from weakspot.io.geo.layer import Kind, Layer, stacked
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
-from weakspot.io.wording import as_argument, listed, quoted, suggestion
+from weakspot.io.wording import listed, quoted, suggestion
+from weakspot.spelling import option
 
 if TYPE_CHECKING:
     from weakspot.io.geo.gdal import StoredLayer
@@ -55,10 +56,10 @@ def read_layer(content: Content, kind: Kind, options: Options) -> Layer:
         if len(points) == 1:
             chosen += points
         elif points:
-            example = as_argument(f"{chosen[0].name},{points[0].name}")
+            example = f"{chosen[0].name},{points[0].name}"
             content.notes.append(
                 f"The points in {listed(layer.name for layer in points)} are not used; "
-                f"--layer {example} gives the nodes their attributes."
+                f"{option('--layer', example)} gives the nodes their attributes."
             )
     layer = stacked([layer.read(options.crs, options.encoding) for layer in chosen])
     names = f", layer{'s' * (len(chosen) > 1)} {listed(layer.name for layer in chosen)}"
@@ -70,8 +71,8 @@ def _only(stored: "list[StoredLayer]", kind: Kind, content: Content) -> "StoredL
     fitting = fitting or [layer for layer in stored if layer.kind is None]
     names = [layer.name for layer in fitting]
     if len(fitting) > 1:
-        first = as_argument(names[0])
-        how = f"--layer {first}" if kind == "lines" else f"{content.name}:{first}"
+        first = names[0]
+        how = option("--layer", first) if kind == "lines" else f"{content.name}:{first}"
         raise InputError(
             f"There are several layers of {kind}: {listed(names)}. Choose one, as in {how}, "
             "or several with commas between them."

@@ -7,14 +7,15 @@ import numpy as np
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.options import Options, Quantity, flag
+from weakspot.io.options import Options, Quantity
 from weakspot.io.probabilities.fractions import Fractions, read_fraction, read_fractions
 from weakspot.io.probabilities.given import is_per_link, table_of_values
 from weakspot.io.probabilities.outages import from_outages
 from weakspot.io.probabilities.scores import score_methods, with_plain_scores
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_number, to_numbers
-from weakspot.io.wording import as_argument, counted, listed, quoted
+from weakspot.io.wording import counted, listed, quoted
+from weakspot.spelling import flag_of, option
 
 _LOOKALIKES = ("weight", "value", "score", "cost", *names.LENGTH)
 _MOST_COLUMNS_TRIED = 12
@@ -33,11 +34,13 @@ def find_probabilities(draft: Draft, options: Options, places: Floats | None) ->
 def how_to_give(draft: Draft) -> str:
     """Say that there are no probabilities, and which options would give them."""
     table = draft.records
-    advice = ["The links have no probabilities. Give one for all links, as in -p 0.9."]
+    advice = [
+        f"The links have no probabilities. Give one for all links, as in {option('-p', 0.9)}."
+    ]
     lookalikes = [name for name in (draft.unnamed_values, *table.find_all(_LOOKALIKES)) if name]
     for name in table.find_all(["confidencevalue", "confidencevalues", "column15"]):
         if score_methods(table, name):
-            advice.append(f"{quoted(name)} holds scores: -p {as_argument(name)} would use them.")
+            advice.append(f"{quoted(name)} holds scores: {option('-p', name)} would use them.")
     others = list(table.without(table.find_all(names.LINK_ID)).columns)
     numeric = []
     for name in list(dict.fromkeys(lookalikes + others))[:_MOST_COLUMNS_TRIED]:
@@ -47,28 +50,34 @@ def how_to_give(draft: Draft) -> str:
         low, high = np.nanmin(values), np.nanmax(values)
         found = f"{quoted(name)} ({low:g} to {high:g}) is not taken unasked"
         if names.key(name) in names.LENGTH:
-            use = f"--failure-per-km RATE --length {as_argument(name)}"
+            use = f"{option('--failure-per-km', placeholder='RATE')} {option('--length', name)}"
         elif names.key(name) in names.MTBF + names.OUTAGE_RATE:
-            use = "--mttr HOURS" + (
-                f" or --failure-probability {as_argument(name)}" * int(high <= 1)
+            use = option("--mttr", placeholder="HOURS") + (
+                f" or {option('--failure-probability', name)}" * int(high <= 1)
             )
         elif name in lookalikes or 0 <= low < high <= 1:
-            scale = "" if high <= 1 else f" --scale {100 if high <= 100 else max(1000, high):g}"
-            use = f"-p {as_argument(name)}{scale}"
+            scale = (
+                ""
+                if high <= 1
+                else f" {option('--scale', 100 if high <= 100 else max(1000, high))}"
+            )
+            use = f"{option('-p', name)}{scale}"
         else:
             numeric.append(name)
             continue
         advice.append(f"{found}: {use} would use it.")
     if len(advice) == 1 and numeric:
-        advice.append(f"Or name a column with -p; these hold numbers: {listed(numeric)}.")
+        advice.append(
+            f"Or name a column with {option('-p')}; these hold numbers: {listed(numeric)}."
+        )
     return " ".join(advice[:4])
 
 
 def _choose(draft: Draft, options: Options, places: Floats | None) -> Fractions | None:
-    for option in ("probability", "failure_probability"):
-        if (given := getattr(options, option)) is not None:
-            options.refuse("mttr", because=f"{flag(option)} sets the probabilities")
-            return _as_given(draft, options, given, option)
+    for keyword in ("probability", "failure_probability"):
+        if (given := getattr(options, keyword)) is not None:
+            options.refuse("mttr", because=f"{option(flag_of(keyword))} sets the probabilities")
+            return _as_given(draft, options, given, keyword)
     asked = options.given("mtbf", "mttr", "outage_rate", "failure_per_km")
     if not asked and (name := _usual_column(draft)):
         return _from_column(draft, options, name)
@@ -76,7 +85,10 @@ def _choose(draft: Draft, options: Options, places: Floats | None) -> Fractions 
         options.refuse("scale", because="the probabilities come from failure statistics")
         return found
     if asked:
-        raise InputError(f"{asked[0]} needs --mtbf, --outage-rate or --failure-per-km beside it.")
+        raise InputError(
+            f"{asked[0]} needs {option('--mtbf')}, {option('--outage-rate')} or "
+            f"{option('--failure-per-km')} beside it."
+        )
     if draft.unnamed_values and draft.unnamed_values in draft.records.columns:
         return _from_unnamed(draft, options, draft.unnamed_values)
     if len(draft.tails) == 0:
@@ -84,22 +96,26 @@ def _choose(draft: Draft, options: Options, places: Floats | None) -> Fractions 
     return None
 
 
-def _as_given(draft: Draft, options: Options, given: Quantity, option: str) -> Fractions:
-    failure = option == "failure_probability"
+def _as_given(draft: Draft, options: Options, given: Quantity, keyword: str) -> Fractions:
+    failure = keyword == "failure_probability"
     if is_per_link(given):
-        table = table_of_values(draft, given, option, directed=options.directed)
-        found = read_fractions(table, option, scale=options.scale or 1, failure=failure)
-        return found._replace(account=found.account.replace(quoted(option), "the given values"))
+        table = table_of_values(draft, given, keyword, directed=options.directed)
+        found = read_fractions(table, keyword, scale=options.scale or 1, failure=failure)
+        return found._replace(account=found.account.replace(quoted(keyword), "the given values"))
     if isinstance(given, str) and to_number(given) is None:
-        name = draft.records.require(given, flag(option))
+        name = draft.records.require(given, option(flag_of(keyword)))
         return _from_column(draft, options, name, failure)
-    value = read_fraction(given, flag(option))
+    value = read_fraction(given, option(flag_of(keyword)))
     value = 1 - value if failure else value
-    options.refuse("scale", because=f"{flag(option)} gives one number for all links")
+    options.refuse("scale", because=f"{option(flag_of(keyword))} gives one number for all links")
     if overridden := draft.records.find(names.LINK_PROBABILITY + names.FAILURE):
-        draft.notes.append(f"{flag(option)} {given} overrides the values in {quoted(overridden)}.")
+        draft.notes.append(
+            f"{option(flag_of(keyword), given)} overrides the values in {quoted(overridden)}."
+        )
     if options.missing is not None:
-        draft.notes.append(f"--missing has no effect, as {flag(option)} covers every link.")
+        draft.notes.append(
+            f"{option('--missing')} has no effect, as {option(flag_of(keyword))} covers every link."
+        )
     return Fractions(np.full(len(draft.tails), value), f"{value:.12g} for every link", plain=True)
 
 
@@ -111,8 +127,8 @@ def _usual_column(draft: Draft) -> str | None:
         found = table.find_all(usual)
         if len(found) > 1:
             raise InputError(
-                f"Several columns could hold the probabilities: {listed(found)}. "
-                f"Choose one, as in -p {as_argument(found[0])}."
+                f"Several columns could hold the probabilities: {listed(found)}. Choose one, as in "
+                f"{option('-p', found[0])}."
             )
         if found:
             return found[0]
@@ -149,15 +165,15 @@ def _from_unnamed(draft: Draft, options: Options, name: str) -> Fractions | None
 
 
 def _fill_missing(draft: Draft, values: Floats, missing: Quantity | None) -> Floats:
-    substitute = None if missing is None else read_fraction(missing, "--missing")
+    substitute = None if missing is None else read_fraction(missing, option("--missing"))
     blank = np.isnan(values)
     lacking = np.flatnonzero(blank & (draft.tails != draft.heads))
     if len(lacking):
         links, example = counted(len(lacking), "link"), draft.describe(lacking[0])
         if substitute is None:
             raise InputError(
-                f"The probability is missing or not a number for {links}, such as {example}. "
-                "Fill it in, or give --missing P for all such links."
+                f"The probability is missing or not a number for {links}, such as {example}. Fill "
+                f"it in, or give {option('--missing', placeholder='P')} for all such links."
             )
         draft.notes.append(f"Gave {substitute:g} to {links} with no probability, as {example}.")
     return np.where(blank, substitute or 0.0, values) if blank.any() else values

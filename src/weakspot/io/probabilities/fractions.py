@@ -11,8 +11,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.numbers import rescaled, to_number
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import quoted
-
-_SCALE_REMEDY = "Correct it, or give --scale 100 for percentages or --scale 1000 for STRING scores."
+from weakspot.spelling import option
 
 
 class Fractions(NamedTuple):
@@ -24,12 +23,12 @@ class Fractions(NamedTuple):
     """Whether they were taken just as the user gave them, so that no note is needed."""
 
 
-def read_fraction(value: object, option: str) -> float:
+def read_fraction(value: object, flag: str) -> float:
     """Return the one probability that an option gives."""
     number = to_number(value)
     if number is None or not 0 <= number <= 1:
         hint = f" For a percentage write {number:g}%." if number and 1 < number <= 100 else ""
-        raise InputError(f"{option} is {quoted(value)}. A probability lies from 0 to 1.{hint}")
+        raise InputError(f"{flag} is {quoted(value)}. A probability lies from 0 to 1.{hint}")
     return number
 
 
@@ -39,18 +38,24 @@ def read_fractions(
     *,
     scale: float | None = None,
     failure: bool = False,
-    remedy: str = _SCALE_REMEDY,
+    remedy: str | None = None,
 ) -> Fractions:
     """Return the probabilities in a column. One whose name says failure is turned round."""
     failure = failure or names.key(name) in names.FAILURE
     values, _, percent = table.numbers(name, small=True, remedy="Write it as 0.9 or as 90%.")
     if percent and scale not in (None, 1, 100):
-        raise InputError(f"--scale does not apply: {quoted(name)} has percent signs. Leave it out.")
+        raise InputError(
+            f"{option('--scale')} does not apply: {quoted(name)} has percent signs. Leave it out."
+        )
     unscaled = scale is None and not percent
     scale = 1 if percent else scale or _evident_scale(table, name, values, failure)
     for row in np.flatnonzero((values < 0) | (values > scale))[:1]:
         problem = f"but a probability lies from 0 to {scale:g}"
         too_high = scale == 1 and values[row] > 1 and not percent
+        remedy = remedy or (
+            f"Correct it, or give {option('--scale', 100)} for percentages or "
+            f"{option('--scale', 1000)} for STRING scores."
+        )
         raise table.error(int(row), name, problem, remedy if too_high else "Correct it.")
     account = quoted(name) if table.named else name
     if scale != 1:
@@ -58,7 +63,10 @@ def read_fractions(
     if failure:
         return Fractions(1 - rescaled(values, scale), f"1 minus {account}")
     if unscaled and scale == 1 and names.says_percent(name):
-        doubt = "as fractions, since none is above 1; --scale 100 takes them as percentages"
+        doubt = (
+            f"as fractions, since none is above 1; {option('--scale', 100)} takes them as "
+            "percentages"
+        )
         return Fractions(values, f"{account} {doubt}")
     return Fractions(rescaled(values, scale), account, plain=scale == 1)
 
@@ -74,7 +82,7 @@ def _evident_scale(table: Table, name: str, values: Floats, failure: bool) -> fl
     if failure and (unit.time > 0 if unit else units.without_unit(name) != name.strip()):
         raise InputError(
             f"{quoted(name)} names no unit of probability that is known, such as %, ppm or h/yr. "
-            "Give the value that means certain, as in --scale 1."
+            f"Give the value that means certain, as in {option('--scale', 1)}."
         )
     if not above_one:
         return 1

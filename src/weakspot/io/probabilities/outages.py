@@ -10,13 +10,14 @@ from weakspot.errors import InputError
 from weakspot.io import units
 from weakspot.io.draft import Draft
 from weakspot.io.lengths import find_lengths
-from weakspot.io.options import Options, Quantity, flag
+from weakspot.io.options import Options, Quantity
 from weakspot.io.probabilities.fractions import Fractions
 from weakspot.io.probabilities.given import is_per_link, table_of_values
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.quantities import Size, read_quantity
 from weakspot.io.wording import quoted
+from weakspot.spelling import flag_of, option
 
 
 def from_outages(draft: Draft, options: Options, places: Floats | None) -> Fractions | None:
@@ -40,17 +41,17 @@ def from_outages(draft: Draft, options: Options, places: Floats | None) -> Fract
     if mtbf is not None:
         up, account = _hours(draft, mtbf, "mtbf")
         return _availability(draft, up, f"MTBF {account}", repair)
-    option, given = ("outage_rate", rate) if per_km is None else ("failure_per_km", per_km)
+    keyword, given = ("outage_rate", rate) if per_km is None else ("failure_per_km", per_km)
     assert given is not None
-    values, account, unit = _quantity(draft, given, option, units.rate, "1/yr")
+    values, account, unit = _quantity(draft, given, keyword, units.rate, "1/yr")
     size = unit.size * (units.HOURS_A_YEAR if unit.time else 1)
     failures = values * size
     account += "" if math.isclose(size, 1) else f" × {size:.6g}"
     if per_km is not None or unit.length:
         if (lengths := find_lengths(draft, options.length, places)) is None:
             raise InputError(
-                "A failure rate per km needs lengths. Name their column with --length, or give "
-                "the nodes lon and lat with --nodes."
+                "A failure rate per km needs lengths. Name their column with "
+                f"{option('--length')}, or give the nodes lon and lat with {option('--nodes')}."
             )
         failures, account = failures * lengths.values, f"{account} per km × {lengths.account}"
         if repair is None and per_km is not None:
@@ -64,7 +65,8 @@ def from_outages(draft: Draft, options: Options, places: Floats | None) -> Fract
 def _availability(draft: Draft, up: Floats, account: str, repair: Quantity | None) -> Fractions:
     if repair is None:
         raise InputError(
-            "The time that a repair takes is missing. Give --mttr, as a column or in hours."
+            f"The time that a repair takes is missing. Give {option('--mttr')}, as a column or in "
+            "hours."
         )
     down, repair_account = _hours(draft, repair, "mttr")
     draft.outage_times = True
@@ -73,26 +75,28 @@ def _availability(draft: Draft, up: Floats, account: str, repair: Quantity | Non
     return Fractions(values, f"the share of time up, given {account} and MTTR {repair_account}")
 
 
-def _hours(draft: Draft, given: Quantity, option: str) -> tuple[Floats, str]:
-    values, account, hours = _quantity(draft, given, option, units.hours, "h")
+def _hours(draft: Draft, given: Quantity, keyword: str) -> tuple[Floats, str]:
+    values, account, hours = _quantity(draft, given, keyword, units.hours, "h")
     return values * hours, account + (" in hours" if hours == 1 else f" in units of {hours:g} h")
 
 
 def _quantity(
-    draft: Draft, given: Quantity, option: str, size_of: Callable[[str], Size], example: str
+    draft: Draft, given: Quantity, keyword: str, size_of: Callable[[str], Size], example: str
 ) -> tuple[Floats, str, Size]:
     """Return a value for each record, an account of it, and its unit."""
     if is_per_link(given):
-        values = table_of_values(draft, given, option).amounts(option)
+        values = table_of_values(draft, given, keyword).amounts(keyword)
         return values, "as given for each link", size_of("")
     number, unit = to_number(given), ""
     if number is None:
         if draft.records.match(str(given)) or not (amount := units.split_amount(str(given))):
             table = draft.records
-            name, values, size = read_quantity(table, str(given), flag(option), size_of, example)
-            draft.columns[option.replace("_", " ")] = name
+            name, values, size = read_quantity(table, str(given), keyword, size_of, example)
+            draft.columns[keyword.replace("_", " ")] = name
             return values, quoted(name), size
         number, unit = amount
     if not 0 <= number < np.inf:
-        raise InputError(f"{flag(option)} is {given}. Give a number that is not negative.")
+        raise InputError(
+            f"{option(flag_of(keyword))} is {given}. Give a number that is not negative."
+        )
     return np.full(len(draft.tails), number), f"{number:g}", size_of(unit)

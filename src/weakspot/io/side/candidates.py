@@ -22,6 +22,7 @@ from weakspot.io.tables.table import Table
 from weakspot.io.wording import listed, quoted
 from weakspot.lookup import Lookup
 from weakspot.network import Network
+from weakspot.spelling import option
 
 _PRICE = re.compile(r"cost|price|capex|investment")
 _PER_LENGTH = re.compile(r"(per|/)[\W_]*(k?m|kilomet|met|mi|f(oo|ee)?t)", re.IGNORECASE)
@@ -58,13 +59,15 @@ def read_elements(
     `upgraded` names the column of upgraded probabilities, or says whether to look for one.
     """
     example = "node,cost" if kinds == "nodes" else "source,target,cost or link,cost"
-    with side_table(_as_rows(given, network), "--candidates", _is_header, example, notes) as table:
+    with side_table(
+        _as_rows(given, network), option("--candidates"), _is_header, example, notes
+    ) as table:
         ends = _ends(table)
         rest = table.without(ends)
         node = rest.find(names.NODE_ID) if kinds != "links" else None
         link = rest.without([node]).find(names.LINK_NAME) if kinds != "nodes" else None
         if kinds == "nodes" and not node:
-            more = " To protect links, add --elements links." if ends else ""
+            more = f" To protect links, add {option('--elements', 'links')}." if ends else ""
             raise InputError(
                 f"No column names the nodes: {listed(table.columns)}. Call one 'node'.{more}"
             )
@@ -85,7 +88,9 @@ def read_elements(
 def read_links(given: Any, network: Network, notes: list[str]) -> CandidateLinks:
     """Return the links in a table, whose ends must be nodes of the network."""
     example = "source,target,cost,p"
-    with side_table(_as_rows(given, network), "--candidates", _is_header, example, notes) as table:
+    with side_table(
+        _as_rows(given, network), option("--candidates"), _is_header, example, notes
+    ) as table:
         if not (ends := _ends(table)):
             raise InputError(f"No columns name the ends: {listed(table.columns)}. Use {example}.")
         find, rest = Lookup(network).node, table.without(ends)
@@ -114,7 +119,9 @@ def _as_rows(given: Any, network: Network) -> Any:
     if is_file(given) or isinstance(given, Mapping) or hasattr(given, "columns"):
         return given
     if not isinstance(given, Iterable):
-        raise InputError(f"--candidates is {quoted(given)}. Give a file, a data frame or a list.")
+        raise InputError(
+            f"{option('--candidates')} is {quoted(given)}. Give a file, a data frame or a list."
+        )
     return [row if isinstance(row, Mapping) else _named(row, network) for row in given]
 
 
@@ -127,8 +134,8 @@ def _named(name: Any, network: Network) -> dict[str, Any]:
         return {"source": name[0], "target": name[1], **name[2]}
     if len(name) != 2:
         raise InputError(
-            f"--candidates holds {quoted(name)}. Write a link as (u, v), or with its cost and "
-            "probability as (u, v, {'cost': 5, 'p': 0.9})."
+            f"{option('--candidates')} holds {quoted(name)}. Write a link as (u, v), or with its "
+            "cost and probability as (u, v, {'cost': 5, 'p': 0.9})."
         )
     return {"source": name[0], "target": name[1]}
 
@@ -199,7 +206,7 @@ def _price_column(table: Table) -> str | None:
     if found and not totals:
         raise InputError(
             f"{quoted(found[0])} is a cost for each unit of length. Give each row's whole cost, or "
-            "leave the column out and use --cost-per-km."
+            f"leave the column out and use {option('--cost-per-km')}."
         )
     plain = [name for name in totals if names.key(name) == "cost"] or totals
     if len(plain) > 1:
@@ -218,4 +225,4 @@ def _prices(table: Table, column: str) -> Floats:
 
 def _note_unused(table: Table, used: list[str | None], notes: list[str]) -> None:
     if unused := table.without(used).columns:
-        notes.append(f"Unused columns of --candidates: {listed(unused)}.")
+        notes.append(f"Unused columns of {option('--candidates')}: {listed(unused)}.")

@@ -17,6 +17,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, listed, quoted
 from weakspot.network import Network, RiskGroups
+from weakspot.spelling import option
 
 _EXAMPLE = "group,p,source,target"
 _CHANCES = names.PROBABILITY + names.FAILURE
@@ -24,7 +25,7 @@ _CHANCES = names.PROBABILITY + names.FAILURE
 
 def read_groups(given: Any, network: Network, draft: Draft, links: Links) -> RiskGroups:
     """Return the groups of a table whose rows name nodes, or links by their ends or their ids."""
-    with side_table(given, "--groups", _is_header, _EXAMPLE, draft.notes) as table:
+    with side_table(given, option("--groups"), _is_header, _EXAMPLE, draft.notes) as table:
         chance = table.find(_CHANCES)
         group = table.find(names.GROUP) or _first_other(table, chance)
         if not (group and chance and member_columns(table.without([group]))):

@@ -17,6 +17,7 @@ from weakspot.io.tables.table import Table
 from weakspot.io.wording import listed, quoted
 from weakspot.lookup import Lookup
 from weakspot.network import Network
+from weakspot.spelling import option
 
 _FACTS = {
     *("weight", "x", "y", "label", "pos", "wkt", "geometry", *SUPPLY, *DEMAND),
@@ -27,7 +28,7 @@ _FACTS = {
 def take_node_table(options: Options, draft: Draft, facts: NodeFacts, ignored: set[str]) -> None:
     """Add a node table's facts; `ignored` loses the names of the columns that it left out."""
     given = _with_ids(options.nodes)
-    with side_table(given, "--nodes", _is_header, "id,weight,cost,p", draft.notes) as table:
+    with side_table(given, option("--nodes"), _is_header, "id,weight,cost,p", draft.notes) as table:
         matches = {wanted: table.match(wanted) for wanted in options.ignore}
         ignored -= {wanted for wanted, name in matches.items() if name}
         table = table.without(matches.values())
@@ -45,8 +46,8 @@ def take_node_table(options: Options, draft: Draft, facts: NodeFacts, ignored: s
             )
         if (demand := table.find(DEMAND)) and not table.find(["weight"]):
             draft.notes.append(
-                f"Each node's demand is {quoted(demand)}, which --measure supply counts. For pairs "
-                "to count by it, call the column 'weight'."
+                f"Each node's demand is {quoted(demand)}, which {option('--measure', 'supply')} "
+                "counts. For pairs to count by it, call the column 'weight'."
             )
         if unused := table.without(used).columns:
             draft.notes.append(f"Unused columns of the node table: {listed(unused)}.")
@@ -62,9 +63,9 @@ def take_supplies(given: Any, draft: Draft, facts: NodeFacts) -> None:
     try:
         facts.supplies[[lookup.node(node) for node in wanted]] = True
     except InputError as error:
-        raise InputError(f"--supply: {error}") from None
+        raise InputError(f"{option('--supply')}: {error}") from None
     if not facts.supplies.any():
-        raise InputError("--supply names no node. Name at least one, or leave it out.")
+        raise InputError(f"{option('--supply')} names no node. Name at least one, or leave it out.")
 
 
 def resolve(table: Table, row: int, find: Callable[..., Any], *cells: Hashable) -> Any:

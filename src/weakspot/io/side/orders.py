@@ -21,6 +21,7 @@ from weakspot.io.tables.table import Table
 from weakspot.io.wording import quoted
 from weakspot.lookup import Lookup
 from weakspot.network import Network
+from weakspot.spelling import option
 
 _STEP = ("order", "rank", "step", "priority")
 _NODE_ID = ("node", "nodeid", "vertex", "bus", "busid", "junction", "junctionid")
@@ -42,7 +43,7 @@ class _Row(NamedTuple):
 
 def read_order(given: Any, network: Network, elements: str, costs: Floats) -> Integers:
     """Return the elements in their order. Each must be one that `costs` lets be removed."""
-    name = f"--order {name_of(given)}" if is_file(given) else "--order"
+    name = option("--order", name_of(given)) if is_file(given) else option("--order")
     order = _Order(network, elements, costs)
     try:
         for row in _rows_of_file(given, order) if is_file(given) else _rows_of_object(given):
@@ -84,8 +85,8 @@ class _Order:
                 raise InputError(f"This {kind} is already in {first}. Name each one once.")
             if self._elements not in (f"{kind}s", "both"):
                 raise InputError(
-                    f"This is a {kind}, but only {self._elements} are removed. "
-                    f"Add --elements {kind}s or --elements both."
+                    f"This is a {kind}, but only {self._elements} are removed. Add "
+                    f"{option('--elements', kind + 's')} or {option('--elements', 'both')}."
                 )
             if self._costs[element] == np.inf:
                 raise InputError(

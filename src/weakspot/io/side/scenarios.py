@@ -15,6 +15,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, listed
 from weakspot.network import Network, Scenarios
+from weakspot.spelling import option
 
 CHANCE = (
     *("probability", "prob", "p", "proba", "likelihood", "chance", "annualprobability", "aep"),
@@ -28,7 +29,7 @@ _ROUNDING = 1e-9
 
 def read_scenarios(given: Any, network: Network, links: Links, notes: list[str]) -> Scenarios:
     """Return the scenarios of a table. One that names no link and no node does no harm."""
-    with side_table(given, "--scenarios", _is_header, _EXAMPLE, notes) as table:
+    with side_table(given, option("--scenarios"), _is_header, _EXAMPLE, notes) as table:
         chance = table.find(CHANCE)
         others = table.without([chance, *member_columns(table)])
         column = table.find(_NAME) or next(iter(others.columns), None) or table.find(["id"])
@@ -44,7 +45,7 @@ def read_scenarios(given: Any, network: Network, links: Links, notes: list[str])
             raise InputError(
                 f"The probabilities of the {len(events):,} scenarios sum to {total:.10g}, but at "
                 "most one happens, so they may sum to at most 1. Scale them down; for events that "
-                "strike independently, use --groups or --hazard."
+                f"strike independently, use {option('--groups')} or {option('--hazard')}."
             )
         members = read_members(table.without([column]), network, links, blanks=True)
     owners = np.array(rows, dtype=np.uint32)

@@ -22,6 +22,7 @@ from weakspot.io.tables.table import Table, as_list, numbered
 from weakspot.io.wording import counted, listed, quoted
 from weakspot.lookup import Lookup
 from weakspot.network import Network, Traffic
+from weakspot.spelling import option
 
 _AMOUNT = (
     *("amount", "demand", "demands", "demandvalue", "trips", "traffic", "volume", "flow", "od"),
@@ -48,7 +49,7 @@ def read_traffic(given: Any, network: Network, notes: list[str]) -> Traffic:
         if traffic is None:
             raise InputError("No amount between two nodes is above 0. List at least one.")
     except InputError as error:
-        name = f"--demands {name_of(given)}" if is_file(given) else "--demands"
+        name = option("--demands", name_of(given)) if is_file(given) else option("--demands")
         raise InputError(f"{name}: {error}") from None
     return traffic
 

@@ -17,6 +17,7 @@ from typing import IO, Any
 from weakspot.errors import InputError
 from weakspot.io.source import limits
 from weakspot.io.wording import listed, quoted, suggestion
+from weakspot.spelling import option
 
 _HEAD = 1 << 16
 _BLOCK = 16 << 20
@@ -209,7 +210,7 @@ def _as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         raise InputError(f"There is no encoding {quoted(encoding)}. Try cp1252.") from None
     except UnicodeError as error:
         raise InputError(
-            f"The text is not {encoding} ({error}). Name its encoding with --encoding."
+            f"The text is not {encoding} ({error}). Name its encoding with {option('--encoding')}."
         ) from None
 
 
@@ -234,7 +235,7 @@ def _from_legacy(data: bytes, offset: int, notes: list[str]) -> bytes:
     example = _as_windows(data[max(start, offset - 30) : offset + 30].splitlines()[0])
     notes.append(
         f"Text that is not UTF-8 was read as Windows-1252, as in {quoted(example)}; "
-        "--encoding names another."
+        f"{option('--encoding')} names another."
     )
     return _as_windows(data).encode()
 

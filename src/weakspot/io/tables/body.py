@@ -17,6 +17,7 @@ from weakspot.io.tables.rows import Rows
 from weakspot.io.tables.subheaders import whole_header
 from weakspot.io.tables.table import Table, distinct_names, spread
 from weakspot.io.wording import counted, quoted
+from weakspot.spelling import option
 
 _SAMPLE = 100
 _MARKED_NUMBER = re.compile(r"-?(\d+|\d{1,3}([.,]\d{3})+)[.,]\d+ ?%?")
@@ -89,7 +90,7 @@ def _too_wide(body: Rows, row: int, width: int) -> InputError:
         f"but the table has {counted(width, 'column')}. Put quotes around a name or number that "
         "contains the separator. "
         + (
-            "For lists of neighbours give --format adjlist."
+            f"For lists of neighbours give {option('--format', 'adjlist')}."
             if neighbours
             else "If this is no table with a link in each row, its layout is unknown: export one."
         )

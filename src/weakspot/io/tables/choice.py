@@ -17,6 +17,7 @@ from weakspot.io.tables.plausibility import is_disjoint, is_plausible
 from weakspot.io.tables.profiles import profiles
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import listed, quoted
+from weakspot.spelling import option
 
 _MOST_COLUMNS = 40
 _MOST_OFFERED = 3
@@ -30,21 +31,29 @@ def choose_ends(table: Table, options: Options, notes: list[str]) -> tuple[str, 
     if len(columns) < 2:
         raise InputError(
             f"There is only the column {listed(columns)}, but a link has two ends. Name what "
-            "stands between them with --separator, or the file's format with --format."
+            f"stands between them with {option('--separator')}, or the file's format with "
+            f"{option('--format')}."
         )
-    source = _position(table, options.source, "--source")
-    target = _position(table, options.target, "--target")
+    source = _position(table, options.source, option("--source"))
+    target = _position(table, options.target, option("--target"))
     if source is None or target is None:
         named = _by_names(table, source, target)
         pair, rival = (named, None) if named else _by_data(table, source, target, notes)
         plain = names.end_columns(columns) if table.named else (0, 1) if len(columns) < 4 else None
         if pair != plain or rival:
             first, second = (quoted(columns[at]) if table.named else columns[at] for at in pair)
-            other = f"the data also fit {rival}" if rival else "--source and --target name others"
+            other = (
+                f"the data also fit {rival}"
+                if rival
+                else f"{option('--source')} and {option('--target')} name others"
+            )
             notes.append(f"Took {first} and {second} as the ends of links; {other}.")
         source, target = pair
     if source == target:
-        raise InputError(f"--source and --target are both {quoted(columns[source])}. Name two.")
+        raise InputError(
+            f"{option('--source')} and {option('--target')} are both {quoted(columns[source])}. "
+            "Name two."
+        )
     return columns[source], columns[target]
 
 
@@ -147,18 +156,16 @@ class _SampledColumns:
 
     def options(self, reading: Reading) -> str:
         """Return the options that give a reading, with its first link."""
-        source, target = (
-            quoted(self._names[at]) if self._header else at + 1 for at in reading.pair
-        )
+        source, target = (self._names[at] if self._header else at + 1 for at in reading.pair)
         tail, head = (quoted(self._cells[at][0]) for at in reading.pair)
-        return f"--source {source} --target {target} (from {tail} to {head})"
+        return f"{option('--source', source)} {option('--target', target)} (from {tail} to {head})"
 
 
-def _position(table: Table, wanted: str | int | None, option: str) -> int | None:
+def _position(table: Table, wanted: str | int | None, flag: str) -> int | None:
     """Return the column that an option gives by its name or by its number, counted from 1."""
     if wanted is None:
         return None
     text, columns = str(wanted), list(table.columns)
     if text not in columns and text.isdecimal() and 1 <= int(text) <= len(columns):
         return int(text) - 1
-    return columns.index(table.require(text, option))
+    return columns.index(table.require(text, flag))

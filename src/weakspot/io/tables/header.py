@@ -15,6 +15,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.numbers import is_blank, to_number
 from weakspot.io.tables.rows import Rows
 from weakspot.io.wording import counted, quoted
+from weakspot.spelling import option
 
 HEAD = 50
 """How many rows may stand above a table."""
@@ -227,14 +228,19 @@ def _is_other_header(rows: Rows, row: int, notes: list[str]) -> bool:
     place, chance = f"{rows.place(row)}, {quoted(rows.text(row))}", below.chance(cells)
     alone = len(below.rows) >= _FEWEST_TO_TELL and not below.has_lone_row()
     if chance < _UNLIKELY or (alone and names.end_pairs(cells) and not _has_digit(cells)):
-        notes.append(f"Read {place}, as a header; if it is a link, give --first-row link.")
+        notes.append(
+            f"Read {place}, as a header; if it is a link, give {option('--first-row', 'link')}."
+        )
         return True
     if alone and not (_has_digit(cells) and chance == 1):
         raise InputError(
             f"It is not clear whether {place}, is a header or a link, as no other row has these "
-            "names. Say which: --first-row header, or --first-row link."
+            f"names. Say which: {option('--first-row', 'header')}, or "
+            f"{option('--first-row', 'link')}."
         )
-    notes.append(f"Read {place}, as a link; if it is a header, give --first-row header.")
+    notes.append(
+        f"Read {place}, as a link; if it is a header, give {option('--first-row', 'header')}."
+    )
     return False
 
 
@@ -272,7 +278,8 @@ def _after_counts(rows: Rows, first: int, options: Options) -> Start | None:
     if not 0 < len(words) <= 3 or not all(re.fullmatch(r"[0-9]{1,18}", word) for word in words):
         if forced:
             raise InputError(
-                f"--first-row counts: {quoted(rows.text(top))} is not a line of counts."
+                f"{option('--first-row', 'counts')}: {quoted(rows.text(top))} is not a line of "
+                "counts."
             )
         return None
     counts, start = [int(word) for word in words], max(first, top + 1)
@@ -287,7 +294,7 @@ def _after_counts(rows: Rows, first: int, options: Options) -> Start | None:
         return None
     note = f"Read {rows.place(top)}, {quoted(rows.text(top))}, as counts"
     if len(counts) > 1:
-        note += "; if it is a link, give --first-row link"
+        note += f"; if it is a link, give {option('--first-row', 'link')}"
     notes = [note + "."]
     if len(counts) > 1 and len(body) not in (counts[-1], 2 * counts[-1]):
         notes.append(f"It promises {counted(counts[-1], 'link')}, but {len(body):,} follow.")

@@ -13,6 +13,7 @@ from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.profiles import profiles
 from weakspot.io.tables.rows import COMMENT, SPACES, WIDE_SPACES, Rows, rows_of_text
 from weakspot.io.wording import quoted
+from weakspot.spelling import option
 
 NAMES = {
     "\t": "tabs",
@@ -77,7 +78,9 @@ def split_rows(content: Content, asked: str | None = None) -> tuple[Rows, str]:
     if asked is not None:
         separator = _WORDS.get(asked.casefold(), asked)
         if not separator or not {'"', "\n"}.isdisjoint(separator):
-            raise InputError(f"--separator is {quoted(asked)}. Give a mark such as ';', or tab.")
+            raise InputError(
+                f"{option('--separator')} is {quoted(asked)}. Give a mark such as ';', or tab."
+            )
     else:
         separator = hint[1] if hint else find_separator(content.head())
     content.data = _with_double_quotes(content, separator)
@@ -102,7 +105,7 @@ def find_separator(head: str) -> str:
     if best == ";" and scores.get(",") == scores[best]:
         raise InputError(
             "It is not clear whether commas or semicolons separate the cells. Say which: "
-            "--separator comma, or --separator semicolon."
+            f"{option('--separator', 'comma')}, or {option('--separator', 'semicolon')}."
         )
     # Where nothing cuts a line, a tab leaves the one column whole.
     return best if scores[best] > 0 else "\t"

@@ -7,6 +7,7 @@ from weakspot.errors import InputError
 from weakspot.kernels.betweenness import add_betweenness
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.run import Run
+from weakspot.spelling import option
 from weakspot.worlds.model import Model
 
 MOST_WORK = 5e9
@@ -20,9 +21,10 @@ def solve(problem: Problem, run: Run) -> Answer:
     model = problem.model
     if not run.limited and model.node_count * model.element_count > MOST_WORK:
         raise InputError(
-            f"--method betweenness takes networks whose nodes × (nodes + links) is at most "
-            f"{MOST_WORK:,.0f}, and here it is {model.node_count * model.element_count:,}. "
-            "Use --method auto, or give a --time-limit to estimate it from some of the nodes."
+            f"{option('--method', 'betweenness')} takes networks whose nodes × (nodes + links) is "
+            f"at most {MOST_WORK:,.0f}, and here it is {model.node_count * model.element_count:,}. "
+            f"Use {option('--method', 'auto')}, or give a {option('--time-limit')} to estimate it "
+            "from some of the nodes."
         )
     scores, sources = betweenness(model, run)
     note = f"Betweenness was estimated from {sources:,} of {model.node_count:,} source nodes."

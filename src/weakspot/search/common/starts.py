@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from weakspot.problem import Answer
+from weakspot.spelling import option
 
 _CONVINCING = 3
 """So many agreeing starts need no warning, however many others fell short."""
@@ -29,5 +30,5 @@ def doubts(answer: Answer, *, timed: bool) -> tuple[str, ...]:
             f"Only {answer.agreeing} of {answer.starts} independent starts came within "
             f"{AGREEMENT:.0%} of this answer"
         )
-    remedy = "a longer --time-limit" if timed else "--time-limit 120"
-    return (f"{cause}, so a worse loss may exist. Try {remedy}, and another --seed.",)
+    remedy = f"a longer {option('--time-limit')}" if timed else option("--time-limit", 120)
+    return (f"{cause}, so a worse loss may exist. Try {remedy}, and another {option('--seed')}.",)

@@ -15,6 +15,7 @@ from weakspot.problem import Answer, Method, Problem
 from weakspot.runtime.run import Run
 from weakspot.search import auto
 from weakspot.search.registry import searches_for
+from weakspot.spelling import option
 
 
 @dataclass(frozen=True)
@@ -106,8 +107,8 @@ class _BudgetSearch:
             self.best, self.proven = Answer(nothing), True
         elif (least := self._interval(everything)[1]) > self._threshold:
             raise InputError(
-                f"Removing everything that may be removed still leaves {least / intact:.3g} of "
-                f"the intact value, and --beta is {self.beta:g}. Raise it, or protect less."
+                f"Removing everything that may be removed still leaves {least / intact:.3g} of the "
+                f"intact value, and {option('--beta')} is {self.beta:g}. Raise it, or protect less."
             )
 
     def bisect(self) -> None:

@@ -17,6 +17,7 @@ from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
 from weakspot.search.common.exhaustive.one_pass import try_every_removal
 from weakspot.search.common.exhaustive.removals import MOST_REMOVALS, full_removals, most_removals
+from weakspot.spelling import option
 from weakspot.worlds.enumeration import without_idle_coins, world_count
 
 PROGRAM_COINS = 10
@@ -35,8 +36,8 @@ def solve(problem: Problem, run: Run) -> Answer:
     """Return a removal that no other beats, by the cheapest route that the problem allows."""
     if problem.measure.is_noisy(problem.model):
         raise InputError(
-            f"--method exact cannot be used, as {problem.measure.flag} is only "
-            "estimated on a network of this size. Use --method auto."
+            f"{option('--method', 'exact')} cannot be used, as {problem.measure.flag} is only "
+            f"estimated on a network of this size. Use {option('--method', 'auto')}."
         )
     work, batches = math.inf, None
     if (removals := full_removals(problem)) is not None:
@@ -142,4 +143,7 @@ def _refusal(problem: Problem, removals: Integers | None) -> str:
         )
         if problem.measure.allows_programs:
             cause += f", even by a sweep with up to {WIDEST} nodes on its frontier"
-    return f"The problem is too large for --method exact: {cause}. Use --method auto."
+    return (
+        f"The problem is too large for {option('--method', 'exact')}: {cause}. Use "
+        f"{option('--method', 'auto')}."
+    )
