@@ -79,6 +79,8 @@ class Origin:
     """Whether the probabilities are shares of time, so that a chance is also hours a year."""
     advice: str = ""
     """How to give probabilities, if there are none."""
+    faults: tuple[tuple[str, str], ...] = ()
+    """Pairs of "generation", "rating" or "reactance", and the error for a measure that needs it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -125,6 +127,12 @@ class Network(Stored):
     notes: tuple[str, ...] = ()
     """What was merged, dropped or assumed on the way in."""
     origin: Origin = field(default_factory=Origin)
+    generation: Floats | None = None
+    """The most that each node can supply; NaN where none is given, and a supply has no limit."""
+    ratings: Floats | None = None
+    """The most that each link carries, in the unit of the demand; infinite if it has no limit."""
+    reactances: Floats | None = None
+    """NaN where a link has none, and infinite for a DC line, whose flow is controlled."""
 
     def __post_init__(self) -> None:
         # Kernels check no bounds, so nothing inconsistent may get past this point.
@@ -144,10 +152,15 @@ class Network(Stored):
         _freeze(self, "coordinates", (nodes, 2), None)
         _freeze(self, "link_lengths", (links,), None)
         _freeze(self, "demands", (nodes,), 1e100)
+        _freeze(self, "generation", (nodes,), None)
+        _freeze(self, "ratings", (links,), np.inf)
+        _freeze(self, "reactances", (links,), None)
         for name in ("supplies", "zones"):
             _freeze(self, name, (nodes,), 1, np.bool_)
         if self.link_lengths is not None and np.any(self.link_lengths < 0):
             raise InputError("A link has a negative length. Use NaN where it is unknown.")
+        if self.generation is not None and np.any(self.generation < 0):
+            raise InputError("A node has a negative generation. Give it a demand instead.")
         if self.labels is not None and len(self.labels) != nodes:
             raise InputError(f"There are {len(self.labels)} labels for {nodes} nodes.")
         per_link = {**self.link_columns, "link_ids": self.link_ids, "routes": self.routes}

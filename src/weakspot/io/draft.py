@@ -58,6 +58,8 @@ class Draft:
     """A closer description than the format's name, if there is one."""
     columns: dict[str, str] = field(default_factory=dict)
     """The column that played each role. A format that knows it sets "link id"."""
+    faults: dict[str, str] = field(default_factory=dict)
+    """The errors that only a measure with limits will raise; see `Origin.faults`."""
     notes: list[str] = field(default_factory=list)
 
     def describe(self, record: int | np.integer) -> str:

@@ -23,6 +23,7 @@ _ROLES = {
 }
 _PAIRED = ("pos", "position", "coordinates", "coords")
 SUPPLY = ("supply", "issupply")
+GENERATION = ("generation", "maxgeneration", "generationcapacity", "supplylimit", "pmax")
 DEMAND = ("demand", "basedemand", "load", "mwload", "customers", "population")
 _YES, _NO = ("true", "yes", "y", "t", "x"), ("false", "no", "n", "f")
 
@@ -34,11 +35,14 @@ class NodeFacts:
     count: int
     notes: list[str]
     columns: dict[str, str]
+    faults: dict[str, str] = field(default_factory=dict)
+    """As in `Draft`."""
     labels: list[str] | None = None
     coordinates: Floats | None = None
     geographic: bool = False
     amounts: dict[str, Floats] = field(default_factory=dict)
     supplies: Flags | None = None
+    generation: Floats | None = None
     demands: Floats | None = None
     demand_unit: str = ""
 
@@ -68,6 +72,9 @@ class NodeFacts:
                 self.columns[f"node {role}"] = name
                 self.notes.append(f"Each node's {role} is {account}: {effect}.")
             used.append(name)
+        if name := table.find(GENERATION):
+            used.append(name)
+            self._take_generation(table, name, positions)
         for usual, take in ((SUPPLY, self._take_supplies), (DEMAND, self._take_demands)):
             if name := table.find(usual):
                 used.append(name)
@@ -87,6 +94,28 @@ class NodeFacts:
             self.notes.append(f"Gave {role} 1 to {counted(blank, 'node')} with none.")
         return np.where(np.isnan(values), 1.0, values)
 
+    def drop_generation(self, nodes: Integers) -> None:
+        """Take away the generation of nodes that the user says are no supplies."""
+        if self.generation is not None:
+            self.generation[nodes] = np.nan
+
+    def _take_generation(self, table: Table, name: str, positions: Integers) -> None:
+        """Take the supplies' limits. A column of supplies is read next, and has the last word."""
+        try:
+            values = table.amounts(name, remedy="Give the most that the node can supply.")
+        except InputError as fault:
+            self.faults["generation"] = str(fault)
+            self.notes.append(f"{quoted(name)} is not used as the generation. {fault}")
+            return
+        if self.generation is None:
+            self.generation = np.full(self.count, np.nan)
+        if self.supplies is None:
+            self.supplies = np.zeros(self.count, dtype=bool)
+        given = ~np.isnan(values)
+        self.generation[positions[given]] = values[given]
+        self.supplies[positions[given]] = values[given] > 0
+        self.columns["node generation"] = name
+
     def _take_supplies(self, table: Table, name: str, positions: Integers) -> None:
         marks: dict[str, bool | None] = {}
         given = {}
@@ -98,6 +127,8 @@ class NodeFacts:
         if self.supplies is None:
             self.supplies = np.zeros(self.count, dtype=bool)
         self.supplies[positions[list(given)]] = list(given.values())
+        if not table.find(GENERATION):
+            self.drop_generation(positions[[row for row in given if not given[row]]])
         self.columns["node supply"] = name
 
     def _take_demands(self, table: Table, name: str, positions: Integers) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
+from weakspot.io.assemble.ratings import link_ratings, link_reactances
 from weakspot.io.assemble.repeats import Links, merge_records
 from weakspot.io.assemble.zones import drop_zones
 from weakspot.io.columns import id_column, link_columns, link_ids
@@ -72,12 +73,15 @@ def build_network(
         node_probabilities=facts.filled("probability"),
         link_costs=_link_amounts(draft, links, options, "link_cost", names.COST),
         capacities=_link_amounts(draft, links, options, "capacity", names.CAPACITY),
+        ratings=link_ratings(draft, links),
+        reactances=link_reactances(draft, links),
         link_ids=link_ids(draft, links.records),
         link_lengths=lengths.values[links.records] if lengths else None,
         link_columns=link_columns(draft, links),
         routes=_routes(draft, links, facts.coordinates),
         crs=draft.crs,
         supplies=facts.supplies,
+        generation=facts.generation,
         demands=facts.demands,
         demand_unit=facts.demand_unit,
         traffic=draft.traffic,
@@ -93,6 +97,7 @@ def build_network(
             lengths=lengths.account if lengths else "unknown",
             advice=advice,
             outage_times=draft.outage_times,
+            faults=tuple(draft.faults.items()),
         ),
     )
     return _with_side_tables(network, draft, links, options)
@@ -152,7 +157,8 @@ def _gather_node_facts(draft: Draft, options: Options) -> NodeFacts:
         draft.node_table = draft.node_table.without([of_nodes])
         if of_links is None and of_nodes is None:
             unmatched.add(wanted)
-    facts = NodeFacts(len(draft.nodes), draft.notes, draft.columns, demand_unit=draft.demand_unit)
+    facts = NodeFacts(len(draft.nodes), draft.notes, draft.columns, draft.faults)
+    facts.demand_unit = draft.demand_unit
     facts.take(draft.node_table, np.arange(facts.count), geographic=draft.geographic)
     if options.nodes is not None:
         from weakspot.io.side.node_table import take_node_table
@@ -232,7 +238,7 @@ def _link_amounts(
         )
     blank = np.isnan(values)
     draft.columns[role] = name
-    use = "links are removed" if keyword == "link_cost" else "flow is measured"
+    use = "links are removed" if keyword == "link_cost" else "the maximum flow is measured"
     filled = f"; it is 1 for {counted(int(blank.sum()), 'link')} with none" if blank.any() else ""
     draft.notes.append(f"Where {use}, the {role} is {quoted(name)}{filled}.")
     return np.where(blank, 1.0, values)

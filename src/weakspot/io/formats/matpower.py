@@ -1,10 +1,11 @@
 """MATPOWER cases, read as text and never run."""
 
+import math
 import re
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.formats.grid import Branch, Grid
+from weakspot.io.formats.grid import SWITCH_REACTANCE, Branch, Grid
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
@@ -14,6 +15,8 @@ from weakspot.io.wording import quoted
 _BUS_TYPE, _LOAD = 1, 2
 _REFERENCE, _ISOLATED = 3, 4
 _OUTPUT, _GENERATOR_STATUS, _MOST_OUTPUT = 1, 7, 8
+_REACTANCE = 3
+_OTHER_REACTANCES = {"dcline": math.inf, "switch": SWITCH_REACTANCE}
 _RATING = {"branch": 5, "dcline": 10, "switch": 5}
 _STATUS = {"branch": (10,), "dcline": (2,), "switch": (4, 6)}
 
@@ -25,7 +28,8 @@ _CHANGE = re.compile(
 _IN_KILOWATTS = re.compile(
     r"\.bus\(:, ?\[PD,? QD\]\) ?= ?\w+\.bus\(:, ?\[PD,? QD\]\) ?/ ?(1e3|1000)\b"
 )
-# Code that sets only these leaves links, loads and supplies as they are.
+# Code that sets only these leaves links, loads and supplies as they are. Where it sets reactances,
+# it scales them all alike, from ohms to per unit, which changes no flow.
 _ELECTRICAL = re.compile(r",[\s\[]*((BR_[RXB]|Q\w+|V\w+|PMIN|TAP|SHIFT|ANG\w+|[GB]S)[\s,\]]*)+$")
 
 
@@ -51,11 +55,11 @@ def parse(content: Content, options: Options) -> Draft:
         bus, most = _bus(words, 0, number), _number(words, _MOST_OUTPUT)
         if (status := _number(words, _GENERATOR_STATUS)) is None or status > 0:
             generates = most is None or max(most, _number(words, _OUTPUT) or 0) > 0
-            grid.generator(bus, f"Line {number}", generates=generates or bus in references)
+            grid.generator(bus, f"Line {number}", most, generates=generates or bus in references)
     for table in _RATING:
         _add_branches(grid, table, _matrix(text, table))
     grid.notes += _what_is_not_read(text)
-    return grid.draft("kW" if _IN_KILOWATTS.search(text) else "MW")
+    return grid.draft("kW", 1000) if _IN_KILOWATTS.search(text) else grid.draft()
 
 
 def _bus_names(text: str) -> list[str]:
@@ -77,7 +81,11 @@ def _add_branches(grid: Grid, kind: str, rows: list[tuple[int, list[str]]]) -> N
     for row, (number, words) in enumerate(rows, start=1):
         name = str(row) if kind == "branch" else f"{kind} {row}"
         in_service = all(_number(words, column) != 0 for column in _STATUS[kind])
-        branch = Branch(name, kind, number, in_service, _number(words, _RATING[kind]))
+        rating = _number(words, _RATING[kind])
+        if rating is None and words[_RATING[kind] :]:
+            grid.fault("rating", f"Line {number}: the rating is no number. Correct it.")
+        reactance = _OTHER_REACTANCES.get(kind) or _number(words, _REACTANCE)
+        branch = Branch(name, kind, number, in_service, rating, reactance=reactance)
         grid.branch(_bus(words, 0, number), _bus(words, 1, number), branch)
 
 

@@ -1,8 +1,10 @@
 """pandapower's JSON: a table for each kind of element, as pandas writes it."""
 
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from weakspot.errors import InputError
@@ -10,6 +12,7 @@ from weakspot.io.columns import as_text
 from weakspot.io.draft import Draft
 from weakspot.io.formats.grid import Branch, Grid
 from weakspot.io.formats.json_graph import load_json
+from weakspot.io.formats.pandapower_ratings import rated_branch, rated_windings
 from weakspot.io.options import Options
 from weakspot.io.routes import route_of_points
 from weakspot.io.source.content import Content
@@ -56,7 +59,7 @@ def parse(content: Content, options: Options) -> Draft:
     _add_branches(grid, net)
     if unread := [name for name in _NOT_READ if net[name]]:
         grid.notes.append(f"Left out the tables {listed(unread)}.")
-    return grid.draft()
+    return grid.draft(stated=False)
 
 
 def _tables(document: Any) -> _Net:
@@ -130,7 +133,7 @@ def _add_loads_and_supplies(grid: Grid, net: _Net) -> None:
         for bus, row, place in _running(net, table):
             most = max(_number(row, "max_p_mw", 1), _number(row, "p_mw", 0))
             generates = most > 0 or table == "ext_grid" or row.get("slack") is True
-            grid.generator(bus, place, generates=generates)
+            grid.generator(bus, place, _limit(table, row), generates=generates)
             if generates:
                 buses[table.endswith("sgen")].add(bus)
     if static := buses[True] - buses[False]:
@@ -138,6 +141,15 @@ def _add_loads_and_supplies(grid: Grid, net: _Net) -> None:
             f"Static generators alone make a supply of {counted(len(static), 'node')}. If they "
             f"cannot run an island, name the true supplies with {option('--supply')}."
         )
+
+
+def _limit(table: str, row: _Row) -> float:
+    """Return the most that a generator can be counted on for."""
+    if table == "ext_grid" or row.get("slack") is True:
+        return _number(row, "max_p_mw", math.inf)
+    if table != "gen" and row.get("controllable") is not True:
+        return 0.0  # Its output follows the weather, and it trips when it is left in an island.
+    return _number(row, "max_p_mw", _number(row, "p_mw", math.nan) * _number(row, "scaling", 1))
 
 
 def _add_branches(grid: Grid, net: _Net) -> None:
@@ -168,8 +180,11 @@ def _add_branches(grid: Grid, net: _Net) -> None:
         name = given[number - 1] if named else key
         branch = Branch(name, table, number, all(states), None, columns, route)
         if table == "trafo3w":
-            grid.star(key, buses, [replace(branch, in_service=state) for state in states])
+            arms = [replace(branch, in_service=state) for state in states]
+            grid.star(key, buses, rated_windings(arms, partial(_number, row)))
             continue
+        kilovolts = _number(net["bus"].get(buses[table == "trafo"], {}), "vn_kv", math.nan)
+        branch = rated_branch(branch, partial(_number, row), kilovolts)
         if not 0 <= (parallel := _number(row, "parallel", 1)) <= _MOST_PARALLEL:
             raise InputError(f"{key.capitalize()}: 'parallel' is {parallel:g}. Correct it.")
         for _ in range(max(int(parallel), 1)):

@@ -1,13 +1,15 @@
 """PSS/E power flow data (RAW), versions 29 to 36: sections in a fixed order, each ended by a 0."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.formats.grid import Branch, Grid
+from weakspot.io.formats.grid import SWITCH_REACTANCE, Branch, Grid, with_star_reactances
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
@@ -40,6 +42,8 @@ _SECTIONS = (
 _REFERENCE, _ISOLATED = 3, 4
 # A transformer's status names the one winding that is out, if it is neither 0 nor 1.
 _WINDING_OUT = (4, 2, 3)
+# How a transformer's impedances are given. With the code 2 they are on the windings' own base.
+_ON_SYSTEM_BASE, _LOSS_AND_MAGNITUDE = 1, 3
 _FIELD = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|([^\s,/]*))\s*(,?)""")
 _LAST = re.compile(r"\s*0[\s,]*(?:$|[/A-Za-z](.*))")
 
@@ -85,9 +89,10 @@ def parse(content: Content, options: Options) -> Draft:
         raise InputError("The branch data is missing or has no closing 0. Is the file cut short?")
     _add_buses(grid, sections, version)
     _add_branches(grid, sections, version)
-    _add_transformers(grid, iter(sections["transformer"]))
+    base = to_number(_Record(1, _fields(lines[0][1])).text(1)) or 100
+    _add_transformers(grid, iter(sections["transformer"]), base)
     _add_direct_current(grid, sections)
-    draft = grid.draft()
+    draft = grid.draft(stated=not (sections["dc line"] or sections["vsc dc line"]))
     draft.format = f"PSS/E RAW, version {version}"
     return draft
 
@@ -172,8 +177,9 @@ def _add_buses(grid: Grid, sections: dict[str, list[_Record]], version: int) -> 
     status = 15 if version >= 35 else 14
     for record in sections["generator"]:
         if record.number(status, 1):
-            bus, most = record.bus(0), max(record.number(2), record.number(status + 2, 9999))
-            grid.generator(bus, record.place, generates=most > 0 or bus in references)
+            bus, limit = record.bus(0), record.number(status + 2, 9999)
+            most = max(record.number(2), limit)
+            grid.generator(bus, record.place, limit, generates=most > 0 or bus in references)
 
 
 def _add_branches(grid: Grid, sections: dict[str, list[_Record]], version: int) -> None:
@@ -182,14 +188,15 @@ def _add_branches(grid: Grid, sections: dict[str, list[_Record]], version: int) 
     measured = any(record.number(length) > 0 for record in sections["branch"])
     for record in sections["branch"]:
         columns = {"length": record.number(length) or None} if measured else {}
-        _join(grid, record, "line", record.number(status, 1), record.number(rating), columns)
+        limits = record.number(rating), record.number(4)
+        _join(grid, record, "line", record.number(status, 1), limits, columns)
     for record in sections["switch"]:
         # From version 36 on, the name of a set of ratings may stand in place of twelve numbers.
         named = to_number(record.text(4) or 0) is None or (version >= 36 and not record.text(16))
         state, most = (
             (record.number(5, 1), 0) if named else (record.number(16, 1), record.number(4))
         )
-        _join(grid, record, "switch", state, most, {})
+        _join(grid, record, "switch", state, (most, record.number(3) or SWITCH_REACTANCE), {})
 
 
 def _join(
@@ -197,28 +204,42 @@ def _join(
     record: _Record,
     kind: str,
     status: float,
-    rating: float,
+    limits: tuple[float, float],
     columns: dict[str, float | None],
 ) -> None:
-    ends = record.bus(0), record.bus(1)
+    """Add a line or a switch, whose `limits` are its rating and its reactance."""
+    ends, (rating, reactance) = (record.bus(0), record.bus(1)), limits
     name = "-".join((*ends, record.text(2) or "1"))
-    grid.branch(*ends, Branch(name, kind, record.line, status != 0, rating, columns))
+    grid.branch(
+        *ends, Branch(name, kind, record.line, status != 0, rating, columns, None, reactance)
+    )
 
 
-def _add_transformers(grid: Grid, records: Iterator[_Record]) -> None:
+def _add_transformers(grid: Grid, records: Iterator[_Record], base: float) -> None:
     for first in records:
         buses = [first.bus(end) for end in range(3 if first.number(2) else 2)]
-        _, *windings = _following(records, 1 + len(buses), first)
+        impedances, *windings = _following(records, 1 + len(buses), first)
+        pairs = range(1 if len(buses) == 2 else 3)
+        reactances = [_reactance(impedances, pair, first.number(5, 1), base) for pair in pairs]
         name, status = "-".join((*buses, first.text(3) or "1")), first.number(11, 1)
         if len(buses) == 2:
             branch = Branch(name, "transformer", first.line, status != 0, windings[0].number(3))
-            grid.branch(buses[0], buses[1], branch)
+            grid.branch(buses[0], buses[1], replace(branch, reactance=reactances[0]))
             continue
         arms = [
             Branch(name, "transformer", first.line, status not in (0, out), winding.number(3))
             for out, winding in zip(_WINDING_OUT, windings, strict=True)
         ]
-        grid.star(f"transformer {name}", buses, arms)
+        grid.star(f"transformer {name}", buses, with_star_reactances(arms, reactances))
+
+
+def _reactance(impedances: _Record, pair: int, code: float, base: float) -> float:
+    """Return the reactance between a pair of windings, per unit on the system's base."""
+    resistance, reactance = impedances.number(3 * pair), impedances.number(3 * pair + 1)
+    own_base = impedances.number(3 * pair + 2) or base
+    if code == _LOSS_AND_MAGNITUDE:
+        reactance = math.sqrt(max(0.0, reactance**2 - (resistance / 1e6 / own_base) ** 2))
+    return reactance if code == _ON_SYSTEM_BASE else reactance * base / own_base
 
 
 def _add_direct_current(grid: Grid, sections: dict[str, list[_Record]]) -> None:
@@ -226,22 +247,32 @@ def _add_direct_current(grid: Grid, sections: dict[str, list[_Record]]) -> None:
     for kind in ("dc line", "vsc dc line"):
         records = iter(sections[kind])
         for first in records:
-            tail, head = (converter.bus(0) for converter in _following(records, 2, first))
+            ends = _following(records, 2, first)
             in_service = first.number(1, 1 if kind == "vsc dc line" else 0) != 0
-            grid.branch(tail, head, Branch(f"{kind} {first.text(0)}", kind, first.line, in_service))
+            name, rating = f"{kind} {first.text(0)}", _dc_rating(kind, first, ends)
+            line = Branch(name, kind, first.line, in_service, rating, reactance=math.inf)
+            grid.branch(ends[0].bus(0), ends[1].bus(0), line)
     records = iter(sections["dc grid"])
     for first in records:
         counts = [max(int(first.number(at)), 0) for at in (1, 2, 3)]
         buses = [record.bus(0) for record in _following(records, sum(counts), first)[: counts[0]]]
         arm = Branch(f"dc grid {first.text(0)}", "dc line", first.line, first.number(4) != 0)
         if buses:
-            grid.star(arm.id, buses, [arm] * len(buses))
+            grid.star(arm.id, buses, [replace(arm, reactance=math.inf)] * len(buses))
     for record in sections["facts"]:
         if record.number(2):
             device = Branch(
                 f"facts {record.text(0)}", "facts", record.line, record.number(3, 1) != 0
             )
-            grid.branch(record.bus(1), record.bus(2), device)
+            grid.branch(record.bus(1), record.bus(2), replace(device, reactance=math.inf))
+
+
+def _dc_rating(kind: str, first: _Record, converters: list[_Record]) -> float:
+    """Return the converters' rating or, as a plain DC line has none, its scheduled power."""
+    if kind == "vsc dc line":
+        return min(filter(None, (converter.number(8) for converter in converters)), default=0)
+    in_amperes = first.number(1) == 2
+    return abs(first.number(3)) * (first.number(4) / 1000 if in_amperes else 1)
 
 
 def _following(records: Iterator[_Record], count: int, first: _Record) -> list[_Record]:

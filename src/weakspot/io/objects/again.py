@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from weakspot.arrays import Floats
 from weakspot.io.assemble.build import NO_PROBABILITIES
 from weakspot.io.columns import link_table
 from weakspot.io.draft import Draft
@@ -39,6 +42,7 @@ def draft_of_network(network: Network, options: Options) -> Draft:
         scenarios=network.scenarios,
         outage_times=network.origin.outage_times and not options.sets_probabilities,
         format=network.origin.format,
+        faults=dict(network.origin.faults),
         columns={"link id": _id_name(network)} if network.link_ids is not None else {},
     )
 
@@ -59,12 +63,23 @@ def link_values(network: Network, asked: Iterable[str] = ()) -> Table:
     table = table.without(name for name in replaced if name not in kept)
     known = network.origin.probabilities != NO_PROBABILITIES
     held = {"p": network.probabilities if known else None}
-    held |= {"cost": network.link_costs, "capacity": network.capacities}
+    held |= {"cost": network.link_costs, **_limits(network)}
+    roles = dict(network.origin.columns)
+    table = table.without({roles.get("rating"), roles.get("reactance")} - kept)
     own = Table.of_columns({k: v for k, v in held.items() if v is not None}, table.place)
     columns = {**own.columns, **table.columns}
     if network.link_ids is not None:
         columns[_id_name(network)] = partial(list, network.link_ids)
     return replace(table, columns=columns)
+
+
+def _limits(network: Network) -> dict[str, Floats]:
+    """Return the columns of capacities or ratings and of reactances, blank for no rating."""
+    columns = {"capacity": network.capacities, "reactance": network.reactances}
+    if network.ratings is not None and "rating" not in dict(network.origin.faults):
+        name = "rating" if network.capacities is None else "capacity"
+        columns[name] = np.where(np.isinf(network.ratings), np.nan, network.ratings)
+    return {name: values for name, values in columns.items() if values is not None}
 
 
 def node_values(network: Network) -> Table:
@@ -78,6 +93,7 @@ def node_values(network: Network) -> Table:
         "weight": network.node_weights,
         "cost": network.node_costs,
         "supply": network.supplies,
+        "generation": network.generation,
         "demand": network.demands,
     }
     columns = {name: cells for name, cells in held.items() if cells is not None}

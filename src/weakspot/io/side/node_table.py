@@ -9,7 +9,7 @@ from weakspot.arrays import Integers
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.geo.points import as_node_table
-from weakspot.io.nodes import DEMAND, SUPPLY, NodeFacts
+from weakspot.io.nodes import DEMAND, GENERATION, SUPPLY, NodeFacts
 from weakspot.io.options import Options
 from weakspot.io.side.opener import side_table
 from weakspot.io.tables import names
@@ -20,7 +20,7 @@ from weakspot.network import Network
 from weakspot.spelling import option
 
 _FACTS = {
-    *("weight", "x", "y", "label", "pos", "wkt", "geometry", *SUPPLY, *DEMAND),
+    *("weight", "x", "y", "label", "pos", "wkt", "geometry", *SUPPLY, *GENERATION, *DEMAND),
     *(*names.COST, *names.PROBABILITY, *names.FAILURE, *names.LONGITUDE, *names.LATITUDE),
 }
 
@@ -64,6 +64,9 @@ def take_supplies(given: Any, draft: Draft, facts: NodeFacts) -> None:
         facts.supplies[[lookup.node(node) for node in wanted]] = True
     except InputError as error:
         raise InputError(f"{option('--supply')}: {error}") from None
+    facts.drop_generation(np.flatnonzero(~facts.supplies))
+    if facts.generation is not None:  # A node that is named a supply must be able to give.
+        facts.drop_generation(np.flatnonzero(facts.generation == 0))
     if not facts.supplies.any():
         raise InputError(f"{option('--supply')} names no node. Name at least one, or leave it out.")
 

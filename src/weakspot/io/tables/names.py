@@ -42,6 +42,8 @@ COST = _any_of("cost removalcost attackcost")
 # A routing metric is called a cost, but is not what it costs to remove a link.
 ETX_COST, ROUTING_COST = "cost (ETX)", "cost (routing metric)"
 CAPACITY = _any_of("capacity cap")
+RATING = _any_of("ratea rating contrating snom thermallimit flowlimit")
+REACTANCE = _any_of("reactance brx")
 NODE_ID = _any_of("id nodeid node vertex bus busid site siteid name nodename")
 LABEL = _any_of("label name nodename displayname sharedname title")
 LONGITUDE = _any_of("lon lng long longitude")
