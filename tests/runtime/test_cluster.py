@@ -23,8 +23,7 @@ from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.measures.pairs import Pairs
 from weakspot.measures.registry import choose_measure
 from weakspot.runtime import cluster as cluster_module
-from weakspot.runtime.cluster import Cluster
-from weakspot.runtime.parcels import pack, unpack
+from weakspot.runtime.cluster import Cluster, pack, unpack
 from weakspot.runtime.run import Run
 from weakspot.search.registry import searches_for
 from weakspot.worlds.model import Model

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import shlex
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
 import weakspot
 from weakspot.cli import INTERRUPTED, streams
 from weakspot.cli.frame import ARGUMENTS
-from weakspot.cli.numba_start import load_numba
 from weakspot.cli.progress import silence_dask, watching
 from weakspot.errors import InputError, Interrupted
 from weakspot.network import Network
@@ -22,6 +24,9 @@ from weakspot.report.views import VIEWS, view_of
 from weakspot.report.views.base import ROWS
 from weakspot.results.base import Result
 from weakspot.results.info import Info
+
+_BLAS = "scipy.linalg.cython_blas"
+
 
 _STANDARD_INPUT = 0
 
@@ -151,3 +156,18 @@ def _checked_paths(
     names = [*files] if report is None else [*files, report]
     paths = [export.checked_path(name, VIEWS[command], inputs) for name in names]
     return list({path.resolve(): path for path in paths}.values())
+
+
+def load_numba() -> None:
+    """Spare a third of a second: Numba imports SciPy's linear algebra just to see if it is there.
+
+    Only the command line may do this. In a caller's process, their own kernels may want it.
+    """
+    if _BLAS in sys.modules:
+        return
+    sys.modules[_BLAS] = cast(Any, None)  # Importing it now fails at once.
+    try:
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+    finally:
+        del sys.modules[_BLAS]

@@ -4,10 +4,12 @@ import logging
 import math
 
 from weakspot.errors import InputError
+from weakspot.runtime.allowance import VISITS_PER_SECOND, visits_left
 from weakspot.runtime.run import Run
 from weakspot.spelling import option
 
-VISITS_PER_SECOND = 3e8
+_UNSTOPPABLE_SHARE = 0.15
+"""The share of the time left for work that cannot stop halfway."""
 _SAMPLE_WORK = 20
 """What any sample costs, however small the network."""
 _WARNING_SECONDS = 60
@@ -16,7 +18,7 @@ _MOST_SECONDS = 2 * 3600
 
 def affordable(work: float, run: Run) -> float:
     """Cap work that cannot stop halfway, so that it ends well before the deadline."""
-    return min(work, run.seconds_left * VISITS_PER_SECOND / 10 + 1e5)
+    return min(work, visits_left(run, _UNSTOPPABLE_SHARE) + 1e5)
 
 
 def seconds_for(work: float, run: Run) -> float:

@@ -8,6 +8,9 @@ from weakspot.kernels.compile import inline, inner, kernel
 _CHUNK = 4096
 
 
+_CHUNK = 4096
+
+
 @inline
 def _unite(parent: Indices, u: np.uint32, v: np.uint32) -> None:
     """Join two trees by Rem's algorithm with splicing, which keeps `parent[v] <= v`."""
@@ -70,3 +73,21 @@ def label_components(tails: Indices, heads: Indices, up: Flags, labels: Indices)
     join_world(tails, heads, up, labels, np.empty(_CHUNK, np.uint32))
     for node in range(len(labels)):
         labels[node] = labels[labels[node]]
+
+
+@kernel
+def weigh_largest(
+    tails: Indices, heads: Indices, weights: Floats, nodes_up: Flags, up: Flags, largest: Floats
+) -> None:
+    """Fill `largest` with the weight of each world's heaviest component of working nodes."""
+    mass, parent = np.empty(len(weights)), np.empty(len(weights), np.uint32)
+    scratch = np.empty(_CHUNK, np.uint32)
+    for world in range(len(up)):
+        for node in range(len(mass)):
+            mass[node] = weights[node] * nodes_up[world, node]
+        join_world(tails, heads, up[world], parent, scratch)
+        gather_masses(parent, mass)
+        heaviest = 0.0
+        for weight in mass:
+            heaviest = max(heaviest, weight)
+        largest[world] = heaviest

@@ -49,7 +49,7 @@ def weigh_largest_components(model: Model, weights: Floats, worlds: Worlds) -> F
         up = (worlds.nodes, worlds.links)
         weigh_strongest((model.tails, model.heads), weights, up, parts, largest)
     else:
-        from weakspot.kernels.largest import weigh_largest
+        from weakspot.kernels.components import weigh_largest
 
         weigh_largest(model.tails, model.heads, weights, worlds.nodes, worlds.links, largest)
     return largest

@@ -7,12 +7,12 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.kernels.components import count_pairs
+from weakspot.kernels.forest import peel_forest
 from weakspot.measures.base import Measure
 from weakspot.measures.effects import Effects
 from weakspot.network import Network
 from weakspot.results.measured import Wording
 from weakspot.worlds.enumeration import ExactMean
-from weakspot.worlds.forest import forest_mean
 from weakspot.worlds.model import Model, Worlds
 
 PAIR_WORDING = Wording(
@@ -104,3 +104,21 @@ def heaviest_pairs(weights: Floats, pairs: float) -> float:
     """Return the pairs between the heaviest node and the most that a world with `pairs` joins."""
     second, first = np.partition(np.append(weights, 0), -2)[-2:]
     return float(first * (second + np.sqrt(2 * pairs)))
+
+
+def forest_mean(model: Model) -> ExactMean | None:
+    """Return the EPC of a forest, parallel links allowed, whose links share no risk."""
+    nodes_up, links_up, _ = model.split(model.probabilities)
+    possible = np.flatnonzero(model.marginals > 0)
+    if model.has_shared_risks or len(possible) >= 2 * model.node_count + 1000:
+        return None
+    tails, heads = model.tails[possible], model.heads[possible]
+    codes = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+    if np.count_nonzero(np.diff(np.sort(codes))) + 1 >= model.node_count:
+        return None
+    _, first, pair = np.unique(codes, return_index=True, return_inverse=True)
+    with np.errstate(divide="ignore"):
+        all_down = np.bincount(pair, np.log1p(-links_up[possible]))
+    links, sums = np.column_stack([-np.expm1(all_down), np.exp(all_down)]), np.zeros(2)
+    is_forest = peel_forest(tails[first], heads[first], links, nodes_up, model.weights, sums)
+    return ExactMean(*sums.tolist()) if is_forest else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from weakspot.arrays import Floats, Integers
 from weakspot.estimate.accuracy import Accuracy
 from weakspot.estimate.probes import Probe
 from weakspot.estimate.sampled.survey import survey
+from weakspot.estimate.scoring import FreshScorer
 from weakspot.planning.offers import LinkOffer, ListedLinks, NewLinks, Plan, as_array, as_plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.planner import Attacked, Decision
@@ -43,14 +44,12 @@ class PlanFigures:
     """What each change adds to the rest of the plan."""
 
 
-def score(question: Question, decision: Decision, accuracy: Accuracy, run: Run) -> PlanFigures:
+def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFigures:
     """Return the figures. Only `before` and `after` stand alone; the rest are differences."""
 
     def left(case: Attacked, share: float) -> Estimate:
-        problem, step = question.problem(case.plan), run.within(share * run.seconds_left)
-        if accuracy != Accuracy():  # What was asked for by name is not cut short.
-            step = replace(run, deadline=math.inf)
-        return accuracy.estimate(problem.model.without(case.removal), problem.measure, step)
+        problem = question.problem(case.plan)
+        return scorer.main_figure(problem.model.without(case.removal), problem.measure, share)
 
     first, chosen = decision.before, decision.after
     after = left(chosen, 0.3)
@@ -58,7 +57,9 @@ def score(question: Question, decision: Decision, accuracy: Accuracy, run: Run) 
     others = [decision.obvious, *decision.by_budget.values()]
     pairs = [(first, chosen), *((first, o) for o in others), *((o, chosen) for o in others)]
     pairs += [(less, chosen) for less in decision.without.values()]
-    gain, *rest = _differences(question, pairs, before.exact and after.exact, run)
+    gain, *rest = scorer.to_the_end(
+        partial(_differences, question, pairs, before.exact and after.exact), share=1
+    )
     apart = _less(after, before)
     if not gain.exact and apart.high - apart.low < gain.high - gain.low:
         gain = apart

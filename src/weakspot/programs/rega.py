@@ -7,8 +7,8 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.problem import Answer, Problem
 from weakspot.programs.limits import check_method
-from weakspot.programs.polish import polish
 from weakspot.programs.relaxation import Relaxation, rounded
+from weakspot.programs.swap import polish
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
 from weakspot.worlds.degrees import expected_degrees

@@ -3,7 +3,7 @@
 from weakspot.problem import Answer, Problem
 from weakspot.programs.limits import check_method
 from weakspot.programs.optimise import optimise
-from weakspot.programs.polish import polish
+from weakspot.programs.swap import polish
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
 from weakspot.spelling import option

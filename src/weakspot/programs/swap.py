@@ -1,4 +1,4 @@
-"""The paper's local search: swap one removed element for another while that helps."""
+"""The paper's local search, the last step of REGA and SAA: swap elements while that helps."""
 
 import numpy as np
 
@@ -8,6 +8,9 @@ from weakspot.runtime.run import Run
 from weakspot.worlds.effects import build_graph, element_effects
 from weakspot.worlds.model import Worlds
 from weakspot.worlds.worldset import WorldSet
+
+WORLDS = 1000
+
 
 _BATCH = 256
 _CLEAR_GAIN = 1 + 1e-9  # Rounding cannot make two equal removals swap for ever.
@@ -66,3 +69,13 @@ class SwapSearch:
             effects = element_effects(self._graph, Worlds._make(p[rows] for p in worlds), removal)
             gains += np.einsum("i,ij->j", chances[rows], effects)
         return gains
+
+
+def polish(problem: Problem, removal: Integers, run: Run) -> Integers:
+    """Return the removal after swap search on the paper's number of worlds."""
+    with run.interruptible():
+        if run.seconds_left > 0:
+            run.progress("Swapping", 0.9)
+            worlds = WorldSet.surprising(problem.model, run.key("swap"), WORLDS)
+            removal = SwapSearch(problem, worlds).improve(removal, run)
+    return removal

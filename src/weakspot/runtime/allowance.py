@@ -14,9 +14,14 @@ from weakspot.runtime.run import Halt, Run
 NOMINAL_CORES = 2
 """Without a time limit, parallel work is planned as if for this many cores."""
 VISITS_PER_SECOND = 2e8
-"""The visits to a node or link that count as one second."""
+"""The visits to a node or link that count as one second. It is the only rate of counted work."""
 
 _LONGEST_SLICE, _SHORTEST_SLICE = 0.02, 0.0005
+
+
+def visits_left(run: Run, share: float) -> float:
+    """Return the visits that one core makes in a share of the time left; infinite with no limit."""
+    return share * run.seconds_left * VISITS_PER_SECOND
 
 
 @dataclass

@@ -6,6 +6,8 @@ and can make the data again when the workers that held it die.
 
 from __future__ import annotations
 
+import hashlib
+import io
 import itertools
 import pickle
 import secrets
@@ -13,15 +15,19 @@ import threading
 import time
 import warnings
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import weakspot
 from weakspot.errors import ClusterError, InputError
 from weakspot.runtime.executor import Job, Outcome, Shared
-from weakspot.runtime.parcels import pack, unpack
+
+_LARGE_BYTES = 1 << 14
+
 
 _CONNECT_SECONDS = 3
 _VACANT_SECONDS = 20
@@ -260,3 +266,34 @@ def _run_jobs(order: bytes, names: str, *contents: bytes) -> list[Any]:
             del _unpacked[old]
     function, jobs = pickle.loads(order)
     return [function(shared, job) for job in jobs]
+
+
+def pack(thing: object) -> dict[str, bytes]:
+    """Return parcels under the digests of their content: each large array, and last the rest."""
+    parcels: dict[str, bytes] = {}
+
+    def add(content: bytes) -> str:
+        name = hashlib.sha256(content).hexdigest()[:32]
+        parcels[name] = content
+        return name
+
+    class Packer(pickle.Pickler):
+        def persistent_id(self, part: object) -> str | None:
+            if isinstance(part, np.ndarray) and part.nbytes >= _LARGE_BYTES:
+                return add(pickle.dumps(part, pickle.HIGHEST_PROTOCOL))
+            return None
+
+    rest = io.BytesIO()
+    Packer(rest, pickle.HIGHEST_PROTOCOL).dump(thing)
+    add(rest.getvalue())
+    return parcels
+
+
+def unpack(parcels: Mapping[str, bytes]) -> Any:
+    """Return the object that `pack` packed."""
+
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, name: str) -> object:
+            return pickle.loads(parcels[name])
+
+    return Unpacker(io.BytesIO(parcels[list(parcels)[-1]])).load()

@@ -1,9 +1,16 @@
 """The one interface through which work is spread, and its local form: a pool of threads."""
 
+import functools
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
+
+_ASSUMED = 8 << 30
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
 
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")
@@ -59,3 +66,15 @@ def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+@functools.cache
+def total_memory() -> int:
+    """Return the machine's memory in bytes, or its container's limit if that is lower."""
+    total = _ASSUMED
+    with suppress(AttributeError, ValueError, OSError):
+        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for limit in _CONTAINER_LIMITS:
+        with suppress(ValueError, OSError):
+            total = min(total, int(Path(limit).read_text(encoding="ascii")))
+    return total

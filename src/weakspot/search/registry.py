@@ -1,58 +1,78 @@
-"""The one table of fast searches. It goes by a measure's exact type: a subclass may differ."""
+"""The one table of fast searches. It goes by a measure's exact class, as a subclass may differ.
 
-from __future__ import annotations
+Each search is imported only when it is chosen, so that a run loads no kernels but its own.
+"""
 
-from importlib import import_module
+from collections.abc import Callable
 from typing import NamedTuple
 
 from weakspot.arrays import Integers
-from weakspot.problem import Answer, Problem
+from weakspot.measures.base import Measure
+from weakspot.measures.largest import LargestComponent
+from weakspot.measures.pairs import Pairs
+from weakspot.measures.short_paths import ShortPaths
+from weakspot.measures.supply import Supply
+from weakspot.measures.traffic import CarriedTraffic
+from weakspot.problem import Answer, Method, Problem
 from weakspot.runtime.run import Run
+from weakspot.search.local import search as local
+
+Search = Callable[[Problem, Integers | None, Run, float], Answer]
+"""Takes a problem, a removal to start from or None, a run, and the effort without a deadline."""
+Reach = Callable[[Problem, float, Integers | None, Run, float], Answer]
+"""Like `Search`, with a level after the problem. It finds a cheap removal that leaves no more."""
 
 
 class Searches(NamedTuple):
-    """The modules under `weakspot.search` that serve a measure. Each is imported when used."""
+    """The searches that serve a measure. The defaults serve any measure, more slowly."""
 
-    searching: str = "local.search"
-    """It has `search(problem, start, run, effort) -> Answer`."""
-    growing: str = "local.search"
-    """It has `greedy(problem, run) -> Answer`."""
-    reaching: str | None = None
-    """It has `reach(problem, level, start, run, effort) -> Answer`, which aims at a level."""
-
-    def search(self, problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
-        """Search from a start, if given. Without a deadline, do the share `effort` of the usual."""
-        module = import_module(f"weakspot.search.{self.searching}")
-        answer: Answer = module.search(problem, start, run, effort)
-        return answer
-
-    def greedy(self, problem: Problem, run: Run) -> Answer:
-        """Return the greedy removal."""
-        answer: Answer = import_module(f"weakspot.search.{self.growing}").greedy(problem, run)
-        return answer
-
-    def reach(
-        self, problem: Problem, level: float, start: Integers | None, run: Run, effort: float
-    ) -> Answer:
-        """Return a cheap removal that leaves at most `level`, if there is a search for that."""
-        module = import_module(f"weakspot.search.{self.reaching}")
-        answer: Answer = module.reach(problem, level, start, run, effort)
-        return answer
+    search: Search = local.search
+    greedy: Method = local.greedy
+    reach: Reach | None = None
 
 
-FAST_SEARCHES = {
-    # By the name of the measure's class, and whether the network is directed.
-    ("Pairs", False): Searches("pairs.memetic", "pairs.forward_greedy"),
-    ("LargestComponent", False): Searches("largest.annealing", reaching="largest.division"),
-    ("ShortPaths", False): Searches("hops.search"),
-    ("ShortPaths", True): Searches("hops.search"),
-    ("CarriedTraffic", False): Searches("delivery.traffic"),
-    ("CarriedTraffic", True): Searches("delivery.traffic"),
-    ("Supply", False): Searches("delivery.supply"),
-    ("Supply", True): Searches("delivery.supply"),
+def _for_pairs(problem: Problem) -> Searches:
+    from weakspot.search.pairs import forward_greedy, memetic
+
+    return Searches(memetic.search_pairs, forward_greedy.greedy)
+
+
+def _for_largest_component(problem: Problem) -> Searches:
+    if problem.model.directed:
+        return Searches()
+    from weakspot.search.largest import annealing, division
+
+    return Searches(annealing.search, reach=division.reach)
+
+
+def _for_short_paths(problem: Problem) -> Searches:
+    from weakspot.search.hops import search as hops
+
+    return Searches(hops.search)
+
+
+def _for_traffic(problem: Problem) -> Searches:
+    from weakspot.search.delivery import traffic
+
+    return Searches(traffic.search)
+
+
+def _for_supply(problem: Problem) -> Searches:
+    from weakspot.search.delivery import supply
+
+    return Searches(supply.search)
+
+
+FAST_SEARCHES: dict[type[Measure], Callable[[Problem], Searches]] = {
+    Pairs: _for_pairs,
+    LargestComponent: _for_largest_component,
+    ShortPaths: _for_short_paths,
+    CarriedTraffic: _for_traffic,
+    Supply: _for_supply,
 }
 
 
 def searches_for(problem: Problem) -> Searches:
     """Return the fast searches for a problem, or else the local search that serves any measure."""
-    return FAST_SEARCHES.get((type(problem.measure).__name__, problem.model.directed), Searches())
+    load = FAST_SEARCHES.get(type(problem.measure))
+    return Searches() if load is None else load(problem)

@@ -8,8 +8,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from weakspot.errors import InputError, Interrupted
-from weakspot.estimate.exact.mean import CHEAP_WORK, SWEEP_WORK, exact_figures
 from weakspot.estimate.sampled.interval import estimate_from
+from weakspot.estimate.scoring import FreshScorer
 from weakspot.measures.registry import choose_measure
 from weakspot.network import Network
 from weakspot.problem import Problem
@@ -180,10 +180,8 @@ class _TrialScorer:
         return self._scores[probability, removal]
 
     def _measure(self, model: Model) -> Estimate:
-        measure, samples = self._problem.measure, self._samples
-        if samples is None:
-            if mean := exact_figures(model, measure, self._run, CHEAP_WORK, SWEEP_WORK):
-                return Estimate.exactly(mean.value)
-            affordable = _SCORING_WORK / measure.work(self._problem.model)
-            samples = int(np.clip(affordable, 32, _MOST_WORLDS))
-        return estimate_from(model, measure, self._run, samples)
+        measure = self._problem.measure
+        if self._samples is not None:
+            return estimate_from(model, measure, self._run, self._samples)
+        worlds = min(_SCORING_WORK / measure.work(self._problem.model), _MOST_WORLDS)
+        return FreshScorer(self._run).side_figure(model, measure, worlds, share=1)

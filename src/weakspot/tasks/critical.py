@@ -9,6 +9,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError, Interrupted
+from weakspot.estimate.scoring import scoring_seconds
 from weakspot.measures.registry import choose_measure
 from weakspot.network import Network
 from weakspot.problem import Answer, Method, Problem
@@ -25,7 +26,7 @@ from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_c
 from weakspot.tasks.explain import explain_removal
 from weakspot.tasks.methods import load_method
 from weakspot.tasks.options import SearchKeywords, as_network, open_run
-from weakspot.tasks.scoring import score_removal, scoring_seconds
+from weakspot.tasks.scoring import score_removal
 from weakspot.tasks.worst import check_top, scored_losses, top_notes
 from weakspot.worlds.degrees import expected_degrees
 from weakspot.worlds.model import Model
@@ -106,7 +107,9 @@ def critical(
             Model.of(network), choose_measure(measure, network, options), costs, budget
         )
         bound_method = _bound_method(problem, bound, bound_method, beta)
-        working = replace(run, deadline=run.deadline - scoring_seconds(problem, run))
+        working = replace(
+            run, deadline=run.deadline - scoring_seconds(problem.model, problem.measure, run)
+        )
         share = _SEARCH_SHARE_WITH_BOUND if bound_method else 1
         searching = working.within(share * working.seconds_left)
         choosing = searching.within(_SEARCH_SHARE_WITH_TOP * searching.seconds_left)

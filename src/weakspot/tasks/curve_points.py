@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.estimate.exact.mean import exact_mean, swept_remains
-from weakspot.estimate.probes import Probe, RandomRemains, Remains
-from weakspot.estimate.sampled.survey import survey
+from weakspot.estimate.probes import RandomRemains
+from weakspot.estimate.scoring import column_figures, common_figures
 from weakspot.network import Network
 from weakspot.problem import Problem
 from weakspot.results.curve import Curve, CurvePoint
@@ -21,9 +20,7 @@ from weakspot.tasks.elements import positions
 _FEWEST_STEPS = 4
 _SECONDS_PER_STEP = 4e-6
 """What a useful step takes at least, per unit of a world's work."""
-_FEWEST_WORLDS, _MOST_WORLDS = 4, 16384
-_EXACT_WORK, _MOST_EXACT_ELEMENTS = 1e6, 30_000
-_WORK_PER_SECOND = 5e7
+_INTACT_WORK = 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +54,7 @@ class CurveScorer:
         every = removals + baselines + own
         scores = _remains(problem, every, run.within(0.7 * run.seconds_left), work)
         probe = RandomRemains(problem.model, problem.measure, problem.costs, tuple(budgets))
-        randoms = _survey(probe, run.branch("random"), work / 4)
+        randoms = column_figures(probe, run.branch("random"), work / 4)
         everything = problem.cost(np.flatnonzero(np.isfinite(problem.costs)))
         points = []
         for place, (budget, removal) in enumerate(zip(budgets, removals, strict=True)):
@@ -89,7 +86,7 @@ class CurveScorer:
             falling.append(replace(moved, cost=best.cost, after=best.after))
         before = points[0].after
         if points[0].node_positions or points[0].link_positions:  # Some elements cost nothing.
-            before = _remains(problem, [np.empty(0, np.int64)], self.run, 10 * _EXACT_WORK)[0]
+            before = _remains(problem, [np.empty(0, np.int64)], self.run, _INTACT_WORK)[0]
         last = falling[-1]
         links_lost = (self.network.node_count + link for link in last.link_positions)
         worst = np.array([*last.node_positions, *links_lost], np.int64)
@@ -124,27 +121,4 @@ def _more_damaging(
 
 
 def _remains(problem: Problem, removals: list[Integers], run: Run, work: float) -> list[Estimate]:
-    """Return what each removal leaves: exactly where that is cheap, else on common worlds."""
-    model, measure = problem.model, problem.measure
-    names = [np.sort(removal).tobytes() for removal in removals]
-    pending, known = dict(zip(names, removals, strict=True)), {}
-    if swept := swept_remains(model, measure, removals, run):
-        return [Estimate.exactly(value) for value in swept]
-    if model.element_count <= _MOST_EXACT_ELEMENTS:
-        for name, removal in list(pending.items()):
-            if run.seconds_left == 0:
-                break
-            if (value := exact_mean(model.without(removal), measure, run, _EXACT_WORK)) is not None:
-                known[name] = Estimate.exactly(value)
-                del pending[name]
-    if pending:
-        probe = Remains(model, measure, tuple(pending.values()))
-        known.update(zip(pending, _survey(probe, run.branch("score"), work), strict=True))
-    return [known[name] for name in names]
-
-
-def _survey(probe: Probe, run: Run, work: float) -> list[Estimate]:
-    worlds = int(np.clip(work / probe.work, _FEWEST_WORLDS, _MOST_WORLDS))
-    exact_work = min(work / 10, run.seconds_left * _WORK_PER_SECOND)
-    found = survey(probe, run, worlds, exact_work=exact_work, stage="Scoring the curve")
-    return [found[column] for column in range(len(found))]
+    return common_figures(problem.model, problem.measure, removals, run, work)

@@ -8,16 +8,17 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.probes import Probe
 from weakspot.estimate.sampled.survey import survey
+from weakspot.estimate.scoring import SCORING
 from weakspot.measures.base import Measure
 from weakspot.measures.service import Service
 from weakspot.network import Network
 from weakspot.results.cut_off import CutOff
 from weakspot.results.estimates import Estimates
+from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model, Worlds
 
 _WORK = 2e8
-_WORK_PER_SECOND = 3e7
 _FEWEST_WORLDS, _MOST_WORLDS = 64, 1 << 16
 
 
@@ -65,7 +66,7 @@ def chances_of_cut_off(
     if len(doubtful):
         probe = _Unserved(rest, measure, service, doubtful)
         worlds = samples or int(np.clip(_WORK / probe.work, _FEWEST_WORLDS, _MOST_WORLDS))
-        work = min(_WORK, run.seconds_left * _WORK_PER_SECOND)
+        work = min(_WORK, visits_left(run, SCORING.exact_time_share))
         stage = "Finding who is cut off"
         found = survey(probe, run.branch("cut off"), max(2, worlds), exact_work=work, stage=stage)
         chances[:, doubtful] = found.values, found.lows, found.highs

@@ -9,7 +9,7 @@ import numpy as np
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError, Interrupted
-from weakspot.estimate.accuracy import Accuracy
+from weakspot.estimate.scoring import FreshScorer, scoring_seconds
 from weakspot.geometry.segments import segments_of
 from weakspot.geometry.surfaces import EARTH_RADIUS_KM, surface_of
 from weakspot.geometry.systems import fits_degrees
@@ -28,13 +28,13 @@ from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, positions, removal_costs
 from weakspot.tasks.options import SearchKeywords, as_network, open_run, whole_number
 from weakspot.tasks.pieces import list_pieces
-from weakspot.tasks.scoring import score_removal, scoring_seconds
+from weakspot.tasks.scoring import score_removal
 from weakspot.worlds.model import Model
 
 __all__ = ["disaster"]
 
 _MOST_DISKS = 1000
-_OTHER_PLACE_WORK = 1.5e7
+_OTHER_PLACE_WORK, _OTHER_PLACE_WORLDS = 1.5e7, 20_000
 _MAP_SHARE, _SCORING_SHARE = 0.2, 0.7
 
 
@@ -96,14 +96,14 @@ def disaster(
     with open_run(
         seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
     ) as run:
-        working = replace(run, deadline=run.deadline - scoring_seconds(problem, run))
+        working = replace(run, deadline=run.deadline - scoring_seconds(problem.model, chosen, run))
         survey = survey_damage(problem, target, working.within(_MAP_SHARE * working.seconds_left))
         answer = worst_disks(problem, target, survey.places, working)
         disks = [_disk(network, target, centre) for centre in answer.centres]
         removal = np.unique([element for disk in disks for element in disk.hits]).astype(np.int64)
         scoring = run.within((_SCORING_SHARE if answer.others else 1) * run.seconds_left)
         scores = score_removal(replace(problem, budget=0), removal, None, accuracy, scoring)
-        others = _other_places(network, problem, target, answer.others, scores.after.exact, run)
+        others = _other_places(network, problem, target, answer.others, run)
         interrupted = run.halt.is_set()
     nodes, links = positions(network, removal)
     pieces, piece_count, lone_nodes = list_pieces(network, problem.model, chosen, removal)
@@ -174,21 +174,19 @@ def _disk(network: Network, target: Target, found: Floats) -> Disk:
 
 
 def _other_places(
-    network: Network, problem: Problem, target: Target, centres: list[Floats], exact: bool, run: Run
+    network: Network, problem: Problem, target: Target, centres: list[Floats], run: Run
 ) -> tuple[OtherPlace, ...]:
     """Score the other places on fresh worlds, as many as there is time for."""
-    places, affordable = [], _OTHER_PLACE_WORK / problem.measure.work(problem.model)
-    accuracy = Accuracy(samples=None if exact else int(np.clip(affordable, 16, 20_000)))
+    places, scorer = [], FreshScorer(run)
+    worlds = min(_OTHER_PLACE_WORK / problem.measure.work(problem.model), _OTHER_PLACE_WORLDS)
     with run.interruptible():
         for number, centre in enumerate(centres):
             if run.seconds_left == 0:
                 break
             disk = _disk(network, target, centre)
             model = problem.model.without(np.array(disk.hits, np.int64))
-            step = run.within(run.seconds_left / (len(centres) - number))
-            places.append(
-                OtherPlace(disk=disk, after=accuracy.estimate(model, problem.measure, step))
-            )
+            after = scorer.side_figure(model, problem.measure, worlds, 1 / (len(centres) - number))
+            places.append(OtherPlace(disk=disk, after=after))
     return tuple(sorted(places, key=lambda place: place.after.value))
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.estimate.probes import Probe, Remains
-from weakspot.estimate.sampled.spread import spread
-from weakspot.estimate.sampled.survey import is_enumerable, survey
+from weakspot.estimate.sampled.survey import is_enumerable, spread, survey
+from weakspot.estimate.scoring import SCORING
 from weakspot.estimate.single import Case, Exchanges, SingleEffects
 from weakspot.measures.effects import Effects
 from weakspot.network import Network
@@ -22,13 +22,13 @@ from weakspot.results.explanation import (
     Explanation,
     Spread,
 )
+from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
 from weakspot.tasks.pieces import list_pieces
 
 _MOST_REPLACED, _SHORTLIST, _MOST_ALTERNATIVES = 10, 5, 3
 
 # Work is counted in visits to a node or link.
-_WORK_PER_SECOND = 5e7
 _FREE_WORK = 5e5
 """So little that it is done even when the time is up."""
 _EXACT_WORK = 2e6
@@ -73,7 +73,7 @@ def explain_removal(
 
 
 def _affordable(run: Run) -> float:
-    return run.seconds_left * _WORK_PER_SECOND + _FREE_WORK
+    return visits_left(run, SCORING.exact_time_share) + _FREE_WORK
 
 
 @dataclass(frozen=True, eq=False)

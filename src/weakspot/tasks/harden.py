@@ -9,20 +9,20 @@ from typing import Any, Unpack
 import numpy as np
 
 from weakspot.errors import InputError, Interrupted
-from weakspot.estimate.accuracy import Accuracy
+from weakspot.estimate.scoring import FreshScorer
 from weakspot.measures.registry import choose_measure, option_names
 from weakspot.network import Network
-from weakspot.planning.figures import PlanFigures, score
+from weakspot.planning.figures import score
 from weakspot.planning.offers import Additions, LinkOffer, Offer, Plan, as_array
 from weakspot.planning.parameters import PLANNING
-from weakspot.planning.planner import Attacked, Decision, decide
+from weakspot.planning.planner import Attacked, decide
 from weakspot.planning.question import Question, room
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.hardening import Change, Hardening, OtherPlan
 from weakspot.results.loss import Loss
 from weakspot.runtime import clock
-from weakspot.runtime.run import Halt, Progress, Run
+from weakspot.runtime.run import Progress
 from weakspot.spelling import option
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
@@ -30,8 +30,6 @@ from weakspot.tasks.offers import Terms
 from weakspot.tasks.options import SearchKeywords, as_network, open_run
 
 __all__ = ["harden"]
-
-_SECONDS_AFTER_CTRL_C = 0.3
 
 
 def harden(
@@ -113,7 +111,7 @@ def harden(
     ) as run:
         planning = run.branch("plan").within((1 - PLANNING.scoring_share) * run.seconds_left)
         decision = decide(question, planning)
-        figures = _scored(question, decision, accuracy, run.branch("score"), notes)
+        figures = score(question, decision, FreshScorer(run.branch("score"), accuracy, notes))
         interrupted = run.halt.is_set()
     improved = offer.applied(network, decision.after.plan)
     worst = None if k is None else decision.after.removal
@@ -205,22 +203,6 @@ def _checked_offer(question: Question, measure_options: dict[str, Any]) -> list[
                 f"{option('--candidates')}."
             )
     return notes
-
-
-def _scored(
-    question: Question, decision: Decision, accuracy: Accuracy, run: Run, notes: list[str]
-) -> PlanFigures:
-    """Return the figures. After Ctrl-C, now or before, they come from a moment's sampling."""
-    with run.interruptible():
-        if not run.halt.is_set():
-            try:
-                return score(question, decision, accuracy, run)
-            except InputError as refusal:
-                notes.append(f"{refusal} The figures are estimates instead.")
-                return score(question, decision, Accuracy(), run)
-    notes.append("After Ctrl-C, the plans were scored on few worlds.")
-    hurried = replace(run, halt=Halt(), deadline=math.inf).within(_SECONDS_AFTER_CTRL_C)
-    return score(question, decision, Accuracy(), hurried)
 
 
 def _elements(offer: Offer, improved: Network, plan: Plan) -> tuple[Element, ...]:

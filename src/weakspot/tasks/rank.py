@@ -12,12 +12,14 @@ from weakspot.estimate.accuracy import bound_note
 from weakspot.estimate.exact.mean import CHEAP_WORK, is_enumerable, swept_losses
 from weakspot.estimate.sampled.interval import Precision, estimate, estimate_from
 from weakspot.estimate.sampled.survey import survey
+from weakspot.estimate.scoring import SCORING
 from weakspot.estimate.single import Case, SingleEffects
 from weakspot.measures.base import Measure
 from weakspot.measures.registry import choose_measure
 from weakspot.results.estimates import Estimates
 from weakspot.results.ranking import Ranking
 from weakspot.runtime import clock
+from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Progress, Run
 from weakspot.spelling import option, switch
 from weakspot.tasks.elements import LinkName, removal_costs
@@ -124,7 +126,7 @@ def _losses(probe: SingleEffects, run: Run, samples: int | None) -> Estimates:
         return survey(probe, run, samples)
     affordable = _MOST_WORLDS if run.limited else _WORK / probe.work
     worlds = int(np.clip(affordable, _FEWEST_WORLDS, _MOST_WORLDS))
-    exact_work = min(4 * CHEAP_WORK, run.seconds_left * 3e7)
+    exact_work = min(4 * CHEAP_WORK, visits_left(run, SCORING.exact_time_share))
     if not is_enumerable(probe, exact_work):
         swept = swept_losses(probe.model, probe.measure, probe.cases[0].elements, run)
         if swept is not None:

@@ -10,9 +10,11 @@ from weakspot.arrays import Floats, Integers
 from weakspot.estimate.exact.mean import is_enumerable
 from weakspot.estimate.probes import Probe, Value
 from weakspot.estimate.sampled.survey import survey
+from weakspot.estimate.scoring import SCORING
 from weakspot.measures.base import Measure
 from weakspot.network import Network
 from weakspot.results.evaluation import Risk
+from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model, Worlds
 
@@ -33,7 +35,6 @@ class RiskParameters:
 
 
 _RISKS = RiskParameters()
-_VISITS_PER_SECOND = 3e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ def costliest_risks(
             continue
         worlds = int(np.clip(_RISKS.work / probe.work, _RISKS.fewest_worlds, _RISKS.most_worlds))
         share = run.within(run.seconds_left / 2).branch("risks")
-        exact_work = min(_RISKS.work, share.seconds_left * _VISITS_PER_SECOND)
+        exact_work = min(_RISKS.work, visits_left(share, SCORING.exact_time_share))
         losses = survey(probe, share, worlds, exact_work=exact_work, stage="Measuring risks")
         risks += [
             Risk(
@@ -115,5 +116,5 @@ def _never(model: Model, groups: Integers) -> Model:
 def _affordable(probe: Probe, run: Run) -> int:
     """Return how many risks can be measured."""
     worlds = 1 if is_enumerable(probe, 0) else _RISKS.fewest_worlds
-    work = min(_RISKS.most_work, run.seconds_left * _VISITS_PER_SECOND)
+    work = min(_RISKS.most_work, visits_left(run, SCORING.exact_time_share))
     return int(work / (worlds * probe.work + _RISKS.call_work))

@@ -1,23 +1,18 @@
 """The list of `critical --top`: its option, and its figures."""
 
-import math
-from dataclasses import replace
-
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
-from weakspot.estimate.accuracy import Accuracy
+from weakspot.estimate.scoring import FreshScorer
 from weakspot.network import Network
 from weakspot.problem import Problem
 from weakspot.results.estimate import Estimate
 from weakspot.results.loss import Loss
-from weakspot.runtime.run import Halt, Run
+from weakspot.runtime.run import Run
 from weakspot.spelling import option
 from weakspot.tasks.elements import positions
 from weakspot.tasks.options import whole_number
 
 _MOST_LISTED = 1000
-_LEAST_SECONDS = 0.02
-"""Each loss is scored for this long even after the deadline, or Ctrl-C."""
 
 
 def check_top(top: object, beta: object, method: str) -> int | None:
@@ -40,16 +35,12 @@ def scored_losses(
     network: Network, problem: Problem, removals: list[Integers], first: Estimate, run: Run
 ) -> tuple[Loss, ...]:
     """Return the removals with what each leaves on fresh worlds. `first` is that of the first."""
-    figures = [first]
+    figures, scorer, was_halted = [first], FreshScorer(run), run.halt.is_set()
     for done, removal in enumerate(removals[1:], start=1):
-        seconds = max(_LEAST_SECONDS, run.seconds_left / (len(removals) - done))
-        step = replace(run, halt=Halt(), deadline=math.inf).within(seconds)
-        with run.interruptible():
-            figures.append(
-                Accuracy().estimate(problem.model.without(removal), problem.measure, step)
-            )
-        if len(figures) == done:
+        if run.halt.is_set() != was_halted:  # Ctrl-C during the scoring ends the list.
             break
+        model = problem.model.without(removal)
+        figures.append(scorer.figure(model, problem.measure, 1 / (len(removals) - done)))
     losses = []
     for removal, after in zip(removals, figures, strict=False):
         nodes, links = positions(network, removal)

@@ -13,6 +13,7 @@ from weakspot.estimate.exact import frontier
 from weakspot.estimate.probes import Probe, Value
 from weakspot.measures.base import Measure
 from weakspot.results.estimates import Estimates
+from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
 from weakspot.worlds.enumeration import ExactMean, all_worlds, without_idle_coins, world_count
 from weakspot.worlds.model import Model, Worlds
@@ -27,6 +28,8 @@ MOST_WORK = 2e10
 """An exact value on request stops here, at a minute or two."""
 _SLIGHT_WORK = 1e6
 """Enumeration up to this is quicker than laying out a sweep."""
+_SWEEP_SHARE = 0.5
+"""A sweep for many removals may take this share of the time left."""
 _NOTHING = 1e-80
 """A smaller share comes only from the pairs that `Measure.as_pairs` means to drown out."""
 _ROUNDING = 1e-12
@@ -87,7 +90,7 @@ def swept_losses(model: Model, measure: Measure, elements: Integers, run: Run) -
 
 def _swept_after(model: Model, measure: Measure, removals: Integers, run: Run) -> Floats | None:
     """Return the value and the loss after each removal: one per row, padded with -1."""
-    work = min(SWEEP_WORK, run.seconds_left * 1e8)
+    work = min(SWEEP_WORK, visits_left(run, _SWEEP_SHARE))
     if is_enumerable(Value(model, measure), _SLIGHT_WORK / len(removals)):
         return None
     return _swept_as_pairs(model, measure, removals, work)

@@ -17,6 +17,7 @@ from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.estimate.sampled.stream import draw
 from weakspot.measures.base import Measure
 from weakspot.results.estimate import Estimate
+from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
 from weakspot.worlds.enumeration import ExactMean
 from weakspot.worlds.model import Model
@@ -24,8 +25,8 @@ from weakspot.worlds.model import Model
 _FIRST_WORK, _FEWEST_FIRST, _MOST_FIRST = 1e8, 16, 4096
 _TILT_WORK = 150
 """What tilting adds to the cost of a world, in visits to a node or link."""
-_VISITS_PER_SECOND = 1e8
-"""A cautious pace, for work that is to end well within a time limit."""
+_EXACT_SHARE, _PASSES_SHARE = 0.5, 0.125
+"""The shares of the time left for an exact value, and for the worlds that passes are sized by."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def estimate_from(model: Model, measure: Measure, run: Run, samples: int) -> Est
 
 def figures(model: Model, measure: Measure, run: Run, precision: Precision = DEFAULT) -> Figures:
     """Like `estimate`, with the loss as well."""
-    most = run.seconds_left * _VISITS_PER_SECOND + 1e5
+    most = visits_left(run, _EXACT_SHARE) + 1e5
     only_scenarios = np.all(model.uncertain >= model.first_scenario)
     work = min(most, SCENARIO_WORK if only_scenarios else CHEAP_WORK)
     if mean := exact_figures(model, measure, run, work, min(most, precision.sweep_work)):
@@ -113,7 +114,7 @@ def figures_from(model: Model, measure: Measure, run: Run, samples: int) -> Figu
 
 
 def _sampler(probe: Value, run: Run, worlds: int) -> WorldSampler:
-    worlds = int(min(worlds, run.seconds_left * _VISITS_PER_SECOND / probe.work / 4))
+    worlds = int(min(worlds, visits_left(run, _PASSES_SHARE) / probe.work))
     singles = single_losses(probe.model, probe.measure, run, worlds)
     return WorldSampler.of(probe, run.key("score"), worlds, singles)
 

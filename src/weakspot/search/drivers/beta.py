@@ -56,7 +56,7 @@ def cheapest(problem: Problem, beta: float, method: Method, run: Run) -> Answer:
         search.begin()
         if method is not auto.solve:
             search.narrow(0.0, gallop=True)
-        elif not searches_for(problem).reaching:
+        elif not searches_for(problem).reach:
             search.bisect()
         elif len(problem.model.uncertain):
             search.aim(BETA.aiming_uncertain, fresh=True)
@@ -127,10 +127,11 @@ class _BudgetSearch:
 
     def aim(self, effort: float, *, fresh: bool) -> None:
         """Run the measure's own search for a level."""
-        if self.cost == 0 or self.proven or effort <= 0:
+        reach = searches_for(self.problem).reach
+        if reach is None or self.cost == 0 or self.proven or effort <= 0:
             return
         run, start = self._next_run(effort), None if fresh else self.best.removal
-        found = searches_for(self.problem).reach(self.problem, self._threshold, start, run, effort)
+        found = reach(self.problem, self._threshold, start, run, effort)
         if self.problem.cost(found.removal) <= self.cost and self._meets(found.removal):
             self.best = found
 

@@ -12,9 +12,10 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.problem import Answer, Problem
+from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
 from weakspot.search import auto
-from weakspot.search.common.exhaustive.removals import full_removals, most_removals
+from weakspot.search.common.exhaustive.removals import removals_up_to
 from weakspot.search.common.scores import Scorer, affordable_worlds
 from weakspot.worlds.model import Model
 
@@ -27,6 +28,8 @@ class DistinctParameters:
     """Of the damage that two removals do together, and of the elements of the smaller one."""
     listing_work: float = 6e8
     """All removals are scored if that takes no more visits to a node or link."""
+    listing_share: float = 0.25
+    """Under a time limit, that may also take no more than this share of the time left."""
     scoring_work: float = 2e6
     """The visits that score one removal otherwise."""
     searches: int = 10
@@ -44,9 +47,9 @@ def distinct_losses(problem: Problem, answer: Answer, count: int, run: Run) -> l
 
     The first is the answer's, unless a worse one turns up.
     """
-    listing = most_removals(problem) * (3e4 + 32 * problem.measure.work(problem.model))
-    affordable = min(DISTINCT.listing_work, 5e7 * run.seconds_left)
-    every = full_removals(problem) if listing <= affordable else None
+    each = 3e4 + 32 * problem.measure.work(problem.model)
+    affordable = min(DISTINCT.listing_work, visits_left(run, DISTINCT.listing_share))
+    every = removals_up_to(problem, affordable / each)
     work = DISTINCT.scoring_work if every is None else affordable / len(every)
     worlds = affordable_worlds(
         problem, min(work, 10 * DISTINCT.scoring_work), 1 << 16, run.key("top")
@@ -83,7 +86,8 @@ class _Register:
         rivals = [self._first, *self._others]
         damages = self.damages(rivals)
         order = np.argsort(-damages, kind="stable")
-        leader = order[0] if damages[order[0]] > damages[0] * (1 + self._margin) > 0 else 0
+        first, worst = float(damages[0]), float(damages[order[0]])
+        leader = order[0] if first > 0 and worst > first * (1 + self._margin) else 0
         chosen = [rivals[leader]]
         for at in order[damages[order] > 1e-9 * abs(damages[leader])].tolist():
             if len(chosen) == self.count:

@@ -11,7 +11,7 @@ from weakspot.arrays import Floats, Integers
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
-from weakspot.search.common.exhaustive.removals import full_removals, most_removals
+from weakspot.search.common.exhaustive.removals import removals_up_to
 from weakspot.search.common.scores import Incumbent, Scorer, affordable_worlds
 from weakspot.search.common.starts import agreeing_with_best
 from weakspot.search.local.moves import LocalSearch
@@ -149,9 +149,8 @@ def _list_removals(problem: Problem, allowance: Allowance) -> list[Integers] | N
     model, measure = problem.model, problem.measure
     worlds = 2 ** (7 if measure.is_noisy(model) else min(len(model.uncertain), 7))
     most = max(1, min(LOCAL.most_listed, _work(allowance) / 4 / worlds / measure.work(model)))
-    if most_removals(problem) > 30 * most or (removals := full_removals(problem)) is None:
-        return None
-    return [row[row >= 0] for row in removals] if len(removals) <= most else None
+    removals = removals_up_to(problem, most)
+    return None if removals is None else [row[row >= 0] for row in removals]
 
 
 def _work(allowance: Allowance) -> float:

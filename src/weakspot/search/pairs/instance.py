@@ -13,7 +13,7 @@ from weakspot.arrays import Integers
 from weakspot.kernels.graph import Graph, Sample, pack_worlds
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
-from weakspot.runtime.memory import total_memory
+from weakspot.runtime.executor import total_memory
 from weakspot.search.common.cuts.cutter import FlowNetwork
 from weakspot.search.pairs.coarsening import Coarsening, coarsen
 from weakspot.search.pairs.parameters import POPULATION, WIDE

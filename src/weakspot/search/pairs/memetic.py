@@ -20,19 +20,6 @@ from weakspot.search.pairs.parameters import FEW, TIME, WIDE
 from weakspot.search.pairs.path_counts import grow_by_paths
 from weakspot.search.pairs.population import Population
 
-_TINY, _SMALL = 64, 400
-"""The most nodes and links at which a brief search, and a whole one, looks for an exact route."""
-
-
-def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
-    """Return the optimum if measuring every removal is quick, else what the heuristics find."""
-    if problem.model.element_count <= (_TINY if effort < 1 else _SMALL) and len(problem.candidates):
-        from weakspot.search.common.exhaustive.optimum import solve_if_quick
-
-        if (answer := solve_if_quick(problem, run, effort)) is not None:
-            return answer
-    return search_pairs(problem, start, run, effort)
-
 
 def search_pairs(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     """Return what the heuristics find against undirected pairs."""

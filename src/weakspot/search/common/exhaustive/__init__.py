@@ -2,5 +2,6 @@
 
 `one_pass` serves networks with few worlds: it scores all last elements of a removal at once.
 `optimum` measures each removal exactly by other means, or solves the integer program over every
-world (MIP_F of Dinh and Thai, 2015). `removals` lists what is to be tried.
+world (MIP_F of Dinh and Thai, 2015). `removals` lists what is to be tried, and `gate`
+decides whether a default search takes one of these routes.
 """

@@ -24,7 +24,8 @@ PROGRAM_COINS = 10
 PROGRAM_REMOVALS = 2e10
 """The program takes at most this many uncertain coins, and this many possible removals."""
 
-_QUICK_WORK, _QUICK_REMOVALS = 2e8, 5000
+_QUICK_WORK = VISITS_PER_SECOND
+"""If exact means take more than a second, the quicker routes are tried first."""
 _JOB_WORK = 1e7
 _CALL_WORK = 5e4  # What it costs to ask for one exact mean, however small.
 _PROGRAM_SECONDS = 60
@@ -43,28 +44,19 @@ def solve(problem: Problem, run: Run) -> Answer:
     if (removals := full_removals(problem)) is not None:
         if len(removals) == 1:
             return Answer(removals[0][removals[0] >= 0], optimal=True)
-        work, batches = _plan(problem, removals, run)
+        work, batches = plan_exact_means(problem, removals, run)
     if work > _QUICK_WORK and _suits_program(problem):
         return _by_program(problem, run)
     if work > _QUICK_WORK and (tried := try_every_removal(problem, run, min(work, MOST_WORK))):
         return tried if tried.optimal else replace(tried, notes=(_UNFINISHED,))
     if removals is None or batches is None or work > MOST_WORK:
         raise InputError(_refusal(problem, removals))
-    return _lowest(problem, removals, batches, run)
+    return lowest_of(problem, removals, batches, run)
 
 
-def solve_if_quick(problem: Problem, run: Run, effort: float) -> Answer | None:
-    """Return the optimum if measuring every removal takes no longer than a search would."""
-    if most_removals(problem) > _QUICK_REMOVALS or (removals := full_removals(problem)) is None:
-        return None
-    work, batches = _plan(problem, removals, run)
-    affordable = run.seconds_left * VISITS_PER_SECOND / 4 if run.limited else effort * _QUICK_WORK
-    if work > min(affordable, _QUICK_WORK):
-        return None
-    return replace(_lowest(problem, removals, batches, run), seconds=work / VISITS_PER_SECOND)
-
-
-def _plan(problem: Problem, removals: Integers, run: Run) -> tuple[float, Iterator[Floats]]:
+def plan_exact_means(
+    problem: Problem, removals: Integers, run: Run
+) -> tuple[float, Iterator[Floats]]:
     """Return the work of measuring all removals, and their values in batches, not yet computed."""
     model, measure = problem.model, problem.measure
     each = _CALL_WORK + 10 * measure.work(model)
@@ -97,7 +89,7 @@ def _enumerated(problem: Problem, removals: Integers, run: Run) -> Iterator[Floa
         yield np.array([value])
 
 
-def _lowest(problem: Problem, removals: Integers, batches: Iterator[Floats], run: Run) -> Answer:
+def lowest_of(problem: Problem, removals: Integers, batches: Iterator[Floats], run: Run) -> Answer:
     """Return the removal of lowest value, or of those reached when time runs out."""
     best, least, done = problem.top_degree(), math.inf, 0
     with run.interruptible():

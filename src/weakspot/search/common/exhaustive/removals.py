@@ -11,6 +11,8 @@ from weakspot.problem import Problem
 
 MOST_REMOVALS = 3_000_000
 _MOST_ENTRIES = 10 * MOST_REMOVALS
+_LOOSEST_COUNT = 30
+"""With unequal costs, `most_removals` can be this many times too high, so a list is still tried."""
 
 
 def most_removals(problem: Problem) -> float:
@@ -40,6 +42,14 @@ def full_removals(problem: Problem) -> Integers | None:
         return None
     entries = itertools.chain.from_iterable(itertools.combinations(candidates.tolist(), size))
     return np.fromiter(entries, np.int64).reshape(-1, size)
+
+
+def removals_up_to(problem: Problem, most: float) -> Integers | None:
+    """Return what `full_removals` does, if there are at most `most` of them."""
+    if most_removals(problem) > _LOOSEST_COUNT * most:
+        return None
+    removals = full_removals(problem)
+    return removals if removals is not None and len(removals) <= most else None
 
 
 def affordable_sets(

@@ -1,0 +1,161 @@
+"""The one policy for scoring what a removal leaves, where the figure is reported to a user.
+
+- The worlds come from the stream "score", which no search draws from. Removals that are scored in
+  one run meet the same worlds.
+- A figure is exact wherever that is cheap.
+- An accuracy that the user asked for is not cut short by the time limit. If it would take hours,
+  the figure is an ordinary estimate, with a note.
+- After Ctrl-C, now or earlier, each figure still gets a moment of sampling, with a note.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from weakspot.arrays import Integers
+from weakspot.errors import InputError
+from weakspot.estimate.accuracy import Accuracy
+from weakspot.estimate.exact.mean import (
+    CHEAP_WORK,
+    SWEEP_WORK,
+    exact_figures,
+    exact_mean,
+    swept_remains,
+)
+from weakspot.estimate.probes import Probe, Remains
+from weakspot.estimate.sampled.interval import estimate, estimate_from
+from weakspot.estimate.sampled.survey import survey
+from weakspot.measures.base import Measure
+from weakspot.results.estimate import Estimate
+from weakspot.runtime.allowance import VISITS_PER_SECOND, visits_left
+from weakspot.runtime.run import Halt, Run
+from weakspot.worlds.model import Model
+
+Scores = TypeVar("Scores")
+
+
+@dataclass(frozen=True)
+class ScoringParameters:
+    """How much is spent on reported figures. Work is in visits to a node or link."""
+
+    moment: float = 0.04
+    """The seconds of sampling that a figure gets after Ctrl-C."""
+    kept_share: float = 0.04
+    most_kept: float = 1.0
+    least_kept: float = 0.05
+    """Scoring gets this share of a time limit, up to `most_kept` seconds, plus `least_kept`."""
+    serial_worlds: int = 60
+    parallel_worlds: int = 120
+    """On top of that comes the time for this many worlds on one worker, and shared among all."""
+    most_share: float = 0.5
+    """Scoring never takes more than this share of a time limit away from the search."""
+    fewest_side_worlds: int = 32
+    """A figure beside the main one is sampled on at least this many worlds."""
+    fewest_common_worlds: int = 4
+    most_common_worlds: int = 16384
+    """The range of the worlds on which the many removals of a curve are scored together."""
+    exact_share: float = 0.1
+    """Those removals go through all worlds instead, if that takes this share of their work."""
+    exact_time_share: float = 0.25
+    """An exact figure cannot stop halfway, so it may take only this share of the time left."""
+    exact_work_each: float = 1e6
+    most_exact_elements: int = 30_000
+    """On a network of up to this size, each of them first gets this much work to be exact."""
+
+
+SCORING = ScoringParameters()
+
+
+def scoring_seconds(model: Model, measure: Measure, run: Run) -> float:
+    """Return how much of a time limit to keep back for scoring and explaining."""
+    if not run.limited:
+        return 0.0
+    worlds = SCORING.serial_worlds + SCORING.parallel_worlds / run.executor.workers
+    wanted = min(SCORING.kept_share * run.seconds_left, SCORING.most_kept) + SCORING.least_kept
+    wanted += worlds * measure.work(model) / VISITS_PER_SECOND
+    return min(wanted, SCORING.most_share * run.seconds_left)
+
+
+@dataclass(frozen=True)
+class FreshScorer:
+    """Scores models from which a removal has been taken, and collects what a user must be told."""
+
+    run: Run
+    accuracy: Accuracy = field(default_factory=Accuracy)
+    notes: list[str] = field(default_factory=list)
+
+    def main_figure(self, model: Model, measure: Measure, share: float) -> Estimate:
+        """Return a mean as accurately as the user asked, or else in a share of the time left."""
+        if self.accuracy != Accuracy() and not self.run.halt.is_set():
+            try:
+                with self.run.interruptible():
+                    unlimited = replace(self.run, deadline=math.inf)
+                    return self.accuracy.estimate(model, measure, unlimited)
+            except InputError as refusal:
+                self._note(f"{refusal} The figure is an estimate instead.")
+        return self.figure(model, measure, share)
+
+    def figure(self, model: Model, measure: Measure, share: float) -> Estimate:
+        """Return a mean to the default accuracy, in a share of the time left."""
+        return self.to_the_end(partial(estimate, model, measure), share)
+
+    def to_the_end(self, scoring: Callable[[Run], Scores], share: float) -> Scores:
+        """Score in a share of the time left. If Ctrl-C interrupts, score again in a moment."""
+        if not self.run.halt.is_set():
+            with self.run.interruptible():
+                return scoring(self._step(share))
+        return scoring(self._step(share))
+
+    def side_figure(self, model: Model, measure: Measure, worlds: float, share: float) -> Estimate:
+        """Return one of many lesser means: exactly if that is cheap, else from some worlds."""
+        step = self._step(share)
+        most = visits_left(step, SCORING.exact_time_share)
+        work, sweep_work = min(most, CHEAP_WORK), min(most, SWEEP_WORK)
+        if mean := exact_figures(model, measure, step, work, sweep_work):
+            return Estimate.exactly(mean.value)
+        return estimate_from(model, measure, step, int(max(worlds, SCORING.fewest_side_worlds)))
+
+    def _step(self, share: float) -> Run:
+        """Return the run for one figure: a share of the time left, or a moment after Ctrl-C."""
+        if not self.run.halt.is_set():
+            return self.run.within(share * self.run.seconds_left)
+        self._note("After Ctrl-C, the figures were scored on few worlds.")
+        return replace(self.run, halt=Halt(), deadline=math.inf).within(SCORING.moment)
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+
+def common_figures(
+    model: Model, measure: Measure, removals: list[Integers], run: Run, work: float
+) -> list[Estimate]:
+    """Return what each of many removals leaves, for about `work` visits in all."""
+    names = [np.sort(removal).tobytes() for removal in removals]
+    pending, known = dict(zip(names, removals, strict=True)), {}
+    if swept := swept_remains(model, measure, removals, run):
+        return [Estimate.exactly(value) for value in swept]
+    if model.element_count <= SCORING.most_exact_elements:
+        for name, removal in list(pending.items()):
+            if run.seconds_left == 0:
+                break
+            value = exact_mean(model.without(removal), measure, run, SCORING.exact_work_each)
+            if value is not None:
+                known[name] = Estimate.exactly(value)
+                del pending[name]
+    if pending:
+        probe = Remains(model, measure, tuple(pending.values()))
+        known.update(zip(pending, column_figures(probe, run.branch("score"), work), strict=True))
+    return [known[name] for name in names]
+
+
+def column_figures(probe: Probe, run: Run, work: float) -> list[Estimate]:
+    """Return the mean of each column of a probe, for about `work` visits in all."""
+    worlds = np.clip(work / probe.work, SCORING.fewest_common_worlds, SCORING.most_common_worlds)
+    exact_work = min(SCORING.exact_share * work, visits_left(run, SCORING.exact_time_share))
+    found = survey(probe, run, int(worlds), exact_work=exact_work, stage="Scoring")
+    return [found[column] for column in range(len(found))]

@@ -1,0 +1,68 @@
+"""The one decision whether a default search tries every removal, and by which route."""
+
+from dataclasses import dataclass, replace
+
+from weakspot.problem import Answer, Problem
+from weakspot.runtime.allowance import VISITS_PER_SECOND
+from weakspot.runtime.run import Run
+from weakspot.search.common.exhaustive.one_pass import try_every_removal
+from weakspot.search.common.exhaustive.removals import removals_up_to
+
+
+@dataclass(frozen=True)
+class GateParameters:
+    """How long a default search may try every removal, in seconds of one core."""
+
+    seconds: float = 3.0
+    """The limit for the route by one pass. More proves larger cases, slower than a search."""
+    seconds_for_two: float = 30.0
+    """The limit for two certain losses, which operators must have right (the N − 2 criterion)."""
+    share: float = 0.5
+    """The share of a time limit that is planned for. The rest is for the heuristics."""
+    overrun: float = 1.5
+    """On a slow machine, the trial is broken off after this many times its share."""
+    exact_seconds: float = 1.0
+    """The limit for the route that takes an exact mean of each removal."""
+    exact_share: float = 0.25
+    """The share of a time limit that the route by exact means may take."""
+    most_exact_removals: int = 5000
+    most_elements: int = 400
+    """On a larger network, even laying out a sweep takes longer than a search."""
+    most_elements_if_brief: int = 64
+    """The same limit for a search that has only a share of the usual effort."""
+
+
+GATE = GateParameters()
+
+
+def try_all_if_quick(problem: Problem, run: Run, effort: float) -> Answer | None:
+    """Return the best of all removals, or None if trying them takes longer than a search.
+
+    The answer is not `optimal` if the deadline or Ctrl-C came first.
+    """
+    return _by_one_pass(problem, run, effort) or _by_exact_means(problem, run, effort)
+
+
+def _by_one_pass(problem: Problem, run: Run, effort: float) -> Answer | None:
+    is_two_certain = problem.budget < 3 * problem.cheapest and not len(problem.model.uncertain)
+    seconds = GATE.seconds_for_two if effort >= 1 and is_two_certain else effort * GATE.seconds
+    if run.limited:
+        seconds = min(GATE.share * run.seconds_left * run.executor.workers, GATE.seconds_for_two)
+    trying = run.within(GATE.overrun * GATE.share * run.seconds_left)
+    return try_every_removal(problem, trying, seconds * VISITS_PER_SECOND)
+
+
+def _by_exact_means(problem: Problem, run: Run, effort: float) -> Answer | None:
+    most = GATE.most_elements_if_brief if effort < 1 else GATE.most_elements
+    is_small = problem.model.element_count <= most and len(problem.candidates) > 0
+    if not (is_small and problem.measure.allows_frontier):
+        return None
+    if (removals := removals_up_to(problem, GATE.most_exact_removals)) is None:
+        return None
+    from weakspot.search.common.exhaustive.optimum import lowest_of, plan_exact_means
+
+    work, batches = plan_exact_means(problem, removals, run)
+    seconds = GATE.exact_share * run.seconds_left if run.limited else effort * GATE.exact_seconds
+    if work > min(seconds, GATE.exact_seconds) * VISITS_PER_SECOND:
+        return None
+    return replace(lowest_of(problem, removals, batches, run), seconds=work / VISITS_PER_SECOND)
