@@ -1,10 +1,14 @@
 """`critical --top` lists different weak spots, not variations of the worst."""
 
 import networkx as nx
+import numpy as np
 import pytest
+from small_problems import new_run, problem_of
 
 import weakspot
 from weakspot import InputError
+from weakspot.problem import Answer
+from weakspot.search.drivers.distinct import distinct_losses
 
 
 def towns(sizes, lanes):
@@ -49,3 +53,10 @@ def test_a_short_list_says_why():
 def test_refusals(options):
     with pytest.raises(InputError, match="--top"):
         weakspot.critical(nx.path_graph(4), probability=1, **{"top": 2, **options})
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_harmless_optimum_on_sampled_worlds_raises_no_warning():
+    problem = problem_of(weakspot.read(nx.complete_graph(12), probability=0.999), 1, "links")
+    first = Answer(np.array([12]), optimal=True)
+    assert [loss.tolist() for loss in distinct_losses(problem, first, 3, new_run())] == [[12]]

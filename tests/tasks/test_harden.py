@@ -118,7 +118,10 @@ def test_ctrl_c_gives_the_best_plan_so_far(stage):
         weakspot.harden(barbell(), "protect", 3, 1, seed=1, progress=press)
     result = caught.value.result
     assert result.interrupted
-    assert "Interrupted" in str(result)
+    text = " ".join(str(result).split())
+    assert "Interrupted" in text
+    assert "Spend nothing" not in text
+    assert "time limit" not in text.replace("-", " ")
     assert len(result.changes) == 3 or stage != "Attacking the plan"
     assert len(result.worst_after.removed_nodes) == 1
 

@@ -116,7 +116,7 @@ def critical(
         answer = _choose(problem, beta, solve, choosing if top else searching)
         listed = distinct_losses(problem, answer, top, searching) if top else [answer.removal]
         removal, limit, notes = _by_degree(problem, listed[0]), None, answer.notes
-        notes += doubts(answer, timed=run.limited)
+        notes += () if run.halt.is_set() else doubts(answer, timed=run.limited)
         if beta is not None:
             problem = replace(problem, budget=problem.cost(removal))
         if bound_method and not run.halt.is_set():

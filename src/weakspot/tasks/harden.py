@@ -116,8 +116,9 @@ def harden(
     improved = offer.applied(network, decision.after.plan)
     worst = None if k is None else decision.after.removal
     notes += question.measure_of(improved).notes(improved, worst)
-    notes += decision.notes
-    notes += accuracy.shortfall(figures.after, timed_out=time_limit is not None)
+    if not interrupted:  # These notes would blame the time limit for what Ctrl-C cut short.
+        notes += decision.notes
+        notes += accuracy.shortfall(figures.after, timed_out=time_limit is not None)
     result = Hardening(
         network=network,
         notes=tuple(dict.fromkeys(notes)),

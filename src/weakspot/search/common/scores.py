@@ -12,6 +12,7 @@ from weakspot.measures.base import Measure
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.common.starts import StartBoard
 from weakspot.worlds.worldset import MOST_HELD_COINS, WorldSet
 
 # Work is counted in visits to a node or link.
@@ -67,8 +68,12 @@ class Incumbent:
 
     def __init__(self, scorer: Scorer, first: Integers) -> None:
         self._scorer, self.best, self.value = scorer, first, math.inf
-        self.starts: list[float] = []
-        """What each independent start reached."""
+        self.board = StartBoard()
+
+    def begin(self, removals: Sequence[Integers]) -> None:
+        """Score the first removals, and the intact network for the board."""
+        self.enter(removals)
+        self.board.intact = float(self._scorer([self.best[:0]])[0])
 
     def enter(self, removals: Sequence[Integers], allowance: Allowance | None = None) -> Floats:
         """Score some removals, and return their scores. Of equal ones, the earliest stays."""

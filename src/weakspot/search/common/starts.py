@@ -1,21 +1,48 @@
-"""How sure a search is: the independent starts that came close to its answer."""
+"""How sure a search is: the board of its independent starts, and the one rule for agreement."""
 
-from collections.abc import Sequence
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from weakspot.problem import Answer
 from weakspot.spelling import option
 
+
+class Tolerance(NamedTuple):
+    """How much more than the best removal a start may leave, and still agree with it.
+
+    Both limits must hold. Where little is lost, any removal leaves nearly as much as the best, even
+    the empty one. Where little is left, any fair removal does nearly as much damage.
+    """
+
+    of_remainder: float = math.inf
+    """The limit as a share of what the best removal leaves."""
+    of_damage: float = math.inf
+    """The limit as a share of what the best removal takes."""
+
+
+AGREEMENT = Tolerance(of_remainder=0.01, of_damage=0.01)
+"""The tolerance behind every count that a user sees. A search may end early by one of its own."""
+
 _CONVINCING = 3
-"""So many agreeing starts need no warning, however many others fell short."""
-
-AGREEMENT = 0.01
-"""A start agrees with the answer if it is within this share of it."""
+"""With this many agreeing starts there is no warning, however many others fell short."""
 
 
-def agreeing_with_best(values: Sequence[float], best: float | None = None) -> int:
-    """Return how many values are close to the best, which is the lowest unless it is given."""
-    best = min(values, default=0.0) if best is None else best
-    return sum(value <= best + AGREEMENT * abs(best) for value in values)
+@dataclass
+class StartBoard:
+    """What each independent start of a search left, all scored on the same worlds."""
+
+    intact: float = math.inf
+    """What the empty removal leaves on those worlds; infinite if the scores are costs."""
+    scores: list[float] = field(default_factory=list)
+
+    def agreeing(self, best: float, tolerance: Tolerance = AGREEMENT) -> int:
+        """Return how many starts agree with a removal that leaves `best`."""
+        if not math.isfinite(best):
+            return 0
+        limits = zip(tolerance, (abs(best), max(0.0, self.intact - best)), strict=True)
+        margin = min((share * of for share, of in limits if max(share, of) < math.inf), default=0)
+        return sum(score <= best + margin for score in self.scores)
 
 
 def doubts(answer: Answer, *, timed: bool) -> tuple[str, ...]:
@@ -28,7 +55,7 @@ def doubts(answer: Answer, *, timed: bool) -> tuple[str, ...]:
     if answer.starts > 1:
         cause = (
             f"Only {answer.agreeing} of {answer.starts} independent starts came within "
-            f"{AGREEMENT:.0%} of this answer"
+            f"{AGREEMENT.of_damage:.0%} of this answer"
         )
     remedy = f"a longer {option('--time-limit')}" if timed else option("--time-limit", 120)
     return (f"{cause}, so a worse loss may exist. Try {remedy}, and another {option('--seed')}.",)

@@ -10,7 +10,7 @@ from weakspot.kernels.anneal_division import REMOVED, new_division, put_back, re
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
-from weakspot.search.common.starts import agreeing_with_best
+from weakspot.search.common.starts import StartBoard
 from weakspot.search.largest.contraction import Contraction
 from weakspot.search.largest.decycling import return_order
 from weakspot.search.largest.parameters import DIVISION
@@ -38,6 +38,7 @@ def reach(
     seconds, cores = DIVISION.first_sweeps * sweep_seconds(problem.model), allowance.cores(run)
     fresh: list[Integers] = []
     continued: list[Integers] = []
+    board = StartBoard()
     with run.interruptible():
         while not fresh or not allowance.exhausted:
             run.progress("Searching", allowance.done)
@@ -55,13 +56,17 @@ def reach(
                 (fresh if job.start is None else continued).append(found)
             allowance.spend(seconds)
             seconds *= 2
-            agreeing = agreeing_with_best([problem.cost(removal) for removal in fresh])
+            board.scores = [problem.cost(removal) for removal in fresh]
+            agreeing = board.agreeing(min(board.scores))
             if is_last or (agreeing >= DIVISION.agreeing and not allowance.timed):
                 break
     best = min([*fresh, *continued, problem.candidates], key=problem.cost)
-    agreeing = agreeing_with_best([problem.cost(found) for found in fresh], problem.cost(best))
+    agreeing = board.agreeing(problem.cost(best))
     return Answer(
-        best, starts=len(fresh), agreeing=agreeing, seconds=allowance.seconds - allowance.left
+        best,
+        starts=len(board.scores),
+        agreeing=agreeing,
+        seconds=allowance.seconds - allowance.left,
     )
 
 

@@ -13,7 +13,6 @@ from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
 from weakspot.search.common.exhaustive.removals import removals_up_to
 from weakspot.search.common.scores import Incumbent, Scorer, affordable_worlds
-from weakspot.search.common.starts import agreeing_with_best
 from weakspot.search.local.moves import LocalSearch
 from weakspot.search.local.parameters import LOCAL
 from weakspot.search.pairs.memetic import search_pairs
@@ -59,7 +58,7 @@ def improve(
     worlds = affordable_worlds(problem, _work(allowance) / 200, 1 << 15, run.key("judge"))
     incumbent, optimal = Incumbent(Scorer(problem.measure, worlds, run), starts[0]), False
     with run.interruptible():
-        incumbent.enter(starts)
+        incumbent.begin(starts)
         if (everything := _list_removals(problem, allowance)) is not None:
             optimal = _try_all(problem, everything, incumbent, run, allowance)
         else:
@@ -67,8 +66,8 @@ def improve(
     return Answer(
         problem.take_best(guesses, incumbent.best),
         optimal=optimal,
-        starts=len(incumbent.starts) or None,
-        agreeing=agreeing_with_best(incumbent.starts, incumbent.value),
+        starts=len(incumbent.board.scores) or None,
+        agreeing=incumbent.board.agreeing(incumbent.value),
         seconds=allowance.seconds - allowance.left,
     )
 
@@ -122,7 +121,7 @@ def descend(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowan
             continue
         given, built = incumbent.best, _build(problem, scorer, run, allowance.part(0.15))
         for start, end in ((built, until / 2), (given, until)):
-            incumbent.starts.append(
+            incumbent.board.scores.append(
                 float(incumbent.enter([start, local.descend(start, end)]).min())
             )
 

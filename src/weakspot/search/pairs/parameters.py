@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from weakspot.search.common.starts import Tolerance
+
 
 @dataclass(frozen=True)
 class TimeParameters:
@@ -24,7 +26,7 @@ class TimeParameters:
     rounds_per_chain: int = 700
     """A round tries each removed vertex once. More settle each chain better, in fewer chains."""
     confirmations: int = 6
-    confirming_gap: float = 0.002
+    confirming: Tolerance = Tolerance(of_remainder=0.002, of_damage=0.02)
     """A default search ends once so many starts are this close. Fewer is quicker and less sure."""
 
 

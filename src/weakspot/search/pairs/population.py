@@ -12,7 +12,7 @@ from weakspot.arrays import Integers
 from weakspot.runtime import clock
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run, wait_for
-from weakspot.search.common.starts import AGREEMENT
+from weakspot.search.common.starts import StartBoard
 from weakspot.search.pairs.annealing import can_anneal, polish_worlds, reach, round_seconds
 from weakspot.search.pairs.chain import ChainJob, ChainKind, Individual, Schedule, run_chain
 from weakspot.search.pairs.instance import Instance, Scoring
@@ -40,8 +40,8 @@ class Population:
         """Whether partitions lost a trial, though swaps are short of time."""
         self.met: dict[bytes, Integers] = {}
         """Every removal that was ever entered."""
-        self._first_worlds, self._intact = self.worlds, math.inf
-        self._starts: list[float] = []
+        self._first_worlds = self.worlds
+        self._board = StartBoard()
         """What each fresh start reached, on the first worlds."""
         self._with_cuts: list[Individual] = []
         self.random = np.random.default_rng(run.key("breeding"))
@@ -75,7 +75,7 @@ class Population:
     @property
     def stake(self) -> float:
         """The smaller of what the best removal leaves and what it takes."""
-        return min(self.members[0].score, self._intact - self.members[0].score)
+        return min(self.members[0].score, self._board.intact - self.members[0].score)
 
     @property
     def cuts(self) -> tuple[frozenset[int], ...]:
@@ -86,20 +86,15 @@ class Population:
     @property
     def has_settled(self) -> bool:
         """Whether so many fresh starts agree that a search without a time limit may end."""
-        agreeing = self._agreeing(self.members[0].score, TIME.confirming_gap)
+        agreeing = self._board.agreeing(self.members[0].score, TIME.confirming)
         return not self.allowance.timed and agreeing >= TIME.confirmations
 
     def agreement(self) -> tuple[int, int]:
         """Return the number of fresh starts, and of those that agree with the best removal."""
         best = self.members[0].score
-        if self._starts and self.worlds is not self._first_worlds:
+        if self._board.scores and self.worlds is not self._first_worlds:
             best = self.instance.score(self._first_worlds, self.members[0].removal)
-        return len(self._starts), self._agreeing(best, AGREEMENT)
-
-    def _agreeing(self, best: float, gap: float) -> int:
-        # Where little is lost, any removal leaves nearly as much, so the loss must agree too.
-        margin = gap * min(best, 10 * max(0.0, self._intact - best))
-        return sum(score <= best + margin for score in self._starts)
+        return len(self._board.scores), self._board.agreeing(best)
 
     def shorten(self, seconds: float) -> None:
         """Leave at most this much of the allowance."""
@@ -130,7 +125,7 @@ class Population:
 
     def begin(self, removals: Sequence[Integers]) -> None:
         """Score the intact network, and enter the first removals."""
-        self._intact = self.instance.score(self.worlds, removals[0][:0])
+        self._board.intact = self.instance.score(self.worlds, removals[0][:0])
         self.enter(removals)
 
     def enter(self, removals: Sequence[Integers]) -> None:
@@ -184,7 +179,7 @@ class Population:
         if meanwhile is None:
             self.allowance.spend(waves * max((member.seconds for member in found), default=0.0))
         self._admit(found)
-        self._starts += [member.score for member in found if member.fresh]
+        self._board.scores += [member.score for member in found if member.fresh]
         self._with_cuts += [member for member in found if member.cuts]
         self._with_cuts = sorted(self._with_cuts, key=lambda each: each.score)[
             : 2 * POPULATION.size

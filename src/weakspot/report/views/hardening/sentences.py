@@ -16,13 +16,15 @@ def advice(result: Hardening) -> str:
     if not result.changes:
         if result.optimal:
             return "Spend nothing: no change within the budget helps."
+        if result.interrupted:
+            return "The search ended before it had a plan. That does not mean that no change helps."
         return "Spend nothing: no change within the budget was found to help."
     names = words.listing([change.element.name for change in result.changes])
     price = ""
     if is_priced(result):
         price = f" for {words.number(result.cost)} of the budget of {words.number(result.spend)}"
     text = f"{result.by.capitalize()} {size(result)}{price}: {names}."
-    if not is_priced(result) and result.cost < result.spend:
+    if not (is_priced(result) or result.interrupted) and result.cost < result.spend:
         more = "More would not help" if result.optimal else "More were not found to help"
         text += f" {more}."
     return text
@@ -100,7 +102,8 @@ def certainty(result: Hardening) -> str:
     """Say what is proven of the plan and of the attack on it."""
     if result.interrupted:
         warning = "" if result.k is None else " It was attacked only briefly, so it may do worse."
-        return f"Interrupted: this is the best plan found so far.{warning}"
+        so_far = f": this is the best plan found so far.{warning}" if result.changes else "."
+        return f"Interrupted{so_far}"
     plan = "The plan is proven optimal" if result.optimal else "The plan is the best found"
     if result.k is None:
         return f"{plan}." if result.optimal else f"{plan}; it is not proven optimal."

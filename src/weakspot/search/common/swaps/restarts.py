@@ -11,7 +11,7 @@ from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
 from weakspot.search.common.scores import Scorer, affordable_worlds
-from weakspot.search.common.starts import AGREEMENT
+from weakspot.search.common.starts import AGREEMENT, StartBoard, Tolerance
 from weakspot.search.common.swaps.parameters import RESTARTS
 
 
@@ -38,7 +38,7 @@ def search_from_starts(
     results = _Results(problem, search, run, allowance)
     kept, seconds = RESTARTS.polish_share * allowance.left, first_seconds
     is_certain, cores = len(problem.model.uncertain) == 0, allowance.cores(run)
-    close = RESTARTS.close[0] if is_certain else RESTARTS.close[1]
+    close = Tolerance(of_damage=RESTARTS.close[0] if is_certain else RESTARTS.close[1])
     with run.interruptible():
         results.enter([*given, problem.top_degree(), problem.candidates[:0]])
         going_on = results.ranked()[:1] if given else []
@@ -48,7 +48,7 @@ def search_from_starts(
             results.play(starts, left if is_last else seconds, polishing=False)
             if not allowance.timed and results.agreeing(close) >= RESTARTS.agreeing:
                 # Starts that end alike on different worlds leave nothing for more worlds to settle.
-                settled = is_certain or results.agreeing(0) >= RESTARTS.agreeing
+                settled = is_certain or results.agreeing(Tolerance(0, 0)) >= RESTARTS.agreeing
                 kept = 0 if settled else min(kept, seconds)
                 break
             if is_last:
@@ -61,8 +61,8 @@ def search_from_starts(
     return Answer(
         best,
         optimal=results.lowest == 0 and measure.ceiling(problem.model.without(best)) == 0,
-        starts=len(results.independent),
-        agreeing=results.agreeing(AGREEMENT),
+        starts=len(results.board.scores),
+        agreeing=results.agreeing(),
         others=tuple(others[: RESTARTS.others]),
         seconds=allowance.seconds - allowance.left,
     )
@@ -84,8 +84,7 @@ class _Results:
         self._scorer = Scorer(problem.measure, worlds, run)
         self._values: dict[tuple[int, ...], float] = {}
         self._jobs = 0
-        self.independent: list[float] = []
-        """What each independent start left."""
+        self.board = StartBoard()
 
     @property
     def lowest(self) -> float:
@@ -97,11 +96,10 @@ class _Results:
         names = sorted(filter(None, self._values), key=self._values.__getitem__)
         return [np.array(name, np.int64) for name in names]
 
-    def agreeing(self, share: float) -> int:
-        """Return how many independent starts came within a share of the best one's loss."""
-        if not np.isfinite(loss := self._values.get((), np.inf) - self.lowest):
-            return 0
-        return sum(value <= self.lowest + share * max(0.0, loss) for value in self.independent)
+    def agreeing(self, tolerance: Tolerance = AGREEMENT) -> int:
+        """Return how many independent starts agree with the best removal."""
+        self.board.intact = self._values.get((), math.inf)
+        return self.board.agreeing(self.lowest, tolerance)
 
     def seconds_to_search(self) -> float:
         """Return the time that is left, less that to score what a round finds."""
@@ -130,4 +128,4 @@ class _Results:
         self.enter([removal for removals in found for removal in removals])
         for job, removals in zip(jobs, found, strict=True):
             if job.given is None:
-                self.independent.append(self.enter(removals))
+                self.board.scores.append(self.enter(removals))
