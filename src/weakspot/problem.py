@@ -63,6 +63,8 @@ class Problem:
 
     def take_best(self, scores: Floats, start: Integers | None = None) -> Integers:
         """Spend the budget, or what `start` leaves of it, on the highest scores per unit cost."""
+        if start is not None and not self.measure.is_monotone:  # One more loss could help.
+            return start
         taken = [np.empty(0, np.int64) if start is None else start]
         available = self.costs <= self.max_cost
         available[taken[0]] = False
@@ -92,6 +94,8 @@ class Answer:
     """How many of those came within 1% of the answer."""
     others: tuple[Integers, ...] = ()
     """Further good removals that the search met, best first."""
+    least_left: float | None = None
+    """What every removal within the budget leaves at least, if the search has proven that."""
     seconds: float = 0.0
     """The counted work that it took, where a search keeps count."""
 

@@ -139,7 +139,8 @@ main()
     if outcome.returncode == 0:
         pytest.skip("this Polars does not ask for NumPy's version")
     assert outcome.returncode == 130
-    assert outcome.stderr.strip() in ("", "Interrupted.")
+    # Ctrl-C is held back during imports, so it may arrive once there is a result to print.
+    assert all(line.startswith(("Interrupted.", "Note: ")) for line in outcome.stderr.splitlines())
 
 
 def rest_of(screen):

@@ -136,7 +136,7 @@ def test_no_link_joins_two_colours(seed):
 
 
 def test_a_change_in_an_imported_kernel_changes_the_cache(monkeypatch):
-    before = {name: compiling._fingerprint(name) for name in ("swap", "forest")}
+    before = {name: compiling._fingerprint(name) for name in ("anneal_swaps", "forest")}
     read = compiling.Path.read_text
     monkeypatch.setattr(
         compiling.Path, "read_text", lambda path, **_: read(path) + "#" * (path.stem == "walk")
@@ -144,5 +144,5 @@ def test_a_change_in_an_imported_kernel_changes_the_cache(monkeypatch):
     compiling._fingerprint.cache_clear()
     after = {name: compiling._fingerprint(name) for name in before}
     compiling._fingerprint.cache_clear()
-    assert after["swap"] != before["swap"]
+    assert after["anneal_swaps"] != before["anneal_swaps"]
     assert after["forest"] == before["forest"]

@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 
 import brute
+import brute_grids
 import brute_measures
 import numpy as np
 import pytest
@@ -102,6 +103,22 @@ def test_the_searches_of_other_measures_give_the_local_result(client, options):
             for run in (new_run(4), Run(4, cluster))
         )
     assert (remote.removal.tolist(), remote.starts) == (local.removal.tolist(), local.starts)
+
+
+@pytest.mark.parametrize("measure", ["capacity", "dc-flow"])
+@pytest.mark.parametrize("certain", [0.0, 1.0])
+def test_the_measures_with_limits_give_the_local_result(client, measure, certain):
+    network = brute_grids.random_grid(2, 14, 24, certain=certain)
+    problem = problem_of(network, 3, "links", measure=choose_measure(measure, network))
+    with closing(Cluster(client)) as cluster:
+        local, remote = (
+            searches_for(problem).search(problem, None, run, 0.01 if measure == "dc-flow" else 0.1)
+            for run in (new_run(4), Run(4, cluster))
+        )
+    assert (remote.removal.tolist(), remote.optimal) == (local.removal.tolist(), local.optimal)
+    options = {"measure": measure, "samples": 100, "seed": 1}
+    here, there = (weakspot.evaluate(network, client=c, **options) for c in (None, client))
+    assert here.shedding == there.shedding
 
 
 def eventually(condition):

@@ -26,6 +26,9 @@ class Probe(ABC):
     is_jumpy: ClassVar[bool] = False
     """Whether a column that varies little can double or vanish in a rare world."""
 
+    is_loss: ClassVar[bool] = False
+    """Whether its columns are what a loss takes, which is below 0 if the loss helps."""
+
     @abstractmethod
     def values(self, worlds: Worlds) -> Floats:
         """Return one row per world."""
@@ -43,7 +46,8 @@ class Probe(ABC):
     @cached_property
     def limits(self) -> tuple[float, float]:
         """The range of the means."""
-        return 0.0, self.measure.ceiling(self.model)
+        ceiling = self.measure.ceiling(self.model)
+        return (-ceiling if self.is_loss and not self.measure.is_monotone else 0.0), ceiling
 
     @property
     def job_size(self) -> int:

@@ -26,7 +26,7 @@ class SingleEffects(Probe):
     cases: tuple[Case, ...]
     effects: Effects
 
-    is_jumpy = True
+    is_jumpy = is_loss = True
 
     def values(self, worlds: Worlds) -> Floats:
         """Return one column per element of each case."""

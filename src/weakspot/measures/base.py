@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers
-from weakspot.measures.effects import Effects, Recounts
+from weakspot.measures.effects import Effects, Recounts, recounted_repairs
 from weakspot.measures.service import Service
 from weakspot.network import Network
 from weakspot.results.measured import MeasuredFields, Wording
@@ -21,7 +21,7 @@ from weakspot.worlds.model import Model, Worlds
 
 
 class Measure(ABC):
-    """A number per world that is never negative and never falls when a coin comes up.
+    """A number per world that is never negative.
 
     A subclass is a frozen dataclass that sets `name` and `unit` and defines `values`. If it has
     options, or takes data from the network, it also defines `of` and `options`. All else has a
@@ -34,6 +34,10 @@ class Measure(ABC):
     """What is counted, for people: "connected pairs"."""
     wording: Wording = Wording()
 
+    is_monotone: ClassVar[bool] = True
+    """Whether it never falls when a coin comes up, so that no loss can help."""
+    sheds: ClassVar[bool] = False
+    """Whether it is the demand that is delivered within limits, of which some may be shed."""
     allows_csp: ClassVar[bool] = False
     """Whether the component sampling procedure estimates it."""
     allows_frontier: ClassVar[bool] = False
@@ -55,7 +59,11 @@ class Measure(ABC):
         return None
 
     def ceiling(self, model: Model) -> float:
-        """Return a value that no world exceeds."""
+        """Return a value that no world exceeds, whatever more is removed."""
+        return self.best_value(model)
+
+    def best_value(self, model: Model) -> float:
+        """Return the measure of the world in which everything is up that can be."""
         return float(self.values(model, model.best_world())[0])
 
     def is_noisy(self, model: Model) -> bool:
@@ -170,6 +178,11 @@ class Measure(ABC):
         each link to the network and measure again.
         """
         return None
+
+    def repair_gains(self, model: Model, worlds: Worlds, links: Integers) -> Floats:
+        """Return, per world and link, what that link would add if it worked where it does not."""
+        gains = self.link_gains(model, worlds, model.tails[links], model.heads[links])
+        return recounted_repairs(self, model, worlds, links) if gains is None else gains
 
     def service(self, model: Model) -> Service | None:
         """Return how to tell who is served, if the measure is a sum over nodes that are."""

@@ -67,3 +67,15 @@ class Recounts(Effects):
     def work(self, count: int) -> float:
         """Return the cost of one count per element."""
         return self.measure.work(self.model) * (count + 1)
+
+
+def recounted_repairs(measure: Measure, model: Model, worlds: Worlds, links: Integers) -> Floats:
+    """Return `Measure.repair_gains` by measuring each world again for each link that is down."""
+    gains, before = np.zeros((len(worlds.keys), len(links))), measure.values(model, worlds)
+    rows, columns = np.nonzero(~worlds.links[:, links])
+    for first in range(0, len(rows), model.batch_size):
+        row, column = (part[first : first + model.batch_size] for part in (rows, columns))
+        repaired = Worlds._make(part[row] for part in worlds)
+        repaired.links[np.arange(len(row)), links[column]] = True
+        gains[row, column] = measure.values(model, model.settle(repaired)) - before[row]
+    return gains

@@ -37,6 +37,10 @@ MEASURES = {
         "weakspot.measures.pairs:Pairs", "expected connected pairs", ("max_hops", "max_length")
     ),
     "supply": MeasureEntry("weakspot.measures.supply:Supply", "the demand that a supply reaches"),
+    "capacity": MeasureEntry(
+        "weakspot.measures.capacity:Capacity", "the demand that can be delivered within limits"
+    ),
+    "dc-flow": MeasureEntry("weakspot.measures.dc_flow:DcFlow", "the same under DC power flow"),
     "traffic": MeasureEntry(
         "weakspot.measures.traffic:CarriedTraffic", "the traffic that has a route"
     ),

@@ -16,6 +16,7 @@ from weakspot.kernels.rooted import NO_LINK, Commodities, mark_reached, new_sear
 from weakspot.kernels.served import mark_served, weigh_rows
 from weakspot.measures.base import Measure
 from weakspot.measures.delivery import Delivery
+from weakspot.measures.limits import has_limits
 from weakspot.measures.service import Service
 from weakspot.network import Network
 from weakspot.results.measured import Wording
@@ -183,6 +184,11 @@ class Supply(Delivery):
             "This is connectivity alone: one supply in reach serves any demand. Pressure, power "
             "flow, capacity and storage are not modelled, so real shortfalls can be larger."
         ]
+        if has_limits(network):
+            notes.append(
+                "The network has limits on its supplies or links. For the demand that cannot be "
+                f"delivered within them, use {option('--measure', 'capacity')}."
+            )
         if network.demands is None:
             stand_in = "counts 1" if network.node_weights is None else "counts by its weight"
             notes.append(

@@ -14,7 +14,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.geometry.surfaces import Surface
-from weakspot.planning.offers import Additions, NewLinks, typical
+from weakspot.planning.offers import Additions, NewLinks
 from weakspot.planning.parameters import LINKS
 
 _NEAREST = 48
@@ -54,8 +54,8 @@ class AllPairs(Additions):
         tails, heads = self.ends(changes)
         ones = np.ones(len(changes))
         lengths = self.distances.between(tails, heads) if self.distances else np.nan * ones
-        capacities, ids = self._capacity * ones, np.full(len(changes), "")
-        return NewLinks(tails, heads, self.probability * ones, lengths, capacities, ids)
+        usual, ids = np.nan * ones, np.full(len(changes), "")
+        return NewLinks(tails, heads, self.probability * ones, lengths, usual, usual, ids)
 
     def ends(self, changes: Integers) -> tuple[Integers, Integers]:
         """Return the tails and heads of the new links."""
@@ -158,7 +158,3 @@ class AllPairs(Additions):
 
         assert self.distances is not None
         return KDTree(self.distances.points[self._nodes])
-
-    @cached_property
-    def _capacity(self) -> float:
-        return typical(self.network.capacities)

@@ -64,7 +64,8 @@ def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFi
     if not gain.exact and apart.high - apart.low < gain.high - gain.low:
         gain = apart
     gains, shortfalls, worths = (rest[at * len(others) :] for at in range(3))
-    gain, gains, worths = _no_loss(gain), list(map(_no_loss, gains)), list(map(_no_loss, worths))
+    if question.unchanged.measure.is_monotone or not isinstance(question.offer, LinkOffer):
+        gain, gains, worths = _no_loss(gain), [*map(_no_loss, gains)], [*map(_no_loss, worths)]
     known = {(): (before, Estimate.exactly(0.0)), chosen.plan: (after, gain)}
     plans = [
         known.get(other.plan, (_less(after, shortfall), own))
@@ -154,17 +155,19 @@ class _Differences(Probe):
         offer, network, changes = question.offer, question.offer.network, as_plan([])
         if isinstance(offer, LinkOffer):
             changes = as_plan([*{change for case in cases for change in case.plan}])
-            numbers, zeros = as_array(changes), np.zeros(len(changes))
-            table = NewLinks(*offer.ends(numbers), offer.chances(numbers), zeros, zeros, zeros)
+            numbers, blank = as_array(changes), np.full(len(changes), np.nan)
+            table = NewLinks(
+                *offer.ends(numbers), offer.chances(numbers), blank, blank, blank, blank
+            )
             network = replace(network, link_ids=None, link_columns={}, routes=None)
-            carriers = ListedLinks(offer.network, zeros, table)
+            carriers = ListedLinks(offer.network, np.zeros(len(changes)), table)
             network = carriers.applied(network, tuple(range(len(changes))))
         model, measure = Model.of(network), question.measure_of(network)
         return cls(model, measure, question, changes, tuple(cases), firsts, seconds)
 
     def values(self, worlds: Worlds) -> Floats:
         values, open_rows = np.empty((len(worlds.keys), len(self.cases))), slice(None)
-        if self.question.k is None:
+        if self._skips_worlds:
             values[:], open_rows = self._undecided(worlds)  # type: ignore[assignment]
         some = Worlds._make(part[open_rows] for part in worlds)
         for column, case in enumerate(self.cases if len(some.keys) else ()):
@@ -174,7 +177,7 @@ class _Differences(Probe):
     @cached_property
     def work(self) -> float:
         share = 1.0
-        if self.question.k is None:
+        if self._skips_worlds:
             share = len(self._undecided(self.model.draw(0, 0, _PILOT_WORLDS))[1]) / _PILOT_WORLDS
         world = self.measure.work(self.model) + PLANNING.world_visits
         return world * (3 + share * len(self.cases)) + 4 * len(self.firsts)
@@ -184,6 +187,11 @@ class _Differences(Probe):
         model, measure = self._problems[self.changes].model, self._problems[self.changes].measure
         ceiling = measure.ceiling(model)
         return -ceiling, ceiling
+
+    @property
+    def _skips_worlds(self) -> bool:
+        """Whether each plan is known to lie between no change and all changes, in any world."""
+        return self.question.k is None and self.measure.is_monotone
 
     def _undecided(self, worlds: Worlds) -> tuple[Floats, Integers]:
         """Return the values with no change, and the worlds in which all changes would add to it."""

@@ -74,7 +74,7 @@ class LinkPlanner:
         """Return the changes that a round may make."""
         offer, changes = self._offer, self._offer.listed
         count, most = LINKS.shortlist, max(LINKS.most_listed, offer.network.link_count)
-        if not self._pool.question.has_shortcut:
+        if not self._pool.question.has_gains:
             count = most = LINKS.recounted
         if changes is None or len(changes) > most:
             good = rng.permutation(self._good)[:count]

@@ -160,6 +160,8 @@ class NewLinks(NamedTuple):
     lengths: Floats
     """In km; NaN where unknown."""
     capacities: Floats
+    reactances: Floats
+    """Where one of these is NaN, the link gets the median of the network's own."""
     ids: np.ndarray
     """Texts; empty where a link has none."""
 
@@ -183,7 +185,9 @@ class Additions(LinkOffer):
             heads=np.append(network.heads, new.heads),
             probabilities=np.append(network.probabilities, new.probabilities),
             link_costs=_longer(network.link_costs, np.full(count, self.removal_cost)),
-            capacities=_longer(network.capacities, new.capacities),
+            capacities=_longer_or_typical(network.capacities, new.capacities),
+            ratings=_longer_or_typical(network.ratings, new.capacities),
+            reactances=_longer_or_typical(network.reactances, new.reactances),
             link_lengths=_longer(network.link_lengths, new.lengths),
             link_ids=None if ids is None else (*ids, *map(str, new.ids)),
             link_columns={name: (*c, *[None] * count) for name, c in network.link_columns.items()},
@@ -240,3 +244,10 @@ def _priceless(costs: Floats | None, count: int, chosen: Integers) -> Floats | N
 
 def _longer(values: Floats | None, more: Floats) -> Floats | None:
     return None if values is None else np.append(values, more)
+
+
+def _longer_or_typical(values: Floats | None, more: Floats) -> Floats | None:
+    if values is None:
+        return None
+    usual = typical(values) if np.isfinite(values).any() else np.inf
+    return np.append(values, np.where(np.isnan(more), usual, more))

@@ -11,7 +11,15 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.measures.base import Measure
 from weakspot.network import Network
-from weakspot.planning.offers import Additions, LinkOffer, Offer, Plan, Protections, as_array
+from weakspot.planning.offers import (
+    Additions,
+    LinkOffer,
+    Offer,
+    Plan,
+    Protections,
+    Upgrades,
+    as_array,
+)
 from weakspot.planning.parameters import PLANNING
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND
@@ -81,11 +89,24 @@ class Question:
         visits = self.unchanged.measure.work(self.unchanged.model) + PLANNING.world_visits
         return visits / VISITS_PER_SECOND
 
+    @property
+    def has_gains(self) -> bool:
+        """Whether the gains of all changes come from the worlds of one plan."""
+        return self.has_shortcut or isinstance(self.offer, Upgrades)
+
+    def recounts(self, count: int) -> float:
+        """Return how often a world is measured again for the gains of `count` changes."""
+        if self.has_shortcut:
+            return 0.0
+        # An upgrade gains only in the worlds that have its link down.
+        down = 1 - self.unchanged.model.marginals.mean() if self.has_gains else 1
+        return count * float(down)
+
     def gains_seconds(self, count: int) -> float:
         """Return the counted work of finding what each of so many changes gains in one world."""
-        if not self.has_shortcut:
+        if not self.has_gains:
             return count * self.world_seconds
-        return 4 * self.world_seconds + count / VISITS_PER_SECOND
+        return (4 + self.recounts(count)) * self.world_seconds + count / VISITS_PER_SECOND
 
     @property
     def usual_seconds(self) -> float:

@@ -79,7 +79,7 @@ class PlanScorer:
 
         The changes are ascending, and none is in the plan.
         """
-        if not self.question.has_shortcut:
+        if not self.question.has_gains:
             return self.recounted_gains(plan, losses, changes, allowance)
         offer, problem = self._offer, self._problem(plan)
         gains, model = np.zeros((len(losses), len(changes))), problem.model
@@ -107,7 +107,7 @@ class PlanScorer:
 
     def gains_seconds(self, count: int) -> float:
         """Return the counted work of the gains of so many changes, under one loss."""
-        calls = 2 if self.question.has_shortcut else count
+        calls = 2 if self.question.has_gains else count
         return calls * PLANNING.call_seconds + self.size * self.question.gains_seconds(count)
 
     def _gains_in(
@@ -115,13 +115,14 @@ class PlanScorer:
     ) -> tuple[Floats, float]:
         """Return what each change adds to each world if its coin comes up, and a world's work."""
         offer, model, measure = self._offer, problem.model, problem.measure
-        gains = measure.link_gains(
-            model, worlds, *(e.astype(np.uint32) for e in offer.ends(changes))
-        )
-        assert gains is not None
-        work = 2 * (measure.work(model) + PLANNING.world_visits) + len(changes)
+        counts = 2 + self.question.recounts(len(changes))
+        work = counts * (measure.work(model) + PLANNING.world_visits) + len(changes)
         if not isinstance(offer, Upgrades):
-            return gains, work
+            tails, heads = (end.astype(np.uint32) for end in offer.ends(changes))
+            new_gains = measure.link_gains(model, worlds, tails, heads)
+            assert new_gains is not None
+            return new_gains, work
+        gains = measure.repair_gains(model, worlds, changes)
         if worlds.groups.size:
             gains *= model.settle(worlds._replace(links=np.ones_like(worlds.links))).links[
                 :, changes

@@ -5,9 +5,9 @@ from typing import Any
 
 from weakspot.network import Network
 from weakspot.results.base import Result
+from weakspot.results.element import link_ends
 from weakspot.results.estimate import Estimate
 from weakspot.results.measured import Measured
-from weakspot.results.removal import link_ends
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from weakspot.network import Network
-from weakspot.results.removal import link_ends
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,3 +51,8 @@ class Element:
             "position": self.position,
             "link_id": self.link_id,
         }
+
+
+def link_ends(network: Network, link: int) -> tuple[Hashable, Hashable]:
+    """Return the two nodes of a link."""
+    return network.nodes[network.tails[link]], network.nodes[network.heads[link]]

@@ -8,6 +8,7 @@ from weakspot.results.cut_off import CutOff
 from weakspot.results.estimate import Estimate
 from weakspot.results.explanation import Piece
 from weakspot.results.removal import RemovalResult
+from weakspot.results.shortage import Shedding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,8 @@ class Evaluation(RemovalResult):
     lone_nodes: int = 0
     risks: tuple[Risk, ...] = ()
     """The scenarios, hazard zones and shared-risk groups that cost most, costliest first."""
+    shedding: Shedding | None = None
+    """Under a measure with limits: the mean shed, and the chance of any."""
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -66,5 +69,6 @@ class Evaluation(RemovalResult):
             "lone_nodes": self.lone_nodes,
             "risks": [risk.to_dict() for risk in self.risks],
             **super()._fields(),
+            **({"shedding": self.shedding.to_dict()} if self.shedding else {}),
             **({"cut_off": self.cut_off.to_list(self.network)} if self.cut_off else {}),
         }

@@ -6,7 +6,9 @@ from typing import Any
 
 from weakspot.network import Network
 from weakspot.results.base import Result
+from weakspot.results.element import link_ends
 from weakspot.results.measured import Measured
+from weakspot.results.shortage import Shortage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +42,8 @@ class RemovalResult(Removed, Measured, Result):
 
     seed: int
     seconds: float
+    shortages: tuple[Shortage, ...] = ()
+    """Under a measure with limits: the areas that then fall short, the largest shed first."""
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -49,11 +53,9 @@ class RemovalResult(Removed, Measured, Result):
             "removed_link_ids": self.removed_link_ids,
             "removed_link_positions": list(self.link_positions),
             **self._measure_fields(),
+            **(
+                {"shortages": [area.to_dict() for area in self.shortages]} if self.shortages else {}
+            ),
             "seed": self.seed,
             "seconds": self.seconds,
         }
-
-
-def link_ends(network: Network, link: int) -> tuple[Hashable, Hashable]:
-    """Return the two nodes of a link."""
-    return network.nodes[network.tails[link]], network.nodes[network.heads[link]]

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from weakspot.arrays import Integers
 from weakspot.measures.base import Measure
+from weakspot.measures.capacity import Capacity
+from weakspot.measures.dc_flow import DcFlow
 from weakspot.measures.largest import LargestComponent
 from weakspot.measures.pairs import Pairs
 from weakspot.measures.short_paths import ShortPaths
@@ -63,12 +65,26 @@ def _for_supply(problem: Problem) -> Searches:
     return Searches(supply.search)
 
 
+def _for_capacity(problem: Problem) -> Searches:
+    from weakspot.search.shedding import capacity
+
+    return Searches(capacity.search)
+
+
+def _for_dc_flow(problem: Problem) -> Searches:
+    from weakspot.search.shedding import dc_flow
+
+    return Searches(dc_flow.search)
+
+
 FAST_SEARCHES: dict[type[Measure], Callable[[Problem], Searches]] = {
     Pairs: _for_pairs,
     LargestComponent: _for_largest_component,
     ShortPaths: _for_short_paths,
     CarriedTraffic: _for_traffic,
     Supply: _for_supply,
+    Capacity: _for_capacity,
+    DcFlow: _for_dc_flow,
 }
 
 

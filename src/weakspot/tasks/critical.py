@@ -15,6 +15,7 @@ from weakspot.network import Network
 from weakspot.problem import Answer, Method, Problem
 from weakspot.programs.bound import check_bound, lower_bound
 from weakspot.results.critical import CriticalResult
+from weakspot.results.estimate import LowerBound
 from weakspot.results.explanation import Explanation
 from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
@@ -27,6 +28,7 @@ from weakspot.tasks.explain import explain_removal
 from weakspot.tasks.methods import load_method
 from weakspot.tasks.options import SearchKeywords, as_network, open_run
 from weakspot.tasks.scoring import score_removal
+from weakspot.tasks.shortages import list_shortages
 from weakspot.tasks.worst import check_top, scored_losses, top_notes
 from weakspot.worlds.degrees import expected_degrees
 from weakspot.worlds.model import Model
@@ -119,6 +121,8 @@ def critical(
         notes += () if run.halt.is_set() else doubts(answer, timed=run.limited)
         if beta is not None:
             problem = replace(problem, budget=problem.cost(removal))
+        if answer.least_left is not None and not answer.optimal:
+            limit = LowerBound(value=answer.least_left, confidence=1.0, method="program")
         if bound_method and not run.halt.is_set():
             bounding = working.branch("bound")
             limit, said = lower_bound(problem, bounding, method=bound_method, incumbent=removal)
@@ -141,6 +145,7 @@ def critical(
         **problem.measure.describe(problem.model),
         seed=run.seed,
         seconds=clock.now() - began,
+        shortages=list_shortages(network, problem.model.without(removal), problem.measure),
         before=scores.before,
         after=scores.after,
         top_degree=scores.top_degree,

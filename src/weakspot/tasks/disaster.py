@@ -29,6 +29,7 @@ from weakspot.tasks.elements import LinkName, positions, removal_costs
 from weakspot.tasks.options import SearchKeywords, as_network, open_run, whole_number
 from weakspot.tasks.pieces import list_pieces
 from weakspot.tasks.scoring import score_removal
+from weakspot.tasks.shortages import list_shortages
 from weakspot.worlds.model import Model
 
 __all__ = ["disaster"]
@@ -92,6 +93,10 @@ def disaster(
     notes: list[str] = []
     target, unit = _target(network, radius, costs, notes)
     chosen = choose_measure(measure, network, options)
+    if not chosen.is_monotone:
+        notes.append(
+            f"Under {chosen.flag} a further loss can help, so no placement is ruled out by proof."
+        )
     problem = Problem(Model.of(network), chosen, np.where(costs < np.inf, 1.0, np.inf), count)
     with open_run(
         seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
@@ -117,6 +122,7 @@ def disaster(
         seconds=clock.now() - began,
         disks=tuple(sorted(disks, key=lambda disk: (disk.x, disk.y))),
         radius_unit=unit,
+        shortages=list_shortages(network, problem.model.without(removal), chosen),
         before=scores.before,
         after=scores.after,
         complete=answer.complete,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,7 +14,7 @@ from weakspot.estimate.exact.mean import MOST_WORK, SWEEP_WORK, exact_figures
 from weakspot.estimate.forecast import affordable
 from weakspot.estimate.proven.guarantee import prove_by_components
 from weakspot.estimate.sampled.first_order import blind_spot_note
-from weakspot.estimate.sampled.interval import Figures
+from weakspot.estimate.sampled.interval import DEFAULT, Figures, figures
 from weakspot.lookup import Lookup
 from weakspot.measures.base import Measure
 from weakspot.measures.registry import DEFAULT_MEASURE, choose_measure
@@ -30,6 +31,7 @@ from weakspot.tasks.elements import LinkName, named_nodes, named_removal, positi
 from weakspot.tasks.options import Keywords, as_network, open_run
 from weakspot.tasks.pieces import list_pieces
 from weakspot.tasks.risks import costliest_risks
+from weakspot.tasks.shortages import list_shortages, measure_shedding
 from weakspot.worlds.enumeration import without_idle_coins
 from weakspot.worlds.model import Model
 
@@ -128,9 +130,11 @@ def evaluate(
     ) as run:
         per_node = run.within(run.seconds_left / 2)
         cut_off = chances_of_cut_off(network, model, chosen, per_node, accuracy.samples)
-        sampling = run.within(run.seconds_left * (0.8 if model.has_shared_risks else 1))
+        share = (0.8 if model.has_shared_risks else 1) * (0.7 if chosen.sheds else 1)
+        sampling = run.within(run.seconds_left * share)
         found = _METHODS[method](accuracy, model, chosen, sampling)
         notes = accuracy.shortfall(found.value, timed_out=sampling.seconds_left == 0)
+        shedding = measure_shedding(network, model, chosen, found, accuracy.samples, run)
         risks, risk_notes = costliest_risks(network, model, chosen, run)
     lost = _lost(found, model, chosen)
     notes = (*_bound_notes(found.value, lost), *risk_notes, *notes)
@@ -160,6 +164,8 @@ def evaluate(
         piece_count=piece_count,
         lone_nodes=lone_nodes,
         cut_off=cut_off,
+        shedding=shedding,
+        shortages=list_shortages(network, model, chosen),
         risks=risks,
         seconds=clock.now() - began,
     )
@@ -255,7 +261,11 @@ def _lost(found: Figures, model: Model, measure: Measure) -> Estimate | None:
     """Return what random failures take from the best world, if that world's value is known."""
     if len(model.uncertain) == 0:
         return Estimate.exactly(0.0)
-    return None if measure.is_noisy(model) else found.lost
+    if measure.is_noisy(model):
+        return None
+    # The figure is counted from the ceiling, which is higher where a failure can help.
+    is_from_best = measure.is_monotone or measure.ceiling(model) == measure.best_value(model)
+    return found.lost if is_from_best else None
 
 
 def _bound_notes(value: Estimate, lost: Estimate | None) -> tuple[str, ...]:
@@ -263,4 +273,10 @@ def _bound_notes(value: Estimate, lost: Estimate | None) -> tuple[str, ...]:
     return bound_note("The value", value) + of_loss
 
 
-_METHODS = {"auto": Accuracy.figures, "csp": _by_components, "exact": _exactly}
+def _by_default(accuracy: Accuracy, model: Model, measure: Measure, run: Run) -> Figures:
+    if measure.sheds and accuracy == Accuracy():  # The shed is the headline, and gets all the work.
+        return figures(model, measure, run, replace(DEFAULT, loss_work=DEFAULT.value_work))
+    return accuracy.figures(model, measure, run)
+
+
+_METHODS = {"auto": _by_default, "csp": _by_components, "exact": _exactly}

@@ -194,6 +194,11 @@ def _checked_offer(question: Question, measure_options: dict[str, Any]) -> list[
             "The network's own costs say what it takes to remove an element, and each change "
             f"costs 1. Give the costs of changes with {option('--candidates')}."
         )
+    if isinstance(offer, Additions) and question.unchanged.measure.sheds:
+        notes.append(
+            f"A new link has the median capacity and reactance of the others, unless "
+            f"{option('--candidates')} gives it its own."
+        )
     if isinstance(offer, Additions) and measure_options.get("max_length") is not None:
         if changes is None:
             changes = offer.shortlist(as_array(()), 1000, np.random.default_rng(0))

@@ -179,10 +179,10 @@ class Terms:
                 f"'length' to {option('--candidates')}, or give the nodes' coordinates with "
                 f"{option('--nodes')}."
             )
-        capacities = np.where(np.isnan(capacities), typical(network.capacities), capacities)
         useless = (lengths > (self.max_km or np.inf)) | (chances == 0)
         prices = np.where(useless, np.inf, self._prices(costs, lengths))
-        table = NewLinks(tails, heads, chances, lengths, capacities, np.array(ids, dtype=object))
+        limits = capacities, np.full(len(tails), np.nan)
+        table = NewLinks(tails, heads, chances, lengths, *limits, np.array(ids, dtype=object))
         return ListedLinks(network, prices, table)
 
     def _probability(self) -> float:

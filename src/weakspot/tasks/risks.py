@@ -43,7 +43,7 @@ class _Strikes(Probe):
 
     groups: Integers
 
-    is_jumpy = True
+    is_jumpy = is_loss = True
 
     def values(self, worlds: Worlds) -> Floats:
         model, losses = self.model, np.empty((len(worlds.keys), len(self.groups)))

@@ -49,7 +49,7 @@ def exact_figures(
     if measure.is_noisy(model):
         return None
     if len(model.uncertain) == 0:
-        return ExactMean(measure.ceiling(model), 0.0)
+        return ExactMean(measure.best_value(model), 0.0)
     if (mean := measure.closed_form(model)) is not None:
         return mean
     probe = _ValueAndLoss(model, measure)

@@ -106,7 +106,7 @@ def figures_from(model: Model, measure: Measure, run: Run, samples: int) -> Figu
     """Like `estimate_from`, with the loss as well."""
     probe = Value(model, measure)
     if probe.limits[1] == 0 or (len(model.uncertain) == 0 and not probe.is_noisy):
-        return Figures.exactly(ExactMean(probe.limits[1], 0.0))
+        return Figures.exactly(ExactMean(measure.best_value(model), 0.0))
     check_samples(samples, probe.work, run)
     sampler = _sampler(probe, run, samples)
     margins, moments = Margins(sampler), draw(sampler, range(samples), run)

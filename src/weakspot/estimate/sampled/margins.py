@@ -155,6 +155,8 @@ class Margins:
         probe, model = self.sampler.probe, self.sampler.probe.model
         if self.sampler.tilt is None or not self._common_chance or probe.is_jumpy or probe.is_noisy:
             return math.inf
+        if not probe.measure.is_monotone:  # The two extreme worlds then bound nothing.
+            return math.inf
         is_common, likely = surprise_chances(model) >= TILT.rare, model.probabilities >= 0.5
         extremes = np.array([likely & ~is_common, likely | is_common])
         extremes[1, model.first_scenario :] = True

@@ -11,7 +11,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Picture
-from weakspot.report.views import cut_off
+from weakspot.report.views import cut_off, shortages
 from weakspot.report.views.base import View
 from weakspot.results.estimate import Estimate
 from weakspot.results.evaluation import Evaluation
@@ -35,6 +35,8 @@ class EvaluationView(View[Evaluation]):
             parts.heading(result.network),
             Paragraph(_answer(result), "strong"),
             _figures(result),
+            *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
+            *shortages.summary(result),
             *([parts.pieces(result)] if result.pieces else []),
             *([_risks(result)] if result.risks else []),
             *(cut_off.summary(result.network, result.cut_off, rows) if result.cut_off else ()),
@@ -52,6 +54,10 @@ class EvaluationView(View[Evaluation]):
             "removed": [frames.names(result.network, result)],
             **frames.removed_link_ids(result.network, [result]),
         }
+        if result.shedding is not None:
+            row |= frames.estimates("shed", [result.shedding.expected])
+            row |= frames.estimates("chance_of_shed", [result.shedding.chance])
+            row |= frames.estimates("energy_a_year", [result.shedding.energy_a_year])
         if result.cut_off is None:
             return row
         repeated = {name: cells * result.network.node_count for name, cells in row.items()}
@@ -61,7 +67,7 @@ class EvaluationView(View[Evaluation]):
         """Return what is removed, the pieces, and who is cut off."""
         result = self.result
         per_node = cut_off.findings(result.network, result.cut_off) if result.cut_off else {}
-        return attributes.of_removal(result, "removed") | per_node
+        return attributes.of_removal(result, "removed") | per_node | shortages.findings(result)
 
     def picture(self) -> Picture:
         """Return the network without the removal."""
@@ -69,7 +75,7 @@ class EvaluationView(View[Evaluation]):
         removed, found = words.removed_elements(self.result), self.result.cut_off
         picture = Picture(network, removed, title=f"without {size}" if removed else "as it is")
         if found is None:
-            return picture
+            return shortages.on_map(picture, self.result)
         return replace(
             picture, shading=cut_off.shading(found), highlights=cut_off.supplies(network)
         )

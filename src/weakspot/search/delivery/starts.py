@@ -1,5 +1,6 @@
 """Independent starts, each of which grows cuts, packs them, and swaps on sampled worlds."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import ClassVar, Protocol
 
@@ -17,6 +18,9 @@ from weakspot.search.delivery.pool import IsolatingCut
 from weakspot.search.local.search import usual_size
 from weakspot.worlds.model import all_but
 from weakspot.worlds.worldset import MOST_HELD_COINS, WorldSet
+
+Proposer = Callable[[Problem, WorldSet, StartJob, Allowance], list[Integers]]
+"""Finds removals by cuts with every link up, best first. The worlds are those of the start."""
 
 
 class CutSource(Protocol):
@@ -36,14 +40,27 @@ class CutSource(Protocol):
 def search_by_cuts(
     problem: Problem, new_cuts: type[CutSource], given: list[Integers], run: Run, effort: float
 ) -> Answer:
-    """Return the best of the given removals and of some independent starts."""
+    """Return the best of the given removals and of some starts that each pack their own cuts."""
+    propose = partial(_best_packings, new_cuts)
+    return search_from_proposals(problem, propose, new_cuts.shortest_start, given, run, effort)
+
+
+def search_from_proposals(
+    problem: Problem,
+    propose: Proposer,
+    shortest_start: float,
+    given: list[Integers],
+    run: Run,
+    effort: float,
+) -> Answer:
+    """Return the best of the given removals and of some starts that anneal what is proposed."""
     allowance = Allowance.of(run, default=effort * DELIVERY.usual_seconds)
     seconds = DELIVERY.first_seconds * usual_size(problem) * problem.model.element_count
-    seconds += new_cuts.shortest_start
-    return search_from_starts(problem, partial(_start, new_cuts), given, seconds, run, allowance)
+    seconds += shortest_start
+    return search_from_starts(problem, partial(_start, propose), given, seconds, run, allowance)
 
 
-def _start(new_cuts: type[CutSource], problem: Problem, start: StartJob) -> list[Integers]:
+def _start(propose: Proposer, problem: Problem, start: StartJob) -> list[Integers]:
     allowance, is_certain = start.allowance.renewed(), len(problem.model.uncertain) == 0
     share = DELIVERY.swap_shares[0] if is_certain else DELIVERY.swap_shares[1]
     if start.polishing and not is_certain:
@@ -55,9 +72,7 @@ def _start(new_cuts: type[CutSource], problem: Problem, start: StartJob) -> list
         worlds = WorldSet.stratified(problem.model, start.key, worlds.size)
     finalists = [] if start.given is None else [start.given]
     if share < 1 and problem.cost(problem.candidates) > 0 and not allowance.exhausted:
-        packing = allowance.part(1 - share)
-        packings = _packings(problem, new_cuts(problem, worlds, start.key), start, packing)
-        finalists += [np.array(removal, np.int64) for removal in _best_of(packings)]
+        finalists += propose(problem, worlds, start, allowance.part(1 - share))
     if len(finalists) > 1 and not allowance.exhausted:
         finalists.sort(key=lambda removal: worlds.mean(problem.measure.values, removal))
         allowance.spend(len(finalists) * worlds.size * _count_seconds(problem))
@@ -69,10 +84,15 @@ def _start(new_cuts: type[CutSource], problem: Problem, start: StartJob) -> list
     return [annealing.improve(best, DELIVERY.swap_heat), *finalists[: DELIVERY.handed_in]]
 
 
-def _packings(
-    problem: Problem, growing: CutSource, start: StartJob, allowance: Allowance
-) -> Packings:
+def _best_packings(
+    new_cuts: type[CutSource],
+    problem: Problem,
+    worlds: WorldSet,
+    start: StartJob,
+    allowance: Allowance,
+) -> list[Integers]:
     """Grow and pack cuts in turn."""
+    growing = new_cuts(problem, worlds, start.key)
     packings: Packings = {}
     best = problem.candidates[:0] if start.given is None else start.given
     for number in range(DELIVERY.rounds):
@@ -83,7 +103,7 @@ def _packings(
             break
         if packings and (start.given is None or number > 0):
             best = np.array(_best_of(packings)[0], np.int64)
-    return packings
+    return [np.array(removal, np.int64) for removal in _best_of(packings)]
 
 
 def _best_of(packings: Packings) -> list[tuple[int, ...]]:

@@ -65,7 +65,8 @@ def worst_disks(problem: Problem, target: Target, places: list[Cell], run: Run) 
             others.append(cell)
     return DiskAnswer(
         centres=np.array([cell.middle for cell in winner.cells]),
-        complete=search.complete,
+        # A cell's bound holds only if no further loss can help.
+        complete=search.complete and problem.measure.is_monotone,
         worlds=None if worlds.is_exact else worlds.size,
         others=[cell.middle for cell in others[: DISKS.other_places]],
     )

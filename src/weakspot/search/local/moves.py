@@ -96,7 +96,11 @@ class LocalSearch:
         """Order some elements by their effect per unit cost, given each one's changed removal."""
         values = self._scores([removal, *changed], self._allowance)
         known = np.isfinite(values[1:]) & math.isfinite(values[0])
-        self._effects[tried[known]] = np.abs(values[1:][known] - values[0])
+        effects = np.abs(values[1:][known] - values[0])
+        if not self._problem.measure.is_monotone:  # An element's loss may raise the measure.
+            signs = np.where(np.isin(tried[known], removal), 1, -1)
+            effects = signs * (values[1:][known] - values[0])
+        self._effects[tried[known]] = effects
         merits = np.nan_to_num(self._effects[tried]) / self._costs[tried]
         return tried[np.argsort(-merits, kind="stable")]
 

@@ -5,7 +5,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Page
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Picture
-from weakspot.report.views import cut_off
+from weakspot.report.views import cut_off, shortages
 from weakspot.report.views.base import View
 from weakspot.report.views.critical import sentences, worst
 from weakspot.report.views.critical.page import page
@@ -56,7 +56,7 @@ class CriticalView(View[CriticalResult]):
         for name, part in (("regain", "value"), ("regain_low", "low"), ("regain_high", "high")):
             values = {e: float(getattr(c.regain, part)) for e, c in self._contributions().items()}
             findings[name] = attributes.per_element(self.result.network, values)
-        return findings
+        return findings | shortages.findings(self.result)
 
     def picture(self) -> Picture:
         """Return the network without the removal."""
@@ -67,7 +67,8 @@ class CriticalView(View[CriticalResult]):
         title = f"without {words.removal_size(result)}\n{sentences.finding(result)[1]}"
         supplies = cut_off.supplies(result.network) if result.wording.by_loss else []
         removal = words.by_importance(result)
-        return Picture(result.network, removal, details, title, highlights=supplies)
+        picture = Picture(result.network, removal, details, title, highlights=supplies)
+        return shortages.on_map(picture, result)
 
     def page(self) -> Page:
         """Return the finding with cards, and a section for each part of the explanation."""

@@ -8,6 +8,7 @@ from weakspot.measures.registry import DEFAULT_MEASURE
 from weakspot.report import parts, words
 from weakspot.report.blocks import Column, Page, Paragraph, Section, SummaryTable
 from weakspot.report.picture import CRITICAL_COLOUR
+from weakspot.report.views import shortages
 from weakspot.report.views.base import PAGE_ROWS
 from weakspot.report.views.critical import sentences, worst
 from weakspot.report.views.curve import CurveView
@@ -34,6 +35,8 @@ def page(result: CriticalResult) -> Page:
     if result.cost != len(words.removed_elements(result)):
         remarks.append(f"The removal costs {words.number(result.cost)}.")
     sections = [_curve(result), _contributions(result), _pieces(result)]
+    if result.shortages:
+        sections.insert(0, Section("Where the demand is shed", blocks=shortages.summary(result)))
     if sentence := sentences.certainty(result):
         sections.append(Section("Could it be worse?", sentence))
     if result.worst:
@@ -176,7 +179,8 @@ def _days(result: CriticalResult, when: str, spread: Spread) -> str:
 def _call(result: CriticalResult) -> str:
     """Return the Python call that gives a result, leaving out the defaults."""
     protected = [Element.of(result.network, element) for element in result.protected[:_MOST_LISTED]]
-    budget = result.budget or 0
+    budget, bound = result.budget or 0, result.lower_bound
+    is_asked_for = bound is not None and bound.method != "program"
     options = {
         "k": None if result.beta is not None else int(budget) if budget % 1 == 0 else budget,
         "beta": result.beta,
@@ -187,8 +191,8 @@ def _call(result: CriticalResult) -> str:
         **result.measure_options,
         "method": None if result.method == "auto" else result.method,
         "top": len(result.worst) or None,
-        "bound": True if result.lower_bound else None,
-        "bound_method": result.lower_bound and result.lower_bound.method,
+        "bound": True if is_asked_for else None,
+        "bound_method": bound.method if bound and is_asked_for else None,
         "time_limit": result.time_limit,
         "seed": result.seed,
     }

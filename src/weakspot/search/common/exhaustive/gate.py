@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-from weakspot.problem import Answer, Problem
+import numpy as np
+
+from weakspot.problem import MOST_OTHERS, Answer, Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
 from weakspot.search.common.exhaustive.one_pass import try_every_removal
 from weakspot.search.common.exhaustive.removals import removals_up_to
+from weakspot.search.common.scores import Scorer
+from weakspot.worlds.worldset import WorldSet
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class GateParameters:
     """The share of a time limit that is planned for. The rest is for the heuristics."""
     overrun: float = 1.5
     """On a slow machine, the trial is broken off after this many times its share."""
+    most_recounted_coins: int = 12
+    """With more uncertain coins, no removal is measured in every world."""
     exact_seconds: float = 1.0
     """The limit for the route that takes an exact mean of each removal."""
     exact_share: float = 0.25
@@ -40,16 +46,36 @@ def try_all_if_quick(problem: Problem, run: Run, effort: float) -> Answer | None
 
     The answer is not `optimal` if the deadline or Ctrl-C came first.
     """
-    return _by_one_pass(problem, run, effort) or _by_exact_means(problem, run, effort)
-
-
-def _by_one_pass(problem: Problem, run: Run, effort: float) -> Answer | None:
     is_two_certain = problem.budget < 3 * problem.cheapest and not len(problem.model.uncertain)
     seconds = GATE.seconds_for_two if effort >= 1 and is_two_certain else effort * GATE.seconds
     if run.limited:
         seconds = min(GATE.share * run.seconds_left * run.executor.workers, GATE.seconds_for_two)
     trying = run.within(GATE.overrun * GATE.share * run.seconds_left)
-    return try_every_removal(problem, trying, seconds * VISITS_PER_SECOND)
+    return (
+        try_every_removal(problem, trying, seconds * VISITS_PER_SECOND)
+        or _by_recounts(problem, trying, seconds * VISITS_PER_SECOND)
+        or _by_exact_means(problem, run, effort)
+    )
+
+
+def _by_recounts(problem: Problem, run: Run, most_work: float) -> Answer | None:
+    """Measure each removal in every world, for a measure that has no single pass."""
+    model, measure = problem.model, problem.measure
+    if len(model.uncertain) > GATE.most_recounted_coins or measure.is_noisy(model):
+        return None
+    if measure.effects(model, with_links=problem.removes_links).in_one_pass:
+        return None
+    scorer = Scorer(measure, WorldSet.every(model), run)
+    if (rows := removals_up_to(problem, most_work / scorer.work)) is None:
+        return None
+    removals, values = [row[row >= 0] for row in rows], np.full(len(rows), np.inf)
+    with run.interruptible():
+        run.progress("Trying every removal", 0.0)
+        values = scorer(removals)
+    best, *others = (removals[at] for at in np.argsort(values, kind="stable")[: 1 + MOST_OTHERS])
+    seconds = len(rows) * scorer.work / VISITS_PER_SECOND
+    is_complete = bool(np.isfinite(values).all())
+    return Answer(best, optimal=is_complete, others=tuple(others), seconds=seconds)
 
 
 def _by_exact_means(problem: Problem, run: Run, effort: float) -> Answer | None:

@@ -28,8 +28,11 @@ def most_removals(problem: Problem) -> float:
 def full_removals(problem: Problem) -> Integers | None:
     """Return each removal to which nothing can be added, padded with -1; None if too many.
 
-    No measure rises when more is removed, so one of these is the best.
+    One of these is the best, unless a loss can raise the measure. Then every affordable removal
+    is returned.
     """
+    if not problem.measure.is_monotone:
+        return affordable_sets(problem, problem.candidates, problem.max_cost, MOST_REMOVALS)
     candidates = problem.candidates[np.argsort(problem.costs[problem.candidates], kind="stable")]
     costs = problem.costs[candidates]
     size = int(np.searchsorted(np.cumsum(costs), problem.max_cost, side="right"))

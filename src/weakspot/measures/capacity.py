@@ -1,0 +1,175 @@
+"""The demand that can be delivered within the supplies' limits and the links' ratings."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.kernels.flow_repair import (
+    SHED,
+    VISITS,
+    Flow,
+    copy_of,
+    fill_losses,
+    fill_sheds,
+    keep_world,
+    new_flow,
+)
+from weakspot.measures.effects import Effects, Recounts
+from weakspot.measures.limits import LimitedDelivery, Limits, ShortArea
+from weakspot.network import Network
+from weakspot.results.measured import Wording
+from weakspot.spelling import option
+from weakspot.worlds.model import Model, Worlds, all_but, keeping
+from weakspot.worlds.pieces import piece_numbers
+
+_DIGITS = 12
+"""The kernels count in whole parts, with this many decimal digits for the total demand."""
+_REPAIR_WORK = 12.0
+"""The visits that one failure adds to a world, per square root of the number of elements."""
+_CALL_WORK = 4000
+"""What Python adds to each world of a pass, in visits."""
+_PASS_SAMPLE = 256
+"""The work of a pass over all elements is judged from this many."""
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity(LimitedDelivery):
+    """The maximum flow from the working supplies to the demands of the working nodes."""
+
+    name = "capacity"
+    wording = Wording(
+        share="the share of demand that can be delivered",
+        meaning="Demand is delivered as far as each supply's limit and each working link's "
+        "capacity allow at once; the rest is shed.",
+        by_loss=True,
+    )
+
+    @classmethod
+    def of(cls, network: Network, **options: Any) -> Capacity:
+        """Take the demands and limits of a network."""
+        return cls(Limits.of(network, cls.name), f"{network.demand_unit or 'units'} of demand")
+
+    @cached_property
+    def scale(self) -> float:
+        """How many whole parts make one unit. It is a power of ten, so decimals stay exact."""
+        return float(10.0 ** (_DIGITS - math.ceil(math.log10(self.limits.demands.sum()))))
+
+    @cached_property
+    def total(self) -> int:
+        """All demand, in whole parts."""
+        return int(np.rint(self.limits.demands * self.scale).astype(np.int64).sum())
+
+    def in_parts(self, amounts: Floats) -> Integers:
+        """Return amounts in whole parts. More than all demand is as good as no limit."""
+        return np.rint(np.minimum(amounts * self.scale, self.total)).astype(np.int64)
+
+    @cached_property
+    def intact(self) -> Flow:
+        """The flow with everything up. Each world repairs a copy of it."""
+        limits, forwards = self.limits, self.in_parts(self.limits.ratings)
+        ratings = np.column_stack([forwards, forwards * (not limits.directed)]).ravel()
+        ends = np.column_stack([limits.tails, limits.heads]).ravel()
+        return new_flow(ends, ratings, *map(self.in_parts, (limits.generation, limits.demands)))
+
+    def flow_for(self, worlds: Worlds) -> Flow:
+        """Return a flow to change, already repaired for what all of some worlds have down."""
+        flow = copy_of(self.intact)
+        keep_world(flow, worlds.nodes.max(axis=0), worlds.links.max(axis=0))
+        return flow
+
+    def values(self, model: Model, worlds: Worlds) -> Floats:
+        """Return the demand that each world delivers."""
+        sheds = np.empty(len(worlds.links), np.int64)
+        fill_sheds(self.flow_for(worlds), worlds.nodes, worlds.links, sheds)
+        return (self.total - sheds) / self.scale
+
+    def full(self, model: Model) -> float:
+        """Return all demand."""
+        return self.total / self.scale
+
+    def work(self, model: Model) -> float:
+        """Return the cost of a look at each element, and of a repair for each failure."""
+        failures = float(np.sum(1 - model.probabilities[model.uncertain]))
+        return super().work(model) + _REPAIR_WORK * math.sqrt(model.element_count) * (1 + failures)
+
+    def effects(self, model: Model, *, with_links: bool) -> Effects:
+        """Return the pass that repairs one flow for each element in turn."""
+        return Repairs(model, self)
+
+    @cached_property
+    def repair_work(self) -> float:
+        """The mean number of visits that the loss of one element takes to repair."""
+        flow, count = copy_of(self.intact), len(self.limits.demands) + len(self.limits.tails)
+        elements = np.arange(0, count, 1 + count // _PASS_SAMPLE)
+        fill_losses(flow, elements, np.empty(len(elements)))
+        return 10 + float(flow.counters[VISITS]) / len(elements)
+
+    def short_areas(self, model: Model, most: int) -> list[ShortArea]:
+        """Return each connected set of short nodes, with the full links that enter it."""
+        best = model.best_world()
+        flow, working = self.flow_for(best), best.links[0]
+        if flow.counters[SHED] == 0:
+            return []
+        idle = model.node_count + np.flatnonzero(~working | (self.limits.ratings == 0))
+        certain = replace(model, probabilities=np.ones(len(model.probabilities)))
+        numbers = piece_numbers(certain, np.append(np.flatnonzero(~flow.short), idle))
+        sheds = np.maximum(-flow.kept[len(flow.ends) :], 0)
+        at_tail, at_head = numbers[model.tails], numbers[model.heads]
+        enters = working & ((at_tail < 0) | ((at_head < 0) & (not model.directed)))
+        entered = np.where(enters & (self.limits.ratings > 0), np.maximum(at_tail, at_head), -1)
+        totals = np.bincount(numbers[flow.short], sheds[flow.short])
+        return [
+            ShortArea(
+                nodes=np.flatnonzero(numbers == number),
+                full_links=np.flatnonzero(entered == number),
+                shed=float(totals[number]) / self.scale,
+            )
+            for number in np.argsort(-totals, kind="stable")[:most]
+        ]
+
+    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
+        """Add that the laws of power flow are left out, where the network has reactances."""
+        notes = super().notes(network, worst)
+        if network.reactances is None:
+            return notes
+        return (
+            *notes,
+            f"Flow may take any route here. {option('--measure', 'dc-flow')} also obeys the "
+            "reactances, and can shed more.",
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Repairs(Effects):
+    """Scores all elements from one flow per world, which is repaired around each in turn."""
+
+    model: Model
+    measure: Capacity
+
+    def values(self, worlds: Worlds, removal: Integers, elements: Integers) -> Floats:
+        """Return a row per world and a column per element."""
+        model, measure = self.model, self.measure
+        left = keeping(model, worlds, all_but(model, removal))
+        common, wanted = measure.flow_for(left), np.array(elements, np.int64)
+        losses, found = np.zeros((len(left.links), model.element_count)), np.empty(len(wanted))
+        rows: dict[bytes, int] = {}
+        for row, (nodes, links) in enumerate(zip(left.nodes, left.links, strict=True)):
+            if (same := rows.setdefault(nodes.tobytes() + links.tobytes(), row)) != row:
+                losses[row] = losses[same]
+                continue
+            flow = copy_of(common)
+            keep_world(flow, nodes, links)
+            fill_losses(flow, wanted, found)
+            losses[row, wanted] = found / measure.scale
+        return Recounts(model, measure).with_regains(losses, worlds, removal, elements)
+
+    def work(self, count: int) -> float:
+        """Return the cost of one world's flow, and of a repair for each element."""
+        setup = _CALL_WORK + 4 * self.measure.work(self.model)
+        return setup + count * self.measure.repair_work

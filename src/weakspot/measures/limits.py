@@ -1,0 +1,136 @@
+"""What the measures with limits share: demands, generation, ratings, and their notes."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from weakspot.arrays import Floats, Indices, Integers
+from weakspot.errors import InputError
+from weakspot.measures.base import Measure
+from weakspot.network import Network
+from weakspot.spelling import option
+from weakspot.worlds.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """A network's demands and limits. What has no limit is infinite."""
+
+    tails: Indices
+    heads: Indices
+    directed: bool
+    demands: Floats
+    generation: Floats
+    ratings: Floats
+
+    @classmethod
+    def of(cls, network: Network, measure: str) -> Limits:
+        """Take the limits of a network, or say what it lacks."""
+        needs, name = f"{option('--measure', measure)} needs", network.origin.name
+        refuse_faults(network, "generation", "rating")
+        supplies = (
+            np.zeros(network.node_count, bool) if network.supplies is None else network.supplies
+        )
+        generation = np.where(supplies, np.inf, 0.0)
+        if network.generation is not None:
+            generation = np.where(np.isnan(network.generation), generation, network.generation)
+        if not generation.any():
+            raise InputError(
+                f"{needs} a supply, and {name} has none. Give {option('--nodes')} a table with a "
+                f"column 'generation', or name each with {option('--supply', placeholder='ID')}."
+            )
+        if network.demands is None or not network.demands.any():
+            raise InputError(
+                f"{needs} some demand, and {name} has none. Give {option('--nodes')} a table with "
+                "a column 'demand', in the unit of the capacities."
+            )
+        if not has_limits(network):
+            raise InputError(
+                f"{needs} limits, and {name} has none. Give the links a column 'capacity' or the "
+                f"nodes a column 'generation', or use {option('--measure', 'supply')}."
+            )
+        ends = network.tails.copy(), network.heads.copy()
+        return cls(*ends, network.directed, network.demands.copy(), generation, _ratings(network))
+
+
+def has_limits(network: Network) -> bool:
+    """Say whether any supply or link of a network has a limit."""
+    limited = network.generation is not None and bool(np.any(network.generation > 0))
+    return limited or bool(np.isfinite(_ratings(network)).any())
+
+
+def refuse_faults(network: Network, *roles: str) -> None:
+    """Raise the error that reading kept for a column which a measure now needs."""
+    for role, fault in network.origin.faults:
+        if role in roles:
+            raise InputError(f"{network.origin.name}: {fault}")
+
+
+def _ratings(network: Network) -> Floats:
+    given = network.capacities if network.ratings is None else network.ratings
+    return np.full(network.link_count, np.inf) if given is None else given.copy()
+
+
+class ShortArea(NamedTuple):
+    """Nodes that cannot get all their demand, and the full links that hold it back."""
+
+    nodes: Integers
+    full_links: Integers
+    shed: float
+
+
+@dataclass(frozen=True, eq=False)
+class LimitedDelivery(Measure):
+    """The most demand that can be delivered at once, within some limits."""
+
+    sheds = True
+
+    limits: Limits
+    unit: str
+
+    @abstractmethod
+    def short_areas(self, model: Model, most: int) -> list[ShortArea]:
+        """Return the areas that fall short with everything up that can be, largest shed first."""
+
+    @property
+    def inputs(self) -> tuple[np.ndarray, ...]:
+        """The demands and the limits."""
+        return self.limits.demands, self.limits.generation, self.limits.ratings
+
+    def node_worth(self, model: Model, value: float) -> float:
+        """Return the largest demand or limited generation of a node."""
+        limits = self.limits
+        amounts = np.append(limits.demands, limits.generation)
+        return float(min(amounts[np.isfinite(amounts)].max(), limits.demands.sum()))
+
+    def carried(self, model: Model) -> Floats:
+        """Return the expected rating of each link."""
+        ratings: Floats = np.minimum(self.limits.ratings, self.limits.demands.sum())
+        return model.marginals * ratings
+
+    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
+        """Return what the screen leaves out, what has no limit, and whether all starts short."""
+        ratings, model = self.limits.ratings, Model.of(network)
+        notes = [
+            "This is a screen: no voltages, pressures, reactive power, dynamics or cascades are "
+            "modelled, and supplies are redispatched freely, so real shortfalls can be larger."
+        ]
+        if unrated := np.count_nonzero(np.isinf(ratings)):
+            notes.append(f"Links with no rating carry any amount: {unrated:,} of {len(ratings):,}.")
+        if closed := np.count_nonzero(ratings == 0):
+            notes.append(
+                f"Links with a capacity of 0 carry nothing: {closed:,} of {len(ratings):,}. If 0 "
+                "stands for no limit, leave those cells blank."
+            )
+        if unlimited := np.count_nonzero(np.isinf(self.limits.generation)):
+            notes.append(f"Supplies with no limit give any amount: {unlimited:,}.")
+        if (shed := (self.full(model) or 0) - self.best_value(model)) > 0:
+            notes.append(
+                f"The intact network already sheds {shed:,.6g} {self.unit} (exact), which every "
+                "figure of what is lost includes. Check the limits and their units."
+            )
+        return (*notes, *self.zone_notes(network))

@@ -1,0 +1,126 @@
+"""The removal that sheds the most with every link up, as one integer program for HiGHS.
+
+By max-flow min-cut, the shed is the largest shortfall of any area. So the program chooses an area
+and a removal together (Wood, "Deterministic network interdiction", 1993): it maximises the demand
+less the generation inside the area, less the ratings of the links that enter it and stay.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy.sparse import coo_array
+
+from weakspot.arrays import Integers
+from weakspot.programs.cut_graph import CutGraph
+from weakspot.runtime.allowance import Allowance
+
+_GAP = 1e-9
+"""The program is solved once its bound is within this share of all demand."""
+_OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-8,
+    # The program starts from a good removal. HiGHS's own heuristics would take most of the time,
+    # and cannot be interrupted.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+_CALL_SECONDS, _STEP_SECONDS = 0.01, 5e-6
+"""For counting work: a call, and each row in a step of HiGHS, such as a round of cutting planes."""
+
+
+class ProofJob(NamedTuple):
+    """The budget, the best removal that is known, and the time to beat it."""
+
+    budget: float
+    known: Integers
+    allowance: Allowance
+
+
+class WorstShed(NamedTuple):
+    """The best removal that the program met, and a shed that no removal exceeds."""
+
+    removal: Integers
+    most_shed: float
+    seconds: float
+
+
+def worst_shed(graph: CutGraph, job: ProofJob) -> WorstShed:
+    """Solve the program, as far as the allowance allows."""
+    allowance, total = job.allowance.renewed(), float(graph.demands.sum())
+    removable = np.unique(graph.elements[np.isfinite(graph.costs) & (graph.ratings > 0)])
+    unit = total / np.count_nonzero(graph.demands)
+    highs, columns = _program(graph, removable, job.budget, unit), np.arange(len(removable))
+    for name, value in (_OPTIONS | {"mip_abs_gap": _GAP * total / unit}).items():
+        highs.setOptionValue(name, value)
+    if allowance.timed:
+        highs.setOptionValue("time_limit", allowance.left)
+    highs.setSolution(len(columns), columns.astype(np.int32), 1.0 * np.isin(removable, job.known))
+    _run_within(highs, allowance)
+    info, removal = highs.getInfo(), job.known
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        removal = removable[np.array(highs.getSolution().col_value[: len(removable)]) > 0.5]
+    bound = -info.mip_dual_bound if len(removable) else -info.objective_function_value
+    is_sound = highs.getModelStatus().name in ("kOptimal", "kInterrupt", "kTimeLimit")
+    most = min(total, bound * unit) if is_sound and math.isfinite(bound) else total
+    return WorstShed(removal, most, allowance.seconds - allowance.left)
+
+
+def _run_within(highs: Any, allowance: Allowance) -> None:
+    """Run HiGHS, count its steps as work, and stop it once the allowance is spent."""
+    step = _STEP_SECONDS * highs.getNumRow()
+    allowance.spend(_CALL_SECONDS)
+
+    def poll(event: Any) -> None:
+        allowance.spend(step)
+        if allowance.exhausted:
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(poll)
+    highs.run()
+
+
+def _program(graph: CutGraph, removable: Integers, budget: float, unit: float) -> Any:
+    """Return the program, with amounts in `unit`.
+
+    The columns say which elements are removed, which vertices are in the area, and which links
+    enter it and stay. Each side with a rating has the row: head − tail ≤ removed + stays.
+    """
+    total, vertices = graph.demands.sum(), len(graph.demands)
+    sides = np.flatnonzero(graph.ratings > 0)
+    rows, ends = np.arange(len(sides)), graph.ends.astype(np.int64)
+    inside, stays = len(removable), len(removable) + vertices
+    can_go = np.isfinite(graph.costs[sides])
+    removed = np.searchsorted(removable, graph.elements[sides[can_go]])
+    blocks = [
+        (rows, inside + ends[sides ^ 1], np.ones(len(rows))),
+        (rows, inside + ends[sides], -np.ones(len(rows))),
+        (rows, stays + sides // 2, -np.ones(len(rows))),
+        (rows[can_go], removed, -np.ones(len(removed))),
+    ]
+    at_rows, at_columns, entries = map(np.concatenate, zip(*blocks, strict=True))
+    count = stays + len(ends) // 2
+    matrix = coo_array((entries, (at_rows, at_columns)), shape=(len(rows), count)).tocsr()
+    # What can give or carry all demand is never inside the worst area, nor left to feed it.
+    amounts = np.concatenate([np.zeros(inside), graph.generation, graph.ratings[0::2]])
+    is_free = amounts < total
+    objective = np.where(is_free, amounts, 0)
+    objective[inside:stays] -= graph.demands
+    costs = np.zeros(inside)
+    costs[removed] = graph.costs[sides[can_go]]
+    highs, everyone = highspy.Highs(), np.arange(count, dtype=np.int32)
+    highs.setOptionValue("output_flag", False)
+    highs.addVars(count, np.zeros(count), 1.0 * is_free)
+    highs.changeColsCost(count, everyone, objective / unit)
+    highs.changeColsIntegrality(inside, everyone[:inside], np.ones(inside, np.uint8))
+    starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    bounds = np.full(len(rows), -np.inf), np.zeros(len(rows))
+    highs.addRows(len(rows), *bounds, matrix.nnz, starts, columns, matrix.data)
+    highs.addRow(-np.inf, 1.0, inside, everyone[:inside], costs / (budget or 1.0))
+    return highs

@@ -1,0 +1,67 @@
+"""Where demand is shed, and how often, under a measure with limits."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from weakspot.results.cut_off import HOURS_A_YEAR
+from weakspot.results.element import Element
+from weakspot.results.estimate import Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shortage:
+    """An area that cannot get all its demand, when all that remains of the network is up.
+
+    Attributes:
+        nodes: The nodes of the area, the largest demand first.
+        full_links: The links that are at their rating and so hold back its supply.
+        demand: The demand of its nodes.
+        generation: What its working supplies can give, all of which is in use.
+        shed: The demand that is not delivered.
+    """
+
+    nodes: tuple[Element, ...]
+    full_links: tuple[Element, ...]
+    demand: float
+    generation: float
+    shed: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the shortage as it appears in JSON."""
+        return {
+            "nodes": [node.to_dict() for node in self.nodes],
+            "full_links": [link.to_dict() for link in self.full_links],
+            **{name: getattr(self, name) for name in ("demand", "generation", "shed")},
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shedding:
+    """How much demand is shed on average, and how often any is.
+
+    Attributes:
+        expected: The mean shed, in the unit of the demand.
+        chance: The probability that any demand is shed.
+        in_time: Whether the probabilities came from outage times, and so are shares of a year.
+        hours_a_year: The hours in a year with any shed; None unless `in_time`.
+        energy_a_year: The shed in a year, in the unit of the demand times hours; None likewise.
+    """
+
+    expected: Estimate
+    chance: Estimate
+    in_time: bool
+
+    @property
+    def hours_a_year(self) -> Estimate | None:
+        """The hours in a year with any shed, if the probabilities are shares of time."""
+        return self.chance.times(HOURS_A_YEAR) if self.in_time else None
+
+    @property
+    def energy_a_year(self) -> Estimate | None:
+        """The shed in a year, such as MWh, if the probabilities are shares of time."""
+        return self.expected.times(HOURS_A_YEAR) if self.in_time else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the figures as they appear in JSON."""
+        names = ("expected", "chance", "hours_a_year", "energy_a_year")
+        return {name: (found := getattr(self, name)) and found.to_dict() for name in names}
