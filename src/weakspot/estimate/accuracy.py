@@ -1,4 +1,4 @@
-"""How accurately a value is wanted, and the way to it."""
+"""The accuracy that a user asks for, and the choice of the estimator that delivers it."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,9 @@ from weakspot.spelling import option
 from weakspot.worlds.model import Model
 
 DEFAULT_DELTA = 0.05
+"""The chance that a proven interval may be wrong, unless the user gives another."""
 _PROMISED_WIDTH = 0.005
+"""The half-width of a default interval, as a share of the value. A wider one gets a note."""
 
 
 @dataclass(frozen=True)
@@ -19,8 +21,11 @@ class Accuracy:
     """A fixed number of samples, a proven relative error, or by default about ±0.5%."""
 
     samples: int | None = None
+    """The number of worlds to draw, if the user fixed it."""
     epsilon: float | None = None
+    """The relative error to prove, if the user asked for a proof."""
     delta: float | None = None
+    """The chance that the proof may be wrong; None for `DEFAULT_DELTA`."""
 
     def estimate(self, model: Model, measure: Measure, run: Run) -> Estimate:
         """Return the mean of a measure, as accurately as asked or as the deadline allows.
@@ -30,7 +35,7 @@ class Accuracy:
         return self.figures(model, measure, run).value
 
     def figures(self, model: Model, measure: Measure, run: Run) -> Figures:
-        """Like `estimate`, with what random failures take as well."""
+        """Return the mean as `estimate` does, and also what random failures take from it."""
         if self.epsilon is not None:
             return prove(model, measure, run, self.epsilon, self.delta or DEFAULT_DELTA)
         if self.samples is not None:

@@ -1,4 +1,4 @@
-"""Questions that are put to each world, and that a row of numbers answers."""
+"""Probes: questions that are put to each world, and that a row of numbers answers."""
 
 from __future__ import annotations
 
@@ -10,15 +10,23 @@ from typing import ClassVar
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
+from weakspot.estimate.rounding import ROUNDING
 from weakspot.measures.base import Measure
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
-_JOB_WORK, _MOST_PER_JOB = 2e6, 1 << 15
+_JOB_WORK = 2e6
+"""The visits in one job: enough to outweigh handing it out, and few enough to meet a deadline."""
+_MOST_PER_JOB = 1 << 15
+"""The most worlds in one job, which bounds its memory on a tiny network."""
+_ROUNDING_STEPS = 4
+"""A sum over n nodes is taken to be off by up to this many machine epsilons times √n."""
+_SHUFFLE_WORK = 4
+"""The visits per element that drawing a random order counts as."""
 
 
 @dataclass(frozen=True, eq=False)
 class Probe(ABC):
-    """Some numbers per world of a model."""
+    """A question that gives a row of numbers for each world. The mean of each column is wanted."""
 
     model: Model
     measure: Measure
@@ -45,13 +53,18 @@ class Probe(ABC):
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        """The range of the means."""
+        """The least and the greatest mean that a column can have."""
         ceiling = self.measure.ceiling(self.model)
         return (-ceiling if self.is_loss and not self.measure.is_monotone else 0.0), ceiling
 
     @property
+    def ceiling(self) -> float:
+        """The greatest mean that a column can have."""
+        return self.limits[1]
+
+    @property
     def job_size(self) -> int:
-        """The worlds in one job. It does not depend on the workers, so neither do results."""
+        """The number of worlds in one job. It ignores the workers, so that results do too."""
         return int(np.clip(_JOB_WORK / self.work, 1, _MOST_PER_JOB))
 
     def node_worth(self, value: float) -> float:
@@ -61,7 +74,9 @@ class Probe(ABC):
     def offsets(self, values: Floats, centre: Floats | float) -> Floats:
         """Return `values - centre`, or 0 where that is only the rounding of a sum over nodes."""
         offsets = values - centre
-        rounding = 4 * np.finfo(float).eps * np.sqrt(self.model.node_count) * np.abs(centre)
+        rounding = (
+            _ROUNDING_STEPS * np.finfo(float).eps * np.sqrt(self.model.node_count) * np.abs(centre)
+        )
         return np.where(np.abs(offsets) <= rounding, 0.0, offsets)
 
     def _left(self, worlds: Worlds, kept: Flags) -> Floats:
@@ -70,7 +85,7 @@ class Probe(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Value(Probe):
-    """The measure itself."""
+    """The probe whose one column is the measure itself."""
 
     def values(self, worlds: Worlds) -> Floats:
         """Return one column."""
@@ -78,13 +93,13 @@ class Value(Probe):
 
     @property
     def work(self) -> float:
-        """One count."""
+        """The visits that it takes to measure one world."""
         return self.measure.work(self.model)
 
 
 @dataclass(frozen=True, eq=False)
 class Remains(Probe):
-    """What each of some removals leaves."""
+    """The probe of what each of some removals leaves."""
 
     removals: tuple[Integers, ...]
 
@@ -95,7 +110,7 @@ class Remains(Probe):
 
     @property
     def work(self) -> float:
-        """One count per removal."""
+        """The visits that it takes to measure one world once per removal."""
         return self.measure.work(self.model) * len(self.removals)
 
 
@@ -108,17 +123,19 @@ class RandomRemains(Probe):
 
     def values(self, worlds: Worlds) -> Floats:
         """Return one column per budget."""
-        generator, count = np.random.default_rng(worlds.keys[0]), len(worlds.keys)
+        generator = np.random.default_rng(worlds.keys[0])
+        count = len(worlds.keys)
         removable = np.flatnonzero(np.isfinite(self.costs))
         orders = generator.permuted(np.tile(removable, (count, 1)), axis=1)
         spent = np.full((count, len(self.costs)), np.inf)
         np.put_along_axis(spent, orders, self.costs[orders].cumsum(axis=1), axis=1)
-        return np.column_stack([self._left(worlds, spent > b * (1 + 1e-12)) for b in self.budgets])
+        kept = (spent > budget * (1 + ROUNDING) for budget in self.budgets)
+        return np.column_stack([self._left(worlds, flags) for flags in kept])
 
     @property
     def work(self) -> float:
-        """One count per budget, and the shuffle."""
-        return self.measure.work(self.model) * len(self.budgets) + 4 * len(self.costs)
+        """The visits that it takes to draw an order, and to measure one world once per budget."""
+        return self.measure.work(self.model) * len(self.budgets) + _SHUFFLE_WORK * len(self.costs)
 
     @property
     def is_noisy(self) -> bool:

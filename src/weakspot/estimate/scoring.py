@@ -43,28 +43,37 @@ class ScoringParameters:
     """How much is spent on reported figures. Work is in visits to a node or link."""
 
     moment: float = 0.04
-    """The seconds of sampling that a figure gets after Ctrl-C."""
+    """The seconds of sampling that a figure gets after Ctrl-C. More delay the exit."""
     kept_share: float = 0.04
+    """The share of a time limit that is kept for scoring. More narrows the intervals, and shortens
+    the search."""
     most_kept: float = 1.0
+    """The most seconds that `kept_share` may come to, as a longer limit is meant for the search."""
     least_kept: float = 0.05
-    """Scoring gets this share of a time limit, up to `most_kept` seconds, plus `least_kept`."""
+    """The seconds that are kept on top of that share, for the fixed costs of scoring."""
     serial_worlds: int = 60
+    """The time to measure this many worlds on one worker is kept too, for a large network."""
     parallel_worlds: int = 120
-    """On top of that comes the time for this many worlds on one worker, and shared among all."""
+    """The time to measure this many worlds, shared among all workers, is kept as well."""
     most_share: float = 0.5
     """Scoring never takes more than this share of a time limit away from the search."""
     fewest_side_worlds: int = 32
-    """A figure beside the main one is sampled on at least this many worlds."""
+    """A figure beside the main one gets at least this many worlds, so that its interval is of
+    use."""
     fewest_common_worlds: int = 4
+    """The fewest worlds on which the many removals of a curve are scored, whatever they cost."""
     most_common_worlds: int = 16384
-    """The range of the worlds on which the many removals of a curve are scored together."""
+    """The most worlds for those removals. More would slow a small network for no visible gain."""
     exact_share: float = 0.1
-    """Those removals go through all worlds instead, if that takes this share of their work."""
+    """Those removals go through all worlds instead, if that takes at most this share of the work
+    that was allowed for sampling them."""
     exact_time_share: float = 0.25
     """An exact figure cannot stop halfway, so it may take only this share of the time left."""
     exact_work_each: float = 1e6
+    """Each removal of a curve first gets this many visits to find its exact value. More make more
+    points exact."""
     most_exact_elements: int = 30_000
-    """On a network of up to this size, each of them first gets this much work to be exact."""
+    """On a network with more nodes and links that try is skipped, as it would be slow and fail."""
 
 
 SCORING = ScoringParameters()

@@ -1,4 +1,4 @@
-"""Probes of what single elements add to a measure."""
+"""Probes of the effects of single elements: the measure with one less the measure without it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +21,7 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SingleEffects(Probe):
-    """The measure with each element less the measure without it, case after case."""
+    """The effect of each element of each case, with the cases side by side."""
 
     cases: tuple[Case, ...]
     effects: Effects
@@ -34,7 +34,7 @@ class SingleEffects(Probe):
 
     @property
     def work(self) -> float:
-        """The cost of all cases."""
+        """The visits that all cases take in one world."""
         return sum(self.effects.work(len(case.elements)) for case in self.cases)
 
     def _columns(self, worlds: Worlds, case: Case) -> Floats:
@@ -43,11 +43,11 @@ class SingleEffects(Probe):
 
 @dataclass(frozen=True, eq=False)
 class Exchanges(SingleEffects):
-    """By how much the effect of each element of a case falls short of that of its first."""
+    """By how much the effect of each other element of a case falls short of the first one's."""
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        """An exchange can go either way."""
+        """The range of the means, which is symmetric, as an exchange can gain or lose."""
         ceiling = self.measure.ceiling(self.model)
         return -ceiling, ceiling
 

@@ -11,6 +11,7 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.exact import frontier
 from weakspot.estimate.probes import Probe, Value
+from weakspot.estimate.rounding import ROUNDING
 from weakspot.measures.base import Measure
 from weakspot.results.estimates import Estimates
 from weakspot.runtime.allowance import visits_left
@@ -19,21 +20,20 @@ from weakspot.worlds.enumeration import ExactMean, all_worlds, without_idle_coin
 from weakspot.worlds.model import Model, Worlds
 
 CHEAP_WORK = 3e7
-"""Enumeration up to this many visits costs about as much as sampling."""
+"""Going through all worlds is the default up to this many visits, about the cost of sampling."""
 SWEEP_WORK = 6e7
-"""A sweep up to this is quick enough to be the default: a few tenths of a second."""
+"""A sweep is the default up to this many visits, which take a few tenths of a second."""
 SCENARIO_WORK = 3e9
-"""Where only scenarios are uncertain, each is measured by default up to this."""
+"""Where only scenarios are uncertain, all of them are measured up to this many visits."""
 MOST_WORK = 2e10
-"""An exact value on request stops here, at a minute or two."""
+"""The most visits for an exact value that the user asked for, which take a minute or two."""
 _SLIGHT_WORK = 1e6
-"""Enumeration up to this is quicker than laying out a sweep."""
+"""Up to this many visits, going through all worlds is quicker than laying out a sweep."""
 _SWEEP_SHARE = 0.5
 """A sweep for many removals may take this share of the time left."""
 _NOTHING = 1e-80
-"""A smaller share comes only from the pairs that `Measure.as_pairs` means to drown out."""
-_ROUNDING = 1e-12
-"""A difference of two swept sums is trusted if it exceeds this share of them."""
+"""A swept sum below this share of the value plus the loss is set to 0. Such a sum comes only from
+the pairs that `Measure.as_pairs` gives a negligible weight."""
 
 
 def exact_mean(model: Model, measure: Measure, run: Run, work: float = CHEAP_WORK) -> float | None:
@@ -45,7 +45,10 @@ def exact_mean(model: Model, measure: Measure, run: Run, work: float = CHEAP_WOR
 def exact_figures(
     model: Model, measure: Measure, run: Run, work: float, sweep_work: float
 ) -> ExactMean | None:
-    """Like `exact_mean`, with the loss as well, and by a sweep if one fits in `sweep_work`."""
+    """Return the exact mean and what failures take from it, or None if that costs too much.
+
+    Going through all worlds may take `work` visits, and a sweep `sweep_work`.
+    """
     if measure.is_noisy(model):
         return None
     if len(model.uncertain) == 0:
@@ -60,7 +63,7 @@ def exact_figures(
     if sums is None:
         return None
     value, lost = sums.tolist()
-    return ExactMean(value if value < lost else probe.limits[1] - lost, lost)
+    return ExactMean(value if value < lost else probe.ceiling - lost, lost)
 
 
 def swept_remains(
@@ -68,7 +71,7 @@ def swept_remains(
 ) -> list[float] | None:
     """Return the exact mean that each removal leaves, if one quick sweep serves them all.
 
-    Also None for a network so small that `exact_mean` is quicker.
+    Return None if none does, or if the network is so small that `exact_mean` is quicker.
     """
     padded = np.full((len(removals), max(map(len, removals), default=0)), -1)
     for row, removal in zip(padded, removals, strict=True):
@@ -78,18 +81,22 @@ def swept_remains(
 
 
 def swept_losses(model: Model, measure: Measure, elements: Integers, run: Run) -> Estimates | None:
-    """Like `swept_remains`, for what the loss of each single element costs."""
+    """Return what the loss of each single element costs, if one quick sweep serves them all.
+
+    Each cost is a difference of two sums. One that is below their rounding is given as a bound.
+    """
     if (sums := _swept_after(model, measure, np.append(-1, elements)[:, np.newaxis], run)) is None:
         return None
     side = int(np.argmin(sums[0]))  # Of the value and the loss, the smaller keeps more digits.
-    losses, noise = np.abs(sums[1:, side] - sums[0, side]), _ROUNDING * sums[0, side]
+    losses = np.abs(sums[1:, side] - sums[0, side])
+    noise = ROUNDING * sums[0, side]
     exact = losses >= noise
     losses, highs = losses * exact, np.maximum(losses, noise)
     return Estimates(values=losses, lows=losses, highs=highs, exact=exact, samples=0)
 
 
 def _swept_after(model: Model, measure: Measure, removals: Integers, run: Run) -> Floats | None:
-    """Return the value and the loss after each removal: one per row, padded with -1."""
+    """Return the value and the loss after each row of `removals`, which is padded with -1."""
     work = min(SWEEP_WORK, visits_left(run, _SWEEP_SHARE))
     if is_enumerable(Value(model, measure), _SLIGHT_WORK / len(removals)):
         return None
@@ -125,13 +132,13 @@ class _ValueAndLoss(Value):
 
     def values(self, worlds: Worlds) -> Floats:
         values = super().values(worlds)
-        return np.hstack([values, np.abs(self.offsets(values, self.limits[1]))])
+        return np.hstack([values, np.abs(self.offsets(values, self.ceiling))])
 
 
 def _by_sweep(probe: Probe, work: float) -> Floats | None:
     """Return the value and the loss, if the measure and the network suit a sweep."""
     model, measure = probe.model, probe.measure
-    if work == 0 or probe.limits[1] == 0:
+    if work == 0 or probe.ceiling == 0:
         return None
     if len(terminals := measure.joined_nodes(model)) < 2:
         sums = _swept_as_pairs(model, measure, np.empty((1, 0), np.int64), work)

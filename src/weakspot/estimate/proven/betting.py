@@ -13,13 +13,19 @@ import math
 import numpy as np
 
 from weakspot.arrays import Floats
+from weakspot.estimate.rounding import TINY
 from weakspot.estimate.sampled.moments import Moments
 
 # One gambler aims at the error that was asked for and carries most of the risk. The others aim at
 # fixed errors, and give the better interval when a time limit ends the sampling early.
 _OTHER_AIMS = 0.3 / 4.0 ** np.arange(7)
+"""The relative errors at which the other gamblers aim."""
 _RISK_SHARES = np.array([0.86] + 7 * [0.02])
+"""Each gambler's share of the risk, with the main gambler's first. The shares sum to 1."""
 _HIGHEST_STAKE = 0.8
+"""The most of its capital that a gambler stakes. The bound on the capital fails as this nears 1."""
+_LEAST_GAP = 1e-150
+"""The error aimed at is at least this share of the ceiling, so that its square is not 0."""
 
 
 class Bets:
@@ -58,20 +64,20 @@ class Bets:
         return 0 < mean <= (1 + self._epsilon) * low and high <= (1 + self._epsilon) * mean
 
     def forecast(self) -> float:
-        """Return roughly how many samples it takes in all to settle."""
+        """Return roughly how many samples are needed in all before the interval is settled."""
         squares = self._scaled(self.moments)[1]
         spread = 2 * squares / self.moments.size / self._gap
         return self._targets[0] * (spread + 1) / self._gap
 
     @property
     def _level(self) -> float:
-        """The mean as a share of the ceiling, or a guess at it while every sample is zero."""
+        """The mean as a share of the ceiling, or 1/N as a guess while all N samples are zero."""
         return self._scaled(self.moments)[0] or 1 / self.moments.size
 
     @property
     def _gap(self) -> float:
         """The error aimed at, as a share of the ceiling."""
-        return max(self._level * self._epsilon / (1 + self._epsilon), 1e-150)
+        return max(self._level * self._epsilon / (1 + self._epsilon), _LEAST_GAP)
 
     @property
     def _targets(self) -> list[float]:
@@ -88,7 +94,7 @@ class Bets:
         variance = (self._scaled(self.moments)[1] + (1 - mean) ** 2) / self.moments.size
         gaps = np.minimum(gaps, mean / 2)
         edge = gaps * (mean - gaps)
-        return np.minimum(edge / (edge + variance + gaps**2 + 1e-300), _HIGHEST_STAKE)
+        return np.minimum(edge / (edge + variance + gaps**2 + TINY), _HIGHEST_STAKE)
 
     def _margin(
         self, mean: float, stakes: Floats, sizes: Floats, offsets: Floats, squares: Floats

@@ -18,10 +18,22 @@ from weakspot.spelling import option
 from weakspot.worlds.model import Model
 
 _PILOT_WORK = 4e6
+"""The most visits for a pilot, the first sample, which sets the stakes and forecasts the work."""
+_SHORT_PILOT_WORK = 1e5
+"""A pilot takes at least this many visits, as fewer would save no time worth having."""
+_PILOT_PER_ERROR = 4
+"""Between those limits a pilot has this number ÷ epsilon samples, far fewer than the proof."""
+_FEWEST_PILOT_SAMPLES = 16
+"""A pilot has this many samples whatever they cost, as fewer show no variance to go by."""
+_LEAST_GROWTH = 1 / 8
+"""Each round adds at least this share of the samples so far, so that rounds stay few."""
+_PROGRESS_SLACK = 1.25
+"""Progress is shown against this multiple of the forecast, which may be too low."""
 _SLIGHT_WORK = 1e8
-"""Whole worlds that settle within this many visits are not worth a pilot of CSP."""
+"""If whole worlds settle the proof within this many visits, CSP is not worth a pilot."""
 _MOST_BLIND_SECONDS = 180
-"""While every sample is zero, a forecast is only the least that a proof can take."""
+"""While every sample is zero, a proof is refused if its forecast exceeds this many seconds. The
+limit is low, because such a forecast is only the least that the proof can take."""
 
 
 def _other_ways() -> str:
@@ -41,7 +53,7 @@ class _Proof(NamedTuple):
 
     @property
     def work(self) -> float:
-        """The visits to a node or link that it is expected to take in all."""
+        """The visits to a node or link that the whole proof is expected to take."""
         return self.bets.forecast() * self.sample_work
 
 
@@ -68,13 +80,13 @@ def prove(model: Model, measure: Measure, run: Run, epsilon: float, delta: float
 
 
 def prove_by_components(model: Model, run: Run, epsilon: float, delta: float) -> Estimate:
-    """Return the EPC by CSP. Some pair must be able to connect."""
+    """Return the EPC, proven by component sampling (CSP). Some pair must be able to connect."""
     proof = _component_proof(model, run, epsilon, delta)
     return proof if isinstance(proof, Estimate) else _settle(proof, run, epsilon, delta)
 
 
 def _component_proof(model: Model, run: Run, epsilon: float, delta: float) -> _Proof | Estimate:
-    """Return the plan for CSP, or the answer itself if its shortcut applies."""
+    """Return a proof by CSP after its pilot, or the answer itself if single links decide it."""
     from weakspot.estimate.sampled.csp import ComponentSampler, direct_pairs
 
     if (shortcut := direct_pairs(model, epsilon, delta)) is not None:
@@ -86,20 +98,23 @@ def _component_proof(model: Model, run: Run, epsilon: float, delta: float) -> _P
 def _pilot(
     stream: Stream, ceiling: float, work: float, run: Run, epsilon: float, delta: float
 ) -> _Proof:
-    size = int(min(max(_PILOT_WORK / work, 16), max(4 / epsilon, 1e5 / work, 16)))
-    return _Proof(
-        stream, Bets(ceiling, epsilon, delta, draw(stream, range(size), run, math.inf)), work
-    )
+    affordable = max(_PILOT_WORK / work, _FEWEST_PILOT_SAMPLES)
+    wanted = max(_PILOT_PER_ERROR / epsilon, _SHORT_PILOT_WORK / work, _FEWEST_PILOT_SAMPLES)
+    moments = draw(stream, range(int(min(affordable, wanted))), run, math.inf)
+    return _Proof(stream, Bets(ceiling, epsilon, delta, moments), work)
 
 
 def _settle(proof: _Proof, run: Run, epsilon: float, delta: float) -> Estimate:
-    bets, warned = proof.bets, False
+    """Bet on rounds of samples until the error is proven or the time is up."""
+    bets = proof.bets
+    warned = False
     while not bets.is_settled() and run.seconds_left > 0:
         size, goal = bets.moments.size, bets.forecast()
         if not run.limited:
             warned = _check_duration(proof, run, epsilon, warned)
-        count = int(min(max(goal - size, size / 8), size))
-        bets.add(draw(proof.stream, range(size, size + count), run, 1.25 * max(goal, size + count)))
+        count = int(min(max(goal - size, size * _LEAST_GROWTH), size))
+        shown_goal = _PROGRESS_SLACK * max(goal, size + count)
+        bets.add(draw(proof.stream, range(size, size + count), run, shown_goal))
     low, value, high = bets.interval()
     low = max(0.0, min(low, math.nextafter(value, -math.inf)))
     samples = bets.moments.size
@@ -109,7 +124,10 @@ def _settle(proof: _Proof, run: Run, epsilon: float, delta: float) -> Estimate:
 
 
 def _check_duration(proof: _Proof, run: Run, epsilon: float, warned: bool) -> bool:
-    """Refuse a proof that would take hours; warn once of a long one, and say if that was done."""
+    """Refuse a proof that would take hours, and warn once of a long one.
+
+    Return whether the user has now been warned.
+    """
     seconds, seen = seconds_for(proof.work, run), proof.bets.moments
     if seen.most.any():
         task = f"Proving a relative error of {epsilon:g}"

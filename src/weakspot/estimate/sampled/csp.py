@@ -13,6 +13,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Indices
 from weakspot.estimate.forecast import check_samples
+from weakspot.estimate.rounding import ROUNDING
 from weakspot.estimate.sampled.moments import UNSEEN, student_quantile
 from weakspot.estimate.sampled.stream import draw
 from weakspot.estimate.sampled.tilt import rare_coins
@@ -25,9 +26,16 @@ from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model, matches
 
 _JOB_WORK = 2e6
+"""The visits in one job: enough to outweigh handing it out, and few enough to meet a deadline."""
 _PILOT_WORK = 1e5
+"""The work of one sample is measured on a pilot of at least this many visits."""
+_PILOT_GROWTH = 4
+"""Each try at that pilot has this many times the samples of the last."""
 _CROWDED_DEGREE = 5
+"""Above this mean number of working links per source, the kernel skips known nodes first."""
 _ENOUGH_EVENTS = 100
+"""If all samples together reached less weight than this many of the heaviest node, the interval
+allows for a far larger component that none of them met."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +45,9 @@ class ComponentSampler:
     wiring: Wiring
     key: int
     scale: float
+    """Half the weight of all sources, which turns the weight that one reaches into a sample."""
     ceiling: float
-    """No sample is larger."""
+    """The largest value that a sample can have."""
     work: float
     """The visits to a node or link that one sample takes on average."""
 
@@ -51,9 +60,10 @@ class ComponentSampler:
         labels = np.empty(model.node_count, np.uint32)
         label_components(model.tails, model.heads, model.marginals > 0, labels)
         others = np.bincount(labels, model.weights)[labels[wiring.sources]] - weights
-        ceiling, count, visits = scale * float(others.max()), 4, 0.0
+        ceiling = scale * float(others.max())
+        count, visits = _PILOT_GROWTH, 0.0
         while visits < _PILOT_WORK:
-            count *= 4
+            count *= _PILOT_GROWTH
             visits = reach_from_sources(wiring, np.uint64(run.key("pace")), 0, np.empty(count))
         return cls(wiring, run.key("csp"), scale, ceiling, visits / count)
 
@@ -71,11 +81,17 @@ class ComponentSampler:
 
 
 def estimate_from_components(model: Model, samples: int, run: Run) -> Estimate:
-    """Return the EPC from a fixed number of CSP samples, with a 95% interval."""
+    """Return the EPC from a fixed number of CSP samples, with a 95% interval.
+
+    With N samples of mean v, the lower margin is Student's, after `UNSEEN` imagined samples of 0
+    have been added to the squares. The upper margin is Student's, plus (ceiling − v)·`UNSEEN`/N
+    wherever the sample may have missed a much larger component.
+    """
     stream = ComponentSampler.of(model, run)
     check_samples(samples, stream.work, run)
     moments = draw(stream, range(samples), run)
-    size, ceiling, quantile = moments.size, stream.ceiling, student_quantile(moments.size)
+    size, ceiling = moments.size, stream.ceiling
+    quantile = student_quantile(size)
     value = min(moments.mean.item(), ceiling)
     # Reliable links rarely cut the source off, and weak ones rarely let it go far: allow for both.
     squares = moments.squares.item() + UNSEEN * value**2
@@ -85,7 +101,7 @@ def estimate_from_components(model: Model, samples: int, run: Run) -> Estimate:
     if (
         can_surprise
         or value * size < _ENOUGH_EVENTS * stream.scale * model.weights.max()
-        or above <= 1e-12 * value
+        or above <= ROUNDING * value
     ):
         above += (ceiling - value) * UNSEEN / size
     low, high = max(0.0, value - below), min(ceiling, value + above)

@@ -23,40 +23,50 @@ from weakspot.worlds.model import Model
 
 @dataclass(frozen=True)
 class PassParameters:
-    """When the passes are made, and how many."""
+    """When single failures are scored by passes over whole worlds, and by how many passes."""
 
     seldom: float = 5.0
-    """They are made if some failure is rare, or if a sample would meet one less often than this."""
+    """Passes are made if a sample is expected to meet some failure fewer times than this, or if
+    some failure is rare. Higher values make passes for more networks, which costs time."""
     most_elements: int = 100_000
-    """On a larger network they would slow an ordinary estimate, so only rare failures get them."""
+    """A network with more nodes and links gets passes only for rare failures, because they would
+    slow an ordinary estimate."""
     share: float = 0.25
-    """Their work, as a share of the sample's. More passes see more of what common failures do."""
+    """The work of all passes, as a share of the sample's work. More passes see more of what a
+    failure does together with common ones."""
     most_share: float = 2.5
-    """Connected pairs stand in for a measure whose fewest passes cost more than this share."""
+    """If the fewest passes under the measure itself cost more than this multiple of the sample's
+    work, connected pairs stand in for it. They aim the tilt, but take no noise out."""
+    quick_visits: int = 20
+    """A pass of up to this many visits per element is always cheap enough, whatever
+    `most_share`."""
     fewest: int = 2
+    """The fewest passes. It takes two to tell the sure part of a loss from the part that varies."""
     most: int = 16
+    """The most passes. Further ones seldom change the least or the most that a failure costs."""
     seconds_per_element: float = 6e-6
-    """With less time than this left they are not made, as they cannot stop halfway."""
+    """Passes cannot stop halfway, so they are skipped with fewer seconds left per element."""
     controlled: float = 0.09
-    """Only failures less likely than this are controlled, as each one met takes time."""
+    """Only failures with a chance below this are scored. A higher limit takes more noise out, but
+    each such failure that a world contains takes time."""
 
 
 PASSES = PassParameters()
-_LINEAR = 20
-"""A pass of up to this many visits per element is always quick enough."""
+_COUNT_ROUNDING = 1e-6
+"""The number of samples that a note advises is not rounded up for an excess below this."""
 
 
 class SingleLosses(NamedTuple):
-    """Per coin, what its failure cost in some worlds where it was up."""
+    """For each coin, what its failure would have cost in the passes in which it was up."""
 
     sure: Floats
-    """The least of that. Its mean is known, so it serves as a control variate."""
+    """The least cost in any pass. Its mean over worlds is known, so it is a control variate."""
     possible: Floats
-    """How much more it came to, which tells the tilt where to aim."""
+    """By how much the highest cost exceeded `sure`, which tells the tilt where to aim."""
     passes: int
-    """How often the measure itself was scored; 0 if connected pairs stood in for it."""
+    """The number of passes under the measure itself; 0 if connected pairs stood in for it."""
     screened: Flags
-    """The coins that would have shown it if their failure alone could split the network."""
+    """The coins for which the passes would have shown that one failure splits the network."""
 
 
 def single_losses(model: Model, measure: Measure, run: Run, worlds: int) -> SingleLosses | None:
@@ -68,10 +78,11 @@ def single_losses(model: Model, measure: Measure, run: Run, worlds: int) -> Sing
         return None
     if run.seconds_left < PASSES.seconds_per_element * model.element_count:
         return None
-    with_links, work = bool(coins[-1] >= model.node_count), worlds * measure.work(model)
+    with_links = bool(coins[-1] >= model.node_count)
+    work = worlds * measure.work(model)
     effects = measure.effects(model, with_links=with_links)
     is_quick = effects.work(len(coins)) <= max(
-        PASSES.most_share * work / PASSES.fewest, _LINEAR * model.element_count
+        PASSES.most_share * work / PASSES.fewest, PASSES.quick_visits * model.element_count
     )
     if not (is_own := effects.in_one_pass and is_quick and not measure.is_noisy(model)):
         if not has_rare:
@@ -79,11 +90,13 @@ def single_losses(model: Model, measure: Measure, run: Run, worlds: int) -> Sing
         simpler, proxy = measure.proxy(model)
         effects = proxy.effects(simpler, with_links=with_links)
     affordable = PASSES.share * work / effects.work(len(coins))
-    passes, key = int(np.clip(affordable, PASSES.fewest, PASSES.most)), run.key("singles")
+    passes = int(np.clip(affordable, PASSES.fewest, PASSES.most))
+    key = run.key("singles")
     least, most = np.full(len(coins), np.inf), np.zeros(len(coins))
     for number in range(passes):
         world = model.draw(key, number, 1)
-        losses, up = effects.values(world, coins[:0], coins)[0], np.hstack(world[:2])[0, coins]
+        losses = effects.values(world, coins[:0], coins)[0]
+        up = np.hstack(world[:2])[0, coins]
         least, most = np.where(up, np.minimum(least, losses), least), np.maximum(most, losses)
     sure, possible = np.zeros((2, len(model.probabilities)))
     sure[coins] = np.where(np.isfinite(least) & is_own, least, 0)
@@ -104,7 +117,7 @@ def blind_spot_note(model: Model, samples: int) -> tuple[str, ...]:
     return (
         f"The {samples:,} worlds drawn can miss a failure of chance {least:.2g}. If a single such "
         "link or node may hold large parts of the network together, give "
-        f"{option('--samples', math.ceil(PASSES.seldom / least - 1e-6))} or more.",
+        f"{option('--samples', math.ceil(PASSES.seldom / least - _COUNT_ROUNDING))} or more.",
     )
 
 

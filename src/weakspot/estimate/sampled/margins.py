@@ -1,12 +1,28 @@
 """Intervals that allow for what a sample has not met.
 
-Student's interval trusts that the sample has shown every kind of world that matters. Each side is
-therefore widened for three kinds that it may have missed, each with a chance of up
-to 3.7/N in the sample:
+Student's interval trusts that the sample has shown every kind of world that matters. A kind that
+N samples have not shown may still have a chance of up to U/N, where U is `UNSEEN`, 3.7. So the
+margin on each side of a mean v is
 
-- one as far out as the sample is lopsided;
-- one in which common failures, or more rare ones than were all tried, move a few nodes' worth;
-- one in which a few particular rare failures split the network. Its true chance is known too.
+    margin = √(student² + (lopsided·U/N)²) + max(common · min(room, step, common_reach),
+                                                 rare   · min(room, step),
+                                                 split  · min(room, max(step, |v|)))
+
+The first term is for what the sample has shown:
+
+- `student` is the half-width of Student's 95% interval.
+- `lopsided` is how much further from v the extreme sample on this side lies than the extreme one on
+  the other side, or 0. A long tail is likely to go on beyond what was seen.
+
+The second term is the chance of an event that was not met, times how far it could move a sample:
+
+- `common` bounds the chance of an event made of common surprises alone, `rare` that of an event
+  that needs rare ones, and `split` that of a few particular rare failures which split the network.
+  Each is the smaller of w·U/N and a bound from the coins' own probabilities, where w is the largest
+  weight that `tilt` gives to a world with the event. Without a tilt, w is 1 and the last two are 0.
+- `room` is the distance from v to the limit of the measure on this side.
+- `step` is what `MARGINS.nodes` of the heaviest nodes are worth, but see `Margins._step`.
+- `common_reach` is the difference between the worlds with all common coins up and all down.
 """
 
 from __future__ import annotations
@@ -27,14 +43,14 @@ from weakspot.results.estimates import Estimates
 
 @dataclass(frozen=True)
 class MarginParameters:
-    """What is allowed for. Each trades narrow intervals against honest ones."""
+    """What the margins allow for. Higher values give wider intervals that miss less often."""
 
     nodes: float = 3.0
-    """An event that was not met may be worth this many of the heaviest node."""
-    cuts: float = 3.0
+    """An ordinary event that was not met may be worth this many of the heaviest node."""
+    splits: float = 3.0
     """This many sets of rare failures that were not met may each split the network."""
     meetings: float = 5.0
-    """An event counts as met if the sample is expected to show it this often."""
+    """An event counts as met if the sample is expected to show it this many times."""
 
 
 MARGINS = MarginParameters()
@@ -57,9 +73,12 @@ class Margins:
         return Estimates(values=values, lows=lows, highs=highs, exact=exact, samples=moments.size)
 
     def lost(self, moments: Moments) -> Estimate:
-        """Return the shortfall of a lone column from its ceiling, with all its digits."""
+        """Return how far a probe's only column falls short of its ceiling.
+
+        The shortfall is worked out from the offsets, so that a tiny one keeps all its digits.
+        """
         probe, centre = self.sampler.probe, self.sampler.centre
-        ceiling = probe.limits[1]
+        ceiling = probe.ceiling
         if self.sampler.tilt is None:
             lost = -probe.offsets(moments.mean, ceiling)
         else:
@@ -72,7 +91,7 @@ class Margins:
     def _margins(
         self, moments: Moments, values: Floats, lost: Floats | None = None
     ) -> tuple[Floats, Floats]:
-        """Return how far below and above its estimate each mean may be."""
+        """Return how far below and above its estimate each mean may be, by the module's formula."""
         probe, singles, size = self.sampler.probe, self.sampler.singles, moments.size
         floor, ceiling = probe.limits
         room_above = ceiling - values if lost is None else lost
@@ -92,8 +111,12 @@ class Margins:
         return margins[0], margins[1]
 
     def _step(self, moments: Moments, values: Floats) -> Floats:
-        """Return how far an ordinary event that was not met may move each column."""
-        probe, ceiling = self.sampler.probe, self.sampler.probe.limits[1]
+        """Return how far an ordinary event that was not met may move each column.
+
+        A jumpy column may double or vanish. A column that never varied may move by its ceiling,
+        unless passes have shown what single failures cost.
+        """
+        probe, ceiling = self.sampler.probe, self.sampler.probe.ceiling
         if probe.is_jumpy:
             return np.maximum(np.abs(values), probe.node_worth(ceiling))
         worth = MARGINS.nodes * probe.node_worth(float(values.max()))
@@ -103,7 +126,7 @@ class Margins:
         return np.where(is_blank & (singles is None or not singles.sure.any()), ceiling, worth)
 
     def _chances(self, size: int) -> tuple[float, float, float]:
-        """Bound the chance of an event not met: with no rare surprise, with some, of a split."""
+        """Return the chances `common`, `rare` and `split` of the module's formula."""
         if (tilt := self.sampler.tilt) is None:
             return min(UNSEEN / size, self._common_chance), 0.0, 0.0
         common = min(tilt.jointly.weights[0] * UNSEEN / size, self._common_chance)
@@ -111,30 +134,36 @@ class Margins:
         return common, rare, split
 
     def _of_one(self, tilt: Tilt, size: int) -> tuple[float, float]:
-        """Bound the chance of an event, and of a split, that needs one rare surprise."""
-        singles, (chances, rates, weights) = self.sampler.singles, tilt.singly
+        """Return the chances `rare` and `split` for events that need one rare surprise."""
+        singles = self.sampler.singles
+        chances, rates, weights = tilt.singly
         screened = np.zeros(len(chances), bool) if singles is None else singles.screened[tilt.coins]
         passes = screened * (0 if singles is None else singles.passes)
         is_met = (size * rates >= MARGINS.meetings) | (passes > 0)
-        # A surprise that was met may still do more together with a common one that it was not.
+        # A rare surprise that was met may do more together with a common one, in a pair that was
+        # not met. `partners` is the chance of the likeliest such common surprise.
         place = np.searchsorted(self._common_chances, UNSEEN / (size * rates + passes))
         partners = np.append(0, self._common_chances)[place]
 
         def bound(chance: float, among: Flags) -> float:
             return min(chance, weights[among].max(initial=0) * UNSEEN / size)
 
-        left, hidden = chances * np.where(is_met, partners, 1), ~is_met & ~screened
-        split = MARGINS.cuts * chances[hidden].max(initial=0)
+        left = chances * np.where(is_met, partners, 1)
+        hidden = ~is_met & ~screened
+        split = MARGINS.splits * chances[hidden].max(initial=0)
         return bound(left.sum(), left > 0), bound(split, hidden)
 
     def _of_several(self, tilt: Tilt, size: int) -> tuple[float, float]:
-        """The same for the fewest rare surprises, two or more, that were not all met together."""
+        """Return the chances `rare` and `split` for events that need several rare surprises.
+
+        The smallest number of surprises decides whose combinations were not all met.
+        """
         chances, rates, weights = tilt.jointly
         for count in range(2, len(rates)):
             if size * rates[count] < MARGINS.meetings or count == TILT.deepest:
                 unseen = weights[count] * UNSEEN / size
                 any_such = tilt.chances.sum() ** count / math.factorial(count)
-                return min(unseen, any_such), min(unseen, MARGINS.cuts * chances[count])
+                return min(unseen, any_such), min(unseen, MARGINS.splits * chances[count])
         return 0.0, 0.0
 
     @cached_property
@@ -157,7 +186,8 @@ class Margins:
             return math.inf
         if not probe.measure.is_monotone:  # The two extreme worlds then bound nothing.
             return math.inf
-        is_common, likely = surprise_chances(model) >= TILT.rare, model.probabilities >= 0.5
+        is_common = surprise_chances(model) >= TILT.rare
+        likely = model.probabilities >= 0.5
         extremes = np.array([likely & ~is_common, likely | is_common])
         extremes[1, model.first_scenario :] = True
         all_at_once = replace(model, scenario_count=0) if model.scenario_count else model

@@ -9,7 +9,14 @@ import numpy as np
 from weakspot.arrays import Floats
 
 UNSEEN = 3.7
-"""At 97.5% confidence, a kind of world not met in N tries has a chance under this over N."""
+"""A kind of world that N samples have not met has a chance below UNSEEN/N, at 97.5% confidence.
+With a higher chance p, all would miss it with probability (1 − p)^N < e^−3.7 < 0.025."""
+
+_FIRST_QUANTILES = (12.7062, 4.3027, 3.1825, 2.7765)
+"""The 97.5% points of Student's t for 1 to 4 degrees of freedom, where the expansion is poor."""
+_FISHER_TERMS = (1.959964, 2.372272, 2.822499, 2.555850, 1.589534)
+"""Fisher's expansion of that point in powers of 1/freedom (Abramowitz and Stegun 26.7.5). It spares
+an import of SciPy."""
 
 
 class Moments(NamedTuple):
@@ -51,9 +58,7 @@ class Moments(NamedTuple):
 
 def student_quantile(samples: int) -> float:
     """Return the 97.5% point of Student's t for the mean of `samples` values."""
-    freedom, z = max(1, samples - 1), 1.959964
-    if freedom <= 4:
-        return (12.7062, 4.3027, 3.1825, 2.7765)[freedom - 1]
-    # Fisher's expansion (Abramowitz and Stegun 26.7.5), which spares an import of SciPy.
-    terms = (z, 2.372272, 2.822499, 2.555850, 1.589534)
-    return sum(term / freedom**power for power, term in enumerate(terms))
+    freedom = max(1, samples - 1)
+    if freedom <= len(_FIRST_QUANTILES):
+        return _FIRST_QUANTILES[freedom - 1]
+    return sum(term / freedom**power for power, term in enumerate(_FISHER_TERMS))

@@ -13,23 +13,28 @@ from weakspot.estimate.sampled.first_order import SingleLosses
 from weakspot.estimate.sampled.tilt import Tilt, surprise_chances
 from weakspot.worlds.model import Worlds
 
+_CENTRE_SHARE = 1 / 16
+"""The centre is the median of a small sample, which has this share of the main one's worlds."""
 _MOST_FOR_CENTRE = 15
+"""The most worlds of that small sample. A rough centre serves nearly as well as the true one."""
 
 
 @dataclass(frozen=True, eq=False)
 class WorldSampler:
-    """Independent samples whose mean is that of a probe, less `centre`.
+    """Independent samples whose mean is the probe's mean less `centre`.
 
-    Built directly, it gives the probe's plain values.
+    `of` chooses the tilt and the centre. A sampler without them gives the probe's plain values.
     """
 
     probe: Probe
     key: int
     tilt: Tilt | None = None
     singles: SingleLosses | None = None
-    """Each world is credited with the sure loss of its failures, and charged with their mean."""
+    """The control variate: the sure loss of a world's failures is added back to its value, and the
+    known mean of that loss is taken off."""
     centre: Floats | float = 0.0
-    """A typical row. Weights then multiply only what differs from it, which keeps noise small."""
+    """A typical row of values. Weights multiply only the offsets from it, which keeps noise
+    small."""
 
     @classmethod
     def of(
@@ -44,7 +49,7 @@ class WorldSampler:
         if surprise_chances(model).sum() < 1:
             typical = probe.values(model.fixed(plain._likely[np.newaxis]))
         else:
-            count = int(min(worlds / 16, _MOST_FOR_CENTRE)) | 1
+            count = int(min(worlds * _CENTRE_SHARE, _MOST_FOR_CENTRE)) | 1
             typical = plain.samples(0, count) + plain._mean_credit
         return cls(probe, key, tilt, singles, np.median(typical, axis=0))
 
@@ -66,7 +71,8 @@ class WorldSampler:
 
     def _draw(self, first: int, count: int) -> tuple[Worlds, Floats, Floats]:
         """Return some worlds, their weights, and the sure loss of their failures."""
-        model, weights, credits = self.probe.model, np.ones(count), np.zeros(count)
+        model = self.probe.model
+        weights, credits = np.ones(count), np.zeros(count)
         worlds = model.flip(self.key, first, count)
         if self.tilt is None and self.singles is None:
             return model.settle(worlds), weights, credits

@@ -11,9 +11,18 @@ from weakspot.runtime.run import Run
 
 Summary = TypeVar("Summary")
 
-_FEWEST_SAMPLES, _MOST_JOBS_PER_WORKER = 2, 256
+_FEWEST_SAMPLES = 2
+"""This many samples are drawn even after the deadline, as an interval needs a variance."""
+_MOST_JOBS_PER_WORKER = 256
+"""The most jobs per worker in one round. More would report progress too seldom."""
 _MOST_NUMBERS = 1 << 21
-"""The summaries of one round hold about this many numbers per worker at most."""
+"""The most columns times jobs per worker in one round, which bounds the memory of the summaries."""
+_ROUND_GROWTH = 4
+"""A round has at most this many times the jobs of the last, whose pace may have been a fluke."""
+_ROUND_SHARE = 0.5
+"""A round is sized to take at most this share of the time left, so that it meets the deadline."""
+_SHORTEST_ROUND = 1e-6
+"""A round counts as at least this many seconds, in case the clock has not moved."""
 
 
 class Stream(Protocol):
@@ -21,7 +30,7 @@ class Stream(Protocol):
 
     @property
     def job_size(self) -> int:
-        """The samples in one job. It does not depend on the workers, so neither do results."""
+        """The number of samples in one job. It ignores the workers, so that results do too."""
 
     def samples(self, first: int, count: int) -> Floats:
         """Return some samples, computed on this thread."""
@@ -43,9 +52,10 @@ def summaries(
     goal: float = 0,
     stage: str = "",
 ) -> Iterator[Summary]:
-    """Like `draw`, but yield a summary of each job's samples, in order."""
+    """Sample as `draw` does, but yield a summary of each job's samples, in order."""
     done, stop, step = numbers.start, numbers.stop, stream.job_size
-    per_worker, fewest = 1, max(done + 1, _FEWEST_SAMPLES)
+    per_worker = 1
+    fewest = max(done + 1, _FEWEST_SAMPLES)
     while done < stop and (done < fewest or run.seconds_left > 0):
         began = clock.now()
         run.progress(stage or "Sampling", done / max(goal, stop))
@@ -54,9 +64,10 @@ def summaries(
         parts, widths = zip(*run.map(partial(_job, summarise), stream, jobs), strict=True)
         yield from parts
         done = sum(jobs[-1])
-        affordable = per_worker * run.seconds_left / max(clock.now() - began, 1e-6) / 2
+        seconds = max(clock.now() - began, _SHORTEST_ROUND)
+        affordable = per_worker * run.seconds_left / seconds * _ROUND_SHARE
         most = min(_MOST_JOBS_PER_WORKER, _MOST_NUMBERS / max(1, widths[0]))
-        per_worker = max(1, int(min(affordable, 4 * per_worker, most)))
+        per_worker = max(1, int(min(affordable, _ROUND_GROWTH * per_worker, most)))
 
 
 def _job(

@@ -7,6 +7,7 @@ import numpy as np
 from weakspot.estimate.exact.mean import enumerated_means, is_enumerable
 from weakspot.estimate.forecast import check_samples
 from weakspot.estimate.probes import Probe, Value
+from weakspot.estimate.rounding import ROUNDING
 from weakspot.estimate.sampled.margins import Margins
 from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.estimate.sampled.stream import draw, summaries
@@ -17,12 +18,12 @@ from weakspot.runtime.run import Run
 from weakspot.worlds.enumeration import all_worlds, without_idle_coins
 from weakspot.worlds.model import Model
 
+__all__ = ["is_enumerable", "spread", "survey"]
+
 _LEVELS = np.array([0.05, 0.5, 0.95])
-
-
-__all__ = ["is_enumerable", "survey"]
-
+"""The percentiles that a `Spread` holds."""
 _FIRST_WORLDS = 2048
+"""A survey that may stop early first looks at this many worlds, and then doubles them."""
 
 
 def survey(
@@ -36,7 +37,7 @@ def survey(
 ) -> Estimates:
     """Return the mean of each column of a probe, exactly if that takes at most `exact_work`.
 
-    Else sample `worlds` worlds, or fewer if the estimates are `enough` or the deadline comes.
+    Otherwise sample `worlds` worlds, or fewer if the estimates are `enough` or the deadline comes.
     """
     if is_enumerable(probe, exact_work):
         return Estimates.exactly(enumerated_means(probe, run))
@@ -69,6 +70,6 @@ def spread(model: Model, measure: Measure, run: Run, worlds: int, exact_work: fl
         values = np.concatenate(list(summaries(sampler, range(worlds), run, np.ravel)))
         chances = np.full(len(values), 1 / len(values))
     order = np.argsort(values)
-    ranks = np.searchsorted(np.cumsum(chances[order]), _LEVELS - 1e-12)
+    ranks = np.searchsorted(np.cumsum(chances[order]), _LEVELS - ROUNDING)
     p5, p50, p95 = values[order[ranks]].tolist()
     return Spread(p5=p5, p50=p50, p95=p95, samples=0 if exact else len(values), exact=exact)

@@ -2,9 +2,9 @@
 
 A *surprise* is a coin that falls on its less likely side. Whether it is rare is a property of each
 coin, however often the others fail. Each world is drawn as usual and then gets a Poisson number of
-extra surprises, whose mean is picked from a few. One of those is 0, so no weight exceeds the
-inverse of its share (Hesterberg, "Weighted average importance sampling and defensive mixture
-distributions", 1995).
+extra surprises, whose mean is picked at random from `TILT.extras`. One of those means is 0, so no
+weight exceeds 1 ÷ the share of worlds with that mean (Hesterberg, "Weighted average importance
+sampling and defensive mixture distributions", 1995).
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.estimate.rounding import TINY
 from weakspot.worlds.model import Model
 
 
@@ -24,15 +25,23 @@ class TiltParameters:
     """How worlds are tilted."""
 
     rare: float = 0.005
-    """A surprise less likely than this is tilted. Higher costs ordinary networks precision."""
+    """A surprise with a chance below this is tilted. A higher limit costs ordinary networks
+    precision, as their worlds then get unequal weights too."""
     extras: tuple[float, ...] = (0.0, 1.5, 4.0)
-    """The mean numbers of extra surprises. More find larger cuts, at the cost of small ones."""
+    """The mean numbers of extra surprises in a world. More find larger cuts, but fewer small
+    ones."""
     shares: tuple[float, ...] = (0.5, 0.3, 0.2)
-    """How often each is used. The first bounds what tilting can cost the untilted coins."""
+    """The share of worlds that gets each mean of `extras`. A larger first share keeps more
+    precision for the coins that are not tilted."""
     quiet_shares: tuple[float, ...] = (0.1, 0.55, 0.35)
-    """The same, where a world without extras would mostly be the likeliest one."""
+    """The shares on a quiet network, where a world without extras mostly has no surprise at all,
+    and so tells little."""
+    quiet_surprises: float = 0.5
+    """A network is quiet if all its coins are rare, and a world has on average fewer surprises than
+    this."""
     deepest: int = 8
-    """Events of this many surprises are never taken to have all been met."""
+    """The margins never assume that all combinations of this many rare surprises were met. A higher
+    number can narrow the intervals of huge samples."""
 
 
 TILT = TiltParameters()
@@ -53,11 +62,11 @@ class Exposure(NamedTuple):
     """How well tilted worlds show some events, each of which needs particular rare surprises."""
 
     chances: Floats
-    """The true chance of each."""
+    """The true chance of each event."""
     rates: Floats
-    """The share of tilted worlds that show it with no other extra surprise."""
+    """For each event, the share of tilted worlds that show it with no other extra surprise."""
     weights: Floats
-    """The largest weight of a world that shows it."""
+    """For each event, the largest weight of a world that shows it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,24 +76,29 @@ class Tilt:
     coins: Integers
     """The rare coins, to which the other arrays refer."""
     chances: Floats
+    """The true chance of each rare coin's surprise."""
     aims: Floats
-    """The share of the extra surprises that falls on each."""
+    """The share of the extra surprises that falls on each rare coin."""
     shares: Floats
+    """The share of worlds that gets each mean of `TILT.extras`."""
 
     @classmethod
     def of(cls, model: Model, harms: Floats | None, *, is_noisy: bool) -> Tilt | None:
         """Return the tilt of a model, or None if no coin is rare.
 
-        Extra surprises fall in equal parts on all coins alike, with as many for groups as for
-        elements; on the likeliest; and by `harms`, what each is known to be able to do.
+        The extra surprises are aimed in up to three equal parts. The first is spread evenly, with
+        as much for all groups as for all elements. The second goes by each coin's chance. The third
+        goes by its chance times its entry in `harms`, the damage that it is known to be able to do.
         """
         if len(coins := rare_coins(model)) == 0:
             return None
-        chances, kinds = surprise_chances(model)[coins], (coins >= model.element_count).astype(int)
+        chances = surprise_chances(model)[coins]
+        kinds = (coins >= model.element_count).astype(int)
         parts = [1 / np.bincount(kinds)[kinds], chances]
         parts += [] if harms is None else [chances * harms[coins]]
         aims = np.sum([part / part.sum() for part in parts if part.any()], axis=0)
-        is_quiet = not is_noisy and len(coins) == len(model.uncertain) and chances.sum() < 0.5
+        all_rare = len(coins) == len(model.uncertain)
+        is_quiet = not is_noisy and all_rare and chances.sum() < TILT.quiet_surprises
         shares = np.array(TILT.quiet_shares if is_quiet else TILT.shares)
         return cls(coins, chances, aims / aims.sum(), shares)
 
@@ -139,7 +153,7 @@ class Tilt:
     @cached_property
     def _lifts(self) -> Floats:
         """Per mean and coin: the logarithm of its tilted odds of a surprise over its true odds."""
-        chances = np.maximum(self.chances, 1e-300)
+        chances = np.maximum(self.chances, TINY)
         lifts: Floats = np.log1p(np.expm1(self._extras * self.aims) / chances)
         return lifts
 

@@ -13,15 +13,27 @@ from weakspot.worlds.model import Model
 
 WIDEST = 9
 """The most nodes on the frontier. Their states grow as the Bell numbers: 21,147 for nine."""
-STEP_WORK, _STATE_WORK = 3e4, 200.0
-"""What it costs to lay out a step and a state, in visits to a node or link."""
+STEP_WORK = 3e4
+"""The visits to a node or link that laying out one step counts as."""
+_STATE_WORK = 200.0
+"""The visits to a node or link that laying out one state counts as."""
 
-_MOST_LINKS, _MOST_STATES, _MOST_SPARED = 3000, 2.2e7, 1e7
+_MOST_LINKS = 3000
+"""A network with more links is not swept, as its links are ordered in plain Python."""
+_MOST_STATES = 2.2e7
+"""The most states of all steps together, which bounds the memory of a sweep."""
+_MOST_SPARED = 1e7
+"""The most links times outcomes of the groups and scenarios, which bounds `Sweep.spared`."""
 _STARTS = 24
+"""Greedy orders are tried from up to this many first nodes. More may find a narrower frontier."""
 _PLACING_STATES = 15
 """Placing one node in an order costs as much as laying out this many states."""
+_HOPELESS_SHARE = 1 / 16
+"""If no order fits after this share of the allowed work, the network is taken to be too wide."""
 _GROWTH = 3
-"""One more node on the frontier multiplies the states by about this."""
+"""One more node on the frontier multiplies the number of states by about this factor."""
+_CODE_BASE = 16
+"""A state is coded as a number with one digit per place, in this base, which exceeds any place."""
 
 
 def plan_sweep(model: Model, work: float = math.inf) -> Sweep | None:
@@ -80,7 +92,7 @@ def _order(ends: Integers, most_states: float) -> Integers | None:
     for tried, start in enumerate(sorted(neighbours)[:: 1 + len(neighbours) // _STARTS], 1):
         least, nodes = _greedy_order(neighbours, start, least) or (least, nodes)
         spent = tried * len(neighbours) * _PLACING_STATES
-        if spent > (least if nodes else most_states / 16):
+        if spent > (least if nodes else most_states * _HOPELESS_SHARE):
             break  # Looking further is not worth what a better order could save.
     if nodes is None:
         return None
@@ -92,8 +104,14 @@ def _order(ends: Integers, most_states: float) -> Integers | None:
 def _greedy_order(
     neighbours: dict[int, set[int]], start: int, most_states: float
 ) -> tuple[float, list[int]] | None:
-    """Add next the node that grows the frontier least. Return the rough states, and the nodes."""
-    unplaced, order, states = set(neighbours), list[int](), 0
+    """Order the nodes, each time adding the one that grows the frontier least.
+
+    Return the rough number of states and the order, or None if the frontier gets too wide or the
+    states reach `most_states`.
+    """
+    unplaced = set(neighbours)
+    order: list[int] = []
+    states = 0
     waiting: dict[int, set[int]] = {}  # Per frontier node: its neighbours that are not placed.
 
     def growth(node: int) -> tuple[int, int, int]:
@@ -157,7 +175,7 @@ def _transitions(
         first[rows[:, 0], members[:, place]] = place
     following = first[rows, members]
     following[:, leaving] = leaving
-    codes = following @ 16 ** np.arange(width)
+    codes = following @ _CODE_BASE ** np.arange(width)
     _, distinct, targets = np.unique(codes, return_index=True, return_inverse=True)
     renames = first[rows, merged].reshape(count, 2, width)
     return following[distinct], targets.reshape(count, 2).astype(np.uint32), renames

@@ -1,4 +1,4 @@
-"""Carry out a sweep."""
+"""Carry probabilities through the states of a sweep, to get exact pairs or exact connection."""
 
 import numpy as np
 
@@ -7,25 +7,37 @@ from weakspot.estimate.exact.frontier.plan import WIDEST
 from weakspot.kernels.frontier import Sweep, sweep_pairs
 
 _MASK_BITS = WIDEST + 2
+"""The bits that a mask of blocks needs: one per place, and one for a block that has left."""
+
+_PAIRS_STEP_WORK = 10.0
+"""The visits that one step of a sweep for connected pairs counts as, apart from its states."""
+_PAIRS_ENTRY_WORK = 0.5
+"""The visits that each pair of places in a state adds to a sweep for connected pairs."""
+_CONNECTION_STEP_WORK = 2e4
+"""The visits that one step of a sweep for terminals counts as. It runs in NumPy, and is slower."""
+_CONNECTION_STATE_WORK = 200.0
+"""The visits that each state adds to a sweep for terminals."""
 
 
 def sweep_work(sweep: Sweep) -> float:
     """Return the rough cost of the pairs after one removal, in visits to a node or link."""
-    states = 0.5 * len(sweep.joins) * float(sweep.renames.shape[2]) ** 2
-    return len(sweep.shares) * (10.0 * len(sweep.chances) + states)
+    states = _PAIRS_ENTRY_WORK * len(sweep.joins) * float(sweep.renames.shape[2]) ** 2
+    return len(sweep.shares) * (_PAIRS_STEP_WORK * len(sweep.chances) + states)
 
 
 def pairs_after(sweep: Sweep, removals: Integers) -> Floats:
-    """Return the exact EPC after each removal: one per row, padded with -1."""
+    """Return the exact EPC after each removal. `removals` has one per row, padded with -1."""
     return swept_pairs(sweep, removals)[:, 0]
 
 
 def swept_pairs(sweep: Sweep, removals: Integers) -> Floats:
     """Return a row per removal: the EPC, and the pairs of the best world that are lost."""
-    side, chances = sweep.renames.shape[2] + 1, np.tile(sweep.chances, (len(removals), 1))
+    side = sweep.renames.shape[2] + 1
+    chances = np.tile(sweep.chances, (len(removals), 1))
     for column in removals.T:
         chances[np.any(sweep.elements == column[:, np.newaxis, np.newaxis], axis=2)] = 0
-    scratch, total = np.zeros((2, np.diff(sweep.firsts).max(), side, side)), np.zeros(1)
+    scratch = np.zeros((2, np.diff(sweep.firsts).max(), side, side))
+    total = np.zeros(1)
     for spared, share in zip(sweep.spared, sweep.shares, strict=True):
         sums = np.zeros((len(removals), 2))
         sweep_pairs(sweep, chances * spared, scratch, sums)
@@ -35,7 +47,8 @@ def swept_pairs(sweep: Sweep, removals: Integers) -> Floats:
 
 def connection_work(sweep: Sweep) -> float:
     """Return the rough cost of `connection_chances`, in visits to a node or link."""
-    return len(sweep.shares) * (2e4 * len(sweep.chances) + 200.0 * len(sweep.joins))
+    each = _CONNECTION_STEP_WORK * len(sweep.chances) + _CONNECTION_STATE_WORK * len(sweep.joins)
+    return len(sweep.shares) * each
 
 
 def connection_chances(sweep: Sweep, terminals: Integers) -> Floats:
@@ -54,9 +67,14 @@ def connection_chances(sweep: Sweep, terminals: Integers) -> Floats:
 
 
 def _connection(sweep: Sweep, chances: Floats, arrivals: Integers) -> tuple[float, float]:
-    """Follow each state with a mask of its blocks that hold a terminal, until it is decided."""
+    """Return the chances that the terminals are joined and parted, for one outcome of the groups.
+
+    Each state carries a mask of its blocks that hold a terminal. The terminals are parted once such
+    a block leaves the frontier, and joined once a single block holds them all.
+    """
     states, masks, shares = np.zeros(1, np.int64), np.zeros(1, np.int64), np.ones(1)
-    gone, last = sweep.renames.shape[2], np.flatnonzero(arrivals)[-1]
+    gone = sweep.renames.shape[2]  # A block gets this name when it leaves the frontier.
+    last = np.flatnonzero(arrivals)[-1]
     joined = parted = 0.0
     for step, chance in enumerate(chances):
         states, masks = states + sweep.firsts[step], masks | arrivals[step]
