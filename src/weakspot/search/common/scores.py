@@ -15,9 +15,16 @@ from weakspot.runtime.run import Run
 from weakspot.search.common.starts import StartBoard
 from weakspot.worlds.worldset import MOST_HELD_COINS, WorldSet
 
-# Work is counted in visits to a node or link.
 _CALL_WORK = 2e4
+"""The visits to a node or link that scoring one removal counts as, however small the network."""
 _JOB_WORK = 2e6
+"""The visits in one job: enough to outweigh handing it out, and few enough to meet a deadline."""
+_JOBS_PER_WORKER = 4
+"""Under a time limit, each worker gets about this many jobs between two looks at the deadline."""
+_BATCH_CALLS = 4
+"""Handing out a batch of removals counts as this many times `_CALL_WORK`."""
+_LOOKUP_CALLS = 0.25
+"""Looking a removal up among the known ones counts as this share of `_CALL_WORK`."""
 
 
 def affordable_worlds(problem: Problem, work: float, most: int, key: int) -> WorldSet:
@@ -46,7 +53,7 @@ class Scorer:
         named = dict(zip(names, removals, strict=True))
         new = [name for name in named if name not in self._known]
         size = max(1, int(_JOB_WORK / work))
-        wave = size * run.executor.workers * max(1, int(4 * _JOB_WORK / work / size))
+        wave = size * run.executor.workers * max(1, int(_JOBS_PER_WORKER * _JOB_WORK / work / size))
         wave = wave if run.limited else max(1, len(new))
         for first in range(0, len(new), wave):
             if run.seconds_left == 0:
@@ -58,7 +65,7 @@ class Scorer:
             values = itertools.chain.from_iterable(run.map(score_each, self._question, jobs))
             self._known.update(zip(due, values, strict=True))
         if allowance is not None:
-            visits = len(new) * work + _CALL_WORK * (4 + len(names) / 4)
+            visits = len(new) * work + _CALL_WORK * (_BATCH_CALLS + len(names) * _LOOKUP_CALLS)
             allowance.spend(visits / VISITS_PER_SECOND)
         return np.array([self._known.get(name, math.inf) for name in names])
 
@@ -67,7 +74,8 @@ class Incumbent:
     """The best removal so far, as scored on worlds that guide no search."""
 
     def __init__(self, scorer: Scorer, first: Integers) -> None:
-        self._scorer, self.best, self.value = scorer, first, math.inf
+        self._scorer = scorer
+        self.best, self.value = first, math.inf
         self.board = StartBoard()
 
     def begin(self, removals: Sequence[Integers]) -> None:

@@ -26,6 +26,8 @@ AGREEMENT = Tolerance(of_remainder=0.01, of_damage=0.01)
 
 _CONVINCING = 3
 """With this many agreeing starts there is no warning, however many others fell short."""
+_ADVISED_SECONDS = 120
+"""The time limit that a warning advises, which is several times a default search."""
 
 
 @dataclass
@@ -57,5 +59,7 @@ def doubts(answer: Answer, *, timed: bool) -> tuple[str, ...]:
             f"Only {answer.agreeing} of {answer.starts} independent starts came within "
             f"{AGREEMENT.of_damage:.0%} of this answer"
         )
-    remedy = f"a longer {option('--time-limit')}" if timed else option("--time-limit", 120)
+    remedy = (
+        f"a longer {option('--time-limit')}" if timed else option("--time-limit", _ADVISED_SECONDS)
+    )
     return (f"{cause}, so a worse loss may exist. Try {remedy}, and another {option('--seed')}.",)

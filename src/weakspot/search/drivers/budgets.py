@@ -14,7 +14,13 @@ from weakspot.search.common.scores import Scorer, affordable_worlds
 from weakspot.worlds.degrees import expected_degrees
 
 _CHOICE_WORK = 1e8
+"""The visits for choosing between two removals, over all budgets together."""
 _MOST_WORLDS = 4096
+"""The most worlds for one such choice. More would slow a small network for little."""
+_EXTRA_STEPS = 1.5
+"""Every whole budget is given as long as that makes at most this many times the steps wanted."""
+_SEARCH_SHARE = 0.8
+"""The share of a budget's time that its search gets. The rest is for choosing between removals."""
 
 
 def spread_budgets(problem: Problem, most: int) -> list[float]:
@@ -22,7 +28,7 @@ def spread_budgets(problem: Problem, most: int) -> list[float]:
     costs = problem.costs[np.isfinite(problem.costs)]
     if problem.budget == 0 or np.any(costs != np.floor(costs)):
         return sorted({*np.linspace(0, problem.budget, most + 1).tolist()})
-    if problem.budget <= 1.5 * most:
+    if problem.budget <= _EXTRA_STEPS * most:
         whole = np.arange(math.floor(problem.budget) + 1.0)
     else:
         whole = np.round(np.linspace(0, problem.budget, most + 1)[:-1])
@@ -38,7 +44,7 @@ def top_degree_removals(problem: Problem, budgets: Sequence[float]) -> list[Inte
 def descend(
     problem: Problem, budgets: Sequence[float], top: Integers, run: Run, effort: float
 ) -> list[Integers]:
-    """Return a removal per budget, given `top` for the last: each is cut down from the next."""
+    """Return a removal per budget. `top` serves the largest, and each is cut down for the next."""
     removals = [top]
     for budget in reversed(budgets[:-1]):
         step = _step(run.branch("down"), "Searching smaller budgets", len(removals), len(budgets))
@@ -55,7 +61,7 @@ def ascend(
     for place in range(1, len(budgets)):
         step = _step(run.branch("up"), "Searching larger budgets", place, len(budgets))
         larger = replace(problem, budget=budgets[place])
-        search = step.within(0.8 * step.seconds_left)
+        search = step.within(_SEARCH_SHARE * step.seconds_left)
         grown = _adapted(larger, removals[-1], search, effort / len(budgets))
         removals.append(_best_of(problem, [known[place], grown], step, 1 / len(budgets)))
     return removals
@@ -73,7 +79,10 @@ def _best_of(problem: Problem, removals: list[Integers], run: Run, share: float)
 
 
 def _step(run: Run, stage: str, place: int, count: int) -> Run:
-    """Return the run for one of the budgets `1:count`, with its share of the time and progress."""
+    """Return the run for step `place` of the steps 1 to `count` − 1.
+
+    It gets an equal share of the time left, and reports its place as the progress.
+    """
     step = run.branch(place).within(run.seconds_left / (count - place))
     return replace(step, progress=lambda *_: run.progress(stage, place / count))
 

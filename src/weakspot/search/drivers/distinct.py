@@ -1,9 +1,9 @@
 """The worst losses that really differ, as a risk register needs them.
 
 Two removals are variations of one loss if they share most of their elements, or most of their
-damage. The damage that they share is what each does alone, added, less what they do together.
-Candidates are all removals where those are few. Otherwise the default search runs again and
-again, with more and more of what it has found put out of its reach.
+damage. The damage that A and B share is damage(A) + damage(B) − damage(A and B together).
+Where all removals are few, each of them is scored. Otherwise the default search runs again and
+again, and more and more of the elements that it has found are barred.
 """
 
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
+from weakspot.estimate.rounding import LOOSE_ROUNDING
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
@@ -25,18 +26,33 @@ class DistinctParameters:
     """More and longer searches miss fewer of the losses between the worst and the last."""
 
     most_shared: float = 0.5
-    """Of the damage that two removals do together, and of the elements of the smaller one."""
+    """Two removals differ if they share at most this much of their joint damage, and of the
+    elements of the smaller one. More lists closer variations."""
     listing_work: float = 6e8
-    """All removals are scored if that takes no more visits to a node or link."""
+    """All removals are scored if that takes at most this many visits to a node or link."""
     listing_share: float = 0.25
-    """Under a time limit, that may also take no more than this share of the time left."""
+    """Under a time limit, scoring all removals may also take at most this share of the time
+    left."""
+    call_work: float = 3e4
+    """The visits that one listed removal counts as, however small the network."""
+    fewest_listing_worlds: int = 32
+    """All removals are scored only if each can have this many worlds. Fewer rank them by luck."""
     scoring_work: float = 2e6
-    """The visits that score one removal otherwise."""
+    """The visits that score one removal that a search has found. More rank close ones better."""
+    most_scoring_work: float = 2e7
+    """The most visits that score one listed removal, however few of them there are."""
+    most_worlds: int = 1 << 16
+    """The most worlds on which a removal is scored, which bounds the work on a tiny network."""
+    sampled_margin: float = 0.03
+    """On a sample, a rival replaces the answer only if it does this share more damage. With less,
+    one of many rivals would seem worse by chance."""
     searches: int = 10
+    """The most searches for each further loss that is wanted."""
     effort: float = 0.04
-    """The most searches for each loss that is wanted, and the share of a default search of each."""
+    """The share of a default search that each of those searches gets."""
     widening: int = 2
-    """After so many searches that find only variations, a wider neighbourhood is barred."""
+    """After this many searches in a row that find only variations, the barred neighbourhood grows
+    by one hop. Fewer move away sooner, and may skip a loss nearby."""
 
 
 DISTINCT = DistinctParameters()
@@ -47,12 +63,12 @@ def distinct_losses(problem: Problem, answer: Answer, count: int, run: Run) -> l
 
     The first is the answer's, unless a worse one turns up.
     """
-    each = 3e4 + 32 * problem.measure.work(problem.model)
+    each = DISTINCT.call_work + DISTINCT.fewest_listing_worlds * problem.measure.work(problem.model)
     affordable = min(DISTINCT.listing_work, visits_left(run, DISTINCT.listing_share))
     every = removals_up_to(problem, affordable / each)
     work = DISTINCT.scoring_work if every is None else affordable / len(every)
     worlds = affordable_worlds(
-        problem, min(work, 10 * DISTINCT.scoring_work), 1 << 16, run.key("top")
+        problem, min(work, DISTINCT.most_scoring_work), DISTINCT.most_worlds, run.key("top")
     )
     register = _Register(Scorer(problem.measure, worlds, run), answer, count, worlds.is_exact)
     with run.interruptible():
@@ -68,10 +84,14 @@ class _Register:
     """The worst of the removals so far that differ from each other."""
 
     def __init__(self, scorer: Scorer, answer: Answer, count: int, is_exact: bool) -> None:
-        self.count, self.chosen = count, [answer.removal]
-        self._scorer, self._first, self._others = scorer, answer.removal, list[Integers]()
-        # On a sample, many rivals would let one seem worse than the answer by chance.
-        self._margin = 1e-9 if is_exact else np.inf if answer.optimal else 0.03
+        self.count = count
+        self.chosen = [answer.removal]
+        self._scorer = scorer
+        self._first = answer.removal
+        self._others: list[Integers] = []
+        sampled_margin = np.inf if answer.optimal else DISTINCT.sampled_margin
+        self._margin = LOOSE_ROUNDING if is_exact else sampled_margin
+        """The share by which a rival must exceed the answer's damage to take the first place."""
 
     def damages(self, removals: list[Integers]) -> Floats:
         """Return what each removal takes away; minus infinity if time ran out first."""
@@ -89,7 +109,7 @@ class _Register:
         first, worst = float(damages[0]), float(damages[order[0]])
         leader = order[0] if first > 0 and worst > first * (1 + self._margin) else 0
         chosen = [rivals[leader]]
-        for at in order[damages[order] > 1e-9 * abs(damages[leader])].tolist():
+        for at in order[damages[order] > LOOSE_ROUNDING * abs(damages[leader])].tolist():
             if len(chosen) == self.count:
                 break
             if all(self._differ(rivals[at], other) for other in chosen):
@@ -107,9 +127,15 @@ class _Register:
 
 
 def _search_elsewhere(problem: Problem, register: _Register, run: Run) -> None:
-    """Bar the heart of the latest find and search again, until the finds are too mild to list."""
+    """Search again and again, until the finds are too mild to list.
+
+    Before each search the *heart* of the latest find is barred: the element without which that
+    removal does the least damage.
+    """
     barred = np.zeros(len(problem.costs), np.bool_)
-    latest, failures, most = register.chosen[0], 0, DISTINCT.searches * (register.count - 1)
+    latest = register.chosen[0]
+    failures = 0
+    most = DISTINCT.searches * (register.count - 1)
     for turn in range(most):
         if run.seconds_left == 0 or len(latest) == 0:
             return

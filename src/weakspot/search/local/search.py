@@ -33,9 +33,10 @@ def search(
 def best_against_pairs(
     problem: Problem, start: Integers | None, run: Run, effort: float, share: float
 ) -> Answer:
-    """Spend a share of the time on the measure's proxy, which has the search for pairs."""
+    """Search against the measure's proxy, undirected pairs, for a share of the time and effort."""
     model, measure = problem.measure.proxy(problem.model)
-    proxy, brief = replace(problem, model=model, measure=measure), share * run.seconds_left
+    proxy = replace(problem, model=model, measure=measure)
+    brief = share * run.seconds_left
     return search_pairs(proxy, start, run.branch("cuts").within(brief), share * effort)
 
 
@@ -48,15 +49,16 @@ def improve(
 ) -> Answer:
     """Return a removal that does at least as well as each start, on worlds common to all.
 
-    Without a deadline, this takes the share `effort` of the usual work.
+    Without a deadline, this takes the share `effort` of the usual work. `by` replaces `descend` as
+    the way to improve the starts.
     """
-    guesses, allowance = (
-        _throughput(problem),
-        Allowance.of(run, default=effort * LOCAL.usual_seconds),
-    )
+    guesses = _throughput(problem)
+    allowance = Allowance.of(run, default=effort * LOCAL.usual_seconds)
     starts = [problem.take_best(guesses, start) for start in (*starts, None)]
-    worlds = affordable_worlds(problem, _work(allowance) / 200, 1 << 15, run.key("judge"))
-    incumbent, optimal = Incumbent(Scorer(problem.measure, worlds, run), starts[0]), False
+    work = _work(allowance) / LOCAL.judge_tries
+    worlds = affordable_worlds(problem, work, LOCAL.most_judge_worlds, run.key("judge"))
+    incumbent = Incumbent(Scorer(problem.measure, worlds, run), starts[0])
+    optimal = False
     with run.interruptible():
         incumbent.begin(starts)
         if (everything := _list_removals(problem, allowance)) is not None:
@@ -77,20 +79,19 @@ def greedy(problem: Problem, run: Run) -> Answer:
 
     Where that would take too long, elements come from a shortlist and are removed in batches.
     """
-    allowance, tries = (
-        Allowance.of(run, default=LOCAL.usual_seconds),
-        usual_size(problem) * min(len(problem.candidates), 200),
-    )
-    worlds = affordable_worlds(
-        problem, _work(allowance) / 2 / max(tries, 1), 4096, run.key("greedy")
-    )
+    allowance = Allowance.of(run, default=LOCAL.usual_seconds)
+    tries = usual_size(problem) * min(len(problem.candidates), LOCAL.baseline_width)
+    work = _work(allowance) * LOCAL.baseline_share / max(tries, 1)
+    worlds = affordable_worlds(problem, work, LOCAL.most_baseline_worlds, run.key("greedy"))
     return Answer(_build(problem, Scorer(problem.measure, worlds, run), run, allowance))
 
 
 def _build(problem: Problem, scorer: Scorer, run: Run, allowance: Allowance) -> Integers:
     """Return the greedy removal. What the allowance leaves no time for is guessed."""
-    tries, size = 0.8 * _work(allowance) / scorer.work, usual_size(problem)
-    width, steps = int(tries / size), len(problem.candidates)
+    tries = LOCAL.greedy_planned_share * _work(allowance) / scorer.work
+    size = usual_size(problem)
+    width = int(tries / size)
+    steps = len(problem.candidates)
     if width < LOCAL.narrowest:  # Too few tries for one element a step: balance width and steps.
         width = int(max(LOCAL.narrowest, min(tries, math.sqrt(tries * size))))
         steps = int(tries / width)
@@ -102,24 +103,26 @@ def _build(problem: Problem, scorer: Scorer, run: Run, allowance: Allowance) -> 
 
 def descend(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance) -> None:
     """Search from the greedy removal and from the best one, then on more and more worlds."""
-    tries = np.clip(8 * usual_size(problem) * min(len(problem.candidates), 96), 1000, 8000)
+    shortlist = min(len(problem.candidates), LOCAL.most_width)
+    wanted = LOCAL.planned_rounds * usual_size(problem) * shortlist
+    tries = np.clip(wanted, LOCAL.fewest_tries, LOCAL.most_tries)
     whole = _work(allowance)
     for turn in itertools.count() if allowance.timed else range(len(LOCAL.stages)):
         most, until = LOCAL.stages[min(turn, len(LOCAL.stages) - 1)]
-        if allowance.done >= LOCAL.stages[-1][1] or incumbent.value == 0:
+        if allowance.done >= LOCAL.stages[-1].until or incumbent.value == 0:
             return
         stage = run.branch("stage", turn)
-        worlds = affordable_worlds(
-            problem, whole / tries * min(4**turn, 8), most, stage.key("worlds")
-        )
+        work = whole / tries * min(LOCAL.stage_growth**turn, LOCAL.most_growth)
+        worlds = affordable_worlds(problem, work, most, stage.key("worlds"))
         scorer = Scorer(problem.measure, worlds, stage)
-        local = LocalSearch(
-            problem, scorer, stage, allowance, int(np.clip(whole / scorer.work / 40, 12, 96))
-        )
+        affordable = whole / scorer.work / LOCAL.planned_shortlists
+        width = int(np.clip(affordable, LOCAL.least_width, LOCAL.most_width))
+        local = LocalSearch(problem, scorer, stage, allowance, width)
         if turn > 0:
             incumbent.enter([local.descend(incumbent.best, until)])
             continue
-        given, built = incumbent.best, _build(problem, scorer, run, allowance.part(0.15))
+        given = incumbent.best
+        built = _build(problem, scorer, run, allowance.part(LOCAL.greedy_share))
         for start, end in ((built, until / 2), (given, until)):
             incumbent.board.scores.append(
                 float(incumbent.enter([start, local.descend(start, end)]).min())
@@ -132,9 +135,15 @@ def _try_all(
     """Score every removal, and say whether that proves the best."""
     if len(removals) == 1:
         return True
-    work, key = _work(allowance) / len(removals), run.key("all")
-    if not (worlds := affordable_worlds(problem, work / 2, 1 << 20, key)).is_exact:
-        worlds = affordable_worlds(problem, work / 4, 1 << 14, key)
+    work = _work(allowance) / len(removals)
+    key = run.key("all")
+    worlds = affordable_worlds(
+        problem, work * LOCAL.exact_listing_share, LOCAL.most_exact_worlds, key
+    )
+    if not worlds.is_exact:
+        worlds = affordable_worlds(
+            problem, work * LOCAL.listing_share, LOCAL.most_listing_worlds, key
+        )
     values = Scorer(problem.measure, worlds, run)(removals)
     if worlds.is_exact and np.isfinite(values).all():
         incumbent.best = removals[int(np.argmin(values))]
@@ -146,14 +155,16 @@ def _try_all(
 def _list_removals(problem: Problem, allowance: Allowance) -> list[Integers] | None:
     """Return all removals to which nothing can be added, if there is time to score them."""
     model, measure = problem.model, problem.measure
-    worlds = 2 ** (7 if measure.is_noisy(model) else min(len(model.uncertain), 7))
-    most = max(1, min(LOCAL.most_listed, _work(allowance) / 4 / worlds / measure.work(model)))
+    coins = LOCAL.listing_coins
+    worlds = 2 ** (coins if measure.is_noisy(model) else min(len(model.uncertain), coins))
+    affordable = _work(allowance) * LOCAL.listing_share / worlds / measure.work(model)
+    most = max(1, min(LOCAL.most_listed, affordable))
     removals = removals_up_to(problem, most)
     return None if removals is None else [row[row >= 0] for row in removals]
 
 
 def _work(allowance: Allowance) -> float:
-    """Return about how many visits the rest of a allowance pays for."""
+    """Return about how many visits the rest of an allowance pays for."""
     return allowance.left * VISITS_PER_SECOND
 
 

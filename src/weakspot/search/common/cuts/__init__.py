@@ -9,5 +9,5 @@ A cut pays nothing until its last element goes, so greedy steps and swaps have n
 3. `combining` contracts all that the cuts met so far do not touch, and anneals over combinations
    of them on that small graph (after Blum and others, "Construct, merge, solve and adapt", 2016).
 
-Steps 2 and 3 take turns. `parameters` holds their tuning.
+Steps 2 and 3 take turns. `pieces` labels what a removal leaves, and `parameters` holds the tuning.
 """

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,31 +15,53 @@ from weakspot.search.common.cuts.cutter import Cut
 from weakspot.search.common.cuts.parameters import CUTS
 
 _VISIT_SECONDS = 3e-9
+"""The nominal seconds of one visit to a vertex or an arc of the contracted graph."""
+_VISITS_PER_REMOVED = 30
+"""The visits that each removed element adds to one move of the annealing."""
+_CONTRACTION_SECONDS = 1e-3
+"""The nominal seconds to contract a network, however small it is."""
+_ELEMENT_SECONDS = 3e-8
+"""The nominal seconds that each node and link adds to a contraction."""
+
+
+class _Entry(NamedTuple):
+    """What a pool knows of one cut."""
+
+    pairs: float
+    """The fewest pairs left by a removal for which the cut was on offer; 0 if it was handed in."""
+    merit: float
+    """The pairs that the cut parts per unit of its cost."""
+
+
+_HANDED_IN = _Entry(pairs=0.0, merit=math.inf)
+"""The entry of a cut from an earlier search, which ranks it before all others."""
+_UNKNOWN = _Entry(pairs=math.inf, merit=0.0)
+"""The entry of a cut that is not in the pool, which any real entry replaces."""
 
 
 class CutPool:
-    """Cuts, each with the pairs of the best removal in whose making it was on offer."""
+    """The cuts met so far. A cut ranks by the best removal for which it was on offer."""
 
     def __init__(self, problem: Problem, cuts: Iterable[frozenset[int]] = ()) -> None:
         self._problem = problem
-        self._entries = dict.fromkeys(cuts, (0.0, math.inf))
-        """Per cut: those pairs, and its gain per unit cost. Cuts that were handed in come first."""
+        self._entries = dict.fromkeys(cuts, _HANDED_IN)
         self._worth = 0.0
 
     def add(self, cuts: Iterable[Cut], pairs: float) -> None:
-        """Enter the cuts that were on offer while a removal was made."""
+        """Enter the cuts that were on offer while a removal that leaves `pairs` was made."""
         for cut in cuts:
-            if pairs < self._entries.get(cut.elements, (math.inf,))[0]:
-                self._entries[cut.elements] = (pairs, cut.gain / cut.cost if cut.cost else math.inf)
+            if pairs < self._entries.get(cut.elements, _UNKNOWN).pairs:
+                merit = cut.gain / cut.cost if cut.cost else math.inf
+                self._entries[cut.elements] = _Entry(pairs, merit)
 
     def best(self, most_elements: float) -> list[frozenset[int]]:
         """Return the most promising cuts, which together hold about this many elements."""
         chosen: list[frozenset[int]] = []
         elements: set[int] = set()
-        for cut, (_, merit) in sorted(self._entries.items(), key=lambda entry: entry[1][0]):
+        for cut, entry in sorted(self._entries.items(), key=lambda item: item[1].pairs):
             if len(elements) > most_elements:
                 break
-            if merit > CUTS.least_worth * self._worth:
+            if entry.merit > CUTS.least_worth * self._worth:
                 chosen.append(cut)
                 elements |= cut
         return chosen
@@ -50,20 +73,27 @@ class CutPool:
 
         `worth` is about the pairs that a unit of the budget parts.
         """
-        self._worth, handed_in = worth, sum(entry[0] == 0 for entry in self._entries.values())
-        most = CUTS.pool_elements * (2 if handed_in else 1)
+        self._worth = worth
+        handed_in = any(entry.pairs == _HANDED_IN.pairs for entry in self._entries.values())
+        most = CUTS.pool_elements * (CUTS.handed_in_growth if handed_in else 1)
         cuts = [start, *(np.array(sorted(cut)) for cut in self.best(most))]
         elements = np.unique(np.concatenate(cuts))
-        graph, random = _contract(self._problem, elements, cuts), np.random.default_rng(key)
-        allowance.spend(1e-3 + 3e-8 * self._problem.model.element_count)
-        visits = 2 * len(graph.neighbours) + 2 * len(graph.weights) + 30 * len(start)
-        seconds, (hot, cold), found = visits * _VISIT_SECONDS, CUTS.pool_heat, []
+        graph = _contract(self._problem, elements, cuts)
+        random = np.random.default_rng(key)
+        allowance.spend(_CONTRACTION_SECONDS + _ELEMENT_SECONDS * self._problem.model.element_count)
+        visits = (
+            2 * len(graph.neighbours) + 2 * len(graph.weights) + _VISITS_PER_REMOVED * len(start)
+        )
+        seconds = visits * _VISIT_SECONDS
+        hot, cold = CUTS.first_heat, CUTS.last_heat
+        found = []
         for runs_left in range(CUTS.pool_runs, 0, -1):
             state = new_combination(graph, np.isin(elements, start), int(random.integers(1 << 63)))
             price = worth * random.uniform(*CUTS.slack_prices)
             cooling = allowance.part(1 / runs_left)
             while (done := cooling.done) < 1:
-                moves, heat = int(1 + cooling.slice / seconds), worth * hot * (cold / hot) ** done
+                moves = int(1 + cooling.slice / seconds)
+                heat = worth * hot * (cold / hot) ** done
                 combine_cuts(graph, state, budget, price, heat, moves)
                 cooling.spend(moves * seconds)
             found.append(elements[state.best])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.estimate.rounding import SINGLE_ROUNDING
 from weakspot.kernels.flow_balanced_cuts import FlowGraph, Singles, grow_flow, new_growth
 from weakspot.kernels.labelling import Neighbours
 from weakspot.problem import Problem
@@ -16,7 +17,9 @@ from weakspot.runtime.allowance import Allowance
 from weakspot.search.common.cuts.parameters import CUTS
 
 _CALL_SECONDS = 1.5e-4
-"""The nominal time around one flow, however small the network."""
+"""The nominal seconds to set up one flow, however small the network."""
+_RESET_SHARE = 0.25
+"""Resetting an arc before a flow takes this share of the time that the flow takes to look at it."""
 
 
 class Cut(NamedTuple):
@@ -25,7 +28,7 @@ class Cut(NamedTuple):
     elements: frozenset[int]
     cost: float
     gain: float
-    """About the pairs that it parts."""
+    """About how many pairs the cut parts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +41,15 @@ class FlowNetwork:
     problem: Problem
     graph: FlowGraph
     elements: Integers
-    """Per arc."""
+    """The element that each arc belongs to."""
     capacities: Singles
+    """The capacity of each arc in the first row, and that of its twin in the second."""
     arcs: Integers
-    """Per element: the two arcs that carry its capacity, which may be the same."""
+    """For each element, the two arcs that carry its capacity, which may be the same."""
     points_per_node: int
+    """The points of the flow graph for each node: 2 if nodes can be removed, and otherwise 1."""
     arc_seconds: float
-    """The nominal time for a flow to look at one arc."""
+    """The nominal seconds for a flow to look at one arc."""
 
     @classmethod
     def of(cls, problem: Problem, arc_seconds: float) -> FlowNetwork:
@@ -52,7 +57,8 @@ class FlowNetwork:
         model, count = problem.model, problem.model.node_count
         links = np.flatnonzero(model.marginals > 0)
         tails, heads = model.tails[links].astype(np.int64), model.heads[links].astype(np.int64)
-        owners, weights = count + links, np.tile(model.weights, (2, 1))
+        owners = count + links
+        weights = np.tile(model.weights, (2, 1))
         forward = backward = problem.costs[owners]
         split = bool(np.isfinite(problem.costs[:count]).any())
         if split:
@@ -74,7 +80,8 @@ class FlowNetwork:
             weights=weights,
         )
         capacities = np.append(forward, backward)[order].astype(np.float32)
-        elements, open_arcs = np.tile(owners, 2)[order], np.flatnonzero(capacities > 0)
+        elements = np.tile(owners, 2)[order]
+        open_arcs = np.flatnonzero(capacities > 0)
         arcs = np.full((model.element_count, 2), -1)
         arcs[elements[open_arcs], 0] = open_arcs
         arcs[elements[open_arcs[::-1]], 1] = open_arcs[::-1]
@@ -124,10 +131,12 @@ class Cutter:
             scratch.fill(0)
         source = network.points_per_node * (seeds[0] + 1) - 1
         sink = network.points_per_node * seeds[1]
-        allowance.spend(_CALL_SECONDS + len(graph.heads) * self._arc_seconds / 4)
-        work, counted, more = int(allowance.slice / self._arc_seconds), 0, True
+        allowance.spend(_CALL_SECONDS + len(graph.heads) * self._arc_seconds * _RESET_SHARE)
+        work = int(allowance.slice / self._arc_seconds)
+        counted = 0
+        more = True
         while more and not allowance.exhausted:
-            more = grow_flow(graph, growth, source, sink, budget * (1 + 1e-6), work)
+            more = grow_flow(graph, growth, source, sink, budget * (1 + SINGLE_ROUNDING), work)
             done = int(growth.tally["work"][0])
             allowance.spend((done - counted) * self._arc_seconds)
             counted = done

@@ -5,39 +5,68 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class CutParameters:
-    """`Worth` is about the pairs that a unit of the budget parts."""
+    """How cuts are found, chosen and combined.
+
+    The *worth* is about how many pairs one unit of the budget parts. A *step* of recutting puts
+    back a border and spends the budget again.
+    """
 
     widest: int = 128
     """The most elements in one cut. A flow takes time in proportion to its width."""
     turns: int = 3
-    """How often recutting and combining alternate. More turns leave each less time to settle."""
+    """How many times recutting and combining alternate. More leave each less time to settle."""
 
     powers: tuple[float, float] = (0.4, 1.1)
-    """The next cut has the best gain ÷ cost to a power in this range. Low ones favour wide cuts."""
+    """The next cut has the best gain ÷ cost^p, with p drawn from this range. A low p favours wide
+    cuts, and a high p cheap ones."""
     waver: float = 0.1
-    """Cuts whose merits are within this share of each other are chosen by chance."""
+    """Each cut's merit is raised by a random share of up to this. More tries lesser cuts too."""
     leeway: float = 0.01
-    """The mean share by which a step may be worse and still be kept. More wanders further."""
+    """A step is kept if it leaves more pairs by up to a random share with this mean. More wanders
+    further from the best removal."""
     further_border: float = 0.3
-    """The chance that one more border is put back. Larger ruins escape more, and cost more."""
+    """The chance that a step puts back one more border. Larger steps escape more, and cost more."""
+    adjoining_border: float = 0.5
+    """The chance that such a border is sought beside those already put back. More keeps steps
+    local."""
     light_piece: float = 0.2
+    """A piece with less than this share of the heaviest piece's weight is not cut. A lower share
+    finds cuts of small pieces too, for more flows."""
     most_pieces: int = 8
-    """Only so many pieces are cut, and none below `light_piece` times the heaviest."""
+    """The most pieces in which the next cut is sought, heaviest first. More take more flows."""
     flows_when_new: float = 2.0
+    """The mean number of flows in the heaviest piece, if none of its cuts is known. More find its
+    best cuts sooner, and leave time for fewer steps."""
     flows_when_known: float = 0.5
-    """Flows per step in the heaviest piece. More find its best cuts sooner, in fewer steps."""
+    """The mean number of flows in a piece that has had n already is this number ÷ √n. More keep
+    looking for better cuts of pieces that recur."""
+    seed_floor: float = 0.25
+    """The ends of a flow are drawn by their weight plus this share of the mean weight. More gives
+    light nodes a better chance."""
 
     pool_share: float = 0.3
-    """Of the time, for combining."""
+    """The share of each turn's time that goes to combining. The rest goes to recutting."""
+    full_share_elements: int = 8
+    """A removal of fewer elements gets less of that share, in proportion, as it has few cuts to
+    combine."""
     pool_elements: int = 400
-    """A larger pool holds more combinations, and makes each move slower."""
+    """About the most elements in the cuts that are combined. More allow more combinations, and make
+    each move slower."""
+    handed_in_growth: int = 2
+    """That limit is this many times higher if cuts of earlier searches were handed in, to leave
+    room for new ones."""
     least_worth: float = 0.3
-    """Cuts that part less than this share of the worth for their cost stay out of the pool."""
+    """A cut is not combined if it parts less than this share of the worth per unit of its cost. A
+    lower share admits more cuts that pay only together."""
     pool_runs: int = 3
-    pool_heat: tuple[float, float] = (0.5, 0.03)
-    """The runs of one turn, and their first and last temperature as shares of the worth."""
+    """The runs of annealing in one turn of combining. More are more varied, and each is shorter."""
+    first_heat: float = 0.5
+    """The first temperature of a run, as a share of the worth. More forgets more of the start."""
+    last_heat: float = 0.03
+    """The last temperature of a run, as a share of the worth. Less spends longer settling."""
     slack_prices: tuple[float, float] = (0.2, 0.9)
-    """What a run credits for unspent budget, as a share of the worth. It lets cuts be exchanged."""
+    """A run credits each unit of unspent budget with a share of the worth from this range. A higher
+    credit makes it readier to give up one cut for another."""
 
 
 CUTS = CutParameters()

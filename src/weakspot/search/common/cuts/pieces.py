@@ -14,17 +14,21 @@ from weakspot.search.common.cuts.cutter import FlowNetwork
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """Pieces are numbered from 0, and the removed nodes are in none."""
+    """The pieces that one removal leaves. They are numbered from 0; a removed node is in none."""
 
     removal: Integers
     labels: Indices
+    """The piece of each node."""
     masses: Floats
+    """The weight of each piece."""
     sizes: Floats
+    """The number of nodes in each piece."""
     tags: Floats
-    """Per piece: a number that tells it from every other set of nodes."""
+    """For each piece, a number that tells it from every other set of nodes."""
     contacts: Integers
-    """Rows of a place in the removal and a piece that lies beside that element."""
+    """Each row holds a place in the removal, and a piece that lies beside that element."""
     pairs: float
+    """The connected pairs within all pieces."""
 
     @classmethod
     def of(cls, network: FlowNetwork, removal: Integers) -> Pieces:

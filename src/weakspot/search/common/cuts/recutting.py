@@ -14,7 +14,7 @@ from weakspot.search.common.cuts.parameters import CUTS
 from weakspot.search.common.cuts.pieces import Pieces
 
 _LABELLING_SECONDS = 1e-4
-"""The nominal time around one labelling, however small the network."""
+"""The nominal seconds to set up one labelling of the pieces, however small the network."""
 _ARCS_PER_ELEMENT = 1.0
 """Labelling takes as long for each element as a flow does for this many arcs."""
 
@@ -27,10 +27,11 @@ class _KnownCuts:
 
     cuts: list[Cut] = field(default_factory=list)
     budgets: list[float] = field(default_factory=list)
-    """That of each flow which was grown in the piece."""
+    """The budget of each flow that was grown in the piece."""
 
     def add(self, cuts: list[Cut], budget: float) -> None:
-        ordered, self.cuts = sorted(self.cuts + cuts, key=lambda cut: (cut.cost, -cut.gain)), []
+        ordered = sorted(self.cuts + cuts, key=lambda cut: (cut.cost, -cut.gain))
+        self.cuts = []
         for cut in ordered:
             if not self.cuts or cut.gain > self.cuts[-1].gain:
                 self.cuts.append(cut)
@@ -46,7 +47,7 @@ class Recutting:
         self._random = np.random.default_rng(key)
         self._known: dict[float, _KnownCuts] = {}
         weights = self._problem.model.weights
-        self._seed_odds = weights + weights.mean() / 4
+        self._seed_odds = weights + weights.mean() * CUTS.seed_floor
 
     def search(self, start: Integers, allowance: Allowance) -> Integers:
         """Return the best removal found from a start within the budget, and fill the pool."""
@@ -55,7 +56,7 @@ class Recutting:
         for turns_left in range(CUTS.turns, 0, -1):
             turn = allowance.part(1 / turns_left)
             # While the budget buys a single cut, there is little to combine.
-            share = CUTS.pool_share * min(1.0, len(best.removal) / 8)
+            share = CUTS.pool_share * min(1.0, len(best.removal) / CUTS.full_share_elements)
             best = self._wander(best, turn.part(1 - share))
             if turn.exhausted or not (worth := min(best.pairs, intact - best.pairs) / self._budget):
                 continue
@@ -80,12 +81,15 @@ class Recutting:
         return Pieces.of(self._network, removal)
 
     def _ruin(self, pieces: Pieces) -> Integers:
-        """Put back the border between two pieces, at times several, and all that parts nothing."""
+        """Return the removal less the border between two pieces, or at times several borders.
+
+        Elements that lie beside fewer than two pieces part nothing, and are put back as well.
+        """
         beside, random = pieces.beside, self._random
         merged: set[int] = set()
         while beside and (not merged or random.random() < CUTS.further_border):
             adjoining = [each for each in beside if each & merged and each - merged]
-            options = adjoining if adjoining and random.random() < 0.5 else beside
+            options = adjoining if adjoining and random.random() < CUTS.adjoining_border else beside
             chosen = sorted(options[random.integers(len(options))], key=lambda p: -pieces.masses[p])
             merged.update(chosen[:2] or [-1])
         kept = [len(each & merged) < 2 <= len(each) for each in beside]
@@ -99,11 +103,12 @@ class Recutting:
             if not (cuts := self._cuts(pieces, slack, allowance)):
                 break
             offered += cuts
-            power, luck = self._random.uniform(*CUTS.powers), self._random.random(len(cuts))
+            power = self._random.uniform(*CUTS.powers)
+            luck = self._random.random(len(cuts))
             merits = np.array([cut.gain / cut.cost**power for cut in cuts])
             chosen = cuts[int(np.argmax(merits * (1 + CUTS.waver * luck)))]
             pieces = self._pieces(np.append(pieces.removal, list(chosen.elements)), allowance)
-        # A piece's whole border carries that piece over into any other removal.
+        # Each piece's whole border joins the pool too, so that other removals can adopt the piece.
         offered += [Cut(border, 0.0, math.inf) for border in pieces.borders()]
         self._pool.add(offered, pieces.pairs)
         return pieces

@@ -18,24 +18,29 @@ class GateParameters:
     """How long a default search may try every removal, in seconds of one core."""
 
     seconds: float = 3.0
-    """The limit for the route by one pass. More proves larger cases, slower than a search."""
+    """The most seconds for the route by one pass, without a time limit. More proves larger cases
+    optimal, but takes longer than a search would."""
     seconds_for_two: float = 30.0
-    """The limit for two certain losses, which operators must have right (the N − 2 criterion)."""
+    """The most seconds for two losses in a certain network, which operators must have right
+    (the N − 2 criterion). It also caps the route under a time limit."""
     share: float = 0.5
-    """The share of a time limit that is planned for. The rest is for the heuristics."""
+    """The share of a time limit that the route by one pass may plan for. The rest is left for the
+    heuristics, in case the route does not finish."""
     overrun: float = 1.5
-    """On a slow machine, the trial is broken off after this many times its share."""
+    """On a slow machine, the route is broken off after this many times its share."""
     most_recounted_coins: int = 12
     """With more uncertain coins, no removal is measured in every world."""
     exact_seconds: float = 1.0
-    """The limit for the route that takes an exact mean of each removal."""
+    """The most seconds for the route that takes an exact mean of each removal."""
     exact_share: float = 0.25
     """The share of a time limit that the route by exact means may take."""
     most_exact_removals: int = 5000
+    """With more removals than this, the route by exact means is not even costed."""
     most_elements: int = 400
-    """On a larger network, even laying out a sweep takes longer than a search."""
+    """The route by exact means is skipped on a network with more nodes and links, where even laying
+    out a sweep takes longer than a search."""
     most_elements_if_brief: int = 64
-    """The same limit for a search that has only a share of the usual effort."""
+    """The limit on nodes and links for a search that has only a share of the usual effort."""
 
 
 GATE = GateParameters()
@@ -46,7 +51,8 @@ def try_all_if_quick(problem: Problem, run: Run, effort: float) -> Answer | None
 
     The answer is not `optimal` if the deadline or Ctrl-C came first.
     """
-    is_two_certain = problem.budget < 3 * problem.cheapest and not len(problem.model.uncertain)
+    buys_at_most_two = problem.budget < 3 * problem.cheapest
+    is_two_certain = buys_at_most_two and not len(problem.model.uncertain)
     seconds = GATE.seconds_for_two if effort >= 1 and is_two_certain else effort * GATE.seconds
     if run.limited:
         seconds = min(GATE.share * run.seconds_left * run.executor.workers, GATE.seconds_for_two)

@@ -17,15 +17,25 @@ from weakspot.worlds.model import Worlds, keeping
 from weakspot.worlds.worldset import WorldSet
 
 _JOB_WORK = 4e6
+"""The visits in one job: enough to outweigh handing it out, and few enough to meet a deadline."""
+_JOBS_PER_WORKER = 4
+"""Each worker gets this many jobs between two looks at the deadline."""
+_LEAST_COUNTS = 3.0
+"""Scoring all last elements is taken to cost at least this many counts of the measure. That rules a
+large case out before its removals are listed."""
+_ROWS_PER_OTHER = 4
+"""The same removal is met in several orders, so this many rows are read for each runner-up."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Endings:
+    """What every job needs to find the best last element of a removal."""
+
     problem: Problem
     effects: Effects
     worlds: WorldSet
     last: Integers
-    """The elements that cost something. The others are always removed."""
+    """The candidates that cost something. Those that cost nothing are always removed."""
 
 
 def try_every_removal(problem: Problem, run: Run, most_work: float) -> Answer | None:
@@ -36,7 +46,7 @@ def try_every_removal(problem: Problem, run: Run, most_work: float) -> Answer | 
         return None
     worlds = WorldSet.every(model)
     room = problem.max_cost - problem.costs[last].min()
-    least = 3.0 * worlds.size * measure.work(model)
+    least = _LEAST_COUNTS * worlds.size * measure.work(model)
     if measure.is_noisy(model) or least > most_work:
         return None
     if (firsts := affordable_sets(problem, last, room, most_work / least)) is None:
@@ -45,9 +55,10 @@ def try_every_removal(problem: Problem, run: Run, most_work: float) -> Answer | 
     each = worlds.size * (effects.work(len(last)) + measure.work(model))
     if not effects.in_one_pass or len(firsts) * each > most_work:
         return None
-    question, size = _Endings(problem, effects, worlds, last), max(1, int(_JOB_WORK / each))
+    question = _Endings(problem, effects, worlds, last)
+    size = max(1, int(_JOB_WORK / each))
     jobs = np.split(firsts, range(size, len(firsts), size))
-    stride = 4 * run.executor.workers
+    stride = _JOBS_PER_WORKER * run.executor.workers
     outcomes: list[tuple[Floats, Integers]] = []
     with run.interruptible():
         while len(outcomes) < len(jobs) and (not outcomes or run.seconds_left > 0):
@@ -56,8 +67,9 @@ def try_every_removal(problem: Problem, run: Run, most_work: float) -> Answer | 
     if not outcomes:
         return Answer(problem.top_degree())
     values, endings = map(np.concatenate, zip(*outcomes, strict=True))
-    free, found = np.flatnonzero(problem.costs == 0), {}
-    for row in np.argsort(values, kind="stable")[: 4 * MOST_OTHERS]:
+    free = np.flatnonzero(problem.costs == 0)
+    found = {}
+    for row in np.argsort(values, kind="stable")[: _ROWS_PER_OTHER * MOST_OTHERS]:
         removal = np.union1d(firsts[row][firsts[row] >= 0], np.append(free, endings[row]))
         found[removal.tobytes()] = removal
     best, *others = found.values()
@@ -70,12 +82,15 @@ def try_every_removal(problem: Problem, run: Run, most_work: float) -> Answer | 
 
 
 def _best_endings(question: _Endings, firsts: Integers) -> tuple[Floats, Integers]:
-    """Return, per row of elements, the least that it leaves with one more, and that one."""
+    """For each row of `firsts`, return the least value that one more element leaves, and that
+    element.
+    """
     problem, last = question.problem, question.last
     model, count = problem.model, len(firsts)
     kept = np.tile(np.append(problem.costs > 0, False), (count, 1))
     np.put_along_axis(kept, firsts, False, axis=1)  # The padding, -1, lands in the extra column.
-    kept, left = kept[:, :-1], np.zeros((count, len(last)))
+    kept = kept[:, :-1]
+    left = np.zeros((count, len(last)))
     for worlds, shares in question.worlds.batches():
         copies = Worlds._make(np.repeat(part, count, axis=0) for part in worlds)
         cut = keeping(model, copies, np.tile(kept, (len(shares), 1)))

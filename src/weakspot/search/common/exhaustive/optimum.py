@@ -13,7 +13,7 @@ from weakspot.estimate.exact.mean import MOST_WORK, exact_mean
 from weakspot.kernels.frontier import Sweep
 from weakspot.problem import Answer, Problem
 from weakspot.programs.limits import is_small
-from weakspot.runtime.allowance import VISITS_PER_SECOND
+from weakspot.runtime.allowance import VISITS_PER_SECOND, visits_left
 from weakspot.runtime.run import Run
 from weakspot.search.common.exhaustive.one_pass import try_every_removal
 from weakspot.search.common.exhaustive.removals import MOST_REMOVALS, full_removals, most_removals
@@ -21,15 +21,34 @@ from weakspot.spelling import option
 from weakspot.worlds.enumeration import without_idle_coins, world_count
 
 PROGRAM_COINS = 10
+"""The integer program is used with at most this many uncertain coins, as it covers every world."""
 PROGRAM_REMOVALS = 2e10
-"""The program takes at most this many uncertain coins, and this many possible removals."""
+"""The integer program is used with at most this many possible removals, which bound its
+branching."""
+_PROGRAM_SECONDS = 60
+"""The counted seconds that the integer program may take without a time limit."""
+_PROGRAM_GAP = 1e-7
+"""The program's answer counts as optimal within this relative gap, the tolerance of its solver."""
 
 _QUICK_WORK = VISITS_PER_SECOND
-"""If exact means take more than a second, the quicker routes are tried first."""
+"""If exact means take more visits than this, one second's worth, other routes are tried first."""
 _JOB_WORK = 1e7
-_CALL_WORK = 5e4  # What it costs to ask for one exact mean, however small.
-_PROGRAM_SECONDS = 60
-_PROGRAM_GAP = 1e-7
+"""The visits in one job of sweeps. Less work than this in all is not worth laying out a sweep."""
+_CALL_WORK = 5e4
+"""The visits that asking for one exact mean counts as, however small the network."""
+_SETUP_COUNTS = 10
+"""Setting up one exact mean also takes as long as this many counts of the measure."""
+_FORECAST_REMOVALS = 64
+"""The work is forecast from the worlds that remain after at most this many removals."""
+_FORECAST_ELEMENTS = 500
+"""On a network with more nodes and links, the forecast looks at fewer removals, in proportion."""
+_MOST_WORLDS = 2**100
+"""A count of worlds is capped at this, so that it can be turned into a float."""
+_MOST_WORK_EACH = 10 * MOST_WORK
+"""The most visits for one removal. It exceeds `MOST_WORK`, as the forecast may have been too
+low."""
+_LEAST_WORK_EACH = 1e6
+"""One removal may take this many visits even when the time is up."""
 _UNFINISHED = "The exact method stopped at its limit, so its removal is not proven to be the best."
 
 
@@ -59,12 +78,13 @@ def plan_exact_means(
 ) -> tuple[float, Iterator[Floats]]:
     """Return the work of measuring all removals, and their values in batches, not yet computed."""
     model, measure = problem.model, problem.measure
-    each = _CALL_WORK + 10 * measure.work(model)
+    each = _CALL_WORK + _SETUP_COUNTS * measure.work(model)
     if len(removals) * each <= MOST_WORK and measure.closed_form(model) is None:
-        some = removals[:: 1 + len(removals) * model.element_count // (64 * 500)]
+        affordable = _FORECAST_REMOVALS * _FORECAST_ELEMENTS
+        some = removals[:: 1 + len(removals) * model.element_count // affordable]
         counts = [
-            min(world_count(without_idle_coins(model.without(r[r >= 0]))), 2**100)
-            for r in some[:64]
+            min(world_count(without_idle_coins(model.without(row[row >= 0]))), _MOST_WORLDS)
+            for row in some[:_FORECAST_REMOVALS]
         ]
         each += measure.work(model) * sum(counts) / len(counts)
     wanted = measure.allows_frontier and len(removals) * each > _JOB_WORK
@@ -83,15 +103,16 @@ def _swept(sweep: Sweep, removals: Integers, run: Run) -> Iterator[Floats]:
 def _enumerated(problem: Problem, removals: Integers, run: Run) -> Iterator[Floats]:
     for removal in removals:
         model = problem.model.without(removal[removal >= 0])
-        work = min(10 * MOST_WORK, 1e6 + run.seconds_left * VISITS_PER_SECOND)
+        work = min(_MOST_WORK_EACH, _LEAST_WORK_EACH + visits_left(run, 1.0))
         if (value := exact_mean(model, problem.measure, run, work)) is None:
             return
         yield np.array([value])
 
 
 def lowest_of(problem: Problem, removals: Integers, batches: Iterator[Floats], run: Run) -> Answer:
-    """Return the removal of lowest value, or of those reached when time runs out."""
-    best, least, done = problem.top_degree(), math.inf, 0
+    """Return the removal of lowest value, among those that are measured before the deadline."""
+    best, least = problem.top_degree(), math.inf
+    done = 0
     with run.interruptible():
         for values in batches:
             if values.min() < least:
@@ -114,7 +135,7 @@ def _suits_program(problem: Problem) -> bool:
 
 
 def _by_program(problem: Problem, run: Run) -> Answer:
-    """Solve the paper's MIP_F."""
+    """Solve the integer program over every world, MIP_F of Dinh and Thai."""
     from weakspot.programs.optimise import optimise
     from weakspot.runtime.allowance import Allowance
     from weakspot.worlds.worldset import WorldSet

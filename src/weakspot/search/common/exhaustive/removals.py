@@ -10,19 +10,26 @@ from weakspot.arrays import Floats, Integers
 from weakspot.problem import Problem
 
 MOST_REMOVALS = 3_000_000
+"""The most removals that are ever listed."""
 _MOST_ENTRIES = 10 * MOST_REMOVALS
+"""The most elements in all listed removals together, which bounds the memory of the list."""
 _LOOSEST_COUNT = 30
 """With unequal costs, `most_removals` can be this many times too high, so a list is still tried."""
+_UNCOUNTED_SIZE = 40
+"""Choices of this many elements or more are far too many to list, and count as infinitely many."""
 
 
 def most_removals(problem: Problem) -> float:
-    """Return the number of full removals if costs are equal, and else a number above it."""
+    """Return the number of full removals if costs are equal, and otherwise a bound on it.
+
+    A removal is *full* if the budget pays for no further element.
+    """
     costs = np.sort(problem.costs[problem.candidates])
     size = int(np.searchsorted(np.cumsum(costs), problem.max_cost, side="right"))
     if 0 < size < len(costs) and costs[0] < costs[-1]:
         size = min(size, len(costs) // 2)  # Sperner's theorem: no full removal holds another.
     size = min(size, len(costs) - size)
-    return float(math.comb(len(costs), size)) if size < 40 else math.inf
+    return float(math.comb(len(costs), size)) if size < _UNCOUNTED_SIZE else math.inf
 
 
 def full_removals(problem: Problem) -> Integers | None:
@@ -48,7 +55,7 @@ def full_removals(problem: Problem) -> Integers | None:
 
 
 def removals_up_to(problem: Problem, most: float) -> Integers | None:
-    """Return what `full_removals` does, if there are at most `most` of them."""
+    """Return the full removals, padded with -1, or None if there are more than `most`."""
     if most_removals(problem) > _LOOSEST_COUNT * most:
         return None
     removals = full_removals(problem)
@@ -60,7 +67,8 @@ def affordable_sets(
 ) -> Integers | None:
     """Return all sets of some elements within a budget, padded with -1; None if over `most`."""
     elements = elements[np.argsort(problem.costs[elements], kind="stable")]
-    levels, most = [], min(most, MOST_REMOVALS)
+    levels = []
+    most = min(most, MOST_REMOVALS)
     for level in _levels(problem.costs[elements], budget, most):
         if level is None:
             return None
@@ -81,11 +89,13 @@ def _full_sets(costs: Floats, budget: float, size: int) -> Integers | None:
 
 
 def _levels(costs: Floats, budget: float, most: float) -> Iterator[tuple[Integers, Floats] | None]:
-    """Yield the affordable sets of each size with what they leave; at last None, if over `most`.
+    """Yield the affordable sets of each size, with the budget that each set leaves.
 
-    The costs rise, and each set grows only by elements after its last.
+    Yield None and stop once there are more than `most` sets. The costs must be ascending, and each
+    set grows only by elements after its last.
     """
-    sets, left, seen = np.empty((1, 0), np.int64), np.array([budget]), 0
+    sets, left = np.empty((1, 0), np.int64), np.array([budget])
+    seen = 0
     while len(sets):
         yield sets, left
         firsts = sets.max(axis=1, initial=-1) + 1

@@ -6,4 +6,6 @@ elements that pay only together are found. Metropolis's rule accepts or refuses 
 
 `restarts` runs independent starts on all workers, in rounds of growing length, until they agree
 or the time is up. It compares them on worlds that none of them has seen, and polishes the best.
+
+`parameters` holds the tuning of both.
 """

@@ -16,7 +16,7 @@ from weakspot.search.common.swaps.parameters import RESTARTS
 
 
 class StartJob(NamedTuple):
-    """One job. Its allowance starts when the job does."""
+    """The orders for one start. Its allowance begins to run when the job does."""
 
     given: Integers | None
     """A removal to go on from, or None for an independent start."""
@@ -36,9 +36,13 @@ def search_from_starts(
 ) -> Answer:
     """Return the best of the given removals and of all that `search` returns for some starts."""
     results = _Results(problem, search, run, allowance)
-    kept, seconds = RESTARTS.polish_share * allowance.left, first_seconds
-    is_certain, cores = len(problem.model.uncertain) == 0, allowance.cores(run)
-    close = Tolerance(of_damage=RESTARTS.close[0] if is_certain else RESTARTS.close[1])
+    kept = RESTARTS.polish_share * allowance.left
+    seconds = first_seconds
+    cores = allowance.cores(run)
+    is_certain = len(problem.model.uncertain) == 0
+    close = Tolerance(
+        of_damage=RESTARTS.close_if_certain if is_certain else RESTARTS.close_if_uncertain
+    )
     with run.interruptible():
         results.enter([*given, problem.top_degree(), problem.candidates[:0]])
         going_on = results.ranked()[:1] if given else []
@@ -53,14 +57,15 @@ def search_from_starts(
                 break
             if is_last:
                 break
-            seconds, going_on = seconds * RESTARTS.growth, []
+            seconds *= RESTARTS.growth
+            going_on = []
         if results.lowest > 0 and (kept := min(kept, results.seconds_to_search())) > 0:
             results.play([*results.ranked()[:1]] * cores, kept, polishing=True)
     best, *others = results.ranked() or [*given, problem.top_degree()]
-    best, measure = problem.top_degree(best), problem.measure
+    best = problem.top_degree(best)
     return Answer(
         best,
-        optimal=results.lowest == 0 and measure.ceiling(problem.model.without(best)) == 0,
+        optimal=results.lowest == 0 and problem.measure.ceiling(problem.model.without(best)) == 0,
         starts=len(results.board.scores),
         agreeing=results.agreeing(),
         others=tuple(others[: RESTARTS.others]),
@@ -102,8 +107,8 @@ class _Results:
         return self.board.agreeing(self.lowest, tolerance)
 
     def seconds_to_search(self) -> float:
-        """Return the time that is left, less that to score what a round finds."""
-        return self._allowance.left - 6 * self._scorer.work / VISITS_PER_SECOND
+        """Return the seconds left, less those that it takes to score what a round finds."""
+        return self._allowance.left - RESTARTS.last_scorings * self._scorer.work / VISITS_PER_SECOND
 
     def enter(self, removals: list[Integers]) -> float:
         """Score some removals, and return the lowest score."""
@@ -113,7 +118,10 @@ class _Results:
         return float(values.min(initial=np.inf))
 
     def play(self, starts: list[Integers | None], seconds: float, *, polishing: bool) -> None:
-        """Run one round."""
+        """Run one job from each start for some seconds, and score what they find.
+
+        A start of None is an independent one, whose score goes on the board.
+        """
         run, allowance = self._run, self._allowance
         run.progress("Searching", allowance.done)
         turns = max(1, math.ceil(len(starts) / allowance.cores(run)))
