@@ -116,7 +116,7 @@ def test_folding_keeps_the_value_of_a_removal(seed, elements):
     assert rough == pytest.approx(true, rel=0.04)
 
 
-def test_folding_keeps_the_only_removable_node_of_a_chain():
+def test_folding_keeps_the_only_removable_node_of_a_series():
     problem = problem_of(network_of(nx.cycle_graph(200), 0.99), 2)
     costs = np.where(np.isin(np.arange(400), [17, 120]), 1.0, np.inf)
     folded = coarsen(replace(problem, costs=costs), 10.0)

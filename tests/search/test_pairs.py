@@ -96,7 +96,7 @@ def test_a_removal_is_fitted_to_another_budget(budget):
     assert sorted(removal) == list(range(39 // (budget + 1) - 1, 38, 39 // (budget + 1)))
 
 
-def test_a_batch_of_greedy_does_not_spend_itself_on_one_chain(monkeypatch):
+def test_a_batch_of_greedy_does_not_spend_itself_on_one_path(monkeypatch):
     monkeypatch.setattr(greedy, "GREEDY", replace(greedy.GREEDY, seconds=0.002))
     network = network_of(nx.disjoint_union_all([nx.path_graph(21)] * 100), 1)
     result = weakspot.critical(network, 100, method="greedy", explain=False)

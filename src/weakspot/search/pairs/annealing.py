@@ -14,23 +14,27 @@ from weakspot.kernels.anneal_swaps import new_swap_state
 from weakspot.kernels.ledger import new_ledger, record_worlds
 from weakspot.kernels.walk import new_walk
 from weakspot.runtime.allowance import Allowance
-from weakspot.search.pairs.instance import Instance
+from weakspot.search.pairs.instance import Instance, SampleSize, count_of
 from weakspot.search.pairs.parameters import CHAIN
 from weakspot.search.pairs.reverse_greedy import keep_strongest
+
+_SLICE_SECONDS = 0.02
+"""The nominal seconds of one call that records worlds, so that deadlines and Ctrl-C get through."""
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A spell of annealing on one sample."""
+    """A stretch of annealing on one sample of worlds."""
 
-    worlds: int
-    """0 for a single world with every link up."""
+    worlds: SampleSize
     hot: float
+    """The first temperature, as a share of the going price: the pairs that a unit of cost parts."""
     cold: float
+    """The last temperature, in the same unit."""
     budget: float
-    """What may be spent at the end; the excess at the start shrinks steadily."""
-    settling: float = 0.1
-    """The share of the stage that is left when the budget is reached."""
+    """What the removal may cost at the end. Any excess at the start shrinks steadily."""
+    settling: float = CHAIN.settling
+    """The share of the stage that is still to run when the removal has come down to the budget."""
 
 
 def anneal(
@@ -41,19 +45,23 @@ def anneal(
     if allowance.left == 0:
         return keep_strongest(instance, start, np.diff(graph.starts) / graph.costs, stage.budget)
     sample = instance.draw(key, stage.worlds, start, allowance)
-    walk, ledger = new_walk(graph), new_ledger(graph, max(1, stage.worlds))
+    count = count_of(stage.worlds)
+    walk = new_walk(graph)
+    ledger = new_ledger(graph, count)
     state = new_swap_state(graph, sample.removed, stage.budget, key)
-    step = int(max(1, 0.02 / instance.pass_seconds))
-    for first in range(0, max(1, stage.worlds), step):
+    step = int(max(1, _SLICE_SECONDS / instance.pass_seconds))
+    for first in range(0, count, step):
         if allowance.left > 0:
             record_worlds(graph, sample, walk, ledger, first, step)
-            allowance.spend(min(step, max(1, stage.worlds) - first) * instance.pass_seconds)
-    excess, loan = max(0.0, instance.problem.cost(start) - stage.budget), 0.0
+            allowance.spend(min(step, count - first) * instance.pass_seconds)
+    excess = max(0.0, instance.problem.cost(start) - stage.budget)
+    loan = 0.0  # How far over the budget the removal may be at present.
     cooling = allowance.part(1)
     while (done := cooling.done) < 1:
         owed = float(np.floor(excess * max(0.0, 1 - done / (1 - stage.settling))))
         state.tally["slack"] += owed - loan
-        loan, began = owed, int(walk.clock[0])
+        loan = owed
+        began = int(walk.clock[0])
         temperature = stage.hot + (stage.cold - stage.hot) * done
         visits = int(cooling.slice / instance.visit_seconds)
         anneal_slice(graph, sample, walk, ledger, state, temperature, visits)
@@ -67,9 +75,11 @@ def anneal(
 
 
 def reach(instance: Instance, pairs: float) -> float:
-    """Guess how many vertices one try walks in a world that has this many connected pairs."""
+    """Guess how many vertices one swap walks in a world that has this many connected pairs."""
     nodes = instance.model.node_count
-    return min(1.3, 5 * (1 + 2 * pairs / nodes) / nodes) * instance.vertex_count
+    component = 1 + 2 * pairs / nodes  # The mean size of the component of a random node.
+    walks = min(CHAIN.most_walks, CHAIN.components_walked * component / nodes)
+    return walks * instance.vertex_count
 
 
 def round_seconds(instance: Instance, removal: Integers, pairs: float) -> float:
@@ -79,10 +89,11 @@ def round_seconds(instance: Instance, removal: Integers, pairs: float) -> float:
 
 def can_anneal(instance: Instance, one_round: float, seconds: float) -> bool:
     """Say whether there is time for annealing to do more good than its few worlds do harm."""
-    return seconds > (1 + 24 * instance.uncertainty) * (one_round + 3 * instance.pass_seconds)
+    rounds = 1 + CHAIN.noisy_rounds * instance.uncertainty
+    return seconds > rounds * (one_round + CHAIN.setup_passes * instance.pass_seconds)
 
 
 def polish_worlds(instance: Instance, one_round: float, seconds: float) -> int:
     """Return the most worlds on which cold annealing settles within this time."""
-    each = CHAIN.polish_rounds * one_round + 3 * instance.pass_seconds
+    each = CHAIN.polish_rounds * one_round + CHAIN.setup_passes * instance.pass_seconds
     return instance.worlds(min(CHAIN.most_polish_worlds, seconds / each))

@@ -8,6 +8,10 @@ from weakspot.search.pairs.chain import ChainJob, Schedule
 from weakspot.search.pairs.parameters import POPULATION, WIDE
 from weakspot.search.pairs.population import Population
 
+_KINDS_OF_START = 3
+"""Fresh starts take turns: plain, then a partition, then one with every link up. The last two are
+plain as well unless pieces are large."""
+
 
 def breed(population: Population, number: int, done: float, seconds: float) -> ChainJob:
     """Return the job of chain `number`, when the share `done` of the generations has run."""
@@ -25,19 +29,19 @@ def continued(population: Population, seconds: float, *, crossed: bool) -> Chain
     schedule = _mutated(population, best.schedule)
     # The union of two good removals is over the budget just where they disagree.
     unions = [np.union1d(best.removal, other.removal) for other in population.members[1:]]
-    unions = [
-        union for union in unions if problem.cost(union) <= POPULATION.related * problem.budget + 2
-    ]
+    most = POPULATION.related * problem.budget + POPULATION.related_extra
+    unions = [union for union in unions if problem.cost(union) <= most]
     if unions and crossed:
-        start = unions[int(len(unions) * population.random.random() ** 2)]
+        start = unions[int(len(unions) * population.random.random() ** POPULATION.bias)]
         surplus = max(0.0, problem.cost(start) / problem.max_cost - 1)
-        gentle = replace(schedule, heat=0.6 * schedule.heat, surplus=surplus)
+        gentle = replace(schedule, heat=POPULATION.crossing_heat * schedule.heat, surplus=surplus)
         return population.job("continue", start, gentle, seconds)
-    kicked = replace(schedule, surplus=schedule.surplus * population.random.random() ** 2)
-    return population.job("continue", best.removal, kicked, seconds)
+    surplus = schedule.surplus * population.random.random() ** POPULATION.bias
+    return population.job("continue", best.removal, replace(schedule, surplus=surplus), seconds)
 
 
 def _fresh(population: Population, number: int, seconds: float) -> ChainJob:
+    """Return a chain that owes nothing to the removals so far."""
     instance, everything = population.instance, population.instance.problem.candidates
     heat, surplus = (
         float(np.exp(population.random.uniform(*np.log(span))))
@@ -45,13 +49,14 @@ def _fresh(population: Population, number: int, seconds: float) -> ChainJob:
     )
     if number == 0 or (population.swaps_lead and number == 1):
         return population.job("reverse", everything, Schedule(), seconds)
-    if population.tries_partitions and number % 3 == 1:
-        cooling = WIDE.coolings[(1 + number // 3) % len(WIDE.coolings)]
-        return population.job(
-            "partition", everything, Schedule(0.25, 0.0, instance.mostly_up, cooling), seconds
-        )
-    all_up = population.pieces_are_large and number % 3 == 2
-    # Few worlds are a noise of their own, so uncertain links want less heat.
+    cycle, turn = divmod(number, _KINDS_OF_START)
+    if population.tries_partitions and turn == 1:
+        cooling = WIDE.coolings[(1 + cycle) % len(WIDE.coolings)]
+        schedule = Schedule(POPULATION.partition_heat, 0.0, instance.mostly_up, cooling)
+        return population.job("partition", everything, schedule, seconds)
+    all_up = population.pieces_are_large and turn == 2
+    # The heat is moved halfway to one end of its range, on a logarithmic scale. Few worlds are a
+    # noise of their own, so a chain on uncertain links goes to the cool end.
     coolest, hottest = POPULATION.heat
     heat = (heat * (hottest if all_up or instance.uncertainty == 0 else coolest)) ** 0.5
     return population.job("reverse", everything, Schedule(heat, surplus, all_up), seconds)
@@ -62,7 +67,7 @@ def _mutated(population: Population, schedule: Schedule) -> Schedule:
         schedule.heat,
         schedule.surplus,
     )
-    all_up = schedule.all_up and population.random.random() < 0.5
+    all_up = schedule.all_up and population.random.random() < POPULATION.all_up_kept
     return Schedule(
         float(np.clip(heat, *POPULATION.heat)), float(np.clip(surplus, *POPULATION.surplus)), all_up
     )

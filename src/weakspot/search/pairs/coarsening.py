@@ -1,7 +1,8 @@
-"""Shrink a network by folding light trees and chains into their neighbours.
+"""Shrink a network by folding light trees and series into their neighbours.
 
-Roads, pipes and fibre are mostly chains. A folded chain is one link that is up when all of its
-links are, so a search on the smaller network still sees which chains are likely to fail.
+A *series* is a path of nodes that have two links each. Roads, pipes and fibre are mostly made of
+them. A folded series is one link that is up when all of its links are, so a search on the smaller
+network still sees which series are likely to fail.
 """
 
 from __future__ import annotations
@@ -22,25 +23,29 @@ class Coarsening:
 
     problem: Problem
     originals: Integers
-    """Per element of the smaller problem: the one that it stands for."""
+    """For each element of the smaller problem, the original element that it stands for."""
 
     def of_original(self, removal: Integers) -> Integers:
         """Return the part of a removal that the smaller problem still has."""
         return np.flatnonzero(np.isin(self.originals, removal))
 
 
-def coarsen(problem: Problem, lightest: float, *, chains: bool = True) -> Coarsening | None:
-    """Fold away nodes up to this weight; None if that would hardly shrink the network."""
+def coarsen(problem: Problem, lightest: float, *, series: bool = True) -> Coarsening | None:
+    """Fold away nodes of up to the weight `lightest`; None if that hardly shrinks the network.
+
+    Without `series`, only trees are folded.
+    """
     model = problem.model
     if model.has_shared_risks or model.weights.min() > lightest:
         return None
-    folding = _Folding(problem, lightest, most_links=2 if chains else 1)
+    folding = _Folding(problem, lightest, most_links=2 if series else 1)
     while folding.fold() > FEW.least_round * model.node_count:
         pass
     nodes = np.flatnonzero(folding.present)
     if len(nodes) > FEW.most_kept * model.node_count or len(folding.links) == 0:
         return None
-    numbers, nobody = (np.cumsum(folding.present) - 1).astype(np.uint32), np.empty(0, np.uint32)
+    numbers = (np.cumsum(folding.present) - 1).astype(np.uint32)
+    nobody = np.empty(0, np.uint32)
     smaller = Model(
         tails=numbers[folding.ends[0]],
         heads=numbers[folding.ends[1]],
@@ -60,16 +65,20 @@ class _Folding:
 
     def __init__(self, problem: Problem, lightest: float, most_links: int) -> None:
         self._most_links = most_links
-        model, self._costs, self._lightest = problem.model, problem.costs, lightest
+        self._costs = problem.costs
+        self._lightest = lightest
+        model = problem.model
         possible = np.flatnonzero(model.marginals > 0)
         self.links = model.node_count + possible
-        """Per link: the cheapest element among those that it stands for."""
+        """For each remaining link, the cheapest of the original links that it stands for."""
         self.ends = np.stack([model.tails[possible], model.heads[possible]]).astype(np.int64)
         self.chances = model.probabilities[self.links]
-        self.weights, self.present = model.weights.copy(), np.ones(model.node_count, np.bool_)
+        self.weights = model.weights.copy()
+        self.present = np.ones(model.node_count, np.bool_)
         self._node_chances = model.probabilities[: model.node_count]
-        self._from_chains = np.zeros(model.node_count)
-        """Removing a node wrongly takes this weight with it, so it is kept low."""
+        self._from_series = np.zeros(model.node_count)
+        """The weight that each node has taken in from series. Removing the node wrongly takes that
+        weight with it, so a node takes in no more once it exceeds `lightest`."""
         self._random = np.random.default_rng(0)
 
     def fold(self) -> int:
@@ -77,13 +86,15 @@ class _Folding:
         count, ends = len(self.present), self.ends.ravel()
         degrees = np.bincount(ends, minlength=count)
         ready = (degrees > 0) & (degrees <= self._most_links) & (self.weights <= self._lightest)
-        # A node goes into a neighbour whose removal costs no more, and so does all that its did.
+        # A node is folded only into a neighbour that costs no more to remove, so that removing the
+        # neighbour can stand in for removing the node.
         others = self.ends[::-1].ravel()
         fitting = ready[ends] & (self._costs[others] <= self._costs[ends])
-        fitting &= (degrees[ends] == 1) | (self._from_chains[others] <= self._lightest)
+        fitting &= (degrees[ends] == 1) | (self._from_series[others] <= self._lightest)
         near = np.full(count, -1)
         offers = self._random.permutation(np.flatnonzero(fitting))
         near[ends[offers]] = offers
+        # Of two neighbours, the one with the higher turn is folded: leaves first, then by chance.
         turns = np.where(near >= 0, 3 - degrees + self._random.random(count), 0)
         near[ends[turns[others] > turns[ends]]] = -1
         nodes = np.flatnonzero(near >= 0)
@@ -94,18 +105,24 @@ class _Folding:
         return len(nodes)
 
     def _merge(self, nodes: Integers, near: Integers, far: Integers, others: Integers) -> None:
-        """Move nodes across the links at their ends `near`; those at `far`, if any, stretch."""
-        size, in_chain, into = len(self.links), far >= 0, others[near]
-        gone, stretched = near % size, far[in_chain] % size
+        """Fold each node into the neighbour across its link end `near`.
+
+        A node in a series also has a link end `far`, and that link is stretched to the same
+        neighbour. For a leaf, `far` is -1.
+        """
+        size = len(self.links)
+        in_series = far >= 0
+        into = others[near]
+        gone, stretched = near % size, far[in_series] % size
         misses = 1 - self.chances[gone]
-        misses[in_chain] *= 1 - self.chances[stretched]
+        misses[in_series] *= 1 - self.chances[stretched]
         moved = self.weights[nodes] * self._node_chances[nodes] * (1 - misses)
         np.add.at(self.weights, into, moved)
-        np.add.at(self._from_chains, into, moved * in_chain)
-        self.chances[stretched] *= (self.chances[gone] * self._node_chances[nodes])[in_chain]
-        rivals, kept = self.links[gone[in_chain]], self.links[stretched]
+        np.add.at(self._from_series, into, moved * in_series)
+        self.chances[stretched] *= (self.chances[gone] * self._node_chances[nodes])[in_series]
+        rivals, kept = self.links[gone[in_series]], self.links[stretched]
         self.links[stretched] = np.where(self._costs[rivals] < self._costs[kept], rivals, kept)
-        self.ends[far[in_chain] // size, stretched] = into[in_chain]
+        self.ends[far[in_series] // size, stretched] = into[in_series]
         self.present[nodes] = False
         stays = self.ends[0] != self.ends[1]
         stays[gone] = False

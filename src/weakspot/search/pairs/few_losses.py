@@ -11,7 +11,7 @@ from weakspot.search.pairs.breeding import continued
 from weakspot.search.pairs.chain import ChainJob, Schedule
 from weakspot.search.pairs.forward_greedy import grow
 from weakspot.search.pairs.instance import Instance
-from weakspot.search.pairs.parameters import FEW, POPULATION, WIDE
+from weakspot.search.pairs.parameters import FEW, POPULATION, TIME, WIDE
 from weakspot.search.pairs.population import Population
 
 _NOTHING = np.empty(0, np.int64)
@@ -31,37 +31,37 @@ def cuts_compete(population: Population, start: Integers | None) -> bool:
     """Enter greedy removals and a first generation of cuts, and say whether those keep up."""
     instance, allowance = population.instance, population.allowance
     # Greedy wins where there are no cuts, and it is all there is where annealing is too slow.
-    share = FEW.greedy_share * (1 if population.can_anneal(allowance.left / 10) else 6)
-    greedy = allowance.part(share)
-    if start is None and greedy.left > 2 * instance.pass_seconds:
+    can_anneal = population.can_anneal(allowance.left / TIME.useful_chains)
+    greedy = allowance.part(FEW.greedy_share * (1 if can_anneal else FEW.lone_greedy_factor))
+    if start is None and greedy.left > FEW.greedy_passes * instance.pass_seconds:
         population.enter([grow(instance, _NOTHING, population.quiet_run, greedy)])
     seconds = _chain_seconds(population, min(allowance.left, _most_seconds(population)))
-    jobs = [
-        population.job("cuts", _NOTHING, Schedule(0.0, 0.0), seconds)
-        for _ in range(population.cores)
-    ]
+    schedule = Schedule.without_warm_swaps()
+    jobs = [population.job("cuts", _NOTHING, schedule, seconds) for _ in range(population.cores)]
     if start is not None:
-        jobs[-1] = population.job("recut", start, Schedule(0.0, 0.0), seconds)
+        jobs[-1] = population.job("recut", start, schedule, seconds)
     found = min((each.score for each in population.run_chains(jobs)), default=np.inf)
     behind = found - population.members[0].score
-    return behind <= FEW.behind * population.stake or not population.can_anneal(allowance.left / 10)
+    keeps_up = behind <= FEW.behind * population.stake
+    return keeps_up or not population.can_anneal(allowance.left / TIME.useful_chains)
 
 
 def evolve(population: Population) -> None:
     """Run fresh starts until they agree, and in between combine the cuts of all of them."""
     population.shorten(_most_seconds(population))
-    sure, doubtful = FEW.checks
-    checks = sure if population.instance.uncertainty < WIDE.most_uncertainty else doubtful
+    is_reliable = population.instance.uncertainty < WIDE.most_uncertainty
+    checks = FEW.checks_if_reliable if is_reliable else FEW.checks_if_doubtful
     number = checked = 0
     with population.before_polish() as allowance:
         seconds = _chain_seconds(population, allowance.left)
-        while allowance.left > seconds / 4 and population.members[0].score > 0:
+        while allowance.left > seconds * FEW.shortest_last and population.members[0].score > 0:
             checked = checked + 1 if population.has_settled else 0
             if checked > checks:
                 break
             generations = max(1, round(allowance.left / seconds))
-            # Counted generations are wider, so that more than two cores can share them.
-            width = 2 if generations >= 12 and not (allowance.timed or checked) else 1
+            # Without a time limit, wider generations let more than two cores share the chains.
+            is_wide = generations >= FEW.wide_generations and not (allowance.timed or checked)
+            width = FEW.width if is_wide else 1
             length = allowance.left / generations
             done = 1.0 if checked else allowance.done + length / allowance.seconds / 2
             numbers = range(number, number + width * population.cores)
@@ -72,22 +72,25 @@ def evolve(population: Population) -> None:
 
 
 def _most_seconds(population: Population) -> float:
-    """Return what a default search may take; it grows only for networks that are slow to cut."""
+    """Return the most seconds of a default search, which are more where cutting is slow."""
     if population.allowance.timed:
         return np.inf
-    return max(FEW.most_seconds, FEW.fewest_flows * _flow_seconds(population))
+    return max(FEW.most_seconds, FEW.fewest_fillings * _filling_seconds(population))
 
 
-def _flow_seconds(population: Population) -> float:
-    """Return about the time to spend the budget once."""
-    network, count = population.instance.flow_network, len(population.members[0].removal)
-    return (count + 4) * (len(network.graph.heads) * network.arc_seconds + 1e-4)
+def _filling_seconds(population: Population) -> float:
+    """Return the nominal seconds of one *filling*: spending the whole budget on cuts once."""
+    network = population.instance.flow_network
+    flows = len(population.members[0].removal) + FEW.extra_flows
+    return flows * (len(network.graph.heads) * network.arc_seconds + FEW.flow_seconds)
 
 
 def _chain_seconds(population: Population, total: float) -> float:
-    flow = _flow_seconds(population)
-    wanted = max(FEW.flows_per_chain * flow, total / FEW.most_generations)
-    return min(wanted, max(total / FEW.fewest_generations, min(total, 3 * flow)))
+    """Return the length of one chain, if all generations together have `total` seconds."""
+    filling = _filling_seconds(population)
+    wanted = max(FEW.fillings_per_chain * filling, total / FEW.most_generations)
+    shortest = min(total, FEW.fewest_chain_fillings * filling)
+    return min(wanted, max(total / FEW.fewest_generations, shortest))
 
 
 def _breed(population: Population, number: int, done: float, seconds: float) -> ChainJob:
@@ -105,13 +108,13 @@ def _breed(population: Population, number: int, done: float, seconds: float) -> 
         )
         return population.job("cuts", _NOTHING, Schedule(FEW.heat, surplus * anneals), seconds)
     if number % 2:
-        return continued(population, seconds, crossed=random.random() < 0.5)
-    job = population.job("recut", best.removal, Schedule(FEW.heat / 4, 0.0), seconds)
+        return continued(population, seconds, crossed=random.random() < FEW.crossing)
+    job = population.job("recut", best.removal, Schedule(FEW.heat * FEW.recut_heat, 0.0), seconds)
     return replace(job, cuts=population.cuts)
 
 
 def _without_cuts(population: Population, number: int) -> Schedule | None:
-    """Return how to anneal this start from scratch, if it is to use no cuts."""
+    """Return the schedule of a fresh start that uses swaps alone, or None if it is to use cuts."""
     instance, count = population.instance, len(population.members[0].removal)
     if instance.uncertainty >= WIDE.most_uncertainty and count <= FEW.doubtful_losses:
         return Schedule(FEW.heat, all_up=False) if number % 2 == 0 else None

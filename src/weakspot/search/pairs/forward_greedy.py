@@ -18,6 +18,14 @@ from weakspot.worlds.degrees import expected_degrees
 from weakspot.worlds.effects import element_effects
 
 _JOB_SECONDS = 0.05
+"""The nominal seconds of one job: enough to outweigh handing it out, and few enough to stop
+soon."""
+_TIE_BREAK = 1e-14
+"""A loss is raised by this share per rank of its degree, so that degrees decide between equals."""
+_ROUND_SECONDS = 3e-4
+"""The nominal seconds of one round, however small the network."""
+_CHOICE_PASSES = 0.3
+"""Choosing a round's batch takes as long as this many passes over a world."""
 
 
 def greedy(problem: Problem, run: Run) -> Answer:
@@ -32,12 +40,15 @@ def grow(
 ) -> Integers:
     """Spend what a removal leaves of the budget, as far as the allowance and Ctrl-C allow.
 
-    `busy` workers have other jobs.
+    `busy` is the number of workers that have other jobs meanwhile.
     """
-    problem, removal = instance.problem, start
+    problem = instance.problem
+    removal = start
     cores = max(1, allowance.cores(run) - busy)
     ranks = np.argsort(np.argsort(expected_degrees(instance.model)[: instance.vertex_count]))
-    tie_breaks, losses, memory = 1 + 1e-14 * ranks, np.zeros(instance.vertex_count), 0.0
+    tie_breaks = 1 + _TIE_BREAK * ranks
+    losses = np.zeros(instance.vertex_count)
+    memory = 0.0  # The number of rounds over which `losses` is a running mean.
     with run.interruptible():
         while allowance.left > instance.pass_seconds:
             run.progress("Removing greedily", problem.cost(removal) / max(problem.max_cost, 1))
@@ -46,7 +57,8 @@ def grow(
             fresh = _mean_effects(instance, removal, worlds, run.branch(len(removal)))
             allowance.spend(_step_seconds(instance, worlds, cores))
             # With few worlds a round, earlier rounds know more about a vertex than this one does.
-            memory = memory * (1 - 1 / max(1.0, 32 * instance.uncertainty / worlds)) + 1
+            remembered = max(1.0, GREEDY.remembered_worlds * instance.uncertainty / worlds)
+            memory = memory * (1 - 1 / remembered) + 1
             losses += (fresh - losses) / memory
             batch = next_batch(instance, removal, losses * tie_breaks, slack / rounds)
             if len(batch) == 0:
@@ -63,13 +75,13 @@ def one_pass(instance: Instance) -> Integers:
 
 
 def _step_seconds(instance: Instance, worlds: int, cores: int) -> float:
-    return (math.ceil(worlds / cores) + 0.3) * instance.pass_seconds + 3e-4
+    return (math.ceil(worlds / cores) + _CHOICE_PASSES) * instance.pass_seconds + _ROUND_SECONDS
 
 
 def _schedule(
     instance: Instance, slack: float, cores: int, allowance: Allowance
 ) -> tuple[float, int]:
-    """Return how many rounds are still to come, and the worlds of the next."""
+    """Return how many rounds are still to come, and the number of worlds for the next one."""
     thorough = allowance.left / _step_seconds(
         instance, instance.worlds(GREEDY.enough_worlds), cores
     )
@@ -88,7 +100,7 @@ def next_batch(instance: Instance, removal: Integers, losses: Floats, share: flo
     slack = problem.max_cost - problem.cost(removal)
     merits = np.where(graph.costs <= slack, losses / graph.costs, 0)
     merits[removal] = 0
-    if share < 2 or merits.max() == 0:
+    if share < GREEDY.least_batch or merits.max() == 0:
         return np.array([merits.argmax()])[: int(merits.max() > 0)]
     around = np.maximum.reduceat(np.append(merits[graph.neighbours], 0), graph.starts[:-1])
     peaks = np.flatnonzero((merits >= around) & (merits > 0))
@@ -109,10 +121,8 @@ def _mean_effects(instance: Instance, removal: Integers, worlds: int, run: Run) 
 
 def _summed_effects(instance: Instance, job: tuple[Integers, int, int, Allowance]) -> Floats:
     removal, key, worlds, allowance = job
-    sample, effects = (
-        instance.draw(key, worlds, removal, allowance),
-        np.empty((worlds, instance.vertex_count)),
-    )
+    sample = instance.draw(key, worlds, removal, allowance)
+    effects = np.empty((worlds, instance.vertex_count))
     fill_effects(instance.graph, sample, new_walk(instance.graph), effects)
     total: Floats = effects.sum(axis=0)
     return total

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Final, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,15 +16,49 @@ from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.executor import total_memory
 from weakspot.search.common.cuts.cutter import FlowNetwork
 from weakspot.search.pairs.coarsening import Coarsening, coarsen
-from weakspot.search.pairs.parameters import POPULATION, WIDE
+from weakspot.search.pairs.parameters import CHAIN, POPULATION, WIDE
 from weakspot.worlds.effects import blank_sample, build_graph
 from weakspot.worlds.model import Model
 from weakspot.worlds.worldset import WorldSet
 
+ALL_UP: Final = "all up"
+"""In place of a number of worlds: the one world in which every link is up."""
+SampleSize = int | Literal["all up"]
+"""The number of worlds to draw, or `ALL_UP`."""
+
 _BYTES_PER_VERTEX_AND_WORLD = 12
+"""The memory that annealing holds for each vertex in each world."""
+_MEMORY_SHARE = 1 / 64
+"""The share of the machine's memory that one chain may fill, as many run side by side."""
+
+# The nominal times below make the counted work of a search about equal to its real time.
+_VERTEX_NANOSECONDS = 26
+"""The time for a walk to visit one vertex, apart from its links."""
+_LINK_NANOSECONDS = 2.5
+"""The time that each working link of a vertex adds to that visit."""
+_ARC_SECONDS = 4.5e-9
+"""The time for a flow to look at one arc."""
+_ELEMENT_SECONDS = 4e-9
+"""The time per node and link to draw a world and pack it, or to count its pairs."""
+_DRAW_SECONDS = 1e-4
+"""The time to set up a sample, however small the network."""
+_SETUP_WORLDS = 2
+"""Setting up the scoring of one removal takes as long as this many worlds."""
 _CACHED_ELEMENTS = 8e5
+"""On a network with this many nodes and links, half of a walk is taken to miss the cache."""
 _NEARBY = 1 << 14
-"""A link whose ends are numbered further apart than this misses the cache on a large network."""
+"""A link is *scattered* if the numbers of its ends are further apart than this."""
+_SAMPLING_STRIDE = 17
+"""One link in this many is looked at to tell the share of scattered links."""
+_UNCACHED_SLOWDOWN = 2
+"""A walk outside the cache takes longer by this multiple of its time, if no link is scattered."""
+_SCATTERED_SLOWDOWN = 11
+"""Such a walk takes longer by this further multiple if all links are scattered."""
+
+
+def count_of(worlds: SampleSize) -> int:
+    """Return how many worlds a sample of this size holds."""
+    return 1 if worlds == ALL_UP else worlds
 
 
 class Scoring(NamedTuple):
@@ -65,12 +99,12 @@ class Instance:
     @cached_property
     def flow_network(self) -> FlowNetwork:
         """The graph in which cuts are sought."""
-        return FlowNetwork.of(self.problem, 4.5e-9 * self.slowness)
+        return FlowNetwork.of(self.problem, _ARC_SECONDS * self.slowness)
 
     @cached_property
     def without_trees(self) -> tuple[Coarsening, Instance] | None:
-        """The problem with its light trees folded into their roots, if it has many."""
-        folded = coarsen(self.problem, WIDE.tree_weight, chains=False)
+        """The problem with its light trees folded into their roots; None if it has few of them."""
+        folded = coarsen(self.problem, WIDE.tree_weight, series=False)
         return None if folded is None else (folded, Instance.of(folded.problem))
 
     @cached_property
@@ -80,29 +114,31 @@ class Instance:
 
     @cached_property
     def uncertainty(self) -> float:
-        """How uncertain links are on average: 0 if all are certain, 1 if all are even bets."""
+        """The mean of 4p(1 − p) over the links: 0 if all are certain, 1 if all are even bets."""
         working = self.model.marginals[self.model.marginals > 0]
         return float(np.mean(4 * working * (1 - working))) if len(working) else 0.0
 
     @cached_property
     def mostly_up(self) -> bool:
-        """Whether a typical world has over 60% of the links that can work."""
-        return bool(self.model.marginals.sum() > 0.6 * np.count_nonzero(self.model.marginals))
+        """Whether a typical world has most of the links that can work."""
+        marginals = self.model.marginals
+        return bool(marginals.sum() > CHAIN.mostly_up * np.count_nonzero(marginals))
 
     @cached_property
     def slowness(self) -> float:
         """How many times slower a walk is here than on a network in the cache."""
         model = self.model
-        gaps = np.abs(model.tails[::17].astype(np.int64) - model.heads[::17])
+        tails, heads = model.tails[::_SAMPLING_STRIDE], model.heads[::_SAMPLING_STRIDE]
+        gaps = np.abs(tails.astype(np.int64) - heads)
         scattered = np.count_nonzero(gaps > _NEARBY) / max(1, len(gaps))
         uncached = model.element_count / (model.element_count + _CACHED_ELEMENTS)
-        return 1 + (2 + 11 * float(scattered)) * uncached
+        return 1 + (_UNCACHED_SLOWDOWN + _SCATTERED_SLOWDOWN * float(scattered)) * uncached
 
     @cached_property
     def visit_seconds(self) -> float:
         """The nominal time for a walk to visit one vertex."""
         degree = 2 * float(self.model.marginals.sum()) / self.vertex_count
-        return (26 + 2.5 * degree) * 1e-9 * self.slowness
+        return (_VERTEX_NANOSECONDS + _LINK_NANOSECONDS * degree) * 1e-9 * self.slowness
 
     @property
     def pass_seconds(self) -> float:
@@ -112,20 +148,21 @@ class Instance:
     @property
     def world_seconds(self) -> float:
         """The nominal time to draw one world and then pack it, or count its pairs."""
-        return 4e-9 * self.model.element_count * math.sqrt(self.slowness)
+        return _ELEMENT_SECONDS * self.model.element_count * math.sqrt(self.slowness)
 
     def worlds(self, wanted: float) -> int:
         """Return how many worlds to hold: those wanted, as far as they help and fit the memory."""
         if self.uncertainty == 0:
             return 1
-        room = total_memory() / 64 / (_BYTES_PER_VERTEX_AND_WORLD * self.vertex_count)
+        room = total_memory() * _MEMORY_SHARE / (_BYTES_PER_VERTEX_AND_WORLD * self.vertex_count)
         return int(max(1, min(wanted, room)))
 
-    def draw(self, key: int, worlds: int, removal: Integers, allowance: Allowance) -> Sample:
-        """Return a stratified sample. Zero worlds stands for one with every link up."""
-        model, sample = self.model, blank_sample(self.graph, max(1, worlds), removal)
-        allowance.spend(1e-4 + max(1, worlds) * self.world_seconds)
-        if worlds == 0:
+    def draw(self, key: int, worlds: SampleSize, removal: Integers, allowance: Allowance) -> Sample:
+        """Return a stratified sample, or the world with every link up, under a removal."""
+        model = self.model
+        sample = blank_sample(self.graph, count_of(worlds), removal)
+        allowance.spend(_DRAW_SECONDS + count_of(worlds) * self.world_seconds)
+        if worlds == ALL_UP:
             pack_worlds(self.graph, model.best_world().links, sample.live, 0)
             return sample
         first = 0
@@ -141,8 +178,8 @@ class Instance:
         return Scoring(key, size if self.uncertainty else 1)
 
     def scoring_seconds(self, worlds: Scoring) -> float:
-        """Return the nominal time to score one removal; setting up takes as long as two worlds."""
-        return (worlds.size + 2) * self.world_seconds
+        """Return the nominal seconds to score one removal."""
+        return (worlds.size + _SETUP_WORLDS) * self.world_seconds
 
     def score(self, worlds: Scoring, removal: Integers) -> float:
         """Return the mean pairs that a removal leaves."""

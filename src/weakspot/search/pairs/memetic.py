@@ -1,4 +1,4 @@
-"""Quick constructions first, then generations of annealing, then a polish."""
+"""Choose a strategy against pairs, and run it between the first constructions and the polish."""
 
 from dataclasses import replace
 from functools import partial
@@ -16,19 +16,21 @@ from weakspot.search.pairs.coarsening import coarsen
 from weakspot.search.pairs.few_losses import has_few_losses
 from weakspot.search.pairs.forward_greedy import grow, one_pass
 from weakspot.search.pairs.instance import Instance, free_elements
-from weakspot.search.pairs.parameters import FEW, TIME, WIDE
+from weakspot.search.pairs.parameters import FEW, POPULATION, TIME, WIDE
 from weakspot.search.pairs.path_counts import grow_by_paths
 from weakspot.search.pairs.population import Population
 
 
 def search_pairs(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     """Return what the heuristics find against undirected pairs."""
-    instance, free = Instance.of(problem), free_elements(problem)
+    instance = Instance.of(problem)
+    free = free_elements(problem)
     known = [instance.problem.top_degree()]
     if start is not None:
         start = start[np.isfinite(instance.problem.costs[start])]
         known.append(instance.problem.fitted(start))
-    answer, count = Answer(known[0], starts=0), len(known[0])
+    answer = Answer(known[0], starts=0)
+    count = len(known[0])
     if count in (0, len(instance.problem.candidates)):
         answer = replace(answer, optimal=True)
     elif not run.halt.is_set() and (run.seconds_left > 0 or _deserves_a_pass(instance)):
@@ -50,7 +52,8 @@ def _search(
     """Run all steps of the search. After Ctrl-C, return the best so far."""
     with population.run.interruptible():
         population.begin(known)
-        if by_cuts and not _is_over(population, 10) and few_losses.cuts_compete(population, start):
+        tries_cuts = by_cuts and not _is_over(population, TIME.generation_passes)
+        if tries_cuts and few_losses.cuts_compete(population, start):
             few_losses.evolve(population)
         else:
             shattered = _construct(population, start)
@@ -74,9 +77,9 @@ def _search_folded(
     run: Run,
     allowance: Allowance,
 ) -> Answer:
-    """Search with light trees and chains folded away, then polish on the network itself."""
+    """Search with light trees and series folded away, then polish on the network itself."""
     lightest = FEW.lightest * instance.model.weights.sum() / len(known[0])
-    has_time = allowance.left > 40 * instance.pass_seconds
+    has_time = allowance.left > FEW.passes_to_fold * instance.pass_seconds
     if not has_time or (folded := coarsen(instance.problem, lightest)) is None:
         return _search(
             Population(instance, run, allowance, FEW.scoring_seconds), known, start, by_cuts=True
@@ -90,7 +93,9 @@ def _search_folded(
     found = [folded.originals[removal] for removal in (answer.removal, *answer.others)]
     best = found[0]
     population = Population(instance, run.branch("unfolded"), allowance, FEW.scoring_seconds)
-    population.shorten((allowance.seconds - allowance.left) * FEW.unfolded_share * 1.2)
+    population.shorten(
+        (allowance.seconds - allowance.left) * FEW.unfolded_share * FEW.unfolded_slack
+    )
     with run.interruptible():
         population.enter(found[: 1 + NOMINAL_CORES] + known)
         _polish(population)
@@ -108,12 +113,14 @@ def _deserves_a_pass(instance: Instance) -> bool:
 
 def _usual_seconds(instance: Instance, count: int) -> float:
     """Return the allowance when there is no time limit; it grows with the ways to choose."""
-    size, most = count * instance.vertex_count, max(TIME.most_seconds, 50 * instance.pass_seconds)
-    usual = min(7e-4 * size, 0.2 * size**0.3)
-    return min(most, max(usual, TIME.least_seconds, 200 * instance.pass_seconds))
+    size = count * instance.vertex_count
+    usual = min(TIME.seconds_per_size * size, TIME.large_seconds * size**TIME.large_power)
+    most = max(TIME.most_seconds, TIME.fewest_passes * instance.pass_seconds)
+    return min(most, max(usual, TIME.least_seconds, TIME.wanted_passes * instance.pass_seconds))
 
 
-def _is_over(population: Population, passes: float = 3) -> bool:
+def _is_over(population: Population, passes: float) -> bool:
+    """Say whether no pairs are left, or the time left is less than this many passes."""
     return (
         population.members[0].score == 0
         or population.allowance.left < passes * population.instance.pass_seconds
@@ -121,19 +128,21 @@ def _is_over(population: Population, passes: float = 3) -> bool:
 
 
 def _construct(population: Population, start: Integers | None) -> bool:
-    """Enter reverse greedy and a count of paths, and say whether they break the network up."""
-    instance, problem, allowance = (
-        population.instance,
-        population.instance.problem,
-        population.allowance,
-    )
-    baseline, too_many = population.members[0].score, problem.candidates if start is None else start
-    if not _is_over(population, 20):
-        if start is None and _is_over(population, 400):
-            tripled = replace(problem, budget=3 * problem.budget)
-            too_many = tripled.top_degree()
-        trimming = population.job("trim", too_many, Schedule(), 0.3 * allowance.left)
-        walking = partial(grow_by_paths, instance, allowance.part(0.1))
+    """Enter the removals of reverse greedy and of path counts.
+
+    Return whether they shatter the network, by leaving far fewer pairs than the removals before.
+    """
+    instance, allowance = population.instance, population.allowance
+    problem = instance.problem
+    baseline = population.members[0].score
+    too_many = problem.candidates if start is None else start
+    if not _is_over(population, TIME.construction_passes):
+        if start is None and _is_over(population, TIME.full_trimming_passes):
+            too_many = replace(problem, budget=TIME.hasty_budgets * problem.budget).top_degree()
+        trimming = population.job(
+            "trim", too_many, Schedule(), TIME.trimming_share * allowance.left
+        )
+        walking = partial(grow_by_paths, instance, allowance.part(TIME.paths_share))
         population.run_chains([trimming], walking if start is None else None)
     return population.members[0].score < TIME.shattered * baseline
 
@@ -141,20 +150,27 @@ def _construct(population: Population, start: Integers | None) -> bool:
 def _grow(population: Population, start: Integers | None, *, shattered: bool) -> None:
     """Enter a forward greedy removal, unless it has no chance."""
     instance, allowance = population.instance, population.allowance
-    problem, too_few = instance.problem, np.empty(0, np.int64)
+    problem = instance.problem
+    too_few = np.empty(0, np.int64)
     if start is not None and problem.cost(start) < problem.budget:
         too_few = start
-    if _is_over(population, 6) or (shattered and len(too_few) == 0):
+    if _is_over(population, TIME.greedy_passes) or (shattered and len(too_few) == 0):
         return
     run = population.quiet_run
-    if population.can_anneal(allowance.left / 10) or not population.pieces_are_large:
-        share = 0.05 if population.can_anneal(allowance.left / 4) else 1.0
+    if (
+        population.can_anneal(allowance.left / TIME.useful_chains)
+        or not population.pieces_are_large
+    ):
+        anneals = population.can_anneal(allowance.left / TIME.few_chains)
+        share = TIME.greedy_share if anneals else 1.0
         population.enter([grow(instance, too_few, run, allowance.part(share))])
         return
     # Each swap would walk a giant. Either a wide cut breaks it, or greedy can only whittle it.
     alone = population.cores == 1
-    cutting = population.job("partition", too_few, Schedule(0.1, 0.0), allowance.left / (1 + alone))
-    allowance = allowance.part(1 - 2 * instance.scoring_seconds(population.worlds) / allowance.left)
+    schedule = Schedule(WIDE.hasty_heat, 0.0)
+    cutting = population.job("partition", too_few, schedule, allowance.left / (1 + alone))
+    scoring = TIME.kept_scorings * instance.scoring_seconds(population.worlds)
+    allowance = allowance.part(1 - scoring / allowance.left)
     population.run_chains([cutting], lambda: grow(instance, too_few, run, allowance, busy=1))
 
 
@@ -169,21 +185,28 @@ def _evolve(population: Population, *, fresh: bool) -> None:
 
 def _run_generations(population: Population, allowance: Allowance, *, fresh: bool) -> None:
     """Run many short chains if rounds are cheap, else a few long ones."""
-    instance, total, bred = population.instance, allowance.seconds, 0
+    instance = population.instance
+    total = allowance.seconds
+    bred = 0
     is_slow = population.swaps_lead or (instance.uncertainty and not population.pieces_are_large)
-    fewest = (2 if is_slow else 4) if population.can_anneal(total / 16) else 1
-    while (left := allowance.left) > 0.01 * total:
-        if population.has_settled or _is_over(population, 10):
+    fewest = TIME.fewest_slow_generations if is_slow else TIME.fewest_generations
+    if not population.can_anneal(total / TIME.many_chains):
+        fewest = 1
+    while (left := allowance.left) > TIME.negligible_share * total:
+        if population.has_settled or _is_over(population, TIME.generation_passes):
             return
         # Large pieces are mostly searched with every link up, where many short chains do best.
-        worlds = 1 + instance.uncertainty * (1 if population.pieces_are_large else 12)
+        worlds = 1 + instance.uncertainty * (
+            1 if population.pieces_are_large else TIME.worlds_per_round
+        )
         wanted = TIME.rounds_per_chain * worlds * population.round_seconds
         shortest = max(total / TIME.most_generations, TIME.shortest_chain)
         seconds = min(max(wanted, shortest), total / fewest)
         # Without a time limit, wider generations let more than two cores share the same chains.
-        width = 1 if allowance.timed else int(np.clip(total / seconds / 6, 1, 4))
+        widest = np.clip(total / seconds / TIME.generations_per_width, 1, TIME.most_width)
+        width = 1 if allowance.timed else int(widest)
         seconds = left / width / max(1, round(left / width / seconds))
-        done = max(allowance.done, 0.0 if fresh else 0.5)
+        done = max(allowance.done, 0.0 if fresh else POPULATION.given_progress)
         numbers = range(bred, bred + width * population.cores)
         bred = numbers.stop
         population.run_chains([breed(population, number, done, seconds) for number in numbers])
@@ -192,14 +215,13 @@ def _run_generations(population: Population, allowance: Allowance, *, fresh: boo
 def _polish(population: Population) -> None:
     """Anneal the best removals coldly on many worlds, and score the finalists on fresh ones."""
     allowance = population.allowance
-    if _is_over(population, 30) or not population.can_anneal(allowance.left):
+    if _is_over(population, TIME.polish_passes) or not population.can_anneal(allowance.left):
         return
-    _rescore(population, 0.04 * allowance.left, "final")
+    _rescore(population, TIME.finalist_share * allowance.left, "final")
     best = population.members[0]
-    starts = [
-        e.removal if e.score < 1.005 * best.score else best.removal for e in population.members
-    ]
-    verdict = min(TIME.verdict_seconds, 0.3 * allowance.left)
+    limit = TIME.close_factor * best.score
+    starts = [each.removal if each.score < limit else best.removal for each in population.members]
+    verdict = min(TIME.verdict_seconds, TIME.most_verdict_share * allowance.left)
     population.run_chains(
         [
             population.job(
@@ -208,12 +230,12 @@ def _polish(population: Population) -> None:
             for core in range(population.cores)
         ]
     )
-    _rescore(population, verdict / 2, "verdict")
+    _rescore(population, verdict / TIME.finalists_per_core, "verdict")
 
 
 def _rescore(population: Population, seconds: float, name: str) -> None:
     """Keep the finalists, and score each for this long if that allows more worlds."""
     worlds = population.instance.scoring_worlds(seconds, population.run.key(name))
     if worlds.size > population.worlds.size and not population.run.halt.is_set():
-        del population.members[2 * population.cores :]
+        del population.members[TIME.finalists_per_core * population.cores :]
         population.rescore(worlds)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.estimate.rounding import TINY_SECONDS
 from weakspot.kernels.anneal_partition import OUT, new_colouring, recolour
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.pairs.instance import Instance
@@ -13,10 +14,11 @@ from weakspot.worlds.effects import build_graph
 from weakspot.worlds.pieces import piece_numbers
 
 _MOVE_SECONDS = 2.2e-8
+"""The nominal seconds of one move, on a network that fits the cache."""
 
 
 class Partition(NamedTuple):
-    """Nodes, or links, whose removal cuts the network up. They may exceed the budget."""
+    """Nodes, or links, whose removal cuts the network up. They may cost more than the budget."""
 
     removal: Integers
     price: float
@@ -41,7 +43,8 @@ def _anneal(
     instance: Instance, start: Partition | None, cooling: Cooling, key: int, allowance: Allowance
 ) -> Partition:
     problem, model = instance.problem, instance.model
-    graph, possible = instance.graph, np.flatnonzero(model.marginals > 0)
+    graph = instance.graph
+    possible = np.flatnonzero(model.marginals > 0)
     link_costs = np.empty(0)
     if problem.removes_links:
         graph = build_graph(model, with_links=False, costs=problem.costs)
@@ -50,19 +53,19 @@ def _anneal(
             link_costs = problem.costs[model.node_count + possible]
     tails, heads = model.tails[possible], model.heads[possible]
     state = new_colouring(graph, tails, heads, link_costs, problem.max_cost, key)
-    state.tally["merging"], steering = cooling.merging, WIDE.steering
+    state.tally["merging"] = cooling.merging
+    steering = WIDE.steering
     if start is not None:
         is_link = start.removal >= model.node_count
         colours = piece_numbers(model, start.removal[is_link == (len(link_costs) > 0)])
         state.colours[:] = np.where(colours < 0, OUT, colours)
-        state.tally["price"], steering = start.price, WIDE.warm_steering
+        state.tally["price"] = start.price
+        steering = WIDE.warm_steering
     seconds_each = _MOVE_SECONDS * instance.slowness**0.5
-    steering *= seconds_each / max(allowance.seconds, 1e-9)
+    steering *= seconds_each / max(allowance.seconds, TINY_SECONDS)
     while (done := allowance.done) < 1:
-        heat, work = (
-            cooling.heat + (WIDE.cold - cooling.heat) * done,
-            allowance.slice / seconds_each,
-        )
+        heat = cooling.heat + (WIDE.cold - cooling.heat) * done
+        work = allowance.slice / seconds_each
         allowance.spend(recolour(graph, state, heat, steering, int(work)) * seconds_each)
     price = float(state.tally["price"][0])
     if len(link_costs) == 0:
@@ -72,6 +75,6 @@ def _anneal(
 
 
 def _links_are_cheaper(instance: Instance) -> bool:
-    """Say whether cuts are likely to be cheaper in links, where one node does for about two."""
+    """Say whether cuts are likely to be cheaper in links than in nodes."""
     nodes, links, _ = instance.model.split(instance.problem.costs)
-    return bool(np.mean(1 / links) > 2 * np.mean(1 / nodes))
+    return bool(np.mean(1 / links) > WIDE.links_per_node * np.mean(1 / nodes))

@@ -15,12 +15,15 @@ from weakspot.worlds.model import Model
 
 _WORLDS_PER_ROUND = 6
 """A round takes about as long as drawing this many worlds."""
+_ROUND_SECONDS = 2e-4
+"""The nominal seconds that a round takes on top of that, however small the network."""
 
 
 def grow_by_paths(instance: Instance, allowance: Allowance) -> Integers:
     """Spend the budget in batches, on the elements that the most expected paths pass through."""
-    problem, removal = instance.problem, np.empty(0, np.int64)
-    seconds = _WORLDS_PER_ROUND * instance.world_seconds + 2e-4
+    problem = instance.problem
+    removal = np.empty(0, np.int64)
+    seconds = _WORLDS_PER_ROUND * instance.world_seconds + _ROUND_SECONDS
     for most in range(GREEDY.fewest_rounds, 0, -1):
         losses = path_losses(instance.model, removal)[: instance.vertex_count]
         allowance.spend(seconds)

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.estimate.rounding import TINY_SECONDS
 from weakspot.runtime import clock
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run, wait_for
@@ -19,6 +20,9 @@ from weakspot.search.pairs.instance import Instance, Scoring
 from weakspot.search.pairs.parameters import POPULATION, TIME, WIDE
 
 _GRACE_SECONDS = 0.3
+"""After Ctrl-C, running chains get this many seconds to hand in what they have."""
+_SHORTEST_SECONDS = 1e-6
+"""A chain's allowance is at least this many seconds, as shares of it are worked out."""
 
 
 class Population:
@@ -37,12 +41,12 @@ class Population:
         self.members: list[Individual] = []
         self.polish_seconds = 0.0
         self.swaps_lead = False
-        """Whether partitions lost a trial, though swaps are short of time."""
+        """Whether partitions lost their trial against swaps, so that no more of them are tried."""
         self.met: dict[bytes, Integers] = {}
         """Every removal that was ever entered."""
         self._first_worlds = self.worlds
         self._board = StartBoard()
-        """What each fresh start reached, on the first worlds."""
+        """The score of each fresh start, on the worlds that the population began with."""
         self._with_cuts: list[Individual] = []
         self.random = np.random.default_rng(run.key("breeding"))
 
@@ -74,7 +78,7 @@ class Population:
 
     @property
     def stake(self) -> float:
-        """The smaller of what the best removal leaves and what it takes."""
+        """The pairs at stake: the smaller of what the best removal leaves and what it takes."""
         return min(self.members[0].score, self._board.intact - self.members[0].score)
 
     @property
@@ -85,7 +89,7 @@ class Population:
 
     @property
     def has_settled(self) -> bool:
-        """Whether so many fresh starts agree that a search without a time limit may end."""
+        """Whether enough fresh starts agree for a search without a time limit to end."""
         agreeing = self._board.agreeing(self.members[0].score, TIME.confirming)
         return not self.allowance.timed and agreeing >= TIME.confirmations
 
@@ -97,7 +101,7 @@ class Population:
         return len(self._board.scores), self._board.agreeing(best)
 
     def shorten(self, seconds: float) -> None:
-        """Leave at most this much of the allowance."""
+        """Cut the allowance down to at most this many seconds."""
         if seconds < self.allowance.left:
             self.allowance = self.allowance.part(seconds / self.allowance.left)
 
@@ -105,10 +109,12 @@ class Population:
     def before_polish(self) -> Iterator[Allowance]:
         """Lend out the allowance, less a share for the polish if one would help."""
         whole, left = self.allowance, self.allowance.left
-        seconds = TIME.polish_share * left + min(TIME.verdict_seconds, 0.15 * left)
+        seconds = TIME.polish_share * left + min(
+            TIME.verdict_seconds, TIME.kept_verdict_share * left
+        )
         helps = self.can_anneal(seconds) if self.pieces_are_large else self.is_roomy(seconds)
         self.polish_seconds = seconds if helps and self.instance.uncertainty > 0 else 0.0
-        self.allowance = whole.part(1 - self.polish_seconds / max(left, 1e-9))
+        self.allowance = whole.part(1 - self.polish_seconds / max(left, TINY_SECONDS))
         try:
             yield self.allowance
         finally:
@@ -137,7 +143,8 @@ class Population:
 
     def rescore(self, worlds: Scoring) -> None:
         """Score the members afresh, as the best of many was also lucky in its worlds."""
-        found, self.worlds = self.members, worlds
+        found = self.members
+        self.worlds = worlds
         scores = self.run.map(_score, self.instance, [(worlds, e.removal) for e in found])
         self.members = []
         self._admit([replace(e, score=score) for e, score in zip(found, scores, strict=True)])
@@ -145,7 +152,7 @@ class Population:
     def job(self, kind: ChainKind, start: Integers, schedule: Schedule, seconds: float) -> ChainJob:
         """Return the orders for a chain of this length."""
         key = int(self.random.integers(1 << 63))
-        allowance = Allowance(max(seconds, 1e-6), self.allowance.timed, self.run.halt)
+        allowance = Allowance(max(seconds, _SHORTEST_SECONDS), self.allowance.timed, self.run.halt)
         return ChainJob(kind, start, schedule, self.round_seconds, self.worlds, key, allowance)
 
     def run_chains(
@@ -156,7 +163,8 @@ class Population:
         After Ctrl-C, wait a moment for what the chains have.
         """
         pending = self.run.executor.submit(run_chain, self.instance, jobs)
-        began, before = clock.now(), self._whole.done
+        began = clock.now()
+        before = self._whole.done
         waves = math.ceil(len(jobs) / self.cores)
 
         def report() -> None:
@@ -171,7 +179,8 @@ class Population:
                 self.enter([meanwhile()])
             found = [wait_for(job, report) for job in pending]
         if len(found) < len(jobs):
-            found, until = [], clock.now() + _GRACE_SECONDS
+            found = []
+            until = clock.now() + _GRACE_SECONDS
             for job in pending:
                 job.cancel()
                 with suppress(Exception):
@@ -181,9 +190,8 @@ class Population:
         self._admit(found)
         self._board.scores += [member.score for member in found if member.fresh]
         self._with_cuts += [member for member in found if member.cuts]
-        self._with_cuts = sorted(self._with_cuts, key=lambda each: each.score)[
-            : 2 * POPULATION.size
-        ]
+        self._with_cuts.sort(key=lambda each: each.score)
+        del self._with_cuts[POPULATION.chains_with_cuts :]
         return found
 
     def _admit(self, found: list[Individual]) -> None:

@@ -7,6 +7,7 @@ a partition must start differs much between networks, so short runs first try a 
 from dataclasses import replace
 
 from weakspot.search.pairs.chain import ChainJob, Individual, Schedule
+from weakspot.search.pairs.instance import ALL_UP
 from weakspot.search.pairs.parameters import TIME, WIDE, Cooling
 from weakspot.search.pairs.population import Population
 from weakspot.search.pairs.reverse_greedy import trim
@@ -27,27 +28,33 @@ def keeps_a_giant(population: Population) -> bool:
 def _shatters_with_surplus(population: Population) -> bool:
     """Say whether chains, which start over the budget, would find small pieces there."""
     instance, problem = population.instance, population.instance.problem
-    budget, key = problem.max_cost * (1 + Schedule().surplus), population.run.key("surplus")
-    removal = trim(instance, problem.candidates, budget, 0, key, population.allowance.part(0.1))
+    budget = problem.max_cost * (1 + Schedule().surplus)
+    key = population.run.key("surplus")
+    allowance = population.allowance.part(WIDE.surplus_share)
+    removal = trim(instance, problem.candidates, budget, ALL_UP, key, allowance)
     return instance.score(population.worlds, removal) < WIDE.shattered * population.members[0].score
 
 
 def partitions_lead(population: Population) -> bool:
-    """Try each way to cool a partition beside annealing by swaps, and go on if one of them wins."""
+    """Try each way to cool a partition beside annealing by swaps, and say whether one wins.
+
+    If a partition wins, this also runs all further generations.
+    """
     everything, allowance = population.instance.problem.candidates, population.allowance
     least = WIDE.trial_passes * population.instance.pass_seconds
-    seconds = min(max(WIDE.trial_share * allowance.left, least), _long_seconds(population) / 2)
-    ways = [Schedule(0.0, 0.0, cooling=cooling) for cooling in WIDE.coolings]
+    longest = _long_seconds(population) * WIDE.most_trial_length
+    seconds = min(max(WIDE.trial_share * allowance.left, least), longest)
+    ways = [Schedule.without_warm_swaps(cooling) for cooling in WIDE.coolings]
     jobs = [population.job("partition", everything, way, seconds) for way in ways]
     jobs.insert(1, population.job("reverse", everything, Schedule(), seconds))
     waves = max(1, int(WIDE.trying * allowance.left / seconds))
-    del jobs[max(2, waves * population.cores) :]
+    del jobs[max(2, waves * population.cores) :]  # One partition and the swaps always run.
     found = sorted(population.run_chains(jobs), key=lambda each: each.score)
-    if not found or not found[0].price or found[0].score > population.members[0].score:
+    if not found or not found[0].is_partition or found[0].score > population.members[0].score:
         population.swaps_lead = True
         return False
     with population.before_polish():
-        _evolve(population, [each for each in found if each.price])
+        _evolve(population, [each for each in found if each.is_partition])
     return True
 
 
@@ -60,7 +67,7 @@ def _evolve(population: Population, partitions: list[Individual]) -> None:
     allowance, everything = population.allowance, population.instance.problem.candidates
     best, runner_up = partitions[0], partitions[:2][-1]
     long = min(_long_seconds(population), WIDE.exploring * allowance.left / WIDE.long_generations)
-    while allowance.left > long / 20 and not population.has_settled:
+    while allowance.left > long / WIDE.last_divisor and not population.has_settled:
         if allowance.done + long / allowance.seconds / 2 < WIDE.exploring:
             luck = population.random.random(population.cores)
             ways = [(runner_up if each < WIDE.second_way else best).schedule for each in luck]
@@ -74,8 +81,10 @@ def _evolve(population: Population, partitions: list[Individual]) -> None:
 def _warmed(population: Population, best: Individual, core: int, seconds: float) -> ChainJob:
     """Return a chain that anneals the best partition again, or early on a runner-up."""
     random, members = population.random, population.members
-    rank = core % 2 * int(population.allowance.done < WIDE.settling) * int(random.integers(1, 4))
+    may_differ = core % 2 == 1 and population.allowance.done < WIDE.settling
+    runner_up = int(random.integers(1, WIDE.runners_up + 1))
+    rank = runner_up if may_differ else 0
     cooling = Cooling(random.uniform(*WIDE.warm_heat), best.schedule.cooling.merging)
     start = members[min(rank, len(members) - 1)].removal
-    job = population.job("repartition", start, Schedule(0.0, 0.0, cooling=cooling), seconds)
+    job = population.job("repartition", start, Schedule.without_warm_swaps(cooling), seconds)
     return replace(job, price=best.price)
