@@ -20,9 +20,9 @@ from weakspot.runtime.run import Run
 from weakspot.search.local import search as local
 
 Search = Callable[[Problem, Integers | None, Run, float], Answer]
-"""Takes a problem, a removal to start from or None, a run, and the effort without a deadline."""
+"""A search takes a problem, a removal to start from or None, a run, and an effort."""
 Reach = Callable[[Problem, float, Integers | None, Run, float], Answer]
-"""Like `Search`, with a level after the problem. It finds a cheap removal that leaves no more."""
+"""A search for a cheap removal that leaves at most a level, which is its second argument."""
 
 
 class Searches(NamedTuple):

@@ -11,9 +11,10 @@ from weakspot.spelling import option
 from weakspot.worlds.model import Model
 
 MOST_WORK = 5e9
-"""The most nodes times elements, which is about a minute."""
+"""The most nodes times elements without a time limit. That much work takes about a minute."""
 
 _JOB_WORK = 5e6
+"""The visits in one job: enough to outweigh handing it out, and few enough to meet a deadline."""
 
 
 def solve(problem: Problem, run: Run) -> Answer:
@@ -51,7 +52,8 @@ def betweenness(model: Model, run: Run) -> tuple[Floats, int]:
 
 def _sum_over_sources(arcs: tuple[Indices, Indices], run: Run) -> tuple[Floats, int]:
     count = len(arcs[0]) - 1
-    totals, done = np.zeros(count + len(arcs[1])), 0
+    totals = np.zeros(count + len(arcs[1]))
+    done = 0
     order = np.random.default_rng(run.key("betweenness")).permutation(count).astype(np.uint32)
     size = max(1, int(_JOB_WORK / len(totals)))
     with run.interruptible():

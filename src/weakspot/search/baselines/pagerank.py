@@ -8,7 +8,9 @@ from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model
 
 DAMPING = 0.85
+"""The chance that the random surfer follows a link and does not jump, at its customary value."""
 _TOLERANCE = 1e-10
+"""The iteration ends once all ranks together change by no more than this."""
 
 
 def solve(problem: Problem, run: Run) -> Answer:
@@ -23,7 +25,8 @@ def page_ranks(model: Model, run: Run) -> Floats:
     if not model.directed:
         tails, heads, links = np.append(tails, heads), np.append(heads, tails), np.tile(links, 2)
     exits = np.maximum(1, np.bincount(tails, minlength=count))
-    ranks, change = np.full(count, 1 / count), 1.0
+    ranks = np.full(count, 1 / count)
+    change = 1.0
     with run.interruptible():
         while change > _TOLERANCE:
             followed = DAMPING * np.bincount(heads, (ranks / exits)[tails], count)

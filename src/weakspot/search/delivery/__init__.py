@@ -8,10 +8,10 @@ nothing until its last element goes, so maximum flow has to find it. One start:
    Pareto optimization" (ACM Journal of Experimental Algorithmics 23, 2018), with the supplies'
    side fixed. A cut stays while it is the best at its cost for some node behind it.
 2. `packing` chooses the cuts that cover the most within the budget, by ruin and recreate.
-3. Both are repeated, with half the seeds now inside what the best packing cuts off.
-4. `starts` scores the best packings on sampled worlds, and anneals one by swaps (`search/swaps`),
-   so that links which fail by chance count too.
+3. Both steps are repeated, with half the seeds now inside what the best packing cuts off.
+4. `starts` scores the best packings on sampled worlds, and anneals one by swaps
+   (`search/common/swaps`), so that links which fail by chance count too.
 
 `supply` gives the pool the network's own supplies. `traffic` has none, and lets the nodes around
-one end of a trip stand in for them, for many trips in turn.
+one end of a trip stand in for them, for many trips in turn. `parameters` holds the tuning.
 """

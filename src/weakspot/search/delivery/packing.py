@@ -10,7 +10,7 @@ from weakspot.search.delivery.parameters import PACKING
 from weakspot.search.delivery.pool import IsolatingCut
 
 Packings = dict[tuple[int, ...], float]
-"""The amount that each of some removals is known to cut off."""
+"""For each of some removals, the amount that it is known to cut off."""
 
 
 class Coverage:
@@ -18,7 +18,8 @@ class Coverage:
 
     def __init__(self, sets: list[Integers], weights: Floats) -> None:
         rows = np.repeat(np.arange(len(sets)), [len(items) for items in sets])
-        items, signatures = np.concatenate(sets), np.zeros(len(weights), np.uint64)
+        items = np.concatenate(sets)
+        signatures = np.zeros(len(weights), np.uint64)
         np.add.at(signatures, items, np.random.PCG64(0).random_raw(len(sets))[rows])
         _, first, kinds = np.unique(signatures, return_index=True, return_inverse=True)
         shown = first[kinds[items]] == items
@@ -48,7 +49,8 @@ def pack(
     def fill(chosen: list[int], luck: Floats, exponent: float) -> float:
         """Add cuts by merit, one at a time while there is time, and return what they cover."""
         while True:
-            (spent, prices), (covered, adds) = costs.beyond(chosen), gains.beyond(chosen)
+            spent, prices = costs.beyond(chosen)
+            covered, adds = gains.beyond(chosen)
             allowance.spend(step)
             fitting = np.flatnonzero((spent + prices <= problem.max_cost) & (adds > 0))
             if len(fitting) == 0:
@@ -60,7 +62,8 @@ def pack(
             chosen += best[spent + np.cumsum(prices[best]) <= problem.max_cost].tolist()
 
     present: list[int] = []
-    most, idle = fill(present, np.ones(len(cuts)), 1.0), 0
+    most = fill(present, np.ones(len(cuts)), 1.0)
+    idle = 0
     met = {frozenset(present): most}
     while idle < PACKING.moves_per_cut * len(present) and not allowance.exhausted:
         chosen = random.permutation(present)[random.geometric(1 - PACKING.more_out) :].tolist()

@@ -7,10 +7,18 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from weakspot.arrays import Flags, Floats, Integers
+from weakspot.estimate.rounding import SINGLE_ROUNDING
 from weakspot.kernels.flow_isolating_cuts import CutRecords, FeedGraph, grow_cuts, new_growth
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.delivery.parameters import POOL
+
+_NOTES_PER_VERTEX = 8
+"""The kernel's notes have room for this many numbers per vertex, and one per arc."""
+_FEWEST_NOTES = 1 << 18
+"""The notes have room for at least this many numbers, so that a call can note many small cuts."""
+_HEADER = 3
+"""Each note begins with this many numbers: the cut's class, its size, and the nodes behind it."""
 
 
 class IsolatingCut(NamedTuple):
@@ -19,9 +27,9 @@ class IsolatingCut(NamedTuple):
     elements: Integers
     behind: Integers
     grade: int
-    """Its class of cost."""
+    """The cut's class of cost."""
     ratio: float
-    """The demand behind it per cost."""
+    """The demand behind the cut per unit of its cost."""
 
 
 class CostClasses(NamedTuple):
@@ -30,7 +38,7 @@ class CostClasses(NamedTuple):
     cheapest: float
     per_doubling: float
     room: Integers
-    """How many cuts to keep in each."""
+    """How many cuts to keep in each class."""
 
     @classmethod
     def of(cls, problem: Problem) -> "CostClasses":
@@ -39,12 +47,13 @@ class CostClasses(NamedTuple):
         doublings = max(1.0, np.log2(problem.max_cost / cheapest))
         fineness = min(POOL.classes_per_doubling, (POOL.most_classes - 1) / doublings)
         costs = cheapest * 2 ** (np.arange(int(fineness * doublings) + 2) / fineness)
-        room = np.maximum(POOL.per_class, 3 * problem.max_cost / costs).astype(np.int64)
+        to_fill = POOL.budgets_per_class * problem.max_cost / costs
+        room = np.maximum(POOL.per_class, to_fill).astype(np.int64)
         return cls(cheapest, fineness, room)
 
 
 class SupplyCutPool:
-    """The best cuts so far."""
+    """Grows cuts that part demand from the supplies, and keeps the best of each class of cost."""
 
     def __init__(
         self,
@@ -55,16 +64,18 @@ class SupplyCutPool:
         zones: Flags | None = None,
     ) -> None:
         """`demands` must be 0 where no supply ever reaches."""
-        self._problem, self._random = problem, np.random.default_rng(key)
+        self._problem = problem
+        self._random = np.random.default_rng(key)
         graph = self._graph = feed_graph(problem, supplies, demands, zones)
         self._growth = new_growth(graph, key)
-        classes, count = CostClasses.of(problem), len(graph.demands)
+        classes = CostClasses.of(problem)
+        notes = max(_NOTES_PER_VERTEX * len(graph.demands) + len(graph.heads), _FEWEST_NOTES)
         self._noted = CutRecords(
             records=np.zeros((len(demands), len(classes.room)), np.float32),
             floors=np.zeros(len(classes.room)),
             cheapest=classes.cheapest,
             classes_per_doubling=classes.per_doubling,
-            items=np.empty(max(8 * count + len(graph.heads), 1 << 18), np.int64),
+            items=np.empty(notes, np.int64),
             filled=np.zeros(1, np.int64),
         )
         self._room = classes.room
@@ -77,14 +88,14 @@ class SupplyCutPool:
         anchors = np.zeros(len(graph.demands), np.bool_)
         anchors[: len(lost)] = lost
         anywhere, inside = np.cumsum(self._seeds), np.cumsum(self._seeds * anchors)
-        count = 4
+        count = POOL.first_growths
         while anywhere[-1] > 0:
             began = growth.clock[0]
             grow_cuts(
                 graph, growth, self._plans(count, anywhere, inside), anchors, budget, self._noted
             )
             seconds = POOL.visit_seconds * (growth.clock[0] - began)
-            allowance.spend(seconds + POOL.cut_seconds * (4 + self._collect()))
+            allowance.spend(seconds + POOL.cut_seconds * (POOL.call_cuts + self._collect()))
             count = int(
                 np.clip(count * min(allowance.slice, allowance.left) / seconds, 1, 2 * count)
             )
@@ -94,7 +105,8 @@ class SupplyCutPool:
 
     def _plans(self, count: int, anywhere: Floats, inside: Floats) -> Integers:
         """Draw the seed, the ball's size and the core's size of some growths."""
-        draws, vertices = self._random.random((4, count)), len(anywhere)
+        draws = self._random.random((4, count))
+        vertices = len(anywhere)
         anchored = (draws[0] < POOL.anchored) & (inside[-1] > 0)
         seeds = np.where(
             anchored,
@@ -112,11 +124,14 @@ class SupplyCutPool:
 
     def _collect(self) -> int:
         """Move the noted cuts into the pool, and return their number."""
-        noted, at, before = self._noted, 0, len(self.cuts)
+        noted = self._noted
+        before = len(self.cuts)
+        at = 0
         while at < noted.filled[0]:
-            grade, size, count = noted.items[at : at + 3].tolist()
-            middle, end = at + 3 + size, at + 3 + size + count
-            elements, behind = np.unique(noted.items[at + 3 : middle]), noted.items[middle:end]
+            first = at + _HEADER
+            grade, size, count = noted.items[at:first].tolist()
+            middle, end = first + size, first + size + count
+            elements, behind = np.unique(noted.items[first:middle]), noted.items[middle:end]
             ratio = self._graph.demands[behind].sum() / self._problem.cost(elements)
             self.cuts.append(IsolatingCut(elements, behind.copy(), grade, ratio))
             at = end
@@ -124,11 +139,13 @@ class SupplyCutPool:
         return len(self.cuts) - before
 
     def _prune(self) -> None:
-        """Keep the best of each class, among those that still hold a record."""
-        noted, room, kept = self._noted, self._room.copy(), []
+        """Keep the best cuts of each class, among those that are still the best for some node."""
+        noted = self._noted
+        room = self._room.copy()
+        kept = []
         for cut in sorted(self.cuts, key=lambda cut: -cut.ratio):
             lowest = noted.records[cut.behind, cut.grade].min()
-            if room[cut.grade] > 0 and cut.ratio * (1 + 1e-6) >= lowest:
+            if room[cut.grade] > 0 and cut.ratio * (1 + SINGLE_ROUNDING) >= lowest:
                 kept.append(cut)
                 room[cut.grade] -= 1
                 noted.floors[cut.grade] = 0 if room[cut.grade] else cut.ratio
@@ -148,10 +165,12 @@ def feed_graph(
         (problem.costs > 0) & (problem.costs <= problem.max_cost), problem.costs, np.inf
     )
     world, count = model.best_world(), model.node_count
-    split, links = np.flatnonzero(np.isfinite(costs[:count])), np.flatnonzero(world.links[0])
+    split = np.flatnonzero(np.isfinite(costs[:count]))
+    links = np.flatnonzero(world.links[0])
     inlets = np.arange(count)
     inlets[split] = count + np.arange(len(split))
-    fed, feeding, total = model.heads[links], model.tails[links], count + len(split)
+    fed, feeding = model.heads[links], model.tails[links]
+    total = count + len(split)
     if not model.directed:
         fed, feeding, links = np.append(fed, feeding), np.append(feeding, fed), np.tile(links, 2)
     if zones is not None:
@@ -162,7 +181,8 @@ def feed_graph(
     fixed = np.isinf(costs[elements])
     ends = (heads[fixed].astype(np.int64), tails[fixed].astype(np.int64))
     sure = csr_array((np.ones(len(ends[0])), ends), shape=(total, total))
-    sources, supplied = inlets[supplies & world.nodes[0]], np.zeros(total, np.bool_)
+    sources = inlets[supplies & world.nodes[0]]
+    supplied = np.zeros(total, np.bool_)
     if len(sources):
         supplied = np.isfinite(dijkstra(sure, indices=sources, min_only=True))
     order = np.argsort(np.append(tails, heads), kind="stable")

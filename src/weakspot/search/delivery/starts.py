@@ -27,9 +27,9 @@ class CutSource(Protocol):
     """The cuts of one start."""
 
     shortest_start: ClassVar[float]
-    """In seconds. Starts that are too short to find the worst cut would agree on a lesser one."""
+    """The seconds that any start gets. Shorter ones could all miss the worst cut, and agree."""
     amounts: Floats
-    """What each thing that can be behind a cut is worth."""
+    """The demand of each node, or the amount of each trip, that can be behind a cut."""
 
     def __init__(self, problem: Problem, worlds: WorldSet, key: int) -> None: ...
 
@@ -61,9 +61,11 @@ def search_from_proposals(
 
 
 def _start(propose: Proposer, problem: Problem, start: StartJob) -> list[Integers]:
-    allowance, is_certain = start.allowance.renewed(), len(problem.model.uncertain) == 0
-    share = DELIVERY.swap_shares[0] if is_certain else DELIVERY.swap_shares[1]
-    if start.polishing and not is_certain:
+    """Run one start, and return its annealed removal followed by its best proposals."""
+    allowance = start.allowance.renewed()
+    is_certain = len(problem.model.uncertain) == 0
+    share = DELIVERY.swap_share_if_certain if is_certain else DELIVERY.swap_share_if_uncertain
+    if only_swaps := start.polishing and not is_certain:
         share = 1.0
     changes = DELIVERY.changes_per_world * usual_size(problem) * _pass_seconds(problem)
     most = min(DELIVERY.most_worlds, MOST_HELD_COINS / len(problem.model.probabilities))
@@ -71,7 +73,7 @@ def _start(propose: Proposer, problem: Problem, start: StartJob) -> list[Integer
     if not worlds.is_exact:
         worlds = WorldSet.stratified(problem.model, start.key, worlds.size)
     finalists = [] if start.given is None else [start.given]
-    if share < 1 and problem.cost(problem.candidates) > 0 and not allowance.exhausted:
+    if not only_swaps and problem.cost(problem.candidates) > 0 and not allowance.exhausted:
         finalists += propose(problem, worlds, start, allowance.part(1 - share))
     if len(finalists) > 1 and not allowance.exhausted:
         finalists.sort(key=lambda removal: worlds.mean(problem.measure.values, removal))

@@ -59,10 +59,13 @@ class TrafficCuts:
                 return self._cuts
 
     def _grow_from_a_core(self, best: Integers, allowance: Allowance) -> None:
-        problem, random, (near, far) = self._problem, self._random, self._trips
+        """Draw a core, grow cuts that part it from other nodes, and keep those that are new."""
+        problem, random = self._problem, self._random
+        near, far = self._trips
         if backwards := random.random() < 0.5:
             turned = replace(problem.model, tails=problem.model.heads, heads=problem.model.tails)
-            problem, near, far = replace(problem, model=turned), far, near
+            problem = replace(problem, model=turned)
+            near, far = far, near
         model, count = problem.model, problem.model.node_count
         centre = near[random.choice(len(near), p=self.amounts / self.amounts.sum())]
         rest = model.without(np.flatnonzero(problem.costs == 0))
@@ -71,8 +74,9 @@ class TrafficCuts:
             return
         size = 1 if random.random() < TRAFFIC.lone_cores else int((reached / 2) ** random.random())
         core = distances <= np.partition(distances, size - 1)[size - 1]
-        # What leaves the core, and a part of all other traffic, so that every trip's end is noted.
-        others = max(random.random() ** 3, 1e-6) * self.amounts
+        # A node's demand is its traffic with the core, and a part of all its other traffic.
+        weight = max(random.random() ** TRAFFIC.others_power, TRAFFIC.least_others)
+        others = weight * self.amounts
         demands = np.bincount(far, self.amounts * core[near], count).astype(np.float64)
         if not model.directed:
             demands += np.bincount(near, self.amounts * core[far], count)
@@ -104,7 +108,8 @@ class TrafficCuts:
         """Return a cut with the trips that it parts, in place of the nodes behind it."""
         model = self._problem.model
         behind, removed = np.zeros((2, model.node_count), np.bool_)
-        behind[cut.behind], removed[cut.elements[cut.elements < model.node_count]] = True, True
+        behind[cut.behind] = True
+        removed[cut.elements[cut.elements < model.node_count]] = True
         crossing: Flags = (
             behind[far] > behind[near] if model.directed else behind[far] ^ behind[near]
         )
@@ -114,8 +119,10 @@ class TrafficCuts:
 
     def _prune(self) -> None:
         """Keep the best of each class, among those that are the best for some trip."""
-        cuts, room = self._cuts, CostClasses.of(self._problem).room
-        parted, self._cuts = np.zeros((len(room), len(self.amounts)), np.bool_), []
+        cuts = self._cuts
+        room = CostClasses.of(self._problem).room
+        parted = np.zeros((len(room), len(self.amounts)), np.bool_)
+        self._cuts = []
         for cut in sorted(cuts, key=lambda cut: -cut.ratio):
             if room[cut.grade] > 0 and not parted[cut.grade, cut.behind].all():
                 self._cuts.append(cut)

@@ -16,7 +16,10 @@ from weakspot.search.disks.parameters import DISKS
 Cells = tuple[Cell, ...]
 """One cell for each disk."""
 
-_SECONDS_TO_SPLIT, _SECONDS_PER_SEGMENT = 8e-4, 5e-7
+_SECONDS_TO_SPLIT = 8e-4
+"""The nominal seconds to split one cell, however few segments pass near it."""
+_SECONDS_PER_SEGMENT = 5e-7
+"""The nominal seconds that each doubtful segment adds to a split."""
 
 
 class Placement(NamedTuple):
@@ -64,7 +67,9 @@ def branch_and_bound(
 
     A disk that hits an element flagged as `avoided` does not count.
     """
-    best, complete, order = best_of(known), True, itertools.count()
+    best = best_of(known)
+    complete = True
+    order = itertools.count()
     queue: list[tuple[float, int, Cells]] = [(-np.inf, 0, start)]
     while queue := _promising(queue, best):
         if allowance.exhausted:
@@ -72,7 +77,8 @@ def branch_and_bound(
         due = [heapq.heappop(queue) for _ in range(min(DISKS.width, len(queue)))]
         pressed = allowance.done > DISKS.narrowing or len(queue) > DISKS.most_queued
         if pressed and _promising(queue, best):
-            queue, complete = [], False
+            queue = []
+            complete = False
         split = [cells for bound, _, cells in due if not best or bound < best[0].value]
         parts = [part for cells in split for part in _parts(cells, allowance)]
         parts = [cells for cells in parts if _avoids(cells, Cell.at_least, avoided)]

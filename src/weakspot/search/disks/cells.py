@@ -15,17 +15,31 @@ from functools import cached_property
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
+from weakspot.estimate.rounding import LOOSE_ROUNDING
 from weakspot.geometry.segments import Segments
 from weakspot.geometry.surfaces import Surface
 
 _FEW_BORDERS = 24
-"""Crossing more at once costs their square; crossing fewer takes more cells."""
+"""A cell with up to this many borders is resolved into their crossings. The crossings grow as the
+square of the borders, while a lower limit takes more cells."""
 _WIDEST_RESOLVED = 100
-"""In radii. From further away, the equation of a circle loses too many digits."""
+"""A cell wider than this many radii is never resolved, as a circle's equation loses too many
+digits."""
 _OVERLAP = 1 + 1e-6
 """Cells overlap by this factor, so that rounding loses no crossing on an edge between them."""
+_COORDINATE_ROUNDING = 1e-14
+"""A distance may be off by this share of the largest coordinate."""
+_NEAR_SLACK = 1.1
+"""A quick test for nearby segments allows this factor on the distance, so that it misses none."""
+_CHART_SLACK = 1.05
+"""Borders within this factor of a cell's size count as passing it, as its chart distorts
+lengths."""
+_FARTHEST = 1e100
+"""A crossing further away than this comes from parallel borders, and is dropped."""
 _PAIRS_AT_ONCE = 20_000
-_NO_SIZE, _HALFWAY = np.zeros(2), np.array([0.5])
+"""The most centres times segments whose distances are worked out at once, to bound the memory."""
+_NO_SIZE = np.zeros(2)
+_HALFWAY = np.array([0.5])
 _NO_SEGMENTS = Segments(np.empty((0, 2)), np.empty((0, 2)), np.empty(0, np.int64))
 
 
@@ -41,7 +55,7 @@ class Target:
     def reach(self) -> float:
         """The radius with room for rounding, so that a disk hits what it just touches."""
         size = np.abs(self.surface.in_space(self.segments.starts)).max()
-        return self.radius * (1 + 1e-9) + 1e-14 * float(size)
+        return self.radius * (1 + LOOSE_ROUNDING) + _COORDINATE_ROUNDING * float(size)
 
     def distances(self, centres: Floats, segments: Segments) -> Floats:
         """Return the distance from each centre, in rows, to each segment."""
@@ -52,7 +66,7 @@ class Target:
         starts, lengths = self._starts_and_lengths
         gaps = starts - self.surface.in_space(centres)[:, :, np.newaxis]
         nearest = np.einsum("ijk,ijk->ik", gaps, gaps).min(axis=0)
-        return self.segments.select(nearest <= (1.1 * (distance + lengths)) ** 2)
+        return self.segments.select(nearest <= (_NEAR_SLACK * (distance + lengths)) ** 2)
 
     @cached_property
     def _starts_and_lengths(self) -> tuple[Floats, Floats]:
@@ -65,7 +79,8 @@ class Target:
 
     def at(self, centres: Floats) -> list[Cell]:
         """Return for each centre the cell that is just that point."""
-        cells, step = [], max(1, _PAIRS_AT_ONCE // len(self.segments.elements))
+        cells = []
+        step = max(1, _PAIRS_AT_ONCE // len(self.segments.elements))
         for some in np.split(centres, range(step, len(centres), step)):
             segments = self.near(some, self.reach)
             for centre, hit in zip(some, self.distances(some, segments) <= self.reach, strict=True):
@@ -92,13 +107,13 @@ class Cell:
     target: Target
     middle: Floats
     half: Floats
-    """Half of each side."""
+    """Half the length of each side of the box."""
     certain: tuple[Integers, ...]
     """The elements that every centre hits, in portions that are shared with larger cells."""
     doubtful: Segments
     """The segments of other elements that some centre may hit."""
     from_middle: Integers
-    """Those of the other elements that the middle hits."""
+    """The doubtful elements that the middle hits."""
 
     @cached_property
     def size(self) -> float:
@@ -141,7 +156,7 @@ class Cell:
         surface, radius = self.target.surface, self.target.radius
         if self.size <= min(_WIDEST_RESOLVED * radius, surface.widest_chart):
             borders = surface.borders(self.middle, self.doubtful.starts, self.doubtful.ends, radius)
-            borders = passing_within(borders, 1.05 * self.size)
+            borders = passing_within(borders, _CHART_SLACK * self.size)
             if len(borders) <= _FEW_BORDERS:
                 return self._maximal_centres(surface.from_chart(self.middle, crossings(borders)))
         elif not self.certain and len(self.doubtful.elements) <= _FEW_BORDERS:
@@ -194,7 +209,7 @@ def _point(target: Target, centre: Floats, hit: tuple[Integers, ...]) -> Cell:
 
 
 def distinct(ordered: Integers) -> Integers:
-    """Like `np.unique` for numbers that are in order, and many times as fast."""
+    """Return the distinct values of sorted numbers, many times as fast as `np.unique`."""
     is_first = np.ones(len(ordered), np.bool_)
     is_first[1:] = ordered[1:] != ordered[:-1]
     return ordered[is_first]
@@ -229,7 +244,7 @@ def crossings(borders: Floats) -> Floats:
         b, c = np.sum(slope * way, axis=1), a * line[:, 2] ** 2 + np.sum(slope * foot, axis=1) + d
         q = -(b + np.copysign(np.sqrt(np.maximum(b * b - 4 * a * c, 0)), b)) / 2
         found = np.concatenate([foot + step[:, np.newaxis] * way for step in (q / a, c / q)])
-    return np.asarray(found[np.all(np.abs(found) < 1e100, axis=1)])
+    return np.asarray(found[np.all(np.abs(found) < _FARTHEST, axis=1)])
 
 
 def maximal_rows(sets: Flags) -> Integers:

@@ -14,10 +14,24 @@ from weakspot.search.common.scores import Scorer, affordable_worlds
 from weakspot.search.disks.cells import Cell, Target
 from weakspot.search.disks.parameters import DISKS
 
-_MOST_MAP_WORLDS, _FEWEST_MAP_WORLDS = 256, 8
 _VISITS_PER_SEGMENT = 2
+"""The visits that it counts as to test whether a disk hits one segment."""
 _BATCH = 128
-_ZOOMS, _KEPT = 24, 12
+"""This many places are scored between two looks at the deadline."""
+_SMALL_ANGLE = 1e-9
+"""The step, in degrees, over which the length of a degree on the ground is measured."""
+_MOST_STRETCH = 10
+"""Near a pole, a degree of latitude counts as at most this many degrees of longitude."""
+_NEARBY_RADII = 3
+"""Only segments within this many radii can matter while a centre moves within its region."""
+_ZOOMS = 24
+"""The middle of a region is sought at this many scales, each half the last."""
+_KEPT = 12
+"""The best squares that are followed to the next scale. More find the middle of a thin region."""
+_MOST_DECIMALS = 16
+"""A centre is rounded to fewer decimals than this, as a double holds no more."""
+_ROUNDING_DIVISOR = 200
+"""Rounding may move a centre by the radius divided by this number, too little to see on a map."""
 _QUARTERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
 
 
@@ -27,19 +41,21 @@ class Survey(NamedTuple):
     places: list[Cell]
     losses: Floats
     worlds: int | None
-    """How many sampled worlds they rest on; None if they are exact."""
+    """The number of sampled worlds behind the losses; None if the losses are exact."""
 
 
 def survey_damage(problem: Problem, target: Target, run: Run) -> Survey:
     """Return the damage all over the map, or at as many places as there is time for."""
     per_world = problem.measure.work(problem.model)
-    fewest = _FEWEST_MAP_WORLDS if len(problem.model.uncertain) else 1
+    fewest = DISKS.fewest_map_worlds if len(problem.model.uncertain) else 1
     per_place = fewest * per_world + _VISITS_PER_SEGMENT * len(target.segments.elements)
-    side = int(np.clip(math.sqrt(2 * DISKS.map_work / per_place), 8, DISKS.map_side))
+    affordable = math.sqrt(DISKS.map_aspect * DISKS.map_work / per_place)
+    side = int(np.clip(affordable, DISKS.least_map_side, DISKS.map_side))
     centres = np.random.default_rng(0).permutation(spread_centres(target, side))
     work = max(DISKS.map_work / len(centres), fewest * per_world)
-    worlds = affordable_worlds(problem, work, _MOST_MAP_WORLDS, run.key("map"))
-    scorer, places, left = Scorer(problem.measure, worlds, run), [], []
+    worlds = affordable_worlds(problem, work, DISKS.most_map_worlds, run.key("map"))
+    scorer = Scorer(problem.measure, worlds, run)
+    places, left = [], []
     with run.interruptible():
         whole = scorer([np.empty(0, np.int64)])[0]
         for first in range(0, len(centres), _BATCH):
@@ -64,8 +80,9 @@ def spread_centres(target: Target, side: int) -> Floats:
         turn = np.angle(np.exp(1j * np.radians(starts[:, 0])).sum(), deg=True) - 180
         for points in (starts, ends):  # So that the date line does not run through the network.
             points[:, 0] = (points[:, 0] - turn) % 360 + turn
-        stretch = target.surface.on_ground(np.median(starts, axis=0), np.full(2, 1e-9)) / 1e-9
-        stretch = np.maximum(stretch, stretch.max() / 10)
+        small = np.full(2, _SMALL_ANGLE)
+        stretch = target.surface.on_ground(np.median(starts, axis=0), small) / _SMALL_ANGLE
+        stretch = np.maximum(stretch, stretch.max() / _MOST_STRETCH)
     corners = np.concatenate([starts, ends]) * stretch
     low, high = corners.min(axis=0) - target.radius, corners.max(axis=0) + target.radius
     step = float((high - low).max()) / side
@@ -84,13 +101,14 @@ def centred(target: Target, centre: Floats) -> Floats:
 
     A crossing lies on the edge of its region, where the slightest rounding would lose a hit.
     """
-    segments, radius = target.near(centre[np.newaxis], 3 * target.radius), target.radius
+    radius = target.radius
+    segments = target.near(centre[np.newaxis], _NEARBY_RADII * radius)
     if len(segments.elements) == 0:
         return centre
     hit = segments.nearest(target.distances(centre[np.newaxis], segments))[1] <= target.reach
 
     def room(centres: Floats) -> Floats:
-        """Return how far each centre can move before it hits anything else, or less."""
+        """Return how far each centre can move before it gains a hit or loses one."""
         distances = segments.nearest(target.distances(centres, segments))[1]
         return np.asarray(np.where(hit, radius - distances, distances - target.reach).min(axis=1))
 
@@ -102,7 +120,7 @@ def centred(target: Target, centre: Floats) -> Floats:
         order = np.argsort(-room(centres), kind="stable")
         best, offsets = centres[order[:1]], offsets[order[order < len(offsets)][:_KEPT]]
     best = target.surface.normal(best)
-    rounded = np.concatenate([*(best.round(digits) for digits in range(16)), best])
+    rounded = np.concatenate([*(best.round(digits) for digits in range(_MOST_DECIMALS)), best])
     rooms = room(rounded)
-    near = target.surface.between(rounded, best) <= radius / 200
+    near = target.surface.between(rounded, best) <= radius / _ROUNDING_DIVISOR
     return np.asarray(rounded[np.argmax(near & (rooms >= min(rooms[-1], rooms[-1] / 2)))] + 0.0)

@@ -67,13 +67,16 @@ class BallLosses:
         nodes = np.concatenate(
             [changed[changed < model.node_count], model.tails[links], model.heads[links]]
         )
-        near, both = np.zeros_like(self._sources), np.intersect1d(old, new, assume_unique=True)
+        near = np.zeros_like(self._sources)
+        both = np.intersect1d(old, new, assume_unique=True)
         mark_near(self._paths, self._up(both), np.unique(nodes), near)
         return near & self._sources
 
     def _add(self, removal: Integers, chosen: Flags, share: float, losses: Floats) -> float:
         """Add the losses from some sources, and return their pairs; NaN if the time ran out."""
-        allowance, up, pairs = self._allowance, self._up(removal), 0.0
+        allowance = self._allowance
+        up = self._up(removal)
+        pairs = 0.0
         worlds, sources = np.divmod(np.flatnonzero(chosen), chosen.shape[1])
         count = max(1, int(allowance.slice / self._source_seconds))
         for first in range(0, len(sources), count):
@@ -90,7 +93,7 @@ class BallLosses:
 
 
 def setup_seconds(model: Model) -> float:
-    """Return the nominal time to list the arcs of one world, as often as a change does."""
+    """Return the nominal seconds that one change spends on listing the arcs of one world."""
     return HOPS.world_seconds + HOPS.element_seconds * model.element_count
 
 
@@ -100,4 +103,4 @@ def source_seconds(problem: Problem, measure: ShortPaths) -> float:
 
 
 def _arc_seconds(with_links: bool) -> float:
-    return HOPS.arc_seconds * (2 if with_links else 1)
+    return HOPS.arc_seconds * (HOPS.link_slowdown if with_links else 1)

@@ -34,7 +34,9 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
 
 
 def _anneal(problem: Problem, start: StartJob) -> list[Integers]:
-    allowance, size = start.allowance.renewed(), local.usual_size(problem)
+    """Run one start. All but the first draw half of their first elements by chance."""
+    allowance = start.allowance.renewed()
+    size = local.usual_size(problem)
     given = problem.candidates[:0] if start.given is None else start.given
     worlds, sources = _sample(problem, allowance.left / _changes_seconds(problem), start.key, given)
     if np.count_nonzero(sources) < np.count_nonzero(problem.model.weights):
@@ -51,13 +53,18 @@ def _anneal(problem: Problem, start: StartJob) -> list[Integers]:
 def _changes_seconds(problem: Problem) -> float:
     """Return the nominal time for one change per removed element, from all sources of a world."""
     model, measure = problem.model, cast(ShortPaths, problem.measure)
-    count, each = int(np.count_nonzero(model.weights)), source_seconds(problem, measure)
+    count = int(np.count_nonzero(model.weights))
+    each = source_seconds(problem, measure)
     change = setup_seconds(model) + each * min(count, HOPS.touched * measure.search_steps)
     return max(local.usual_size(problem) * change, count * each / 2)
 
 
 def _sample(problem: Problem, changes: float, key: int, spared: Integers) -> tuple[Worlds, Flags]:
-    """Return the worlds, and the sources in each, for a start that has time for `changes`."""
+    """Return the worlds of a start, and the sources in each of them.
+
+    The start has time for `changes` changes per removed element from all sources of one world. If
+    only some sources are drawn, none of them is in `spared`.
+    """
     model, measure = problem.model, cast(ShortPaths, problem.measure)
     nodes = np.random.default_rng(key).permutation(np.flatnonzero(model.weights))
     if changes < HOPS.fewest_changes:
@@ -68,7 +75,8 @@ def _sample(problem: Problem, changes: float, key: int, spared: Integers) -> tup
     if len(model.uncertain):
         repeats = int(np.clip(changes / HOPS.changes_per_world, 1, HOPS.most_repeats))
         searching = min(len(nodes), HOPS.touched * measure.search_steps) * measure.search_steps
-        spread = int(np.clip(searching / (8 * model.element_count), 1, HOPS.most_spread))
+        setups = searching / (HOPS.arcs_per_setup * model.element_count)
+        spread = int(np.clip(setups, 1, HOPS.most_spread))
     batches = [worlds for worlds, _ in WorldSet.stratified(model, key, repeats * spread).draw()]
     sources = np.zeros((repeats, spread, model.node_count), np.bool_)
     sources[:, np.arange(len(nodes)) % spread, nodes] = True

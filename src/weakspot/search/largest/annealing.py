@@ -15,19 +15,22 @@ from weakspot.runtime.run import Run
 from weakspot.search.common.scores import Incumbent
 from weakspot.search.largest.contraction import Contraction
 from weakspot.search.largest.decycling import return_order
-from weakspot.search.largest.division import DivisionJob, divide, sweep_seconds
+from weakspot.search.largest.division import DivisionJob, divide, spell_seconds
 from weakspot.search.largest.parameters import DIVISION, LOAD
 from weakspot.search.local import search as local
 from weakspot.worlds.effects import blank_sample, build_graph
 
 
 class _RoundJob(NamedTuple):
-    """One round of one chain, on worlds of its own."""
+    """One round of one replica, on worlds of its own.
+
+    A *replica* is a removal that is annealed round after round, with its own power in the load.
+    """
 
     start: Integers
     power: int
     mass: float
-    """About that of the largest component."""
+    """About the weight of the largest component, which sets the scale of the load."""
     worlds: int
     temperature: float
     key: int
@@ -43,30 +46,34 @@ def _improve(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowa
     """Bisect and anneal, then polish a small removal on the measure itself."""
     size = local.usual_size(problem) * problem.model.element_count
     needed = 1.0 if allowance.timed else min(1.0, math.sqrt(size / LOAD.full_size))
-    polished, (kept, used) = size <= LOAD.polished_size, LOAD.polish_shares
-    annealing = allowance.part(min(needed, 1 - kept) if polished else needed)
+    polished = size <= LOAD.polished_size
+    annealing = allowance.part(min(needed, 1 - LOAD.polish_share) if polished else needed)
     working = problem.model.marginals
     if working.sum() > LOAD.least_working * np.count_nonzero(working):
         _bisect_limit(problem, incumbent, run, annealing.part(LOAD.bisection_share))
-    _anneal_chains(problem, incumbent, run, annealing.part(1))
+    _anneal_replicas(problem, incumbent, run, annealing.part(1))
     if polished:
-        local.descend(problem, incumbent, run, allowance.part(1.0 if allowance.timed else used))
+        share = 1.0 if allowance.timed else LOAD.counted_polish_share
+        local.descend(problem, incumbent, run, allowance.part(share))
 
 
 def _bisect_limit(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance) -> None:
     """Find the lowest limit that the budget pays for with every link up."""
-    if allowance.left < LOAD.bisections * DIVISION.fewest_sweeps * sweep_seconds(problem.model):
+    if allowance.left < LOAD.bisections * DIVISION.fewest_spells * spell_seconds(problem.model):
         return
     contraction = Contraction.of(problem)
     order = return_order(contraction.graph, allowance.part(DIVISION.decycling_share))
     weights = contraction.graph.weights
     low = max(contraction.least_limit, float(weights[weights > 0].min(initial=math.inf)) / 2)
-    high, start = problem.measure.ceiling(problem.model.without(incumbent.best)), incumbent.best
+    high = problem.measure.ceiling(problem.model.without(incumbent.best))
+    start = incumbent.best
     for step in range(LOAD.bisections):
         if low >= high or allowance.exhausted:
             return
-        limit, seconds = math.sqrt(low * high), allowance.left / (LOAD.bisections - step)
+        limit = math.sqrt(low * high)
+        seconds = allowance.left / (LOAD.bisections - step)
         cores = allowance.cores(run)
+        # One job goes on from the best removal and the others start afresh, so at least two run.
         share = Allowance(seconds * min(1, cores / 2), allowance.timed, run.halt)
         jobs = [
             DivisionJob(limit, None if lane else start, step, run.key("limit", step, lane), share)
@@ -81,18 +88,21 @@ def _bisect_limit(problem: Problem, incumbent: Incumbent, run: Run, allowance: A
             low = limit
 
 
-def _between(ends: tuple[float, float], done: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** done)
+def _between(first: float, last: float, done: float) -> float:
+    """Return the value that lies the share `done` of the way, on a logarithmic scale."""
+    return float(first * (last / first) ** done)
 
 
-def _anneal_chains(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance) -> None:
+def _anneal_replicas(
+    problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance
+) -> None:
     """Anneal from the best removal, and enter what each round finds in the incumbent."""
     model, workers = problem.model, run.executor.workers
     graph = build_graph(model, with_links=problem.removes_links, costs=problem.costs)
-    chains = [incumbent.best] * (
+    replicas = [incumbent.best] * (
         max(len(LOAD.powers), workers) if allowance.timed else len(LOAD.powers)
     )
-    turns = math.ceil(len(chains) / workers) if allowance.timed else len(chains)
+    turns = math.ceil(len(replicas) / workers) if allowance.timed else len(replicas)
     usual = (
         min(allowance.seconds / LOAD.rounds, LOAD.longest_round if allowance.timed else math.inf)
         / turns
@@ -100,37 +110,41 @@ def _anneal_chains(problem: Problem, incumbent: Incumbent, run: Run, allowance: 
     while incumbent.value > 0:
         # Setting a world up walks all of it, and a flip walks about its largest component.
         setup = len(graph.weights) * LOAD.visit_seconds
-        least = setup * (4 + LOAD.fewest_flips * incumbent.value / model.weights.sum())
-        seconds, done = min(max(usual, least), 0.7 * allowance.left / turns), allowance.done
-        if seconds < max(least, usual / 4):
+        least = setup * (
+            LOAD.setup_walks + LOAD.fewest_flips * incumbent.value / model.weights.sum()
+        )
+        seconds = min(max(usual, least), LOAD.most_round_share * allowance.left / turns)
+        done = allowance.done
+        if seconds < max(least, usual * LOAD.shortest_round):
             return
         run.progress("Searching", done)
         most = min(seconds / least, LOAD.most_places / len(graph.weights))
-        wanted = _between(LOAD.worlds, done)
+        wanted = _between(LOAD.first_worlds, LOAD.last_worlds, done)
         worlds = max(1, int(min(most, wanted))) if len(model.uncertain) else 1
         jobs = [
             _RoundJob(
                 start=start,
-                power=LOAD.powers[chain % len(LOAD.powers)],
+                power=LOAD.powers[replica % len(LOAD.powers)],
                 mass=incumbent.value,
                 worlds=worlds,
-                temperature=_between(LOAD.heats, done),
-                key=run.key("dismantle", str(done), chain),
+                temperature=_between(LOAD.first_heat, LOAD.last_heat, done),
+                key=run.key("dismantle", str(done), replica),
                 allowance=Allowance(seconds, allowance.timed, run.halt),
             )
-            for chain, start in enumerate(chains)
+            for replica, start in enumerate(replicas)
         ]
         outcomes = run.map(_anneal, (problem, graph), jobs)
-        chains = [removal for removal, _ in outcomes]
+        replicas = [removal for removal, _ in outcomes]
         allowance.spend(sum(visits for _, visits in outcomes) * LOAD.visit_seconds)
-        values = incumbent.enter(chains, allowance)
+        values = incumbent.enter(replicas, allowance)
         if done > LOAD.culling_from:
-            chains[int(np.argmax(values))] = incumbent.best
+            replicas[int(np.argmax(values))] = incumbent.best
 
 
 def _anneal(shared: tuple[Problem, Graph], job: _RoundJob) -> tuple[Integers, int]:
     """Return the best removal of one job, and the visits that it took."""
-    (problem, graph), allowance = shared, job.allowance.renewed()
+    problem, graph = shared
+    allowance = job.allowance.renewed()
     if allowance.left == 0:
         return job.start, 0
     start = np.union1d(job.start, np.flatnonzero(graph.costs == 0))
@@ -141,7 +155,8 @@ def _anneal(shared: tuple[Problem, Graph], job: _RoundJob) -> tuple[Integers, in
     state = LoadState(graph, sample, walk, loads)
     for world in range(job.worlds):
         survey_world(state, world)
-    cheapest, counted = float(graph.costs[graph.costs > 0].min(initial=math.inf)), 0
+    cheapest = float(graph.costs[graph.costs > 0].min(initial=math.inf))
+    counted = 0
     while allowance.left > 0:
         anneal_load(state, job.temperature, cheapest, int(allowance.slice / LOAD.visit_seconds))
         allowance.spend((int(walk.clock[0]) - counted) * LOAD.visit_seconds)

@@ -20,7 +20,7 @@ class Contraction:
     problem: Problem
     graph: CostGraph
     places: Integers
-    """Per node of the problem: its node in the graph."""
+    """For each node of the problem, the node of the graph that holds it."""
     links: Integers
     """The links of the problem that join two nodes of the graph."""
 
@@ -34,7 +34,8 @@ class Contraction:
         least = np.minimum(link_costs, np.minimum(node_costs[tails], node_costs[heads]))
         fixed = world.links[0] & np.isinf(least)
         places = _components(model.node_count, tails[fixed], heads[fixed])
-        count, links = places.max() + 1, np.flatnonzero(world.links[0])
+        count = places.max() + 1
+        links = np.flatnonzero(world.links[0])
         links = links[places[tails[links]] != places[heads[links]]]
         ends = places[tails[links]], places[heads[links]]
         one_way = coo_array((link_costs[links], ends), shape=(count, count))
@@ -50,7 +51,7 @@ class Contraction:
 
     @property
     def least_limit(self) -> float:
-        """The heaviest node that cannot be removed."""
+        """The lowest limit that can be met: the weight of the heaviest node that must stay."""
         return float(self.graph.weights[np.isinf(self.graph.node_costs)].max(initial=0))
 
     def removal(self, pieces: Integers) -> Integers:
@@ -65,7 +66,8 @@ class Contraction:
 
         The second array lists the shaved nodes, from the inside out.
         """
-        graph, count, (tails, heads) = self.graph, len(self.graph.weights), self._ends()
+        graph, count = self.graph, len(self.graph.weights)
+        tails, heads = self._ends()
         lost: Flags = np.zeros(len(self.problem.costs), np.bool_)
         lost[removal] = True
         removed = np.zeros(count, np.bool_)

@@ -9,7 +9,7 @@ from weakspot.runtime.allowance import Allowance
 from weakspot.search.largest.parameters import DECYCLING
 
 _LOWEST_LOG_ODDS = -60.0
-"""Lower odds would let a message round to 0, and others are divided by it."""
+"""The floor on a node's log odds. Lower odds could round a message, which is a divisor, to 0."""
 
 
 def return_order(graph: CostGraph, allowance: Allowance) -> Integers:
@@ -32,7 +32,8 @@ def _forest(graph: CostGraph, degrees: Integers, allowance: Allowance) -> Intege
         graph.starts, graph.neighbours, twins, np.ones(count, np.bool_), degrees.copy(), messages
     )
     log_odds = -DECYCLING.coldness * costs / np.median(costs[np.isfinite(costs)])
-    odds, beliefs = np.exp(np.maximum(log_odds, _LOWEST_LOG_ODDS)), np.zeros(count)
+    odds = np.exp(np.maximum(log_odds, _LOWEST_LOG_ODDS))
+    beliefs = np.zeros(count)
     forest = [_peel(core, np.flatnonzero(degrees < 2))]
     passes = DECYCLING.settling_passes
     while not allowance.exhausted:
@@ -43,7 +44,7 @@ def _forest(graph: CostGraph, degrees: Integers, allowance: Allowance) -> Intege
             propagate(core, nodes, odds, beliefs)
         seconds = DECYCLING.step_seconds + DECYCLING.slot_seconds * degrees[nodes].sum()
         share = DECYCLING.removed_share * seconds / max(allowance.left, seconds)
-        step = max(1, int(np.clip(share, *DECYCLING.steps) * len(choices)))
+        step = max(1, int(np.clip(share, DECYCLING.least_step, DECYCLING.most_step) * len(choices)))
         likeliest = choices[np.sort(np.argpartition(-beliefs[choices], step - 1)[:step])]
         forest.append(_peel(core, likeliest)[step:])
         allowance.spend(passes * seconds)

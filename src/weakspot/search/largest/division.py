@@ -1,4 +1,7 @@
-"""The cheapest removal that leaves no piece above a limit, with every link up."""
+"""The cheapest removal that leaves no piece above a limit, with every link up.
+
+Annealing runs in *spells*. After each spell the pieces are numbered and weighed afresh.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.kernels.anneal_division import REMOVED, new_division, put_back, renumber, sweep
+from weakspot.kernels.anneal_division import REMOVED, new_division, put_back, renumber
+from weakspot.kernels.anneal_division import sweep as anneal_spell
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
@@ -35,14 +39,15 @@ def reach(
     limit = max(level, contraction.least_limit)
     allowance = Allowance.of(run, default=effort * DIVISION.usual_seconds)
     order = return_order(contraction.graph, allowance.part(DIVISION.decycling_share))
-    seconds, cores = DIVISION.first_sweeps * sweep_seconds(problem.model), allowance.cores(run)
+    seconds = DIVISION.first_spells * spell_seconds(problem.model)
+    cores = allowance.cores(run)
     fresh: list[Integers] = []
     continued: list[Integers] = []
     board = StartBoard()
     with run.interruptible():
         while not fresh or not allowance.exhausted:
             run.progress("Searching", allowance.done)
-            is_last = allowance.left < 3 * seconds
+            is_last = allowance.left < (1 + DIVISION.growth) * seconds
             seconds = allowance.left if is_last else seconds
             count = cores if start is None else max(1, cores - 1)
             turns = math.ceil((count + (start is not None)) / cores)
@@ -50,12 +55,13 @@ def reach(
             numbers = range(len(fresh), len(fresh) + count)
             jobs = [DivisionJob(limit, None, n, run.key("fresh", n), share) for n in numbers]
             if start is not None:
-                start, number = min([start, *continued], key=problem.cost), len(continued)
+                start = min([start, *continued], key=problem.cost)
+                number = len(continued)
                 jobs.append(DivisionJob(limit, start, number, run.key("continued", number), share))
             for job, found in zip(jobs, run.map(divide, (contraction, order), jobs), strict=True):
                 (fresh if job.start is None else continued).append(found)
             allowance.spend(seconds)
-            seconds *= 2
+            seconds *= DIVISION.growth
             board.scores = [problem.cost(removal) for removal in fresh]
             agreeing = board.agreeing(min(board.scores))
             if is_last or (agreeing >= DIVISION.agreeing and not allowance.timed):
@@ -70,23 +76,25 @@ def reach(
     )
 
 
-def sweep_seconds(model: Model) -> float:
-    """Return the nominal time of one sweep, with its renumbering."""
+def spell_seconds(model: Model) -> float:
+    """Return the nominal seconds of one spell of annealing, with its renumbering."""
     slots = model.node_count + 2 * model.link_count
-    return DIVISION.sweep_seconds + (DIVISION.sweep_passes + 1) * slots * DIVISION.slot_seconds
+    return DIVISION.spell_seconds + (DIVISION.spell_passes + 1) * slots * DIVISION.slot_seconds
 
 
 def divide(shared: tuple[Contraction, Integers], job: DivisionJob) -> Integers:
     """Return the cheapest removal of one job. It makes one however little time there is."""
-    (contraction, order), allowance = shared, job.allowance.renewed()
-    graph, first_limit = contraction.graph, job.limit
-    seconds = sweep_seconds(contraction.problem.model)
-    share, hottest = DIVISION.schedules[job.number % len(DIVISION.schedules)]
+    contraction, order = shared
+    allowance = job.allowance.renewed()
+    graph = contraction.graph
+    first_limit = job.limit
+    seconds = spell_seconds(contraction.problem.model)
+    share, hottest = DIVISION.openings[job.number % len(DIVISION.openings)]
     if job.start is not None:
         pieces, order = contraction.pieces(job.start, job.limit)
     else:
         pieces = np.full(len(order), REMOVED)
-        if allowance.left > DIVISION.fewest_sweeps * seconds:
+        if allowance.left > DIVISION.fewest_spells * seconds:
             first_limit = max(share * job.limit, contraction.least_limit)
     division = new_division(graph, pieces, job.key)
     renumber(graph, division)
@@ -97,12 +105,12 @@ def divide(shared: tuple[Contraction, Integers], job: DivisionJob) -> Integers:
     paid = contraction.problem.costs[contraction.removal(best)]
     hottest *= DIVISION.link_heat if contraction.problem.removes_links else 1
     hottest, coldest = np.median(paid[paid > 0]) * np.array([hottest, DIVISION.coldest])
-    work = int(DIVISION.sweep_passes * (len(graph.weights) + len(graph.neighbours)))
+    work = int(DIVISION.spell_passes * (len(graph.weights) + len(graph.neighbours)))
     while lowest > 0 and not allowance.exhausted:
         done = allowance.done
         to_rise = max(0.0, 1 - done / DIVISION.rising_share)
         limit = max(first_limit, first_limit**to_rise * job.limit ** (1 - to_rise))
-        sweep(graph, division, limit, hottest * (coldest / hottest) ** done, work)
+        anneal_spell(graph, division, limit, hottest * (coldest / hottest) ** done, work)
         cost, largest = renumber(graph, division)
         if cost < lowest and largest <= job.limit:
             lowest, best = cost, division.pieces.copy()

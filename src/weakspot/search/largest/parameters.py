@@ -1,22 +1,38 @@
 """The tuning of the search for the smallest largest component. Seconds are nominal."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
 class DecyclingParameters:
-    """Smaller steps remove fewer nodes in all, and take more passes."""
+    """How cycles are broken. Smaller steps remove fewer nodes in all, and take more passes."""
 
     coldness: float = 9.0
-    """How strongly the messages prefer to keep a node of median cost. Far more makes them swing."""
-    steps: tuple[float, float] = (0.001, 0.2)
-    """The least and the most of the 2-core that goes in one step; the time decides between them."""
+    """The log odds with which messages prefer to keep a node of median cost. More aims at a smaller
+    removal, but far more makes the messages swing."""
+    least_step: float = 0.001
+    """The least share of the 2-core that one step removes, however much time there is."""
+    most_step: float = 0.2
+    """The greatest share of the 2-core that one step removes, however little time there is."""
     removed_share: float = 0.3
-    """About the share of a 2-core that has to go, from which the steps are planned."""
+    """About the share of a 2-core that has to go. The steps are sized to remove that much in
+    time."""
     settling_passes: int = 8
-    """Before the first step. Each later one has a single pass."""
+    """The passes of messages before the first step. Each later step has a single pass."""
     slot_seconds: float = 2.5e-8
+    """The nominal seconds to pass one message along one link."""
     step_seconds: float = 1e-4
+    """The nominal seconds of one pass, however small the 2-core."""
+
+
+class Opening(NamedTuple):
+    """How one start of the division begins."""
+
+    limit_share: float
+    """The share of the limit that pieces may reach at first."""
+    heat: float
+    """The first temperature, as a multiple of the median cost of a removed element."""
 
 
 @dataclass(frozen=True)
@@ -24,60 +40,104 @@ class DivisionParameters:
     """Longer starts find cheaper removals, and more starts show whether they agree."""
 
     usual_seconds: float = 12.0
-    """The most counted work without a time limit."""
+    """The most counted seconds of a search without a time limit."""
     decycling_share: float = 0.4
-    schedules: tuple[tuple[float, float], ...] = ((1.0, 0.2), (1.0, 1.2), (0.04, 0.7), (1.0, 0.6))
-    """Starts take these in turn: the share of the limit and the temperature that they begin with.
-    Cold keeps the forest that decycling left, which suits random graphs. Heat moves the borders of
-    large pieces, and a low limit lets round ones grow, which suits grids."""
+    """The share of the time that decycling may take. The rest is for annealing."""
+    openings: tuple[Opening, ...] = (
+        Opening(1.0, 0.2),
+        Opening(1.0, 1.2),
+        Opening(0.04, 0.7),
+        Opening(1.0, 0.6),
+    )
+    """Starts take these in turn. A cold one keeps the forest that decycling left, which suits
+    random graphs. Heat moves the borders of large pieces, and a low limit lets round pieces grow,
+    which suits grids."""
     link_heat: float = 2.0
-    """The first temperature is so many times higher for links, as a move cuts several at once."""
+    """The first temperature is this many times higher if links can be removed, as one move then
+    cuts several."""
     coldest: float = 0.09
-    """Temperatures are in the median cost of a removed element."""
+    """The last temperature, as a multiple of the median cost of a removed element."""
     rising_share: float = 0.7
-    """Of a start, until the limit has its full size."""
-    sweep_passes: float = 1.5
-    """The moves between two renumberings, in passes over the graph."""
-    first_sweeps: int = 150
-    """The length of the first starts. Each later round is twice as long."""
-    fewest_sweeps: int = 10
-    """A start with no time for so many begins at the whole limit."""
+    """The share of a start after which the limit has its full size. More lets pieces grow more
+    slowly, and leaves less time to settle."""
+    spell_passes: float = 1.5
+    """The moves of one spell, in passes over the graph. More spend less on renumbering, and notice
+    later that a piece has split."""
+    first_spells: int = 150
+    """The length of the first starts, in spells. More makes early agreement surer, and later."""
+    growth: int = 2
+    """Each round of starts is this many times longer than the last."""
+    fewest_spells: int = 10
+    """A start with no time for more spells than this begins at the whole limit. The limit is not
+    bisected at all if each step would have fewer."""
     agreeing: int = 5
-    """Without a time limit, the search ends once so many starts agree."""
+    """Without a time limit, the search ends once this many starts agree. Fewer is quicker and less
+    sure."""
     slot_seconds: float = 2e-8
-    sweep_seconds: float = 3e-5
+    """The nominal seconds that one pass takes for each node and each end of a link."""
+    spell_seconds: float = 3e-5
+    """The nominal seconds of one spell, however small the network."""
 
 
 @dataclass(frozen=True)
 class LoadParameters:
-    """More worlds fit less noise, and leave time for fewer moves."""
+    """The search within a budget. More worlds fit less noise, and leave time for fewer moves.
+
+    The *load* is the sum of a high power of the weights of all components. The *size* of a problem
+    is the elements that the budget buys times the elements of the network.
+    """
 
     bisection_share: float = 0.4
-    """Of the time, for bisecting the limit with every link up."""
+    """The share of the time for bisecting the limit with every link up."""
     bisections: int = 9
+    """The steps of that bisection. More find the limit more closely, and each is shorter."""
     least_working: float = 0.8
-    """With fewer of the links up in a typical world, that is no guide and is left out."""
+    """The bisection runs only if a typical world has more than this share of its links up.
+    Otherwise the intact network is no guide."""
     full_size: float = 160_000
-    """Without a time limit, a problem with fewer removed elements times elements gets less work."""
+    """Without a time limit, a smaller problem gets less work, by the square root of its size."""
     polished_size: float = 20_000
-    """Up to this size, the measure itself polishes the answer."""
-    polish_shares: tuple[float, float] = (0.4, 0.25)
-    """The time kept for that, and how much of what is left it uses without a time limit."""
+    """Up to this size, the local search polishes the answer on the measure itself."""
+    polish_share: float = 0.4
+    """The least share of the time that is kept for that polish."""
+    counted_polish_share: float = 0.25
+    """Without a time limit, the polish uses only this share of the work left, to end sooner."""
     powers: tuple[int, ...] = (4, 6, 8, 12)
-    """One chain each. A low power sees further, and a high one is closer to the largest mass."""
-    heats: tuple[float, float] = (1.0, 0.03)
-    """The first and last temperature, in the going price of a vertex."""
-    worlds: tuple[int, int] = (16, 192)
-    """Of the first and the last round."""
+    """The power of each replica's load. A low power also sees the lesser components, and a high one
+    is closer to the largest alone."""
+    first_heat: float = 1.0
+    """The first temperature, as a share of the going price of a vertex. More forgets more of the
+    start."""
+    last_heat: float = 0.03
+    """The last temperature, in the unit of `first_heat`. Less spends longer settling."""
+    first_worlds: int = 16
+    """The worlds of the first round. They are few, as the heat hides their noise."""
+    last_worlds: int = 192
+    """The worlds of the last round, as far as time and memory allow."""
     most_places: float = 3e6
-    """Worlds times vertices, which bounds a chain's memory."""
+    """The most worlds times vertices, which bounds the memory of one replica."""
+    setup_walks: int = 4
+    """Setting up one world takes as long as this many walks over all of it."""
     fewest_flips: int = 32
-    """A round that has no time for so many is not begun."""
+    """A round has only as many worlds as leave time to remove or put back this many vertices. If
+    not even one world does, annealing ends."""
     rounds: int = 16
+    """The rounds that the time is divided into. More draw fresh worlds more often, and set up
+    more."""
     longest_round: float = 1.0
+    """Under a time limit, rounds are planned to take at most this many seconds."""
+    most_round_share: float = 0.7
+    """A round takes at most this share of the time left, so that its removals can still be
+    scored."""
+    shortest_round: float = 0.25
+    """No round begins that would be shorter than this share of the usual one."""
     culling_from: float = 0.3
-    """From this share of the time on, the worst chain restarts from the best removal."""
+    """After this share of the time, the worst replica of each round restarts from the best removal.
+    Earlier trades variety for depth."""
     visit_seconds: float = 5e-8
+    """The nominal seconds for a walk to visit one vertex."""
 
 
-DECYCLING, DIVISION, LOAD = DecyclingParameters(), DivisionParameters(), LoadParameters()
+DECYCLING = DecyclingParameters()
+DIVISION = DivisionParameters()
+LOAD = LoadParameters()
