@@ -89,26 +89,28 @@ def test_reference_values_of_the_relaxation(reference):
 
 
 @given(seeds, features)
-def test_a_cut_holds_for_every_removal_and_is_tight_at_its_own(seed, feature):
+def test_a_plane_holds_for_every_removal_and_is_tight_at_its_own(seed, feature):
     network, problem = small.small_case(seed, feature)
     separator = Separator(problem, WorldSet.every(problem.model), 3)
     free = np.ones(len(problem.candidates), bool)
-    anywhere = separator.cuts(np.random.default_rng(seed).random(len(free)) / 2, free, allowance())
+    anywhere = separator.planes(
+        np.random.default_rng(seed).random(len(free)) / 2, free, allowance()
+    )
     for removal in small.full_removals(problem)[:20]:
         point, pairs = (
             np.isin(problem.candidates, removal) * 1.0,
             small.pairs_left(network, removal),
         )
         assert anywhere.at(point).sum() <= pairs + 1e-9
-        assert separator.cuts(point, free, allowance()).at(point).sum() == pytest.approx(pairs)
+        assert separator.planes(point, free, allowance()).at(point).sum() == pytest.approx(pairs)
 
 
-def test_cuts_are_tight_across_several_blocks_of_sources():
+def test_planes_are_tight_across_several_blocks_of_sources():
     problem = small.problem_of(small.ring_with_shortcuts(150, 0.6), 20)
     worlds, removal = WorldSet.independent(problem.model, 1, 5), np.arange(0, 150, 8)
     point = np.isin(problem.candidates, removal) * 1.0
-    cuts = Separator(problem, worlds, 40).cuts(point, point == 0, allowance())
-    assert cuts.at(point).sum() == pytest.approx(worlds.mean(problem.measure.values, removal))
+    planes = Separator(problem, worlds, 40).planes(point, point == 0, allowance())
+    assert planes.at(point).sum() == pytest.approx(worlds.mean(problem.measure.values, removal))
 
 
 @given(seeds, features)

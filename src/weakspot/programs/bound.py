@@ -10,7 +10,9 @@ from weakspot.spelling import switch
 
 METHODS = ("sampled", "paper")
 MOST_NODES = 10_000
+"""A network with more nodes gets no bound, as none of any use could be proven in time."""
 MOST_LINKS = 50_000
+"""A network with more links gets no bound either."""
 
 
 def check_bound(problem: Problem, method: str) -> None:

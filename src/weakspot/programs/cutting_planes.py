@@ -2,7 +2,7 @@
 
 Let s be 1 for a removed element and 0 for any other. Two nodes with a path P between them are
 connected at least 1 − Σ s over P. Summing that over the shortest paths from a group of sources
-gives a *cut*, which holds for every removal and is tight at the s that gave the lengths.
+gives a *cutting plane*, which holds for every removal and is tight at the s that gave the lengths.
 """
 
 from __future__ import annotations
@@ -19,12 +19,18 @@ from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.worlds.worldset import WorldSet
 
-_TIE = 3e-7  # Added to each removable element's length, so that ties go to paths with few of them.
+_TIE = 3e-7
+"""This is added to each removable element's length, so that ties go to paths with few of them."""
 _STEP_NANOSECONDS = 30
+"""The nominal time of one step of the search for shortest paths."""
+_ELEMENT_NANOSECONDS = 100
+"""The nominal time per node and link to add up the paths from one batch of sources."""
+_BATCH_NANOSECONDS = 5e4
+"""The nominal time of one batch of sources, however small the network."""
 
 
 class CuttingPlanes(NamedTuple):
-    """Cut `i` says: the pairs of source group `groups[i]` ≥ `constants[i]` − `slopes[i]`·s."""
+    """Plane `i` says: the pairs of source group `groups[i]` ≥ `constants[i]` − `slopes[i]`·s."""
 
     groups: Integers
     constants: Floats
@@ -36,19 +42,19 @@ class CuttingPlanes(NamedTuple):
         return self.constants - saved
 
     def select(self, chosen: Flags) -> CuttingPlanes:
-        """Return some of the cuts."""
+        """Return some of the planes."""
         return CuttingPlanes(self.groups[chosen], self.constants[chosen], self.slopes[chosen])
 
     def join(self, other: CuttingPlanes) -> CuttingPlanes:
-        """Return these cuts followed by others."""
+        """Return these planes followed by others."""
         return CuttingPlanes._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Separator:
-    """Finds the cuts that are tight at a point, which has one share from 0 to 1 per candidate.
+    """Finds the planes that are tight at a point, which has one share from 0 to 1 per candidate.
 
-    Over a set of worlds, a path uses working links and counts each of its elements once.
-    Without one it is the paper's MIP_R: link uv has length s_u + s_v + s_uv + 1 − p_uv.
+    Over a set of worlds, a path uses working links and counts each of its elements once. Without
+    worlds, the program is the paper's MIP_R: link uv has length s_u + s_v + s_uv + 1 − p_uv.
     """
 
     def __init__(self, problem: Problem, worlds: WorldSet | None, groups: int) -> None:
@@ -66,8 +72,8 @@ class Separator:
         groups_of = np.arange(model.node_count) * self.group_count // model.node_count
         self._groups_of = groups_of.astype(np.uint32)
 
-    def cuts(self, point: Floats, free: Flags, allowance: Allowance) -> CuttingPlanes:
-        """Return one cut per group. If the allowance runs out they are valid, but not tight."""
+    def planes(self, point: Floats, free: Flags, allowance: Allowance) -> CuttingPlanes:
+        """Return one plane per group. If the allowance runs out they are valid, but not tight."""
         model = self.problem.model
         shares = np.zeros(model.element_count)
         shares[self.problem.candidates] = point + _TIE * free
@@ -97,9 +103,8 @@ class Separator:
             pairs += np.bincount(groups, from_sources, self.group_count)
             drain(traffic.reached, halves, groups, pairs_at)
             drain(traffic.carried, halves, groups, carried)
-            allowance.spend(
-                1e-9 * (_STEP_NANOSECONDS * steps + 100 * (len(pairs_at) + len(carried)) + 5e4)
-            )
+            adding = _ELEMENT_NANOSECONDS * (len(pairs_at) + len(carried))
+            allowance.spend(1e-9 * (_STEP_NANOSECONDS * steps + adding + _BATCH_NANOSECONDS))
             if allowance.exhausted:
                 break
         return pairs_at, carried, pairs

@@ -5,7 +5,9 @@ from weakspot.problem import Problem
 from weakspot.spelling import option
 
 MOST_NODES = 1_000
+"""The most nodes for a method that is built on a program. With more it would take hours."""
 MOST_LINKS = 10_000
+"""The most links for such a method."""
 
 
 def check_linear(problem: Problem, flag: str, remedy: str) -> None:

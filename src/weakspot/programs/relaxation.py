@@ -13,13 +13,26 @@ from weakspot.programs.master import Box, Master, Solution
 from weakspot.runtime.allowance import Allowance
 from weakspot.worlds.worldset import WorldSet
 
-_CUT_ENTRIES = 1 << 20  # Larger networks get fewer groups, so that a round of cuts stays this size.
+_PLANE_ENTRIES = 1 << 20
+"""The most groups times candidates, which bounds the size of one round of planes."""
+_UNGROUPED_NODES = 64
+"""Up to this many nodes, each source is a group of its own, which takes the fewest rounds."""
+_NODES_PER_GROUP = 3
+"""A larger network has groups of this many sources, so that each round adds fewer rows."""
+_FEWEST_GROUPS = 32
+"""Such a network still has at least this many groups."""
 _STEP = 0.2
+"""Planes are first sought this share of the way from the centre to the latest solution. Less
+zigzags less, and more often finds no plane that is violated."""
 _PATIENCE = 3
-# A large program proves nothing for many rounds, unless it opens with the sparse cuts of short
-# paths. Those are found at points where every share is the same.
+"""A plane is dropped after it was slack in this many solves in a row. More keep a larger
+program."""
 _LARGE = 150
+"""With more nodes, the program proves nothing for many rounds unless it opens with the sparse
+planes of short paths."""
 _OPENING_SHARES = (0.12, 0.18, 0.3)
+"""Those planes are found at the points where every share has one of these values, the last
+first."""
 
 
 class Relaxation:
@@ -29,26 +42,29 @@ class Relaxation:
         self, problem: Problem, worlds: WorldSet | None, start: Integers, allowance: Allowance
     ) -> None:
         count = len(problem.candidates)
-        self.allowance, self.whole = allowance, Box(np.zeros(count), np.ones(count))
+        self.allowance = allowance
+        self.whole = Box(np.zeros(count), np.ones(count))
         self._separator = Separator(problem, worlds, _group_count(problem))
         costs = problem.costs[problem.candidates]
         even = min(1.0, problem.budget / (costs.sum() or 1.0))
         self.centre: Floats = (np.isin(problem.candidates, start) + even) / 2
-        """The best point known. Cuts are sought near it, which stops the solutions zigzagging."""
+        """The best point known. Planes are sought near it, so that solutions do not zigzag."""
         self._openings = list(_OPENING_SHARES) if problem.model.node_count > _LARGE else []
         first = np.full(count, self._openings.pop()) if self._openings else self.centre
-        cuts = self._separator.cuts(first, self.whole.free, allowance)
-        self.master = Master(problem, len(cuts.groups), float(cuts.constants.sum()))
-        self.master.add(cuts)
+        planes = self._separator.planes(first, self.whole.free, allowance)
+        self.master = Master(problem, len(planes.groups), float(planes.constants.sum()))
+        self.master.add(planes)
 
     def solve(
         self, box: Box, tolerance: float, cutoff: float = math.inf, rounds: float = math.inf
     ) -> Solution:
-        """Add cuts until the bound is within a relative tolerance of the optimum in the box.
+        """Add planes until the bound is within a relative tolerance of the optimum in the box.
 
         It also stops when the bound reaches `cutoff`, after `rounds`, or when its time is spent.
         """
-        best, upper, done = None, math.inf, 0
+        best = None
+        upper = math.inf
+        done = 0
         self.centre = self._into(box, self.centre)
         while True:
             found = self.master.solve(box, self.allowance)
@@ -57,27 +73,28 @@ class Relaxation:
                 return best
             if self._openings:
                 even = np.full(len(box.low), self._openings.pop())
-                self.master.add(self._separator.cuts(even, box.free, self.allowance))
+                self.master.add(self._separator.planes(even, box.free, self.allowance))
                 continue
             for step in (_STEP, 1.0):
                 point = self.centre + step * (found.point - self.centre)
-                cuts = self._separator.cuts(point, box.free, self.allowance)
+                planes = self._separator.planes(point, box.free, self.allowance)
                 if self.allowance.exhausted:
                     return best
-                if (value := float(cuts.at(point).sum())) < upper:
+                if (value := float(planes.at(point).sum())) < upper:
                     self.centre, upper = point, value
-                excess = cuts.at(found.point) - found.pairs
+                excess = planes.at(found.point) - found.pairs
                 if (violated := excess > self.master.resolution).any():
                     break
             else:
                 return best
             self.master.prune(_PATIENCE)
-            self.master.add(cuts.select(violated))
+            self.master.add(planes.select(violated))
             done += 1
 
     def _into(self, box: Box, point: Floats) -> Floats:
         """Return a point moved into a box, and shrunk to fit the budget."""
-        costs, above = self.master.costs, np.clip(point, box.low, box.high) - box.low
+        costs = self.master.costs
+        above = np.clip(point, box.low, box.high) - box.low
         left, wanted = max(0.0, 1 - float(costs @ box.low)), float(costs @ above)
         return box.low + above * (left / wanted if wanted > left else 1.0)
 
@@ -90,7 +107,7 @@ def rounded(problem: Problem, point: Floats) -> Integers:
 
 
 def _group_count(problem: Problem) -> int:
-    """Return how many groups of sources to cut apart: more mean fewer rounds, but slower ones."""
+    """Return how many groups of sources get a plane each. More mean fewer, slower rounds."""
     nodes = problem.model.node_count
-    wanted = nodes if nodes <= 64 else max(32, nodes // 3)
-    return min(wanted, _CUT_ENTRIES // (len(problem.candidates) + 1))
+    wanted = nodes if nodes <= _UNGROUPED_NODES else max(_FEWEST_GROUPS, nodes // _NODES_PER_GROUP)
+    return min(wanted, _PLANE_ENTRIES // (len(problem.candidates) + 1))

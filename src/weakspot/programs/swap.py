@@ -3,6 +3,7 @@
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.estimate.rounding import LOOSE_ROUNDING
 from weakspot.problem import Problem
 from weakspot.runtime.run import Run
 from weakspot.worlds.effects import build_graph, element_effects
@@ -10,14 +11,19 @@ from weakspot.worlds.model import Worlds
 from weakspot.worlds.worldset import WorldSet
 
 WORLDS = 1000
-
+"""The worlds on which the last swaps are compared, as in the paper."""
+PROGRESS_BEFORE_SWAPS = 0.9
+"""The progress that is shown when a program has finished and only the swaps remain."""
 
 _BATCH = 256
-_CLEAR_GAIN = 1 + 1e-9  # Rounding cannot make two equal removals swap for ever.
+"""The worlds whose effects are held at once, which bounds the memory."""
+_CLEAR_GAIN = 1 + LOOSE_ROUNDING
+"""A swap must gain by this factor, so that rounding cannot make two equal removals swap for
+ever."""
 
 
 class SwapSearch:
-    """Compares all removals on the same worlds."""
+    """Swaps one element at a time, and compares all removals on the same worlds."""
 
     def __init__(self, problem: Problem, worlds: WorldSet) -> None:
         self._problem, self._worlds = problem, worlds
@@ -34,7 +40,8 @@ class SwapSearch:
                 if swapped is None:
                     unchanged += 1
                 else:
-                    removal, unchanged = swapped, 0
+                    removal = swapped  # Ctrl-C during the filling must not lose the swap.
+                    unchanged = 0
                     removal = self._filled(removal, run)
         return removal
 
@@ -75,7 +82,7 @@ def polish(problem: Problem, removal: Integers, run: Run) -> Integers:
     """Return the removal after swap search on the paper's number of worlds."""
     with run.interruptible():
         if run.seconds_left > 0:
-            run.progress("Swapping", 0.9)
+            run.progress("Swapping", PROGRESS_BEFORE_SWAPS)
             worlds = WorldSet.surprising(problem.model, run.key("swap"), WORLDS)
             removal = SwapSearch(problem, worlds).improve(removal, run)
     return removal

@@ -17,9 +17,13 @@ from weakspot.programs.relaxation import Relaxation, rounded
 from weakspot.runtime.allowance import Allowance
 from weakspot.worlds.worldset import WorldSet
 
-_TOLERANCE = 2e-3  # A relaxation that is solved this closely gains more from branching.
+_TOLERANCE = 2e-3
+"""A relaxation is solved to this share of its optimum. Beyond that, branching gains more."""
 _ROUNDS = 4
+"""The most rounds of planes in a branch below the root. More give tighter bounds in fewer
+branches."""
 _MOST_BYTES = 2.5e8
+"""Branching stops when the programs that are saved with the open branches take this much memory."""
 
 
 class _Subproblem(NamedTuple):
@@ -38,7 +42,8 @@ class Tree:
     ) -> None:
         worlds = replace(worlds, merged=True)
         self._problem, self._worlds, self._allowance, self._gap = problem, worlds, allowance, gap
-        self.removal, self.value = start, self._pairs(start)
+        self.removal = start
+        self.value = self._pairs(start)
         self.latest = start
         """The rounded solution of the last relaxation."""
         self.visits = 0
@@ -69,7 +74,8 @@ class Tree:
             return False
         if len(self._open) * self._open[0].program[0].slopes.nbytes > 2 * _MOST_BYTES:
             return False  # Two branches share each saved program.
-        branch, relaxation = heapq.heappop(self._open), self._relaxation
+        branch = heapq.heappop(self._open)
+        relaxation = self._relaxation
         try:
             relaxation.master.restore(branch.program)
             relaxation.centre = branch.centre
@@ -93,7 +99,8 @@ class Tree:
 
     def _split(self, branch: _Subproblem, found: Solution) -> None:
         """Replace a branch by its two halves, unless it cannot hold a better removal."""
-        bound, master = max(branch.bound, found.bound), self._relaxation.master
+        bound = max(branch.bound, found.bound)
+        master = self._relaxation.master
         if bound >= self._cutoff:
             self._dismissed = min(self._dismissed, bound)
             return
