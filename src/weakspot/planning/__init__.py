@@ -15,4 +15,5 @@ Interfaces 36, 2006).
     links, link_search   the next plan by trying all, or by local search
     planner              the whole budget, the smaller ones, and the last attack
     obvious, figures     the plan to beat; the scores on fresh worlds
+    parameters           the tuning
 """

@@ -13,12 +13,22 @@ from typing import Any
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.estimate.rounding import LOOSE_ROUNDING
 from weakspot.geometry.surfaces import Surface
 from weakspot.planning.offers import Additions, NewLinks
 from weakspot.planning.parameters import LINKS
 
 _NEAREST = 48
-"""An end moves to one of so many nearest nodes, where distance counts."""
+"""Where distance counts, an end moves to one of this many nearest nodes. More moves it further."""
+_STRANGER_DIVISOR = 3
+"""Once there are good pairs, one in this many of a shortlist is a pair of strangers."""
+_BRED_DIVISOR = 4
+"""Each of the three ways to breed from good pairs gives one in this many of a shortlist."""
+_PRICED_POWER = 3
+"""A partner's distance is the reach times a uniform draw to this power, if links are priced by
+length. It favours short links, which are cheap."""
+_EVEN_POWER = 0.5
+"""The power otherwise, which spreads partners evenly over the area within reach."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +95,7 @@ class AllPairs(Additions):
             return self.between(*np.meshgrid(nodes, nodes))
         if self.distances is None or self.max_km is None:
             return None
-        radius = self.max_km * (1 + 1e-9)
+        radius = self.max_km * (1 + LOOSE_ROUNDING)
         if self._tree.count_neighbors(self._tree, radius) - len(nodes) > most:
             return None
         tails, heads = nodes[self._tree.query_pairs(radius, output_type="ndarray")].T
@@ -106,10 +116,10 @@ class AllPairs(Additions):
         """Return the good pairs, and about `count` others of which most derive from them."""
         if self.listed is not None:
             return super().shortlist(good, count, rng)
-        strangers = rng.choice(self._nodes, count // 3 if len(good) else count)
+        strangers = rng.choice(self._nodes, count // _STRANGER_DIVISOR if len(good) else count)
         found = [good, self.between(strangers, self._partners(strangers, rng))]
         if len(good):
-            ends = np.stack(self.ends(rng.choice(good, count // 4)))
+            ends = np.stack(self.ends(rng.choice(good, count // _BRED_DIVISOR)))
             stay, move = rng.permuted(ends, axis=0)
             found.append(self.between(stay, rng.permutation(move)))
             found.append(self.between(stay, self._nearby(move, rng)))
@@ -124,7 +134,9 @@ class AllPairs(Additions):
         reach = float(np.linalg.norm(np.ptp(points[self._nodes], axis=0)))
         reach = min(reach, self.max_km or np.inf)
         steps = rng.normal(size=(len(nodes), points.shape[1]))
-        sizes = reach * rng.random(len(nodes)) ** (3 if self.cost_per_km else 0.5)
+        sizes = reach * rng.random(len(nodes)) ** (
+            _PRICED_POWER if self.cost_per_km else _EVEN_POWER
+        )
         steps *= (sizes / np.linalg.norm(steps, axis=1))[:, np.newaxis]
         first, second = self._nodes[self._tree.query(points[nodes] + steps, 2)[1]].T
         partners: Integers = np.where(first == nodes, second, first)
@@ -135,7 +147,8 @@ class AllPairs(Additions):
         if self.distances is not None and self._is_local:
             nearest = self._tree.query(self.distances.points[nodes], _NEAREST)[1]
             return np.asarray(self._nodes[rng.permuted(nearest, axis=1)[:, 0]])
-        network, neighbours = self.network, np.arange(self.network.node_count)
+        network = self.network
+        neighbours = np.arange(network.node_count)
         order = rng.permutation(2 * network.link_count)
         starts = np.append(network.tails, network.heads)[order]
         neighbours[starts] = np.append(network.heads, network.tails)[order]

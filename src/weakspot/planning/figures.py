@@ -27,7 +27,22 @@ from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 _OF_GAIN = 0.01
 """The half-width that is aimed for, as a share of the plan's gain."""
+_MAIN_SHARE = 0.3
+"""The share of the time left for each of the two main figures, `after` and `before`."""
+_EXACT_SHARE = 0.25
+"""The share of the time left that the exact value of one plan may take."""
+_EXACT_ROUNDING = 1e-15
+"""A difference of two exact values counts as 0 up to this share of the first, a few last bits."""
+_FEWEST_WORLDS = 32
+"""The differences get at least this many worlds, so that their intervals are of use."""
+_MOST_WORLDS = 1 << 20
+"""The most worlds for the differences, which bounds the work on a tiny network."""
 _PILOT_WORLDS = 64
+"""The worlds that forecast in what share of all worlds the changes make any difference."""
+_FIXED_COUNTS = 3
+"""Each world costs as much as this many counts of the measure, apart from those of its cases."""
+_DIFFERENCE_WORK = 4
+"""The visits that each difference adds to the work of a world."""
 
 
 @dataclass(frozen=True)
@@ -38,8 +53,9 @@ class PlanFigures:
     after: Estimate
     gain: Estimate
     obvious: tuple[Estimate, Estimate]
+    """What the obvious plan leaves, and what it gains."""
     by_budget: list[tuple[Estimate, Estimate]]
-    """What each of the other plans leaves, and what it gains."""
+    """What the plan for each budget leaves, and what it gains."""
     worths: list[Estimate]
     """What each change adds to the rest of the plan."""
 
@@ -52,8 +68,8 @@ def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFi
         return scorer.main_figure(problem.model.without(case.removal), problem.measure, share)
 
     first, chosen = decision.before, decision.after
-    after = left(chosen, 0.3)
-    before = left(first, 0.3) if chosen.plan else after
+    after = left(chosen, _MAIN_SHARE)
+    before = left(first, _MAIN_SHARE) if chosen.plan else after
     others = [decision.obvious, *decision.by_budget.values()]
     pairs = [(first, chosen), *((first, o) for o in others), *((o, chosen) for o in others)]
     pairs += [(less, chosen) for less in decision.without.values()]
@@ -63,7 +79,8 @@ def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFi
     apart = _less(after, before)
     if not gain.exact and apart.high - apart.low < gain.high - gain.low:
         gain = apart
-    gains, shortfalls, worths = (rest[at * len(others) :] for at in range(3))
+    count = len(others)
+    gains, shortfalls, worths = rest[:count], rest[count : 2 * count], rest[2 * count :]
     if question.unchanged.measure.is_monotone or not isinstance(question.offer, LinkOffer):
         gain, gains, worths = _no_loss(gain), [*map(_no_loss, gains)], [*map(_no_loss, worths)]
     known = {(): (before, Estimate.exactly(0.0)), chosen.plan: (after, gain)}
@@ -75,13 +92,21 @@ def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFi
 
 
 def _no_loss(gain: Estimate) -> Estimate:
-    """Return a gain of at least 0. No change does harm, though one attack can beat another."""
+    """Return a gain raised to at least 0.
+
+    Where no change can do harm, a negative gain comes only from noise, or from one attack having
+    been stronger than another.
+    """
     shift = max(0.0, -gain.value)
     return replace(gain, value=gain.value + shift, low=max(0.0, gain.low), high=gain.high + shift)
 
 
 def _less(whole: Estimate, part: Estimate) -> Estimate:
-    """Return the difference of two estimates. If they share worlds, its interval errs wide."""
+    """Return the difference of two estimates, but at least 0.
+
+    Each margin is √(a² + b²) of the two margins that move the difference that way. That holds for
+    independent estimates, and errs wide if they share worlds.
+    """
     value = max(0.0, whole.value - part.value)
     return Estimate(
         value=value,
@@ -97,17 +122,18 @@ def _differences(
 ) -> list[Estimate]:
     """Return by how much the second of each pair leaves more than the first."""
     distinct = {_name(case): case for pair in pairs for case in pair}
-    cases, numbers = list(distinct.values()), {name: at for at, name in enumerate(distinct)}
+    cases = list(distinct.values())
+    numbers = {name: at for at, name in enumerate(distinct)}
     firsts, seconds = np.array([[numbers[_name(case)] for case in pair] for pair in pairs]).T
     if len(cases) == 1:
         return [Estimate.exactly(0.0)] * len(pairs)
     if may_be_exact and (values := _exact_values(question, cases, run)) is not None:
         gains = values[seconds] - values[firsts]
-        found = Estimates.exactly(np.where(abs(gains) > 1e-15 * values[firsts], gains, 0))
+        found = Estimates.exactly(np.where(abs(gains) > _EXACT_ROUNDING * values[firsts], gains, 0))
     else:
         probe = _Differences.of(question, cases, firsts, seconds)
         work = PLANNING.gains_share * question.usual_seconds * VISITS_PER_SECOND
-        worlds = int(np.clip(work / probe.work, 32, 1 << 20))
+        worlds = int(np.clip(work / probe.work, _FEWEST_WORLDS, _MOST_WORLDS))
         found = survey(probe, run, worlds, exact_work=work, enough=_is_sharp, stage="Scoring")
     same = (firsts == seconds).tolist()
     return [Estimate.exactly(0.0) if same[at] else found[at] for at in range(len(pairs))]
@@ -126,7 +152,8 @@ def _exact_values(question: Question, cases: list[Attacked], run: Run) -> Floats
     values = np.empty(len(cases))
     for at in sorted(range(len(cases)), key=lambda at: -len(cases[at].plan)):
         problem = question.problem(cases[at].plan)
-        model, step = problem.model.without(cases[at].removal), run.within(run.seconds_left / 4)
+        model = problem.model.without(cases[at].removal)
+        step = run.within(run.seconds_left * _EXACT_SHARE)
         if not (found := Accuracy().estimate(model, problem.measure, step)).exact:
             return None
         values[at] = found.value
@@ -152,7 +179,8 @@ class _Differences(Probe):
     def of(
         cls, question: Question, cases: list[Attacked], firsts: Integers, seconds: Integers
     ) -> _Differences:
-        offer, network, changes = question.offer, question.offer.network, as_plan([])
+        offer, network = question.offer, question.offer.network
+        changes = as_plan([])
         if isinstance(offer, LinkOffer):
             changes = as_plan([*{change for case in cases for change in case.plan}])
             numbers, blank = as_array(changes), np.full(len(changes), np.nan)
@@ -166,7 +194,8 @@ class _Differences(Probe):
         return cls(model, measure, question, changes, tuple(cases), firsts, seconds)
 
     def values(self, worlds: Worlds) -> Floats:
-        values, open_rows = np.empty((len(worlds.keys), len(self.cases))), slice(None)
+        values = np.empty((len(worlds.keys), len(self.cases)))
+        open_rows = slice(None)
         if self._skips_worlds:
             values[:], open_rows = self._undecided(worlds)  # type: ignore[assignment]
         some = Worlds._make(part[open_rows] for part in worlds)
@@ -180,7 +209,8 @@ class _Differences(Probe):
         if self._skips_worlds:
             share = len(self._undecided(self.model.draw(0, 0, _PILOT_WORLDS))[1]) / _PILOT_WORLDS
         world = self.measure.work(self.model) + PLANNING.world_visits
-        return world * (3 + share * len(self.cases)) + 4 * len(self.firsts)
+        counts = _FIXED_COUNTS + share * len(self.cases)
+        return world * counts + _DIFFERENCE_WORK * len(self.firsts)
 
     @cached_property
     def limits(self) -> tuple[float, float]:
@@ -194,7 +224,10 @@ class _Differences(Probe):
         return self.question.k is None and self.measure.is_monotone
 
     def _undecided(self, worlds: Worlds) -> tuple[Floats, Integers]:
-        """Return the values with no change, and the worlds in which all changes would add to it."""
+        """Return each world's value with no change, and the worlds where all changes alter it.
+
+        In any other world, every plan has the same value.
+        """
         nobody = np.empty(0, np.int64)
         least, most = (self._value(worlds, plan, nobody) for plan in ((), self.changes))
         return least[:, np.newaxis], np.flatnonzero(most != least)

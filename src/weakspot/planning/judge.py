@@ -18,9 +18,10 @@ from weakspot.runtime.run import Run
 
 def choose_judge(question: Question, run: Run) -> PlanScorer:
     """Return all worlds or a large sample, and on a narrow network the frontier sweep as well."""
-    world, most = question.world_seconds, run.seconds_left / 100
+    world = question.world_seconds
+    most = run.seconds_left / PLANNING.fewest_judgements
     sampled = PLANNING.random_judge_seconds if question.k is None else PLANNING.judge_seconds
-    size = min(max(sampled / world, 8), most / world, PLANNING.most_worlds)
+    size = min(max(sampled / world, PLANNING.fewest_worlds), most / world, PLANNING.most_worlds)
     exact_size = min(PLANNING.exact_seconds, most) / world
     judge = PlanScorer.of(question, run.key("judge"), size, exact_size)
     is_quick = judge.is_exact and judge.size * world <= _layout_seconds(question)
@@ -39,7 +40,7 @@ def _layout_seconds(question: Question) -> float:
 
 @dataclass(frozen=True, eq=False)
 class _SweepingScorer(PlanScorer):
-    """Falls back on its worlds for a plan whose new links make the network too wide to sweep."""
+    """Scores plans exactly by a sweep, and on its worlds if a plan is too wide to sweep."""
 
     _too_wide: set[Plan] = field(default_factory=set)
 

@@ -13,16 +13,22 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.estimate.rounding import LOOSE_ROUNDING, TINY_COST
 from weakspot.planning.losses import Losses
 from weakspot.planning.offers import LinkOffer, Plan, as_array, as_plan
-from weakspot.planning.parameters import LINKS, PLANNING
+from weakspot.planning.parameters import LINKS, PLANNING, Sieve
 from weakspot.planning.question import Question, room
 from weakspot.planning.scorer import PlanScorer
 from weakspot.runtime.allowance import Allowance
 
+_LEAST_SOFTNESS = 1e-100
+"""The floor on the softness of the minimum, which is a divisor, in case every value is 0."""
+_FORCED_KINDS = ("gaining", "touching", "any")
+"""The kinds of link that a move may force in, each as likely as the others."""
+
 
 class Round(NamedTuple):
-    """One lane's share of the search between two attacks."""
+    """The orders for one job of the search between two attacks."""
 
     losses: Integers
     pieces: np.ndarray
@@ -50,6 +56,14 @@ def propose(question: Question, job: Round) -> Proposal:
     return _LinkSearch(question, job).run()
 
 
+class _Candidate(NamedTuple):
+    """A plan, with the hard and the soft minimum of what the known losses leave under it."""
+
+    worst: float
+    soft: Floats
+    plan: Plan
+
+
 class _LinkSearch:
     def __init__(self, question: Question, job: Round) -> None:
         assert isinstance(question.offer, LinkOffer)
@@ -60,18 +74,24 @@ class _LinkSearch:
         self._rng = np.random.default_rng(job.key)
         self._costs = self._offer.costs(job.changes)
         self._good: list[int] = []
-        self._softness, self._level = 1.0, 0.0
+        self._softness = 1.0
+        self._level = 0.0
+        """The value that a plan must exceed under every known loss to beat the rival."""
 
     def run(self) -> Proposal:
-        rng, plan = self._rng, self._job.start
+        rng = self._rng
+        plan = self._job.start
         values = self._values(plan)
         share = math.exp(rng.uniform(*np.log(LINKS.softness)))
-        self._softness = max(share * float(np.ptp(values)), 1e-9 * values.max(), 1e-100)
+        self._softness = max(
+            share * float(np.ptp(values)), LOOSE_ROUNDING * values.max(), _LEAST_SOFTNESS
+        )
         self._level = self._values(self._job.rival).min() * (1 + PLANNING.tolerance)
         plan, values = self._filled(plan, values, ())
-        best, idle = (values.min(), self._soft(values), plan), 0
-        while not self._allowance.exhausted and idle < self._patience(best[0]):
-            count = min(len(plan), rng.geometric(0.6), LINKS.most_dropped)
+        best = _Candidate(values.min(), self._soft(values), plan)
+        idle = 0
+        while not self._allowance.exhausted and idle < self._patience(best.worst):
+            count = min(len(plan), rng.geometric(LINKS.last_dropped), LINKS.most_dropped)
             dropped = as_plan(rng.choice(as_array(plan), count, replace=False))
             kept = as_plan([change for change in plan if change not in dropped])
             left = self._values(kept)
@@ -79,10 +99,11 @@ class _LinkSearch:
             worth = max(0.0, float(self._soft(values) - self._soft(left)))
             if self._soft(found) >= self._soft(values) - LINKS.heat * worth * rng.exponential():
                 plan, values = trial, found
-            idle = 0 if found.min() > best[0] else idle + 1
-            best = max(best, (found.min(), self._soft(found), trial), key=lambda entry: entry[:2])
-        good = np.unique(as_array((*best[2], *self._good[-LINKS.parents :])))
-        return Proposal(best[2], good, self._allowance.seconds - self._allowance.left)
+            idle = 0 if found.min() > best.worst else idle + 1
+            latest = _Candidate(found.min(), self._soft(found), trial)
+            best = max(best, latest, key=lambda each: (each.worst, each.soft))
+        good = np.unique(as_array((*best.plan, *self._good[-LINKS.parents :])))
+        return Proposal(best.plan, good, self._allowance.seconds - self._allowance.left)
 
     def _patience(self, best: float) -> int:
         """Return how many moves may fail. A plan that beats the rival is better attacked soon."""
@@ -93,7 +114,8 @@ class _LinkSearch:
         self, plan: Plan, values: Floats, barred: Plan, *, forced: bool = False
     ) -> tuple[Plan, Floats]:
         """Add the best link for its cost until the money ends. The first is not a barred one."""
-        changes, thrift = self._job.changes, self._rng.choice([0.0, 0.5, 1.0, 1.0])
+        changes = self._job.changes
+        thrift = self._rng.choice(LINKS.thrifts)
         while not self._allowance.exhausted:
             fits = self._costs <= room(self._job.budget) - self._offer.cost(plan)
             fits[np.searchsorted(changes, as_array(plan + barred))] = False
@@ -103,23 +125,28 @@ class _LinkSearch:
             if forced:
                 chosen = self._forced(plan, changes[fits], changes[ahead], merits)
             elif merits.max() > 0:
-                chosen = self._rng.choice(changes[ahead][merits >= merits.max() * (1 - 1e-9)])
+                chosen = self._rng.choice(
+                    changes[ahead][merits >= merits.max() * (1 - LOOSE_ROUNDING)]
+                )
                 self._good.append(int(chosen))
             else:
                 break
-            plan, barred, forced = as_plan([*plan, chosen]), (), False
-            near, values = np.argsort(values, kind="stable")[: LINKS.watched], values.copy()
+            plan = as_plan([*plan, chosen])
+            barred, forced = (), False  # Both apply to the first addition only.
+            near = np.argsort(values, kind="stable")[: LINKS.watched]
+            values = values.copy()
             values[near] = self._scorer.values(plan, self._losses[near], self._allowance)
         return plan, values
 
     def _forced(self, plan: Plan, changes: Integers, ahead: Integers, merits: Floats) -> int:
         """Return a change at random: one that gains, one that touches the plan, or any."""
-        rng, kind = self._rng, self._rng.integers(3)
-        if kind == 0 and merits.max() > 0:
+        rng = self._rng
+        kind = _FORCED_KINDS[rng.integers(len(_FORCED_KINDS))]
+        if kind == "gaining" and merits.max() > 0:
             weights = (merits.clip(0) / merits.max()) ** 2
             return int(rng.choice(ahead, p=weights / weights.sum()))
         used = np.zeros(self._offer.network.node_count, np.bool_)
-        used[np.append(*self._offer.ends(as_array(plan)))] = kind == 1
+        used[np.append(*self._offer.ends(as_array(plan)))] = kind == "touching"
         touching = changes[used[np.stack(self._offer.ends(changes))].any(axis=0)]
         return int(rng.choice(touching if len(touching) else changes))
 
@@ -131,13 +158,13 @@ class _LinkSearch:
         All changes meet a few losses, and only the better ones go on to meet more.
         """
         order = np.argsort(values, kind="stable")
-        aim = max(self._level, values.min()) + 3 * self._softness
+        aim = max(self._level, values.min()) + LINKS.near_softnesses * self._softness
         self._rng.shuffle(order[1 : np.count_nonzero(values < aim)])
         lifted, merits = np.empty((0, len(places))), np.zeros(len(places))
-        for most_changes, most_losses in LINKS.stages:
+        for most_changes, most_losses in (Sieve(len(places), LINKS.first_losses), *LINKS.sieves):
             if len(rows := order[len(lifted) : most_losses]) == 0:
                 break
-            if len(lifted) and len(places) > most_changes:
+            if len(places) > most_changes:
                 shuffled = self._rng.permutation(len(places))
                 ahead = np.sort(
                     shuffled[np.argpartition(-merits[shuffled], most_changes)[:most_changes]]
@@ -149,7 +176,7 @@ class _LinkSearch:
             lifted = np.vstack([lifted, values[rows, np.newaxis] + gains])
             self._allowance.spend(lifted.size / LINKS.exponentials_per_second)
             rises = self._soft(lifted) - self._soft(values[order[: len(lifted)]])
-            merits = rises / np.maximum(self._costs[places], 1e-100) ** thrift
+            merits = rises / np.maximum(self._costs[places], TINY_COST) ** thrift
         return places, merits
 
     def _values(self, plan: Plan) -> Floats:

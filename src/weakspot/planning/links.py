@@ -28,9 +28,11 @@ class LinkPlanner:
 
     def improve(self, budget: float, allowance: Allowance) -> float:
         """Attack one plan after another. Return a value that no plan exceeds, or infinity."""
-        if (ceiling := self._try_all(budget, allowance.part(0.8))) < math.inf:
+        if (ceiling := self._try_all(budget, allowance.part(LINKS.listing_share))) < math.inf:
             return ceiling
-        pool, failures, worlds = self._pool, 0, LINKS.first_worlds
+        pool = self._pool
+        failures = 0
+        worlds = LINKS.first_worlds
         latest = pool.best(budget, allowance).plan
         while failures < LINKS.patience and not allowance.exhausted:
             best = pool.best(budget, allowance)
@@ -55,11 +57,13 @@ class LinkPlanner:
         self, starts: list[Plan], budget: float, worlds: int, allowance: Allowance
     ) -> list[Plan]:
         """Run one round on each core. The last start is the best plan."""
-        pool, jobs = self._pool, []
+        pool = self._pool
+        jobs = []
         seconds = min(allowance.left, allowance.seconds / LINKS.fewest_rounds)
         for lane in range(allowance.cores(pool.run)):
             self._rounds += 1
-            start, key = starts[lane % len(starts)], pool.run.key("round", self._rounds)
+            start = starts[lane % len(starts)]
+            key = pool.run.key("round", self._rounds)
             changes = self._shortlist(start, budget, np.random.default_rng(key))
             size = min(worlds, self._affordable_worlds(changes, budget, start, seconds))
             share = Allowance(seconds, allowance.timed, allowance.halt)
@@ -86,8 +90,8 @@ class LinkPlanner:
     ) -> int:
         """Return on how many worlds a round can fill its plan, and then make some moves."""
         world, losses = self._pool.question.world_seconds, len(self._pool.losses)
-        gains = self._pool.question.gains_seconds(min(len(changes), LINKS.stages[1][0]))
-        step = losses * world + min(losses, LINKS.stages[-1][1]) * gains
+        gains = self._pool.question.gains_seconds(min(len(changes), LINKS.sieves[0].most_changes))
+        step = losses * world + min(losses, LINKS.sieves[-1].most_losses) * gains
         price = np.median(self._offer.costs(changes)) if len(changes) else 0.0
         lacking = (budget - self._offer.cost(start)) / price if price else 0.0
         steps = min(lacking, len(changes)) + LINKS.fewest_steps
@@ -96,13 +100,14 @@ class LinkPlanner:
     def _try_all(self, budget: float, allowance: Allowance) -> float:
         """Bound every plan by the known losses, and attack those that could be the best.
 
-        Each plan but its last change is listed; one pass gives the gains of all last changes.
+        A *stem* is a plan without its last change. All stems are listed, and one pass gives the
+        gains of all last changes of a stem.
         """
         pool, changes = self._pool, self._offer.listed
         if changes is None:
             return math.inf
         changes = changes[self._offer.costs(changes) <= room(budget)]
-        each = pool.judge.gains_seconds(len(changes)) / 2 + LINKS.stem_seconds
+        each = pool.judge.gains_seconds(len(changes)) * LINKS.stem_gains + LINKS.stem_seconds
         stems = _stems(self._offer.costs(changes), room(budget), allowance.left / each)
         if stems is None:
             return math.inf
@@ -120,13 +125,14 @@ class LinkPlanner:
     ) -> float:
         """Try a plan with each one of some further changes. Return a value that none exceeds.
 
-        Their bounds are kept for the smaller budgets, which have the same stems.
+        The bounds of these plans are kept for the smaller budgets, which have the same stems.
         """
         pool, best = self._pool, self._pool.best(budget, allowance)
         changes = changes[self._offer.costs(changes) <= room(budget) - self._offer.cost(stem)]
         known = self._bounds.setdefault(stem, {})
         bounds = np.array([known.get(change, math.inf) for change in changes.tolist()])
-        row, level, met = best.loss, best.value, set[int]()
+        row, level = best.loss, best.value
+        met: set[int] = set()
         waiting = pool.beats(bounds, level)
         while waiting.any() and not allowance.exhausted:
             if row not in met:
@@ -139,8 +145,10 @@ class LinkPlanner:
             if pool.beats(bounds[at], level):
                 plan = as_plan([*stem, changes[at]])
                 self._try(plan, best, allowance)
-                row, best = pool.standing(plan, allowance).loss, pool.best(budget, allowance)
-            level, waiting[at] = max(level, best.value), False
+                row = pool.standing(plan, allowance).loss
+                best = pool.best(budget, allowance)
+            level = max(level, best.value)
+            waiting[at] = False
             waiting &= pool.beats(bounds, level)
         if not allowance.exhausted:
             known.update(zip(changes.tolist(), bounds.tolist(), strict=True))
@@ -152,7 +160,8 @@ def _stems(costs: Floats, budget: float, most: float) -> list[tuple[int, ...]] |
     cheapest_after = np.append(np.minimum.accumulate(costs[::-1])[::-1], np.inf)[1:]
 
     def longer(stem: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
-        first, left = stem[-1] + 1 if stem else 0, budget - costs[list(stem)].sum()
+        first = stem[-1] + 1 if stem else 0
+        left = budget - costs[list(stem)].sum()
         fitting = first + np.flatnonzero(costs[first:] + cheapest_after[first:] <= left)
         return ((*stem, item) for item in fitting.tolist())
 

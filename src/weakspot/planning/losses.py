@@ -19,9 +19,10 @@ class Losses:
 
     question: Question
     elements: Integers
-    """Rows are filled up with -1."""
+    """The elements of each loss, in a row that is padded with -1."""
     pieces: np.ndarray
-    """If new links can be lost: the piece of each node after each loss, the largest being 0."""
+    """The piece of each node after each loss, the largest being 0; empty unless new links can be
+    lost."""
 
     @classmethod
     def none(cls, question: Question) -> Losses:
@@ -72,10 +73,11 @@ class Losses:
         return np.asarray(np.sum(self.elements >= len(self.question.costs), axis=1))
 
     def _taken(self, plan: Plan) -> Flags:
-        """Flag, per loss, as many of the plan's links as it took of the plan that it was aimed at.
+        """Flag, for each loss, the new links of a plan that the loss takes.
 
-        First come the links that it names, then those that join its largest pieces. Otherwise a
-        plan would escape a loss by moving a link's end to the next node.
+        A loss takes up to as many new links as it took from the plan that it was aimed at. First
+        come the links that it names, then those that join its largest pieces. Otherwise a plan
+        would escape a loss by moving a link's end to the next node.
         """
         offer, changes = self.question.offer, as_array(plan)
         assert isinstance(offer, Additions)

@@ -12,7 +12,7 @@ from weakspot.runtime.run import Run
 from weakspot.search import auto
 
 _LOWEST = 64
-"""Among all pairs, those of so many nodes of the lowest degree are looked at."""
+"""Where pairs are too many to list, all pairs of this many nodes of lowest degree are tried."""
 
 
 def obvious_plan(question: Question, run: Run) -> Plan:
@@ -29,7 +29,8 @@ def obvious_plan(question: Question, run: Run) -> Plan:
 
 def _weakest_links(offer: Upgrades, budget: float) -> Plan:
     links = offer.listed[np.argsort(offer.network.probabilities[offer.listed], kind="stable")]
-    chosen, left = [], room(budget)
+    chosen = []
+    left = room(budget)
     for link, cost in zip(links.tolist(), offer.costs(links).tolist(), strict=True):
         if cost <= left:
             chosen.append(link)
@@ -48,13 +49,17 @@ def _lowest_degrees(offer: Additions, budget: float, rng: np.random.Generator) -
         lowest = np.argsort(degrees, kind="stable")[:_LOWEST]
         others = offer.shortlist(lowest[:0], LINKS.most_listed, rng)
         changes = np.union1d(offer.between(*np.meshgrid(lowest, lowest)), others)
-    (tails, heads), costs = offer.ends(changes), offer.costs(changes).copy()
+    tails, heads = offer.ends(changes)
+    costs = offer.costs(changes).copy()
     linked = np.append(old[0] * count + old[1], old[1] * count + old[0])
+    # Pairs that are neighbours already get a penalty above any sum of degrees, and so come last.
     last = np.isin(tails * count + heads, linked) * 2 * (network.link_count + len(changes))
-    chosen, left = [], room(budget)
+    chosen = []
+    left = room(budget)
     while len(fitting := np.flatnonzero(costs <= left)):
         at = fitting[np.argmin((degrees[tails] + degrees[heads] + last)[fitting])]
         chosen.append(int(changes[at]))
         degrees[[tails[at], heads[at]]] += 1
-        left, costs[at] = left - costs[at], np.inf
+        left -= costs[at]
+        costs[at] = np.inf
     return as_plan(chosen)

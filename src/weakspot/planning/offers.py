@@ -158,16 +158,16 @@ class NewLinks(NamedTuple):
     heads: Integers
     probabilities: Floats
     lengths: Floats
-    """In km; NaN where unknown."""
+    """The length of each link in km; NaN where it is unknown."""
     capacities: Floats
     reactances: Floats
     """Where one of these is NaN, the link gets the median of the network's own."""
     ids: np.ndarray
-    """Texts; empty where a link has none."""
+    """The name of each link; empty where it has none."""
 
 
 class Additions(LinkOffer):
-    """Changes that each add a link. It belongs to no risk group or scenario."""
+    """Changes that each add a link. A new link belongs to no risk group or scenario."""
 
     @abstractmethod
     def described(self, changes: Integers) -> NewLinks:

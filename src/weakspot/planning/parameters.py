@@ -1,107 +1,187 @@
 """The tuning of the planner. Seconds are those of counted work, unless there is a time limit."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from weakspot.estimate.rounding import ROUNDING
 
 
 @dataclass(frozen=True)
 class PlanningParameters:
-    """More rounds try more plans; stronger attacks and more worlds judge each one better."""
+    """How planning divides its work. An *effort* is a share of one default search.
+
+    More rounds try more plans, while stronger attacks and more worlds judge each one better.
+    """
 
     random_seconds: float = 1.9
+    """The seconds of planning against random failures alone, on a network of `base_elements`."""
     attack_seconds: float = 5.8
-    """The counted work of planning on 100 elements, without and with a loss to withstand."""
+    """The seconds of planning against a worst loss, on such a network. Attacks take most of
+    them."""
+    base_elements: int = 100
+    """A network with up to this many nodes and links gets just those seconds."""
     growth: float = 0.14
+    """For a larger network, the seconds grow with this power of its nodes and links."""
     first_attacks: int = 8
-    """That work grows with this power of the elements, and pays for so many first attacks."""
+    """Planning lasts at least this many times the first attack, so that slow attacks still try some
+    plans."""
+    obvious_share: float = 0.04
+    """The share of the time left for finding the obvious plan, which is only a yardstick."""
     main_share: float = 0.45
+    """The share of the planning for the whole budget. The rest checks that plan, and serves smaller
+    budgets."""
+    pruning_share: float = 0.6
+    """The share of the time left for attacking the plan less each one of its changes."""
     smaller_share: float = 0.8
-    """Of the planning, for the whole budget; of what its checks leave, for smaller budgets."""
+    """The share of the time left after those checks that goes to the smaller budgets."""
     scoring_share: float = 0.12
-    """Of a time limit, for scoring the chosen plan."""
+    """The share of a time limit that is kept for scoring the chosen plan."""
     gains_share: float = 0.2
-    """The most work for the gains that are shown, beside the usual work of planning."""
+    """Scoring the gains that are shown may take this share of the usual work of planning, on
+    top."""
     most_steps: int = 25
-    """The most budgets for which a plan is given."""
+    """Every whole budget gets a plan if there are at most this many. Also the most changes whose
+    absence is attacked at the end."""
+    even_steps: int = 10
+    """Otherwise the budget is divided into this many steps. More leave each less time."""
+    just_below: float = 1e-6
+    """A budget this share below the best plan's cost is tried too, to find a cheaper plan as
+    good."""
 
     trial_efforts: tuple[float, ...] = (0.007, 0.03, 0.08)
-    """The shares of a default search that attack a new plan, one after another."""
+    """The efforts that attack a new plan, one after another, for as long as the plan leads."""
     quick_effort: float = 0.02
-    """The share that attacks each smaller plan that is shown."""
+    """The effort that attacks each smaller plan that is shown. Less may overrate those plans."""
     quick_seconds: float = 0.25
-    """If trying every loss takes no longer, that attacks each plan instead."""
+    """If trying every loss takes fewer seconds than this, every attack tries every loss."""
     first_effort: float = 0.3
-    """The share that attacks the network as it stands."""
+    """The effort that attacks the network as it stands, and gives the pool its first losses."""
     firm_effort: float = 0.15
-    """The share that a plan must survive to be chosen, or to be shown as the obvious one."""
+    """The effort that a plan must survive to be chosen, or to be shown as the obvious one."""
     confirmations: int = 3
-    """How many leading plans in turn may get that attack at the end."""
+    """The most leading plans in turn that get a firm attack, as each may fall behind the next."""
     attack_share: float = 0.12
-    """Of a time limit, for an attack at full effort."""
+    """The share of a time limit that an attack at full effort takes."""
+    kept_attacks: float = 1.3
+    """The time of this many full attacks is kept for the last attack and the checks after it."""
     most_others: int = 12
-    """How many of the further losses that an attack met are kept."""
+    """The most runners-up of an attack that join the pool. More rule out more plans unattacked, and
+    slow the scoring of each."""
 
     exact_seconds: float = 0.25
-    """Plans are judged on all worlds if one loss then takes no more work than this."""
+    """Plans are judged on all worlds if one loss then takes at most this many seconds."""
     judge_seconds: float = 0.005
+    """Otherwise they are judged on a sample that takes this many seconds for one loss."""
     random_judge_seconds: float = 0.25
+    """The seconds of that sample against random failures alone, where there is only one loss."""
+    fewest_worlds: int = 8
+    """The sample has at least this many worlds, unless a time limit forbids it."""
     most_worlds: int = 1 << 16
-    """Otherwise on a sample of this work: with a loss to withstand, and without."""
+    """The most worlds of any sample, which bounds its memory."""
+    fewest_judgements: int = 100
+    """Under a time limit, the judge is made so quick that this many judgements fit."""
     sweep_seconds: float = 0.01
+    """A sweep judges plans exactly if it can be laid out in this many seconds without a plan."""
     widest_sweep_seconds: float = 0.05
-    """The frontier sweep judges if it is laid out in this time: without and with a plan."""
+    """A plan whose own sweep takes more seconds than this to lay out is judged on the sample."""
     screen_seconds: float = 1e-4
+    """The seconds for a rough score of each known loss, which picks those worth judging."""
     finalists: int = 3
-    """Known losses are first scored with this work each, and only the worst few are judged."""
+    """This many of the worst losses by the rough score are judged. More miss the worst less
+    often."""
     slack: float = 0.005
     """On a sample, a cheaper plan is preferred if it gains at most this share less."""
-    tolerance: float = 1e-12
-    """Values within this share of each other differ only by rounding."""
+    tolerance: float = ROUNDING
+    """Values within this share of each other count as equal."""
 
     world_visits: int = 30
+    """The visits that each world counts as, on top of those of the measure."""
     call_seconds: float = 3e-4
-    """For counting work: what a world adds to its visits, and what a call adds."""
+    """The nominal seconds of one call of a scorer, however small the network."""
+    attack_calls: int = 20
+    """Setting up one attack counts as this many calls."""
+    gains_counts: int = 4
+    """One pass that gives the gain of every link is forecast as this many counts of the measure."""
+
+
+class Sieve(NamedTuple):
+    """One step in choosing a link. Each step scores fewer candidates under more losses."""
+
+    most_changes: int
+    """How many of the best candidates of the step before take part."""
+    most_losses: int
+    """How many of the worst known losses those candidates have met after the step."""
 
 
 @dataclass(frozen=True)
 class LinkParameters:
-    """Each move of the search for links scores every known loss and every shortlisted link."""
+    """How links are searched for.
 
+    A *round* is one job between two attacks. Each of its *moves* takes some links out of the plan,
+    and adds links one by one until the money is spent.
+    """
+
+    listing_share: float = 0.8
+    """The share of the time that trying every plan may take. The rest is kept for a search."""
     moves: int = 40
+    """A round ends after this many moves in a row that find no better plan."""
     moves_ahead: int = 3
-    """A round ends after so many moves that find nothing; after fewer if it has a plan to try."""
+    """A round whose plan beats the best one ends after this many, as an attack then tells more."""
     fewest_rounds: int = 24
+    """A round takes at most the time divided by this number, so that attacks come often."""
     fewest_steps: int = 30
-    """A round gets as many worlds as still allow so many rounds, of so many additions each."""
+    """A round has only as many worlds as leave time to fill its plan and add this many more
+    links."""
     fewest_worlds: int = 2
+    """The fewest worlds of a round, however slow they are."""
     first_worlds: int = 256
-    """The first round gets no more; each round that finds nothing doubles them."""
+    """The most worlds of the first round. Each round that finds nothing doubles the limit."""
     patience: int = 12
-    """How many rounds in a row may find nothing."""
+    """The search ends after this many rounds in a row that find no plan worth attacking."""
     most_dropped: int = 3
-    """A move takes out up to so many links, since some pay only together."""
+    """A move takes out up to this many links, since some pay only together."""
+    last_dropped: float = 0.6
+    """The chance that a move stops after each link that it takes out. Less makes moves larger."""
     forcing: float = 0.3
-    """The share of moves that put in a link whatever it gains."""
+    """The share of moves that put in a link whatever it gains. More find more links that pay only
+    together, and waste more moves."""
+    thrifts: tuple[float, ...] = (0.0, 0.5, 1.0, 1.0)
+    """A link's merit is its gain ÷ cost^p, with p drawn from these for each move. A low p lets dear
+    links in."""
     heat: float = 0.1
-    """A move may lose about this share of what the links that it took out were worth."""
+    """A move may on average lose this share of what the links that it took out were worth. More
+    wanders further."""
     softness: tuple[float, float] = (0.003, 0.1)
-    """Losses within such a share of their spread from the worst one count nearly as much."""
+    """The range of a round's softness, as a share of the spread of the losses' values. Losses
+    within the softness of the worst one count nearly as much as the worst."""
+    near_softnesses: int = 3
+    """Losses within this many softnesses of the value to beat are met in random order, as all of
+    them must be repaired."""
     watched: int = 200
-    """The worst losses, which are scored again after each addition."""
-    stages: tuple[tuple[int, int], ...] = ((0, 6), (1500, 20), (250, 64))
-    """To choose a link, all candidates meet 6 losses, the best 1,500 meet 20, and so on."""
+    """This many of the worst losses are scored again after each added link. Others keep their
+    value."""
+    first_losses: int = 6
+    """To choose a link, every candidate is first scored under this many of the worst losses."""
+    sieves: tuple[Sieve, ...] = (Sieve(1500, 20), Sieve(250, 64))
+    """The steps that follow. Wider ones miss the best link less often, and take longer."""
     hope: float = 0.3
-    """What is left of the gain of a link that the attacker would take as well."""
+    """The share of its gain that a link keeps under a loss that could take that link as well."""
     most_listed: int = 20_000
+    """With more candidates than this, and than the network has links, a round uses a shortlist."""
     shortlist: int = 4000
-    """With more candidates than the first, a round looks at as many as the second."""
+    """The candidates on that shortlist. More miss fewer good links, and slow every move."""
     recounted: int = 48
-    """The shortlist of a measure that must be taken anew for each candidate."""
+    """The candidates on the shortlist if the measure must be taken anew for each of them."""
     parents: int = 32
-    """The best candidates of a round, from whose ends the next shortlist is bred."""
+    """This many of the links that a round added last are kept, to breed the next shortlist from."""
     exponentials_per_second: float = 1e8
+    """The terms of a soft minimum that count as one second."""
     stem_seconds: float = 1e-3
+    """When every plan is tried, the nominal seconds for each plan less its last change."""
+    stem_gains: float = 0.5
+    """Each such plan is also taken to cost this share of scoring the gains of all changes."""
     parallel_share: float = 0.8
-    """For counting work: a soft minimum, one listed plan, and rounds that run side by side."""
+    """Rounds that run side by side count as this share of the sum of their seconds."""
 
 
 @dataclass(frozen=True)
@@ -109,18 +189,26 @@ class ProtectionParameters:
     """Any plan that hits the bad losses will do, so the program need not be solved well."""
 
     gap: float = 0.5
+    """HiGHS stops at this relative gap. Less finds cheaper plans, more slowly."""
     most_nodes: int = 2000
-    """Where HiGHS stops: at this relative gap, or after so many branchings."""
+    """HiGHS also stops after this many branches. More prove more often that no plan is left."""
+    feasibility: float = 1e-9
+    """HiGHS may exceed the budget by this share. Its own default would let dearer plans through."""
     discount: float = 0.3
-    """What an element of the best plan seems to cost. Lower keeps more of that plan."""
+    """An element of the best plan seems to cost this share of its price. Less keeps more of that
+    plan."""
     fading: float = 0.2
-    """When spare money is spent, each hit leaves this share of a loss's weight."""
+    """When spare money is spent, each protected element of a loss leaves this share of the loss's
+    weight. Less spreads the money over more losses."""
     remains: int = 12
-    """How many losses that a plan hits are judged for what is left of them."""
+    """This many of the worst losses are judged for what they still take under a plan, before the
+    plan is attacked. More spare more attacks."""
     call_seconds: float = 0.005
+    """The nominal seconds of one call of HiGHS, however small the program."""
     setup_iterations: int = 200
+    """Setting up a program counts as this many simplex iterations."""
     entries_per_second: float = 5e7
-    """For counting the work of HiGHS, in matrix entries times iterations."""
+    """The matrix entries times iterations that count as one second."""
 
 
 PROTECTION = ProtectionParameters()

@@ -25,7 +25,7 @@ class Attacked(NamedTuple):
 
     plan: Plan
     removal: Integers
-    """From the network that the plan makes."""
+    """The worst loss, as a removal from the network that the plan makes."""
     is_worst: bool
     """Whether it is proven that no loss is worse."""
     is_best: bool = False
@@ -93,10 +93,12 @@ class _Deliberation:
         if first.optimal:
             pool.try_every_loss(always=first.seconds < PLANNING.quick_seconds)
         quiet = replace(run.branch("obvious"), progress=lambda *_: pool.report())
-        self._obvious = obvious_plan(question, quiet.within(0.04 * run.seconds_left))
+        self._obvious = obvious_plan(
+            question, quiet.within(PLANNING.obvious_share * run.seconds_left)
+        )
         pool.attack(self._obvious, pool.firm_effort, self._unlimited)
         seconds = max(question.usual_seconds, PLANNING.first_attacks * first.seconds)
-        share = 1 if question.k is None else 1 - 1.3 * PLANNING.attack_share
+        share = 1 if question.k is None else 1 - PLANNING.kept_attacks * PLANNING.attack_share
         allowance = Allowance.of(run, default=seconds, share=share)
         pool.report = lambda: run.progress("Planning", allowance.done)
         pool.report()
@@ -124,7 +126,7 @@ class _Deliberation:
         pool = self._pool
         pool.report = lambda: self._run.progress(stage, 0.0)
         pool.report()
-        standing = pool.attack(plan, 0.0, self._unlimited)
+        standing = pool.attack(plan, 0.0, self._unlimited)  # With no effort, no search runs yet.
         if self._question.k is None:
             return Answer(as_array(()), optimal=True)
         return pool.search(standing, None, effort, self._unlimited)
@@ -139,7 +141,7 @@ class _Deliberation:
                 return
 
     def _confirmed(self, allowance: Allowance) -> Standing:
-        """Attack the leading plans firmly, and return the best of those that have had that."""
+        """Attack the leading plans firmly, and return the best plan that has had such an attack."""
         pool, spend = self._pool, self._question.spend
         slack = 0.0 if pool.judge.is_exact or self._question.k is None else PLANNING.slack
         spare = allowance if allowance.timed else self._unlimited
@@ -153,12 +155,12 @@ class _Deliberation:
     def _pruned(self, chosen: Standing, allowance: Allowance) -> Standing:
         """Attack parts of a plan, and return the cheapest that does as well as the whole.
 
-        First the plan less each change, which tells what each buys; then, for each smaller
-        budget, the changes that buy most.
+        The plan is first attacked less each one of its changes, which tells what each change buys.
+        Then, for each smaller budget, the changes that buy most are attacked as a plan.
         """
         pool, offer = self._pool, self._question.offer
         while True:
-            share = allowance.part(0.6)
+            share = allowance.part(PLANNING.pruning_share)
             for change in chosen.plan:
                 if not share.exhausted:
                     pool.attack(_without(chosen.plan, change), pool.quick_effort, share)
@@ -179,7 +181,7 @@ class _Deliberation:
         budgets = [budget for budget in self._budgets(chosen) if room(budget) < chosen.cost]
         is_settled = self._ceilings.get(self._question.spend, math.inf) < math.inf
         if is_settled and not self._question.offer.is_counted:
-            budgets.append(chosen.cost * (1 - 1e-6))
+            budgets.append(chosen.cost * (1 - PLANNING.just_below))
         for done, budget in enumerate(budgets):
             self._settle(budget, allowance.part(1 / (len(budgets) - done)), self._pool.quick_effort)
 
@@ -190,13 +192,16 @@ class _Deliberation:
             return [float(budget) for budget in range(1, int(spend) + 1)]
         costs = self._question.offer.costs(as_array(chosen.plan))
         top = spend if chosen.cost > spend / 2 else chosen.cost
-        budgets = top * np.arange(1, 10) / 10
+        budgets = top * np.arange(1, PLANNING.even_steps) / PLANNING.even_steps
         if np.all(costs % 1 == 0):
             budgets = np.arange(1.0, top) if top <= PLANNING.most_steps else budgets.round()
         return sorted({float(budget) for budget in (*budgets, top, spend)} - {0.0})
 
     def _less(self, chosen: Standing, change: int) -> Standing:
-        """Return how a plan fares without one change; if not attacked, under the plan's loss."""
+        """Return how a plan fares without one change.
+
+        If that smaller plan was never attacked, it is given the whole plan's value and loss.
+        """
         plan = _without(chosen.plan, change)
         if self._pool.was_attacked(plan):
             return self._pool.standing(plan, self._unlimited)

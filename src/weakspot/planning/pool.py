@@ -30,11 +30,11 @@ class Standing:
     cost: float
     value: float = math.inf
     loss: int = 0
-    """That loss's row in the pool."""
+    """The pool's row of the worst loss that is known for the plan."""
     seen: int = 0
-    """How many of the pool's losses it has met."""
+    """How many of the pool's losses the plan has been scored under."""
     effort: float = 0.0
-    """Of the strongest attack that was aimed at it."""
+    """The effort of the strongest attack that was aimed at the plan."""
     is_worst: bool = False
     """Whether it is proven that no loss is worse."""
 
@@ -45,7 +45,7 @@ class Pool:
     def __init__(self, question: Question, run: Run) -> None:
         self.question, self.run = question, run
         self.report: Callable[[], None] = lambda: None
-        """Called now and then, to show progress."""
+        """A function that is called now and then, to show progress."""
         self.quick_effort, self.firm_effort = PLANNING.quick_effort, PLANNING.firm_effort
         self._attack_seconds = PLANNING.attack_share * run.seconds_left
         self.judge = choose_judge(question, run)
@@ -61,8 +61,10 @@ class Pool:
         )
 
     def try_every_loss(self, *, always: bool) -> None:
-        """Let every firm attack, or every attack, have the effort that proves its answer."""
-        self.firm_effort, self.quick_effort = 1.0, 1.0 if always else self.quick_effort
+        """Give the full effort, which proves an answer, to firm attacks or `always` to all."""
+        self.firm_effort = 1.0
+        if always:
+            self.quick_effort = 1.0
 
     def add(self, losses: Iterable[Integers]) -> Integers:
         """Keep some losses, and return their rows."""
@@ -76,7 +78,8 @@ class Pool:
         """Search for the worst loss under a plan, unless as strong a search has been made."""
         standing = self.standing(plan, allowance)
         if self.question.k is None:
-            standing.is_worst, self._attacked[plan] = True, standing
+            standing.is_worst = True
+            self._attacked[plan] = standing
         if not (standing.is_worst or standing.effort >= effort or allowance.exhausted):
             self.search(standing, self.removal(standing), effort, allowance)
         return standing
@@ -93,20 +96,22 @@ class Pool:
     ) -> Answer:
         """Run the attacker against a plan, and keep what it finds."""
         self._attacks += 1
-        plan, run = standing.plan, self.run.branch("attack", self._attacks)
+        plan = standing.plan
+        run = self.run.branch("attack", self._attacks)
         run = replace(run, progress=lambda *_: self.report())
         if run.limited:
             run = run.within(min(effort * self._attack_seconds, allowance.left))
         problem = self.question.problem(plan)
         answer = auto.search(problem, start, run, effort)
-        allowance.spend(answer.seconds + PLANNING.call_seconds * 20)
+        allowance.spend(answer.seconds + PLANNING.call_seconds * PLANNING.attack_calls)
         removals = (answer.removal, *answer.others[: PLANNING.most_others])
         rows = self.add(self.question.loss_of(plan, removal) for removal in removals)
         self._judge(standing, rows[:1], allowance)
         standing.is_worst |= answer.optimal or len(problem.candidates) == 0
         self.standing(plan, allowance)
         if not run.halt.is_set():
-            standing.effort, self._attacked[plan] = max(standing.effort, effort), standing
+            standing.effort = max(standing.effort, effort)
+            self._attacked[plan] = standing
         return answer
 
     def standing(self, plan: Plan, allowance: Allowance) -> Standing:
@@ -134,8 +139,8 @@ class Pool:
     ) -> Standing:
         """Return the best attacked plan within a budget, of equal ones the cheapest.
 
-        Plans are passed over that seem to leave more than `most`, or met less than `effort`.
-        Plans count as equal that are within the share `slack` of the best one's gain.
+        A plan is passed over if it seems to leave more than `most`, or if no attack on it had
+        `effort`. Plans count as equal if they are within the share `slack` of the best one's gain.
         """
         rivals = [s for s in self._attacked.values() if s.plan and s.cost <= room(budget)]
         rivals = [s for s in rivals if s.is_worst or s.effort >= effort]

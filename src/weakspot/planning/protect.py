@@ -12,6 +12,7 @@ import highspy
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
+from weakspot.estimate.rounding import TINY_COST
 from weakspot.planning.offers import Plan, as_array, as_plan
 from weakspot.planning.parameters import PROTECTION
 from weakspot.planning.pool import Pool
@@ -51,8 +52,8 @@ class ProtectionPlanner:
     def _survives(self, plan: Plan, level: float, allowance: Allowance) -> bool:
         """Say whether a plan lifts every known loss above a level.
 
-        A loss that it hits still takes its other elements. If those are bad enough, they join the
-        pool as a loss of their own.
+        When a plan protects part of a known loss, the loss still takes its unprotected part. If
+        that part leaves no more than the level, it is added to the pool as a loss of its own.
         """
         pool = self._pool
         rough = pool.screen.values(plan, pool.losses, allowance)
@@ -84,16 +85,18 @@ class ProtectionPlanner:
         """Spend the rest of a budget on the elements of the worst losses that are least hit."""
         offer, losses = self._pool.question.offer, self._pool.losses.elements
         elements, places = np.unique(losses, return_inverse=True)
-        places, costs = places.reshape(losses.shape), offer.costs(elements)
+        places = places.reshape(losses.shape)
+        costs = offer.costs(elements)
         costs[elements < 0] = np.inf
-        harms, chosen = (values.max() - values) ** 2, np.isin(elements, as_array(plan))
+        harms = (values.max() - values) ** 2
+        chosen = np.isin(elements, as_array(plan))
         while True:
             weights = harms * PROTECTION.fading ** chosen[places].sum(axis=1)
             merits = np.bincount(places.ravel(), weights.repeat(losses.shape[1]))
             fits = ~chosen & (costs <= room(budget) - costs[chosen].sum()) & (merits > 0)
             if not fits.any():
                 return as_plan(elements[chosen])
-            chosen[np.argmax(np.where(fits, merits / np.maximum(costs, 1e-100), 0))] = True
+            chosen[np.argmax(np.where(fits, merits / np.maximum(costs, TINY_COST), 0))] = True
 
 
 def _cover(
@@ -105,22 +108,25 @@ def _cover(
     allowance: Allowance,
 ) -> tuple[Flags | None, bool]:
     """Solve a set cover within a budget by HiGHS. Row `i` has the next `sizes[i]` columns."""
-    count, highs = len(costs), highspy.Highs()
+    count = len(costs)
+    highs = highspy.Highs()
     options = {
         "output_flag": False,
         "mip_rel_gap": PROTECTION.gap,
         "mip_max_nodes": PROTECTION.most_nodes,
-        "mip_feasibility_tolerance": 1e-9,
+        "mip_feasibility_tolerance": PROTECTION.feasibility,
         "time_limit": allowance.left if allowance.timed else np.inf,
     }
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    everyone, scale = np.arange(count, dtype=np.int32), budget or 1.0
+    everyone = np.arange(count, dtype=np.int32)
+    scale = budget or 1.0
     highs.addVars(count, np.zeros(count), np.ones(count))
     highs.changeColsCost(count, everyone, weights / scale)
     highs.changeColsIntegrality(count, everyone, np.ones(count, np.uint8))
     highs.addRow(-np.inf, budget / scale, count, everyone, costs / scale)
-    starts, ones = (np.cumsum(sizes) - sizes).astype(np.int32), np.ones(len(sizes))
+    starts = (np.cumsum(sizes) - sizes).astype(np.int32)
+    ones = np.ones(len(sizes))
     entries = columns.astype(np.int32), np.ones(len(columns))
     highs.addRows(len(sizes), ones, np.inf * ones, len(columns), starts, *entries)
     highs.run()

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.estimate.rounding import ROUNDING
 from weakspot.measures.base import Measure
 from weakspot.network import Network
 from weakspot.planning.offers import (
@@ -40,6 +41,7 @@ class Question:
     costs: Floats
     """What it costs to remove each element of the network as it stands."""
     k: float | None
+    """The attacker's budget; None to plan against random failures alone."""
     takes_new_links: bool = False
     """Whether a new link can be part of a loss."""
 
@@ -76,11 +78,8 @@ class Question:
     @cached_property
     def has_shortcut(self) -> bool:
         """Whether one pass over a world gives the gain of every link."""
-        model, measure, nobody = (
-            self.unchanged.model,
-            self.unchanged.measure,
-            np.empty(0, np.uint32),
-        )
+        model, measure = self.unchanged.model, self.unchanged.measure
+        nobody = np.empty(0, np.uint32)
         return measure.link_gains(model, model.best_world(), nobody, nobody) is not None
 
     @cached_property
@@ -103,16 +102,17 @@ class Question:
         return count * float(down)
 
     def gains_seconds(self, count: int) -> float:
-        """Return the counted work of finding what each of so many changes gains in one world."""
+        """Return the counted seconds to find what each of `count` changes gains in one world."""
         if not self.has_gains:
             return count * self.world_seconds
-        return (4 + self.recounts(count)) * self.world_seconds + count / VISITS_PER_SECOND
+        counts = PLANNING.gains_counts + self.recounts(count)
+        return counts * self.world_seconds + count / VISITS_PER_SECOND
 
     @property
     def usual_seconds(self) -> float:
         """The counted work of planning without a time limit."""
         base = PLANNING.random_seconds if self.k is None else PLANNING.attack_seconds
-        size = max(1.0, len(self.costs) / 100)
+        size = max(1.0, len(self.costs) / PLANNING.base_elements)
         return float(base * size**PLANNING.growth)
 
     def loss_of(self, plan: Plan, removal: Integers) -> Integers:
@@ -129,4 +129,4 @@ class Question:
 
 def room(budget: float) -> float:
     """Return a budget with room for rounding, so that 0.1 + 0.2 fits into 0.3."""
-    return budget * (1 + 1e-12)
+    return budget * (1 + ROUNDING)

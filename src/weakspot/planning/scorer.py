@@ -23,40 +23,57 @@ from weakspot.worlds.model import Model, Worlds, keeping
 from weakspot.worlds.worldset import WorldSet
 
 _MOST_GAINS = 1 << 19
-"""How many worlds times candidates are held at once."""
+"""The most worlds times candidates whose gains are held at once, which bounds the memory."""
 _FEWEST_TILTED = 64
-"""From this size on, a sample that would miss some failures is tilted towards them."""
+"""A sample of at least this many worlds is tilted if it would miss some failures."""
+_FEWEST_MEETINGS = 2
+"""A sample may miss a failure that it is expected to meet fewer times than this."""
 _RELIABLE = 0.9
+"""From this median probability on, upgrades are scored by what each link's failure would cost."""
+_MOST_COINS = 64
+"""The outcomes of at most this many coins of a plan are counted, as more could never be listed."""
+_SHORTCUT_CALLS = 2
+"""The gains of all changes by one pass count as this many calls of a scorer."""
+_SHORTCUT_COUNTS = 2
+"""That pass counts as this many counts of the measure in each world."""
+_REMEMBERED_PLANS = 4
+"""The problems of this many of the latest plans are kept."""
 
 
 @dataclass(frozen=True, eq=False)
 class PlanScorer:
-    """The worlds of the network as it stands. A plan's changes add a coin each."""
+    """Scores plans on worlds of the network as it stands. Each change of a plan adds a coin."""
 
     question: Question
     worlds: Worlds
     shares: Floats
     key: int | None
-    """None if these are all the worlds. The coins of a plan then fall in every way too."""
+    """The key of the sample; None if these are all worlds, and a plan's coins fall every way
+    too."""
     _coins: dict[int, Flags] = field(default_factory=dict)
 
     @classmethod
     def of(cls, question: Question, key: int, size: float, exact_size: float = 0) -> PlanScorer:
-        """Return all worlds if they are within either size, else a sample of `size`."""
+        """Return a scorer on all worlds, or on a sample of `size` worlds.
+
+        All worlds are used if they number no more than the larger of `size` and `exact_size`.
+        """
         model, measure = question.unchanged.model, question.unchanged.measure
-        count, size = world_count(model), max(1, int(size))
-        is_few = count << min(question.most_coins, 64) <= max(size, exact_size)
+        count = world_count(model)
+        size = max(1, int(size))
+        is_few = count << min(question.most_coins, _MOST_COINS) <= max(size, exact_size)
         if is_few and not measure.is_noisy(model):
             return cls(question, *_joined(WorldSet(model, "every", count)), None)
         chances = model.probabilities[model.uncertain]
-        if size < _FEWEST_TILTED or np.all(size * np.minimum(chances, 1 - chances) >= 2):
+        meetings = size * np.minimum(chances, 1 - chances)
+        if size < _FEWEST_TILTED or np.all(meetings >= _FEWEST_MEETINGS):
             return cls(question, *_joined(WorldSet.stratified(model, key, size)), key)
         worlds, weights = WorldSampler.of(Value(model, measure), key, size).worlds(0, size)
         return cls(question, worlds, weights / weights.sum(), key)
 
     @property
     def is_exact(self) -> bool:
-        """Whether its means are those over all worlds."""
+        """Whether the scorer's means are those over all worlds."""
         return self.key is None
 
     @property
@@ -66,7 +83,8 @@ class PlanScorer:
 
     def values(self, plan: Plan, losses: Losses, allowance: Allowance) -> Floats:
         """Return the mean measure that each loss leaves of the network with a plan."""
-        problem, values = self._problem(plan), np.zeros(len(losses))
+        problem = self._problem(plan)
+        values = np.zeros(len(losses))
         model, measure = problem.model, problem.measure
         for rows, worlds, shares in self._blocks(problem, plan, losses, model.batch_size):
             values[rows] += measure.values(model, worlds).reshape(-1, len(shares)) @ shares
@@ -82,7 +100,8 @@ class PlanScorer:
         if not self.question.has_gains:
             return self.recounted_gains(plan, losses, changes, allowance)
         offer, problem = self._offer, self._problem(plan)
-        gains, model = np.zeros((len(losses), len(changes))), problem.model
+        model = problem.model
+        gains = np.zeros((len(losses), len(changes)))
         size = max(1, min(model.batch_size, _MOST_GAINS // len(changes)))
         for rows, worlds, shares in self._blocks(problem, plan, losses, size):
             found, work = self._gains_in(problem, worlds, changes)
@@ -98,16 +117,17 @@ class PlanScorer:
     def recounted_gains(
         self, plan: Plan, losses: Losses, changes: Integers, allowance: Allowance
     ) -> Floats:
-        """Like `gains`, by scoring the plan with each change in turn while there is time."""
-        base, gains = self.values(plan, losses, allowance), np.zeros((len(losses), len(changes)))
+        """Return what `gains` does, by scoring the plan with each change while there is time."""
+        base = self.values(plan, losses, allowance)
+        gains = np.zeros((len(losses), len(changes)))
         for column, change in enumerate(changes.tolist()):
             if not allowance.exhausted:
                 gains[:, column] = self.values(as_plan([*plan, change]), losses, allowance) - base
         return gains
 
     def gains_seconds(self, count: int) -> float:
-        """Return the counted work of the gains of so many changes, under one loss."""
-        calls = 2 if self.question.has_gains else count
+        """Return the counted seconds to find the gains of `count` changes under one loss."""
+        calls = _SHORTCUT_CALLS if self.question.has_gains else count
         return calls * PLANNING.call_seconds + self.size * self.question.gains_seconds(count)
 
     def _gains_in(
@@ -115,7 +135,7 @@ class PlanScorer:
     ) -> tuple[Floats, float]:
         """Return what each change adds to each world if its coin comes up, and a world's work."""
         offer, model, measure = self._offer, problem.model, problem.measure
-        counts = 2 + self.question.recounts(len(changes))
+        counts = _SHORTCUT_COUNTS + self.question.recounts(len(changes))
         work = counts * (measure.work(model) + PLANNING.world_visits) + len(changes)
         if not isinstance(offer, Upgrades):
             tails, heads = (end.astype(np.uint32) for end in offer.ends(changes))
@@ -179,14 +199,15 @@ class PlanScorer:
     def _coin(self, change: int, chance: float) -> Flags:
         """Return the worlds in which a change works: its due share, and the same in any plan."""
         if change not in self._coins:
-            rng, count = np.random.default_rng([self.key or 0, change]), len(self.shares)
+            rng = np.random.default_rng([self.key or 0, change])
+            count = len(self.shares)
             self._coins[change] = rng.permutation(count) < math.floor(chance * count + 0.5)
         return self._coins[change]
 
     @cached_property
     def _problem(self) -> Callable[[Plan], Problem]:
         """`Question.problem`, remembered, as a plan is often scored several times in a row."""
-        return lru_cache(4)(self.question.problem)
+        return lru_cache(_REMEMBERED_PLANS)(self.question.problem)
 
     @property
     def _offer(self) -> LinkOffer:
@@ -195,7 +216,10 @@ class PlanScorer:
 
 
 def changed(worlds: Worlds, model: Model, links: Integers, coins: Flags) -> Worlds:
-    """Return worlds of the network as it stands as those of `model`, which a plan has made."""
+    """Turn worlds of the network as it stands into worlds of `model`, which a plan has made.
+
+    `coins` says in which worlds the plan brings each of its `links` up.
+    """
     up = np.zeros((len(coins), model.link_count), np.bool_)
     up[:, : worlds.links.shape[1]] = worlds.links
     up[:, links] |= coins
@@ -208,7 +232,8 @@ def _under_each(model: Model, worlds: Worlds, removals: Integers) -> Worlds:
         return worlds
     kept = np.ones((len(removals), 1, model.element_count + 1), np.bool_)
     kept[np.arange(len(removals))[:, np.newaxis], 0, removals] = False
-    left, rows = keeping(model, worlds, kept[:, :, :-1]), len(removals) * len(worlds.keys)
+    left = keeping(model, worlds, kept[:, :, :-1])
+    rows = len(removals) * len(worlds.keys)
     tiled = Worlds._make(np.concatenate([part] * len(removals)) for part in worlds)
     return tiled._replace(nodes=left.nodes.reshape(rows, -1), links=left.links.reshape(rows, -1))
 
