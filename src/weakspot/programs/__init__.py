@@ -1,7 +1,7 @@
 """Choose what to remove, and bound what any removal can do, by linear and integer programs.
 
-"The paper" is Dinh and Thai, INFOCOM 2015. Every program has one *share* per candidate, which is 1
-if the candidate is removed, and counts the connected pairs of an undirected network.
+"The paper" is Dinh and Thai, INFOCOM 2015. Its programs count the connected pairs of an undirected
+network. They have one *share* per candidate, which is 1 if the candidate is removed.
 
 - `cutting_planes` finds *planes*: linear functions of the shares that lie below the pairs.
 - `master` is the linear program over the planes so far, and `relaxation` adds planes until that
@@ -9,4 +9,7 @@ if the candidate is removed, and counts the connected pairs of an undirected net
 - `tree` branches on the relaxation, and `optimise` drives it with removals from `swap`.
 - `rega` and `saa` are the paper's two methods, and `limits` says which problems they take.
 - `bound` gives a lower bound on every removal, by `paper_bound` or by `sampled_bound`.
+
+`shedding` is a separate integer program, for the removal that sheds the most load. It works on a
+`cut_graph`, in which only links are removed.
 """

@@ -7,6 +7,7 @@ that `registry` lists for the measure:
 - `largest` serves the largest component of an undirected network.
 - `hops` serves the pairs within a limit on hops or length.
 - `delivery` serves supplied demand and carried traffic.
+- `shedding` serves the load that is delivered under capacities or DC power flow.
 - `local` serves any other measure, more slowly.
 
 `common` holds the parts that these searches share. `drivers` run a search many times, `disks`

@@ -23,6 +23,7 @@ The second term is the chance of an event that was not met, times how far it cou
 - `room` is the distance from v to the limit of the measure on this side.
 - `step` is what `MARGINS.nodes` of the heaviest nodes are worth, but see `Margins._step`.
 - `common_reach` is the difference between the worlds with all common coins up and all down.
+  It is infinite where those two worlds bound nothing, as for a measure that a loss can raise.
 """
 
 from __future__ import annotations

@@ -18,13 +18,13 @@ class GateParameters:
     """How long a default search may try every removal, in seconds of one core."""
 
     seconds: float = 3.0
-    """The most seconds for the route by one pass, without a time limit. More proves larger cases
-    optimal, but takes longer than a search would."""
+    """The most seconds for the route by one pass or by recounts, without a time limit. More proves
+    larger cases optimal, but takes longer than a search would."""
     seconds_for_two: float = 30.0
     """The most seconds for two losses in a certain network, which operators must have right
     (the N − 2 criterion). It also caps the route under a time limit."""
     share: float = 0.5
-    """The share of a time limit that the route by one pass may plan for. The rest is left for the
+    """The share of a time limit that those two routes may plan for. The rest is left for the
     heuristics, in case the route does not finish."""
     overrun: float = 1.5
     """On a slow machine, the route is broken off after this many times its share."""
