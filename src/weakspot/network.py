@@ -253,7 +253,7 @@ class Network(Stored):
         >>> list(Network.from_arrays(["a"], ["b"], 0.9).to_networkx().edges(data=True))
         [('a', 'b', {'p': 0.9})]
         """
-        from weakspot.io.objects.networkx_graph import graph_of_network
+        from weakspot.io.objects.again import graph_of_network
 
         return graph_of_network(self)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import weakspot
-from weakspot.io.columns import links_where
+from weakspot.io.tables.links import links_where
 from weakspot.lookup import Lookup
 from weakspot.network import RiskGroups, Scenarios, Traffic
 

@@ -34,19 +34,27 @@ def read(network: Any, /, **options: Unpack[ReadingOptions]) -> Network:
         missing: The probability of links that have none.
         scale: The value in the probability column that means certain, such as 100.
         failure_probability: The probability of being down, as a number or a column.
-        mtbf, mttr: Mean hours between failures and to repair, as numbers or columns.
+        mtbf: The mean time between failures: hours, an amount such as "2 years", or a column.
+        mttr: The mean time to repair, given in the same way.
         outage_rate: Failures a year, as a number or a column; needs `mttr`.
-        failure_per_km, length: Failures per km (a year, with `mttr`), and the length column.
+        failure_per_km: Failures per km, as a number or a column; with `mttr`, per km and year.
+        length: The column of lengths. It may state their unit, as in "span (m)".
         both_ways: "mean", "min", "max", "product" or "either", for a pair whose two
             directions have different probabilities.
         repeats: "parallel" keeps every row as a link; "duplicates" keeps each pair once.
         directed: Treat links as one-way.
-        drop_closed: Leave out the links that a water or power model has out of service.
+        drop_closed: Leave out the links that are closed or out of service.
         drop_zones: Leave out the zones of a TNTP file through which no route may pass.
-        format, encoding, separator, sheet, layer: Override what is detected about a file.
+        format: The file's format, such as "table" or "epanet", in place of the one detected.
+        encoding: The code page of a text file or a Shapefile, such as "cp1250".
+        separator: What stands between the cells of a text table, such as ";" or "tab".
+        sheet: The sheet of a workbook, by name or by number from 1.
+        layer: The layers of a GIS file, by name or by number from 1, with commas between them.
         first_row: "header", "counts" or "link", where a table's first row is in doubt.
-        source, target: The end columns, by name or by number from 1.
-        link_cost, capacity: The columns with each link's cost of removal and its capacity.
+        source: The column with one end of each link, by name or by number from 1.
+        target: The column with the other end.
+        link_cost: The column with what it costs to remove each link.
+        capacity: The column with the most that each link carries.
         ignore: Columns or attributes to leave out.
         nodes: A node table, as a path or a data frame: id, and any of label, weight, cost, p,
             supply, demand, x and y or lon and lat.

@@ -10,6 +10,11 @@ from weakspot.spelling import flag_of, option, switch
 BothWays = Literal["mean", "min", "max", "product", "either"]
 Repeats = Literal["parallel", "duplicates"]
 FirstRow = Literal["header", "counts", "link"]
+FormatName = Literal[
+    "table", "xlsx", "parquet", "matrix", "adjlist", "edgelist", "mtx", "dimacs", "metis", "pajek",
+    "sif", "gml", "graphml", "gexf", "json", "epanet", "matpower", "psse", "pandapower", "sndlib",
+    "repetita", "tntp", "geojson", "gpkg", "shp",
+]  # fmt: skip
 # A number that holds for every link, or the name of the column that holds it.
 Quantity = float | str
 _PROBABILITY_OPTIONS = (
@@ -39,7 +44,7 @@ class ReadingOptions(TypedDict, total=False):
     directed: bool
     drop_closed: bool
     drop_zones: bool
-    format: str | None
+    format: FormatName | None
     encoding: str | None
     sheet: str | int | None
     first_row: FirstRow | None

@@ -9,7 +9,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
-from weakspot.io.columns import links_where
+from weakspot.io.tables.links import links_where
 from weakspot.lookup import Lookup
 from weakspot.network import Network
 from weakspot.spelling import option, switch

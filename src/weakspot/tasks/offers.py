@@ -8,9 +8,9 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
 from weakspot.geometry.surfaces import surface_of
-from weakspot.io.columns import link_table
-from weakspot.io.probabilities.fractions import read_fraction, read_fractions
 from weakspot.io.side import candidates as tables
+from weakspot.io.tables.fractions import read_fraction, read_fractions
+from weakspot.io.tables.links import link_table
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted
 from weakspot.network import Network

@@ -8,17 +8,19 @@ import numpy as np
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
+from weakspot.geometry import systems
+from weakspot.geometry.segments import spell_point
+from weakspot.io.assemble.columns import id_column, link_columns, link_ids
 from weakspot.io.assemble.ratings import link_ratings, link_reactances
 from weakspot.io.assemble.repeats import Links, merge_records
 from weakspot.io.assemble.zones import drop_zones
-from weakspot.io.columns import id_column, link_columns, link_ids
 from weakspot.io.draft import Draft
-from weakspot.io.geo import crs
-from weakspot.io.lengths import usable_lengths
-from weakspot.io.nodes import NodeFacts
+from weakspot.io.draft.lengths import usable_lengths
+from weakspot.io.draft.nodes import NodeFacts
+from weakspot.io.draft.routes import from_tail_to_head
+from weakspot.io.geo.layer import PLAIN
 from weakspot.io.options import Options
 from weakspot.io.probabilities import find_probabilities, how_to_give
-from weakspot.io.routes import from_tail_to_head
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_numbers
 from weakspot.io.wording import counted, listed, quoted
@@ -42,10 +44,10 @@ def build_network(
     if not draft.joined and options.nodes is None:
         options.refuse("snap", because="the input names the ends of its links")
     if options.crs is not None:
-        crs.name_system(draft, options.crs)
+        _name_system(draft, options.crs)
     facts = _gather_node_facts(draft, options)
     if options.crs is not None:
-        crs.place_in_system(draft, facts)
+        _place_in_system(draft, facts)
     _note_lookalikes(draft)
     places = facts.coordinates if facts.geographic else None
     found = find_probabilities(draft, options, places)
@@ -105,25 +107,25 @@ def build_network(
 
 def _with_side_tables(network: Network, draft: Draft, links: Links, options: Options) -> Network:
     """Add what the tables say that name the network's nodes and links."""
+    if not options.given("demands", "groups", "hazard", "scenarios"):
+        return network
+    from weakspot.io.side.events import read_groups, read_scenarios
+    from weakspot.io.side.resolver import Resolver
+
+    resolver = Resolver(network, links.records)
     if options.demands is not None:
         from weakspot.io.side.traffic import read_traffic
 
-        network = replace(network, traffic=read_traffic(options.demands, network, draft.notes))
+        network = replace(network, traffic=read_traffic(options.demands, network, draft))
     if options.groups is not None:
-        from weakspot.io.side.groups import read_groups
-
-        network = replace(network, groups=read_groups(options.groups, network, draft, links))
+        network = replace(network, groups=read_groups(options.groups, resolver, draft))
+    if options.scenarios is not None:
+        network = replace(network, scenarios=read_scenarios(options.scenarios, resolver, draft))
     if options.hazard is not None:
-        from weakspot.io.geo.hazard import with_hazard
+        from weakspot.io.side.hazards import with_hazard
 
         network = replace(network, groups=with_hazard(options.hazard, network, draft.notes))
-    if options.scenarios is not None:
-        from weakspot.io.side.scenarios import read_scenarios
-
-        scenarios = read_scenarios(options.scenarios, network, links, draft.notes)
-        network = replace(network, scenarios=scenarios)
-    notes = tuple(draft.notes)
-    return network if notes == network.notes else replace(network, notes=notes)
+    return replace(network, notes=tuple(draft.notes))
 
 
 def _told_apart_by(draft: Draft) -> str | None:
@@ -166,7 +168,7 @@ def _gather_node_facts(draft: Draft, options: Options) -> NodeFacts:
         own = None if facts.coordinates is None else facts.coordinates.copy()
         take_node_table(options, draft, facts, unmatched)
         if own is not None and facts.coordinates is not None:
-            _forget_other_system(draft, own, facts.coordinates)
+            _forget_other_system(draft, own, facts.coordinates[: len(own)])
     if options.supply is not None:
         from weakspot.io.side.node_table import take_supplies
 
@@ -242,3 +244,29 @@ def _link_amounts(
     filled = f"; it is 1 for {counted(int(blank.sum()), 'link')} with none" if blank.any() else ""
     draft.notes.append(f"Where {use}, the {role} is {quoted(name)}{filled}.")
     return np.where(blank, 1.0, values)
+
+
+def _name_system(draft: Draft, given: object) -> None:
+    """Give a draft this system in place of its own."""
+    if str(given).casefold() == PLAIN:
+        draft.crs, draft.geographic = None, False
+    else:
+        draft.crs = systems.shortest_name(systems.checked(str(given)))
+        draft.geographic = systems.is_geographic(draft.crs)
+
+
+def _place_in_system(draft: Draft, facts: NodeFacts) -> None:
+    """Take the nodes' coordinates to be in the draft's system, whatever their names."""
+    if facts.coordinates is None:
+        raise InputError(
+            f"{option('--crs')} does not apply: the nodes have no coordinates. Give them with "
+            f"{option('--nodes')}."
+        )
+    facts.geographic = draft.geographic
+    if draft.geographic and not systems.fits_degrees(facts.coordinates):
+        node = int(np.any(np.abs(facts.coordinates) > (360, 90), axis=1).argmax())
+        raise InputError(
+            f"{option('--crs')} names degrees, but node {quoted(draft.nodes[node])} lies at "
+            f"{spell_point(facts.coordinates[node])}. Name the true system, or put the longitude "
+            "first."
+        )

@@ -8,7 +8,7 @@ import polars as pl
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.objects.memory import draft_of_matrix, is_adjacency
+from weakspot.io.formats.shared import draft_of_matrix, is_adjacency
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables import names

@@ -7,11 +7,11 @@ import polars as pl
 
 from weakspot.io.draft import Draft, add_unlinked
 from weakspot.io.formats import adjacency_list, adjacency_matrix, sif
+from weakspot.io.formats.shared import draft_of_table
 from weakspot.io.options import Options
 from weakspot.io.source import limits
 from weakspot.io.source.content import Content
 from weakspot.io.tables.body import table_of_rows
-from weakspot.io.tables.ends import draft_of_table
 from weakspot.io.tables.header import find_start
 from weakspot.io.tables.rows import Rows
 from weakspot.io.tables.separators import split_rows

@@ -6,8 +6,8 @@ from typing import Any
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Collector, Draft
+from weakspot.io.draft.routes import route_of_points
 from weakspot.io.options import Options
-from weakspot.io.routes import route_of_points
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted, quoted

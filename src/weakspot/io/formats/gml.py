@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.io.draft import Collector, Draft
+from weakspot.io.draft.routes import joined, route_of_points
 from weakspot.io.options import Options
-from weakspot.io.routes import joined, route_of_points
 from weakspot.io.source import limits
 from weakspot.io.source.content import Content
 from weakspot.io.tables import names

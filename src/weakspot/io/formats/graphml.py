@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Collector, Draft
+from weakspot.io.draft.routes import route_of_geometry
 from weakspot.io.options import Options
-from weakspot.io.routes import route_of_geometry
 from weakspot.io.source.content import Content
 from weakspot.io.source.xml_tree import Tag, only_graph
 

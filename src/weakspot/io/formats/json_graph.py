@@ -8,11 +8,12 @@ import numpy as np
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Collector, Draft, traffic_between
+from weakspot.io.formats.shared import draft_of_table
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
+from weakspot.io.source.json_text import load_json
 from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
-from weakspot.io.tables.ends import draft_of_table
 from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.table import numbered
@@ -78,38 +79,6 @@ def _add_traffic(draft: Draft, graph: Any) -> None:
         draft.traffic = traffic_between(origins, destinations, table[:, 2], draft.notes)
     else:
         draft.notes.append("The graph's 'demands' are not used: one is no amount between nodes.")
-
-
-def load_json(text: str) -> Any:
-    """Decode JSON, or JSON Lines as a list."""
-    try:
-        try:
-            return json.loads(text)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data" or "\n" in text[: error.pos].strip():
-                raise
-            return _load_lines(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"Line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
-            "Correct it, or export the file again."
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError(
-            "The JSON is nested too deeply or has too long a number. Check that it is a network."
-        ) from None
-
-
-def _load_lines(text: str) -> list[Any]:
-    """Read JSON Lines, with one link on each line."""
-    decoder, found, position = json.JSONDecoder(), [], 0
-    while position < len(text):
-        if text[position].isspace():
-            position += 1
-        else:
-            item, position = decoder.raw_decode(text, position)
-            found.append(item)
-    return found
 
 
 def _unwrap(document: Any) -> dict[str, Any]:

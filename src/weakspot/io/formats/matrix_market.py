@@ -7,7 +7,7 @@ import numpy as np
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.formats.numbering import draft_of_numbered, read_count
-from weakspot.io.objects.memory import draft_of_matrix
+from weakspot.io.formats.shared import draft_of_matrix
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.rows import SPACES, Rows, rows_of_text

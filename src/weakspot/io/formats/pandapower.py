@@ -8,15 +8,15 @@ from functools import partial
 from typing import Any
 
 from weakspot.errors import InputError
-from weakspot.io.columns import as_text
 from weakspot.io.draft import Draft
+from weakspot.io.draft.routes import route_of_points
 from weakspot.io.formats.grid import Branch, Grid
-from weakspot.io.formats.json_graph import load_json
 from weakspot.io.formats.pandapower_ratings import rated_branch, rated_windings
 from weakspot.io.options import Options
-from weakspot.io.routes import route_of_points
 from weakspot.io.source.content import Content
+from weakspot.io.source.json_text import load_json
 from weakspot.io.tables.numbers import to_number
+from weakspot.io.tables.table import as_text
 from weakspot.io.wording import counted, listed
 from weakspot.lookup import OTHER_ID
 from weakspot.spelling import option

@@ -12,11 +12,11 @@ import polars as pl
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
+from weakspot.io.formats.shared import draft_of_table
 from weakspot.io.options import Options
 from weakspot.io.source import limits
 from weakspot.io.source.content import Content
 from weakspot.io.source.forks import call_afresh, polars_would_hang, require_polars
-from weakspot.io.tables.ends import draft_of_table
 from weakspot.io.tables.table import Cells, Table, as_list, numbered
 
 _DAMAGED = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)

@@ -1,6 +1,7 @@
 """TNTP road networks: `<...>` metadata, `~` comments, and rows that end in a semicolon."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,6 +44,15 @@ def parse(content: Content, options: Options) -> Draft:
     zones = np.array([int(str(node)) < first_through for node in draft.nodes])
     draft.zones = zones if first_through > 1 and zones.any() else None
     return draft
+
+
+def without_line_ends(content: Content) -> Content:
+    """Return a file of nodes as a plain table, less the semicolon that ends each of its rows."""
+    if not re.match(
+        r"(?i)[\s~]*node[ \t]+\w+[ \t]+\w+[ \t;]*\n\s*\d[^;,\n]*;[ \t]*(\n|$)", content.head()
+    ):
+        return content
+    return replace(content, data=re.sub(rb"[ \t;~]+", b" ", content.data))
 
 
 def is_trips(content: Content) -> bool:

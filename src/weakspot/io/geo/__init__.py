@@ -2,7 +2,7 @@
 
 `geojson`, `gdal` and `columns` each make a `Layer`: a table whose rows have shapes. `sources`
 picks among them. `lines` makes a draft of a layer, whose ends are `named` or `joined` where they
-meet; `points` gives the nodes their attributes, and `hazard` makes risk groups of polygons.
+meet; `points` gives the nodes their attributes, and `nearest` finds what lies nearest to a point.
 """
 
 GEOJSON = (

@@ -12,18 +12,16 @@ from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.libraries import INSTALL, is_installed
 from weakspot.geometry.surfaces import surface_of
-from weakspot.io import units
-from weakspot.io.columns import as_text
 from weakspot.io.draft import Draft
-from weakspot.io.geo.columns import layer_of_column, shape_columns
+from weakspot.io.draft.ends import draft_of_ends
+from weakspot.io.draft.nodes import NodeFacts
+from weakspot.io.geo.columns import layer_of_column
 from weakspot.io.geo.layer import Layer, is_absent
 from weakspot.io.geo.named import chained, end_properties, place_nodes, tips_of
 from weakspot.io.geo.points import coordinate_columns, own_points
-from weakspot.io.nodes import NodeFacts
 from weakspot.io.options import Options
-from weakspot.io.tables import names
-from weakspot.io.tables.ends import draft_of_table
-from weakspot.io.tables.table import Table
+from weakspot.io.tables import names, units
+from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 
@@ -32,12 +30,12 @@ def draft_of_shapes(table: Table, column: str, options: Options) -> Draft:
     """Return the draft of a table with a column of shapes. It stays a table if it names ends."""
     has_ends = options.given("source", "target") or names.end_columns(list(table.columns))
     if has_ends and not is_installed("shapely"):
-        draft = _without_shapes(table, options)
+        draft = draft_of_ends(table, options)
         draft.notes.append(f"The routes in {quoted(column)} are left out without: {INSTALL}")
         return draft
     layer = layer_of_column(table, column, None, options.crs)
     if has_ends and not layer.of_kind("lines"):
-        return _without_shapes(table, options)
+        return draft_of_ends(table, options)
     return draft_of_layer(layer, options, is_table=True)
 
 
@@ -74,10 +72,6 @@ def draft_of_layer(
     return draft
 
 
-def _without_shapes(table: Table, options: Options) -> Draft:
-    return draft_of_table(table, replace(options, ignore=shape_columns(table)))
-
-
 def _with_text(table: Table, ends: tuple[str, str]) -> Table:
     """Spell the ends as text, as the nodes of every file are."""
     spelled = {name: [as_text(cell) or None for cell in table.objects(name)] for name in ends}
@@ -94,7 +88,7 @@ def _with_named_ends(
             f"ends. To join lines where they meet, add {option('--ignore', source)} "
             f"{option('--ignore', target)}."
         )
-    draft = _without_shapes(table, replace(options, source=source, target=target))
+    draft = draft_of_ends(table, replace(options, source=source, target=target))
     chains = [chained(parts) if parts else (None, False) for parts in lines]
     draft.routes = [route for route, _ in chains]
     if broken := [row for row, (_, jumps) in enumerate(chains) if jumps]:

@@ -7,13 +7,12 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.geometry.surfaces import Surface, surface_of
-from weakspot.io.columns import as_text
 from weakspot.io.draft import Draft
 from weakspot.io.geo.ruler import Ruler
 from weakspot.io.options import Options
 from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
-from weakspot.io.tables.table import Table
+from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 

@@ -11,20 +11,19 @@ from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.segments import spell_point
 from weakspot.geometry.surfaces import surface_of
-from weakspot.io.columns import as_text
 from weakspot.io.draft import Draft
+from weakspot.io.draft.nodes import NodeFacts
 from weakspot.io.geo.columns import layer_of_column, shape_columns
 from weakspot.io.geo.layer import Layer, Part, is_absent
 from weakspot.io.geo.ruler import Ruler
-from weakspot.io.nodes import NodeFacts
 from weakspot.io.options import Options
 from weakspot.io.tables import names
-from weakspot.io.tables.table import Table
+from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 
 Columns = dict[str, list[Any]]
-_COORDINATES = ("x", "y", *names.LONGITUDE, *names.LATITUDE)
+_COORDINATES = (*names.X, *names.Y, *names.LONGITUDE, *names.LATITUDE)
 _SAME_PLACE = 1e-8
 """Of the size of the coordinates, about 5 cm: what converting or rounding them may change."""
 
@@ -32,6 +31,28 @@ _SAME_PLACE = 1e-8
 def coordinate_columns(points: Floats, geographic: bool) -> Columns:
     """Return points as the columns of a node table."""
     return dict(zip(("lon", "lat") if geographic else ("x", "y"), points.T.tolist(), strict=True))
+
+
+def same_place(places: Floats, geographic: bool) -> float:
+    """Return the distance within which a point is at a place, but for rounding."""
+    return _SAME_PLACE * float(np.nanmax(np.abs(surface_of(geographic).in_space(places))))
+
+
+def points_over(
+    table: Table, places: Floats, system: str | None, geographic: bool
+) -> tuple[Table, Floats] | None:
+    """Return the rows of a side table with their points, in the system of a network's `places`.
+
+    The points may be shapes or columns of coordinates. A table with neither gives None, and a row
+    with no point gives NaN.
+    """
+    if not isinstance(table, Layer) and (shapes := shape_columns(table)):
+        table = layer_of_column(table, shapes[0], None, None)
+    if not isinstance(table, Layer):
+        table = _layer_of_coordinates(table)
+    if not isinstance(table, Layer) or not table.of_kind("points"):
+        return None
+    return _points(table.laid_over(places, system, geographic), shapeless=True)
 
 
 def own_points(
@@ -168,17 +189,15 @@ def _by_place(
     table: Table, points: Floats, draft: Draft, places: Floats, options: Options
 ) -> tuple[list[int], list[int]]:
     """Return the rows that are nearest to a node and near enough, and those nodes."""
-    from scipy.spatial import KDTree
+    from weakspot.io.geo.nearest import nearest_nodes
 
-    surface, ruler = surface_of(draft.geographic), Ruler(places, draft.geographic, draft.crs)
-    placed = np.flatnonzero(np.isfinite(places[:, 0]))
-    tree = KDTree(surface.in_space(places[placed]))
+    ruler = Ruler(places, draft.geographic, draft.crs)
     within = 0.0 if options.snap is None else ruler.read(options.snap, option("--snap"), [])
-    gaps, nearest = map(np.asarray, tree.query(np.nan_to_num(surface.in_space(points), nan=1e99)))
-    near = np.flatnonzero(gaps <= within + _SAME_PLACE * np.abs(tree.data).max(initial=0))
+    nearest, gaps = nearest_nodes(points, places, draft.geographic)
+    near = np.flatnonzero(gaps <= within + same_place(places, draft.geographic))
     near = near[np.argsort(gaps[near], kind="stable")]
     rows = np.sort(near[np.unique(nearest[near], return_index=True)[1]])
-    nodes = placed[nearest[rows]]
+    nodes = nearest[rows]
     draft.notes.append(
         f"Matched {len(rows):,} of {counted(len(points), 'point')} to nodes by place."
     )

@@ -7,7 +7,7 @@ from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.libraries import is_installed
-from weakspot.io.units import UNITS
+from weakspot.io.tables.units import UNITS
 from weakspot.spelling import option
 
 _NOTABLE_SPREAD = 0.02

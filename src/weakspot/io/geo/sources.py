@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from weakspot.errors import InputError
-from weakspot.io.formats.json_graph import load_json
 from weakspot.io.geo import GEOJSON
 from weakspot.io.geo.geojson import layer_of_document
 from weakspot.io.geo.layer import Kind, Layer, stacked
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
+from weakspot.io.source.json_text import load_json
 from weakspot.io.wording import listed, quoted, suggestion
 from weakspot.spelling import option
 
@@ -18,14 +18,12 @@ if TYPE_CHECKING:
     from weakspot.io.geo.gdal import StoredLayer
 
 
-def side_layer(content: Content, kind: Kind, layer: str | None, notes: list[str]) -> Layer | None:
+def side_layer(content: Content, kind: Kind, layer: str | None) -> Layer | None:
     """Return the points or polygons of a file that accompanies a network, if it is a GIS file."""
     is_geojson = not content.binary and re.search(GEOJSON, content.head(), re.I)
     if not is_geojson and content.binary not in ("gpkg", "shp"):
         return None
-    found = read_layer(content, kind, Options(layer=layer))
-    notes += content.notes
-    return found
+    return read_layer(content, kind, Options(layer=layer))
 
 
 def split_layer(given: object) -> tuple[object, str | None]:

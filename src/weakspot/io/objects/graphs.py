@@ -10,7 +10,7 @@ from typing import Any
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Collector, Draft
-from weakspot.io.routes import route_of_geometry
+from weakspot.io.draft.routes import route_of_geometry
 from weakspot.io.tables import names
 from weakspot.io.wording import quoted
 

@@ -8,11 +8,12 @@ import numpy as np
 from weakspot.errors import InputError
 from weakspot.io.assemble.build import build_network
 from weakspot.io.draft import Draft
+from weakspot.io.draft.ends import number_nodes
+from weakspot.io.formats.shared import distinct_nodes, draft_of_matrix, draft_of_table, is_adjacency
 from weakspot.io.geo.columns import is_geo_frame, layer_of_frame
 from weakspot.io.objects.graphs import draft_of_graph
 from weakspot.io.options import Options, ReadingOptions, check_options
 from weakspot.io.tables import names
-from weakspot.io.tables.ends import draft_of_table, number_nodes
 from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.table import Cells, Table, as_list
 from weakspot.io.wording import quoted
@@ -75,47 +76,6 @@ def network_of_arrays(
     return build_network(draft, options, "network")
 
 
-def draft_of_matrix(matrix: Any, nodes: Iterable[Hashable] | None = None) -> Draft:
-    """Return the draft of a dense or sparse adjacency matrix; a zero is no link."""
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"The matrix has shape {matrix.shape}. An adjacency matrix is square.")
-    if hasattr(matrix, "tocoo"):
-        entries = matrix.tocoo()
-        linked = entries.data != 0
-        rows, columns, values = entries.row[linked], entries.col[linked], entries.data[linked]
-    else:
-        rows, columns = np.nonzero(matrix)
-        values = np.asarray(matrix)[rows, columns]
-    if values.dtype.kind not in "biuf":
-        raise InputError(f"The matrix holds {values.dtype} values. It must hold real numbers.")
-    ids = range(matrix.shape[0]) if nodes is None else _distinct(nodes)
-    if len(ids) != matrix.shape[0]:
-        raise InputError(f"There are {len(ids)} nodes for a matrix of {matrix.shape[0]} rows.")
-    # A matrix of ones says which links exist, and nothing of how likely they are.
-    weighted = bool(np.any(values[rows != columns] != 1))
-    records = Table.of_columns(
-        {"value": values} if weighted else {},
-        lambda entry: f"row {ids[rows[entry]]}, column {ids[columns[entry]]}",
-    )
-    return Draft(
-        nodes=ids,
-        tails=rows.astype(np.uint32),
-        heads=columns.astype(np.uint32),
-        records=records,
-        unnamed_values="value" if weighted else None,
-        mirrored=True,
-        format="adjacency matrix",
-    )
-
-
-def is_adjacency(square: np.ndarray) -> bool:
-    """Tell an adjacency matrix from a table that happens to have as many links as columns."""
-    hollow, symmetric = not square.diagonal().any(), np.array_equal(square, square.T)
-    if len(square) <= 3:
-        return bool(square.max(initial=0) <= 1) or (hollow and symmetric and len(square) == 3)
-    return bool(square.max() <= 1) or hollow or symmetric
-
-
 def draft_of_arrays(
     tails: Any,
     heads: Any,
@@ -130,7 +90,7 @@ def draft_of_arrays(
     records = Table.of_columns(_sized(of_links, len(tails), "links"), lambda row: f"index {row}")
     ids, tail_positions, head_positions = number_nodes(tails, heads, records)
     if nodes is not None:
-        mentioned, ids = ids, _distinct(nodes)
+        mentioned, ids = ids, distinct_nodes(nodes)
         positions = _positions_in(ids, mentioned)
         tail_positions, head_positions = positions[tail_positions], positions[head_positions]
     of_nodes = {name: _by_node(values, ids) for name, values in of_nodes.items()}
@@ -198,13 +158,6 @@ def _as_ends(ends: Any) -> Cells:
     if ends.ndim != 1:
         raise InputError(f"Tails and heads must be flat, but one has shape {ends.shape}.")
     return ends.astype(np.int64) if ends.dtype.kind == "u" and ends.itemsize < 8 else ends
-
-
-def _distinct(nodes: Iterable[Hashable]) -> list[Hashable]:
-    ids = as_list(nodes)
-    if len(set(ids)) != len(ids):
-        raise InputError("`nodes` names a node twice. List each once.")
-    return ids
 
 
 def _positions_in(ids: Sequence[Hashable], mentioned: Sequence[Hashable]) -> Any:

@@ -1,5 +1,6 @@
 """Decide where the probability of each record comes from."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +9,19 @@ from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.options import Options, Quantity
-from weakspot.io.probabilities.fractions import Fractions, read_fraction, read_fractions
 from weakspot.io.probabilities.given import is_per_link, table_of_values
 from weakspot.io.probabilities.outages import from_outages
-from weakspot.io.probabilities.scores import score_methods, with_plain_scores
 from weakspot.io.tables import names
+from weakspot.io.tables.fractions import Fractions, read_fraction, read_fractions
 from weakspot.io.tables.numbers import to_number, to_numbers
+from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, listed, quoted
 from weakspot.spelling import flag_of, option
 
 _LOOKALIKES = ("weight", "value", "score", "cost", *names.LENGTH)
 _MOST_COLUMNS_TRIED = 12
+# A score that carries the name of its method, as in MITAB: author:high|intact-miscore:0.56
+_SCORE = re.compile(r'(?:^|\|)"?([^:|"]*[^\W\d][^:|"]*)"?:"?(\d*\.?\d+(?:[eE][-+]?\d+)?)(?![\w.:])')
 
 
 def find_probabilities(draft: Draft, options: Options, places: Floats | None) -> Fractions | None:
@@ -39,7 +42,7 @@ def how_to_give(draft: Draft) -> str:
     ]
     lookalikes = [name for name in (draft.unnamed_values, *table.find_all(_LOOKALIKES)) if name]
     for name in table.find_all(["confidencevalue", "confidencevalues", "column15"]):
-        if score_methods(table, name):
+        if _score_methods(table, name):
             advice.append(f"{quoted(name)} holds scores: {option('-p', name)} would use them.")
     others = list(table.without(table.find_all(names.LINK_ID)).columns)
     numeric = []
@@ -139,7 +142,7 @@ def _from_column(draft: Draft, options: Options, name: str, failure: bool = Fals
     table = draft.records
     draft.columns["probability"] = name
     if names.key(name) != "etx" and name != names.ETX_COST:
-        table, method = with_plain_scores(table, name)
+        table, method = _with_plain_scores(table, name)
         found = read_fractions(table, name, scale=options.scale, failure=failure)
         return Fractions(found.values, f"{quoted(method)} in {found.account}") if method else found
     counts = table.amounts(name, most=np.inf) / (options.scale or 1)
@@ -177,3 +180,24 @@ def _fill_missing(draft: Draft, values: Floats, missing: Quantity | None) -> Flo
             )
         draft.notes.append(f"Gave {substitute:g} to {links} with no probability, as {example}.")
     return np.where(blank, substitute or 0.0, values) if blank.any() else values
+
+
+def _score_methods(table: Table, name: str) -> list[str]:
+    """Return the methods whose scores a column holds, if it holds such scores."""
+    (cells,) = table.sample([list(table.columns).index(name)])[0].values()
+    found = (_SCORE.findall(cell) for cell in cells if isinstance(cell, str) and ":" in cell)
+    return list(dict.fromkeys(method for scores in found for method, _ in scores))
+
+
+def _with_plain_scores(table: Table, name: str) -> tuple[Table, str | None]:
+    """Return the table with one method's scores in a column, and that method."""
+    if not (methods := _score_methods(table, name)):
+        return table, None
+    usual = [method for method in methods if method.casefold().endswith("miscore")] or methods
+    if len(usual) > 1:
+        raise InputError(
+            f"{quoted(name)} holds the scores of several methods: {listed(usual)}. "
+            "Keep those of one."
+        )
+    scores = [dict(_SCORE.findall(str(cell))).get(usual[0]) for cell in table.objects(name)]
+    return replace(table, columns={name: lambda: scores}), usual[0]

@@ -7,13 +7,12 @@ import numpy as np
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
-from weakspot.io import units
 from weakspot.io.draft import Draft
-from weakspot.io.lengths import find_lengths
+from weakspot.io.draft.lengths import find_lengths
 from weakspot.io.options import Options, Quantity
-from weakspot.io.probabilities.fractions import Fractions
 from weakspot.io.probabilities.given import is_per_link, table_of_values
-from weakspot.io.tables import names
+from weakspot.io.tables import names, units
+from weakspot.io.tables.fractions import Fractions
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.quantities import Size, read_quantity
 from weakspot.io.wording import quoted

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,21 +10,18 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
-from weakspot.io import units
-from weakspot.io.columns import as_text
-from weakspot.io.probabilities.fractions import read_fractions
-from weakspot.io.side.node_table import resolve
-from weakspot.io.side.opener import side_table
+from weakspot.io.side.opener import note_unused, side_table
+from weakspot.io.side.resolver import Named, Resolver
+from weakspot.io.side.vocabulary import Header, element_columns
 from weakspot.io.source.content import is_file
-from weakspot.io.tables import names
-from weakspot.io.tables.table import Table
+from weakspot.io.tables import names, units
+from weakspot.io.tables.fractions import read_fractions
+from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import listed, quoted
-from weakspot.lookup import Lookup
 from weakspot.network import Network
 from weakspot.spelling import option
 
 _PRICE = re.compile(r"cost|price|capex|investment")
-_PER_LENGTH = re.compile(r"(per|/)[\W_]*(k?m|kilomet|met|mi|f(oo|ee)?t)", re.IGNORECASE)
 _CHANCES = names.LINK_PROBABILITY + names.FAILURE
 _REMEDY = "Write it as 0.9 or as 90%."
 
@@ -59,25 +55,29 @@ def read_elements(
     `upgraded` names the column of upgraded probabilities, or says whether to look for one.
     """
     example = "node,cost" if kinds == "nodes" else "source,target,cost or link,cost"
-    with side_table(
-        _as_rows(given, network), option("--candidates"), _is_header, example, notes
-    ) as table:
-        ends = _ends(table)
-        rest = table.without(ends)
-        node = rest.find(names.NODE_ID) if kinds != "links" else None
-        link = rest.without([node]).find(names.LINK_NAME) if kinds != "nodes" else None
-        if kinds == "nodes" and not node:
-            more = f" To protect links, add {option('--elements', 'links')}." if ends else ""
+    flag, header, resolver = (
+        option("--candidates"),
+        Header(example, (), True, True),
+        Resolver(network),
+    )
+    with side_table(_as_rows(given, network), flag, header, notes) as table:
+        every = element_columns(table)
+        others = {"nodes": every.ends + every.links, "links": every.nodes}.get(kinds, [])
+        columns = resolver.columns(table.without(others))
+        if kinds == "nodes" and not columns.names:
+            more = f" To protect links, add {option('--elements', 'links')}." if others else ""
             raise InputError(
                 f"No column names the nodes: {listed(table.columns)}. Call one 'node'.{more}"
             )
-        if not (ends or node or link):
+        if not columns.names:
             raise InputError(f"Its columns are {listed(table.columns)}. It needs {example}.")
-        rows = _rows_of_elements(table, network, ends if kinds != "nodes" else [], link, node)
-        price = _price_column(rest)
+        named = resolver.rows(table, columns, "links" if kinds == "links" else "nodes")
+        rows = _rows_of_elements(table, named, network.node_count, kinds)
+        rest = table.without(columns.ends)
+        price = _price_column(rest, None)
         chance = rest.find(_CHANCES) if upgraded is True else upgraded and rest.match(upgraded)
         taken = np.array(list(rows.values()), dtype=np.int64)
-        _note_unused(table, [*ends, node, link, price, chance or None], notes)
+        note_unused(table, [*columns.names, price, chance or None], flag, notes)
         return NamedElements(
             np.array(list(rows), dtype=np.int64),
             _prices(table, price)[taken] if price else None,
@@ -87,26 +87,31 @@ def read_elements(
 
 def read_links(given: Any, network: Network, notes: list[str]) -> CandidateLinks:
     """Return the links in a table, whose ends must be nodes of the network."""
-    example = "source,target,cost,p"
-    with side_table(
-        _as_rows(given, network), option("--candidates"), _is_header, example, notes
-    ) as table:
-        if not (ends := _ends(table)):
-            raise InputError(f"No columns name the ends: {listed(table.columns)}. Use {example}.")
-        find, rest = Lookup(network).node, table.without(ends)
-        tails, heads = (np.array(_nodes(table, end, find), np.int64) for end in ends)
-        for row in np.flatnonzero(tails == heads)[:1]:
-            raise InputError(f"{table.heading(int(row))} joins a node to itself. Take it out.")
-        price, link = _price_column(rest), rest.find(names.LINK_NAME)
+    flag, header = option("--candidates"), Header("source,target,cost,p", (), True, True)
+    with side_table(_as_rows(given, network), flag, header, notes) as table:
+        if not (ends := element_columns(table).ends):
+            raise InputError(
+                f"No columns name the ends: {listed(table.columns)}. Use {header.example}."
+            )
+        resolver, rest = Resolver(network), table.without(ends)
+        tails, heads = (resolver.node_column(table, end) for end in ends)
+        if len(loops := np.flatnonzero(tails == heads)):
+            raise InputError(f"{table.heading(int(loops[0]))} joins a node to itself. Take it out.")
         chance, length, capacity = map(rest.find, (_CHANCES, names.LENGTH, names.CAPACITY))
-        _note_unused(table, [*ends, price, link, chance, length, capacity], notes)
+        price, link = _price_column(rest, length), rest.find(names.LINK_NAME)
+        note_unused(table, [*ends, price, link, chance, length, capacity], flag, notes)
         blank = np.full(len(tails), np.nan)
+        lengths = table.amounts(length) * units.kilometres(length) if length else blank
+        costs = _prices(table, price) if price else None
+        if price and length and (km := _priced_length(price)):
+            costs = _prices(table, price) * _prices(table, length) * units.kilometres(length) / km
+            notes.append(f"Each candidate costs {quoted(price)} times its {quoted(length)}.")
         return CandidateLinks(
             tails,
             heads,
-            _prices(table, price) if price else None,
+            costs,
             read_fractions(table, chance, remedy=_REMEDY).values if chance else blank,
-            table.amounts(length) * units.kilometres(length) if length else blank,
+            lengths,
             table.amounts(capacity) if capacity else blank,
             list(map(as_text, table.objects(link))) if link else [""] * len(tails),
         )
@@ -140,41 +145,22 @@ def _named(name: Any, network: Network) -> dict[str, Any]:
     return {"source": name[0], "target": name[1]}
 
 
-def _is_header(cells: list[str]) -> bool:
-    keys = {names.key(cell) for cell in cells}
-    return bool(names.end_columns(cells)) or not keys.isdisjoint(names.NODE_ID + names.LINK_NAME)
-
-
-def _ends(table: Table) -> list[str]:
-    columns = list(table.columns)
-    return [columns[end] for end in names.end_columns(columns) or ()]
-
-
-def _cells(table: Table, column: str) -> list[Any]:
-    """Return a column of names: None for a blank, and 7 for 7.0."""
-    texts = ((cell, as_text(cell)) for cell in table.objects(column))
-    return [None if not text else text if isinstance(cell, float) else cell for cell, text in texts]
-
-
-def _nodes(table: Table, column: str, find: Any) -> list[int]:
-    return [resolve(table, row, find, cell) for row, cell in enumerate(_cells(table, column))]
-
-
 def _rows_of_elements(
-    table: Table, network: Network, ends: list[str], link: str | None, node: str | None
+    table: Table, named: list[Named], first_link: int, kinds: str
 ) -> dict[int, int]:
     """Return the row of each element.
 
     Two ends, or an id, stand for all the links that have them. If they are repeated, the rows go
     to those links in turn.
     """
-    lookup, rows, mentions = Lookup(network), dict[int, int](), Counter[tuple[int, ...]]()
-    columns = {name: _cells(table, name) for name in (*ends, link, node) if name}
-    for row, cells in enumerate(zip(*columns.values(), strict=True)):
-        by_column = dict(zip(columns, cells, strict=True))
-        pair = [by_column[end] for end in ends]
-        named = pair, by_column.get(link or ""), by_column.get(node or "")
-        elements = tuple(resolve(table, row, partial(_elements, lookup, network, *named)))
+    rows, mentions = dict[int, int](), Counter[tuple[int, ...]]()
+    for row, (nodes, links, _) in enumerate(named):
+        if (kinds == "links" and nodes) or (kinds == "nodes" and links):
+            kind = "node" if kinds == "links" else "link"
+            raise InputError(
+                f"{table.heading(row)} names a {kind}, but only {kinds} are changed. Take it out."
+            )
+        elements = (*nodes, *(first_link + link for link in links))
         if mentions[elements] == len(elements):
             raise InputError(
                 f"{table.heading(row)} repeats {table.place(rows[elements[-1]])}. "
@@ -185,33 +171,32 @@ def _rows_of_elements(
     return rows
 
 
-def _elements(lookup: Lookup, network: Network, ends: list[Any], link: Any, node: Any) -> list[int]:
-    """Return what one row names."""
-    ids = [as_text(name) for name in (link, node) if lookup.knows_link(as_text(name))]
-    if any(end is not None for end in ends):
-        links = lookup.links(*ends)
-        links = [e for e in links if network.link_id(e) in ids] or links
-    elif node is not None and (lookup.knows(as_text(node)) or not ids):
-        return [lookup.node(node)]
-    elif link is not None or ids:
-        links = lookup.links_with_id(ids[0] if ids else link)
-    else:
-        raise InputError("It names no node and no link. Fill one in.")
-    return [network.node_count + link for link in links]
-
-
-def _price_column(table: Table) -> str | None:
+def _price_column(table: Table, length: str | None) -> str | None:
+    """Return the column of whole costs or else, beside a column of lengths, of costs per length."""
     found = [name for name in table.columns if _PRICE.search(name.casefold())]
-    totals = [name for name in found if not _PER_LENGTH.search(name)]
-    if found and not totals:
+    totals = [name for name in found if not _priced_length(name)]
+    if found and not totals and not length:
         raise InputError(
             f"{quoted(found[0])} is a cost for each unit of length. Give each row's whole cost, or "
             f"leave the column out and use {option('--cost-per-km')}."
         )
-    plain = [name for name in totals if names.key(name) == "cost"] or totals
+    plain = [name for name in totals if names.key(name) == "cost"] or totals or found
     if len(plain) > 1:
         raise InputError(f"Several columns could hold the costs: {listed(plain)}. Call one 'cost'.")
     return next(iter(plain), None)
+
+
+def _priced_length(name: str) -> float | None:
+    """Return the length in km that a price is for. Without "per", an m stands for millions.
+
+    >>> [_priced_length(name) for name in ("cost_km", "price (EUR/m)", "cost per 100 m", "cost_m")]
+    [1.0, 0.001, 0.1, None]
+    """
+    text = _PRICE.sub(" ", name.casefold())
+    for per, count, word in re.findall(r"(per|/)?[\W_]*?(\d*)[ _]*((?!per)[^\W\d_]+)", text):
+        if (unit := units.UNITS.get(word)) and unit.length and (per or word not in ("m", "mm")):
+            return float(unit.size * int(count or 1))
+    return None
 
 
 def _prices(table: Table, column: str) -> Floats:
@@ -221,8 +206,3 @@ def _prices(table: Table, column: str) -> Floats:
             f"{table.heading(int(row))} has no {quoted(column)}. Fill it in, or take the row out."
         )
     return prices
-
-
-def _note_unused(table: Table, used: list[str | None], notes: list[str]) -> None:
-    if unused := table.without(used).columns:
-        notes.append(f"Unused columns of {option('--candidates')}: {listed(unused)}.")

@@ -1,6 +1,6 @@
 """The node table: an id, and any of label, weight, cost, p, supply, demand and coordinates."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,60 +8,79 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
+from weakspot.io.draft.nodes import DEMAND, GENERATION, SUPPLY, NodeFacts
 from weakspot.io.geo.points import as_node_table
-from weakspot.io.nodes import DEMAND, GENERATION, SUPPLY, NodeFacts
 from weakspot.io.options import Options
-from weakspot.io.side.opener import side_table
+from weakspot.io.side.opener import note_unused, side_table
+from weakspot.io.side.resolver import Resolver
+from weakspot.io.side.vocabulary import Header, element_columns
 from weakspot.io.tables import names
-from weakspot.io.tables.table import Table
-from weakspot.io.wording import listed, quoted
-from weakspot.lookup import Lookup
+from weakspot.io.tables.table import Table, as_text
+from weakspot.io.wording import counted, listed, quoted
 from weakspot.network import Network
 from weakspot.spelling import option
 
 _FACTS = {
-    *("weight", "x", "y", "label", "pos", "wkt", "geometry", *SUPPLY, *GENERATION, *DEMAND),
+    *("weight", "label", "pos", "wkt", "geometry", *SUPPLY, *GENERATION, *DEMAND),
     *(*names.COST, *names.PROBABILITY, *names.FAILURE, *names.LONGITUDE, *names.LATITUDE),
+    *(*names.X, *names.Y),
 }
+_HEADER = Header("id,weight,cost,p", tuple(_FACTS), nodes=True)
 
 
 def take_node_table(options: Options, draft: Draft, facts: NodeFacts, ignored: set[str]) -> None:
     """Add a node table's facts; `ignored` loses the names of the columns that it left out."""
-    given = _with_ids(options.nodes)
-    with side_table(given, option("--nodes"), _is_header, "id,weight,cost,p", draft.notes) as table:
+    with side_table(_with_ids(options.nodes), option("--nodes"), _HEADER, draft.notes) as table:
         matches = {wanted: table.match(wanted) for wanted in options.ignore}
         ignored -= {wanted for wanted, name in matches.items() if name}
-        table = table.without(matches.values())
-        table = as_node_table(table, draft, facts, options)
-        ids = table.find(names.NODE_ID) or next(iter(table.columns), "")
-        if not ids or (names.key(ids) in _FACTS and names.key(ids) != "label"):
-            raise InputError(f"No column holds the ids: {listed(table.columns)}. Call one 'id'.")
-        positions = _positions(table, ids, _lookup(draft, facts))
-        table = table.without([ids])
+        draft.unused += filter(None, matches.values())
+        table = as_node_table(table.without(matches.values()), draft, facts, options)
+        resolver = _resolver(draft, facts)
+        ids = _id_column(table, resolver)
+        if _add_unlinked(table, ids, resolver, draft, facts):
+            resolver = _resolver(draft, facts)
+        positions, table = _positions(table, ids, resolver), table.without([ids])
         used = facts.take(table, positions, strict=True)
+        if options.demands is not None:
+            used += _take_zones(table, positions, draft)
         if not used and not matches:
             raise InputError(
                 f"None of its columns is understood: {listed(table.columns)}. Call them label, "
                 "weight, cost, p, supply, demand, x and y, or lon and lat."
             )
-        if (demand := table.find(DEMAND)) and not table.find(["weight"]):
+        if (demand := table.find(DEMAND)) in used and not table.find(["weight"]):
             draft.notes.append(
                 f"Each node's demand is {quoted(demand)}, which {option('--measure', 'supply')} "
                 "counts. For pairs to count by it, call the column 'weight'."
             )
-        if unused := table.without(used).columns:
-            draft.notes.append(f"Unused columns of the node table: {listed(unused)}.")
+        draft.unused += note_unused(table, used, "the node table", draft.notes)
+
+
+def _take_zones(table: Table, positions: Integers, draft: Draft) -> list[str]:
+    """Note the nodes of each traffic zone, as GMNS gives them. A centroid stands for its zone."""
+    if (column := table.find(("zoneid", "zone", "taz", "tazid"))) is None:
+        return []
+    kind = table.find(["type"])
+    kinds = map(as_text, table.objects(kind) if kind else [""] * len(positions))
+    centroids: dict[str, list[int]] = {}
+    for node, zone, text in zip(positions.tolist(), table.objects(column), kinds, strict=True):
+        if name := as_text(zone).removesuffix(".0"):
+            members = centroids if "centroid" in text.casefold() else draft.zone_nodes
+            members.setdefault(name, []).append(node)
+    draft.zone_nodes |= centroids
+    return [column, kind] if kind and centroids else [column]
 
 
 def take_supplies(given: Any, draft: Draft, facts: NodeFacts) -> None:
     """Make the named nodes the only supplies."""
-    lookup = _lookup(draft, facts)
+    resolver = _resolver(draft, facts)
     single = isinstance(given, str) or not isinstance(given, Iterable)
     wanted = [given] if single or (isinstance(given, tuple) and given in draft.nodes) else given
     facts.supplies = np.zeros(facts.count, dtype=bool)
     facts.columns.pop("node supply", None)
+    facts.faults.pop("supply", None)
     try:
-        facts.supplies[[lookup.node(node) for node in wanted]] = True
+        facts.supplies[[resolver.node(node) for node in wanted]] = True
     except InputError as error:
         raise InputError(f"{option('--supply')}: {error}") from None
     facts.drop_generation(np.flatnonzero(~facts.supplies))
@@ -71,54 +90,65 @@ def take_supplies(given: Any, draft: Draft, facts: NodeFacts) -> None:
         raise InputError(f"{option('--supply')} names no node. Name at least one, or leave it out.")
 
 
-def resolve(table: Table, row: int, find: Callable[..., Any], *cells: Hashable) -> Any:
-    """Look up what a row names, and put the row's place before any error."""
-    try:
-        if any(cell is None for cell in cells):
-            raise InputError("A node's id is missing. Fill it in.")
-        return find(*cells)
-    except InputError as error:
-        raise InputError(f"{table.heading(row)}: {error}") from None
-
-
-def _is_header(cells: list[str]) -> bool:
-    keys = {names.key(cell) for cell in cells}
-    return not (_FACTS.isdisjoint(keys) and keys.isdisjoint(names.NODE_ID))
-
-
 def _with_ids(given: Any) -> Any:
     """Give an id column to attributes by node, and to a pandas frame that is indexed by node."""
     if isinstance(given, Mapping) and all(isinstance(row, Mapping) for row in given.values()):
         return [{**row, "id": node} for node, row in given.items()]
     if hasattr(given, "reset_index") and hasattr(given, "columns"):
-        keys = {names.key(str(name)) for name in given.columns}
+        found = element_columns(list(map(str, given.columns)))
+        named = found.nodes or any(names.key(name) in names.NODE_ID for name in found.either)
         counting = type(given.index).__name__ == "RangeIndex" and given.index.name is None
-        if keys.isdisjoint(names.NODE_ID) and not counting:
+        if not named and not counting:
             return given.rename_axis("id").reset_index()
     return given
 
 
-def _lookup(draft: Draft, facts: NodeFacts) -> Lookup:
-    labels = tuple(facts.labels) if facts.labels else None
-    none = np.empty(0, dtype=np.uint32)
-    return Lookup(
-        Network(
-            nodes=tuple(draft.nodes),
-            labels=labels,
-            probabilities=np.empty(0),
-            tails=none,
-            heads=none,
-        )
+def _resolver(draft: Draft, facts: NodeFacts) -> Resolver:
+    """Return a resolver for the nodes, before there are any links."""
+    labels, none = tuple(facts.labels) if facts.labels else None, np.empty(0, dtype=np.uint32)
+    nodes = tuple(draft.nodes)
+    return Resolver(
+        Network(nodes=nodes, labels=labels, probabilities=np.empty(0), tails=none, heads=none)
     )
 
 
-def _positions(table: Table, ids: str, lookup: Lookup) -> Integers:
-    rows: dict[int, int] = {}
-    for row, node in enumerate(table.objects(ids)):
-        earlier = rows.setdefault(resolve(table, row, lookup.node, node), row)
-        if earlier != row:
+def _id_column(table: Table, resolver: Resolver) -> str:
+    """Return the column that names the nodes: of several, the first that names only nodes."""
+    found = element_columns(table)
+    usual = [*table.find_all(names.NODE_ID), *found.nodes, *found.either]
+    first = [name for name in list(table.columns)[:1] if names.key(name) not in _FACTS]
+    if not (options := list(dict.fromkeys(usual + first))):
+        raise InputError(f"No column holds the ids: {listed(table.columns)}. Call one 'id'.")
+    fitting = (name for name in options if all(map(resolver.knows_node, table.objects(name))))
+    return next(fitting, options[0]) if len(options) > 1 else options[0]
+
+
+def _add_unlinked(
+    table: Table, ids: str, resolver: Resolver, draft: Draft, facts: NodeFacts
+) -> bool:
+    """Add the nodes that no link names, if the table lists all others: then none is misspelt."""
+    cells = [cell for cell in table.objects(ids) if as_text(cell)]
+    spare = {as_text(cell): cell for cell in cells if not resolver.knows_node(cell)}
+    if not spare or len(set(map(as_text, cells))) - len(spare) < len(draft.nodes):
+        return False
+    as_given = not isinstance(draft.nodes[0], str)
+    draft.nodes = [*draft.nodes, *(spare.values() if as_given else spare)]
+    if draft.zones is not None:
+        draft.zones = np.pad(draft.zones, (0, len(spare)))
+    facts.grow(len(spare))
+    draft.notes.append(
+        f"Added {counted(len(spare), 'node')} of the node table that no link names, such as "
+        f"{quoted(next(iter(spare)))}."
+    )
+    return True
+
+
+def _positions(table: Table, ids: str, resolver: Resolver) -> Integers:
+    positions, rows = resolver.node_column(table, ids), dict[int, int]()
+    for row, node in enumerate(positions.tolist()):
+        if (earlier := rows.setdefault(node, row)) != row:
             raise InputError(
-                f"{table.heading(row)}: {quoted(node)} is already on {table.place(earlier)}. "
-                "List each node once."
+                f"{table.heading(row)}: {quoted(table.cells(ids)[row])} is already on "
+                f"{table.place(earlier)}. List each node once."
             )
-    return np.array(list(rows), dtype=np.int64)
+    return positions

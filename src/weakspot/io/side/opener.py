@@ -1,77 +1,113 @@
 """Open a table that accompanies a network, as tolerantly as an edge table."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from weakspot.errors import InputError
 from weakspot.io.geo.columns import is_geo_frame, layer_of_frame
-from weakspot.io.geo.layer import Kind, Layer
+from weakspot.io.geo.layer import Kind
+from weakspot.io.geo.sources import side_layer, split_layer
+from weakspot.io.side.vocabulary import Header
 from weakspot.io.source.content import Content, is_file, load, name_of
 from weakspot.io.source.forks import call_afresh, polars_would_hang
 from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.table import Table
+from weakspot.io.wording import listed
+
+HeaderTest = Callable[[list[str]], bool]
+Layouts = Callable[[Any, list[str]], Table | None]
+"""Reads the layouts that only some side tables have, from a `Content` or a Python object.
+
+It may add to the notes, and returns None for an ordinary table.
+"""
 
 
 @contextmanager
 def side_table(
     given: Any,
-    option: str,
-    is_header: Callable[[list[str]], bool],
-    example: str,
+    flag: str,
+    header: Header,
     notes: list[str],
+    *,
     shapes: Kind = "points",
+    layouts: Layouts | None = None,
 ) -> Iterator[Table]:
-    """Yield the table in a file or data frame. Errors within the block are put down to it.
+    """Yield the table in a file or a Python object. Errors within the block are put down to it.
 
-    From a GIS file it is a `Layer`: the one that holds these `shapes`.
+    `flag` is the option that gave it. From a GIS file the table is a `Layer`: the one that holds
+    these `shapes`.
     """
-    from weakspot.io.geo.sources import side_layer, split_layer
-
-    name = f"{option} {name_of(given)}" if is_file(given) else option
-    try:
+    with blamed_on(given, flag) as name:
         found: list[str] = []
+        table: Table | None
         if is_file(given):
             path, layer = split_layer(given)
             content = load(path)
-            table = side_layer(content, shapes, layer, found) or table_of_content(
-                content, is_header, found
-            )
-        else:
-            table = layer_of_frame(given, None) if is_geo_frame(given) else table_of_object(given)
-        if table is None or not (isinstance(table, Layer) or is_header(list(table.columns))):
+            table = side_layer(content, shapes, layer)
+            found += content.notes
+            table = table or (layouts and layouts(content, found))
+            table = table or headed_table(content, header, found)
+        elif is_geo_frame(given):
+            table = layer_of_frame(given, None)
+        elif not (table := layouts and layouts(given, found)):
+            table = table_of_object(_with_named_index(given))
+            table = table if header(list(table.columns)) else None
+        if table is None:
             raise InputError(
-                f"There is no header that names the columns. Add one, as in {example}."
+                f"There is no header that names the columns. Add one, as in {header.example}."
             )
         notes += [f"{name}: {note}" for note in found]
         yield table
+
+
+@contextmanager
+def blamed_on(given: Any, flag: str) -> Iterator[str]:
+    """Yield the name of a side input, and put it before any error."""
+    name = f"{flag} {name_of(given)}" if is_file(given) else flag
+    try:
+        yield name
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
-def table_of_content(
-    content: Content, is_header: Callable[[list[str]], bool], notes: list[str]
-) -> Table | None:
+def note_unused(table: Table, used: Iterable[str | None], flag: str, notes: list[str]) -> list[str]:
+    """Return the columns that played no part, and name them in a note."""
+    if unused := list(table.without(used).columns):
+        notes.append(f"Unused columns of {flag}: {listed(unused)}.")
+    return unused
+
+
+def headed_table(content: Content, header: HeaderTest, notes: list[str]) -> Table | None:
     """Return the first table in a file that starts with such a header, if there is one."""
     if polars_would_hang():
-        found = call_afresh(_plain_table, content, is_header)
+        found = call_afresh(_plain_table, content, header)
         if found is None:
             return None
         columns, places, decimal, remarks = found
         notes += remarks
         return replace(Table.of_columns(columns, places.__getitem__), decimal=decimal)
-    from weakspot.io.formats import parquet, workbook
+    from weakspot.io.formats import parquet, tntp, workbook
     from weakspot.io.tables.body import table_of_rows
-    from weakspot.io.tables.header import find_named_start
+    from weakspot.io.tables.header import find_lone_start, find_named_start
+    from weakspot.io.tables.rows import rows_of_text
     from weakspot.io.tables.separators import split_rows
 
-    notes += content.notes
     if content.binary == "parquet":
         return parquet.table_of(content)
-    sheets = workbook.sheets(content, None) if content.binary else [("", split_rows(content)[0])]
-    for _, rows in sheets:
-        if start := find_named_start(rows, is_header):
+    if content.binary:
+        sheets = [rows for _, rows in workbook.sheets(content, None)]
+    else:
+        content = tntp.without_line_ends(content)
+        sheets = [split_rows(content)[0]]
+    starts = [(rows, find_named_start(rows, header)) for rows in sheets]
+    if not any(start for _, start in starts):
+        # In a table of one column, spaces are parts of the names.
+        sheets = sheets if content.binary else [rows_of_text(content.data, "\t")]
+        starts = [(rows, find_lone_start(rows, header)) for rows in sheets]
+    for rows, start in starts:
+        if start:
             table = table_of_rows(rows, start)
             notes += start.notes
             return table
@@ -79,12 +115,20 @@ def table_of_content(
 
 
 def _plain_table(
-    content: Content, is_header: Callable[[list[str]], bool]
+    content: Content, header: HeaderTest
 ) -> tuple[dict[str, list[Any]], list[str], str | None, list[str]] | None:
     """Return a table's columns, places, decimal mark and notes, in a form that can be pickled."""
     notes: list[str] = []
-    if (table := table_of_content(content, is_header, notes)) is None:
+    if (table := headed_table(content, header, notes)) is None:
         return None
     columns = {name: table.objects(name) for name in table.columns}
     rows = range(max(map(len, columns.values()), default=0))
     return columns, list(map(table.place, rows)), table.decimal, notes
+
+
+def _with_named_index(given: Any) -> Any:
+    """Make columns of the index of a pandas frame, if it has names."""
+    if isinstance(given, Mapping) or not (hasattr(given, "iloc") and hasattr(given, "columns")):
+        return given
+    named = [name for name in given.index.names if name is not None and name not in given.columns]
+    return given.reset_index(named)[[*given.columns, *named]] if named else given

@@ -1,211 +1,131 @@
-"""The traffic between nodes: a table of origin, destination and amount, a matrix, or TNTP trips."""
+"""The traffic between nodes: rows of origin, destination and amount, or a row for each trip."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+import re
 from typing import Any
 
 import numpy as np
 
-from weakspot.arrays import Indices
+from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
-from weakspot.io.columns import as_text
-from weakspot.io.draft import traffic_between
-from weakspot.io.formats import sndlib, tntp, workbook
-from weakspot.io.nodes import unit_of_demand
-from weakspot.io.side.opener import table_of_content
-from weakspot.io.source.content import Content, is_file, load, name_of
+from weakspot.io.draft import Draft, traffic_between
+from weakspot.io.draft.nodes import unit_of_demand
+from weakspot.io.side.opener import note_unused, side_table
+from weakspot.io.side.resolver import Resolver
+from weakspot.io.side.trip_layouts import TripLayouts, unknown_layout
+from weakspot.io.side.vocabulary import Header, end_positions
 from weakspot.io.tables import names
-from weakspot.io.tables.frames import table_of_object
-from weakspot.io.tables.numbers import to_number
-from weakspot.io.tables.rows import Rows
-from weakspot.io.tables.separators import split_rows
-from weakspot.io.tables.table import Table, as_list, numbered
+from weakspot.io.tables.numbers import to_numbers
+from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import counted, listed, quoted
-from weakspot.lookup import Lookup
 from weakspot.network import Network, Traffic
 from weakspot.spelling import option
 
+_HEADER = Header("origin,destination,amount", links=True)
 _AMOUNT = (
     *("amount", "demand", "demands", "demandvalue", "trips", "traffic", "volume", "flow", "od"),
     *("value", "passengers", "count", "weight"),
 )
-_MOST_TITLES = 10
-_SHORT_ENDS = (("o", "d"), ("ozoneid", "dzoneid"), ("ozone", "dzone"), ("onodeid", "dnodeid"))
+_OF_ONE_TRIP = re.compile(r"time(stamp)?$|date$|duration|distance|length|(^|trip|agent|person)id$")
+_ZONE = re.compile(r"zone|taz", re.IGNORECASE)
+_MOST_PAIRS = 20_000_000
 
 
-def read_traffic(given: Any, network: Network, notes: list[str]) -> Traffic:
+def read_traffic(given: Any, network: Network, draft: Draft) -> Traffic:
     """Return the traffic in a file or a Python object."""
-    try:
-        lookup = Lookup(network)
-        if is_file(given):
-            table = _of_file(load(given), network, lookup, notes)
+    flag, notes, resolver = option("--demands"), draft.notes, Resolver(network)
+    with side_table(given, flag, _HEADER, notes, layouts=TripLayouts(network, resolver)) as table:
+        ends = _end_columns(table)
+        if amount := _amount_column(table, ends):
+            amounts, unit = table.amounts(amount), unit_of_demand(amount)
         else:
-            table = _of_object(given, network)
-        origin, destination, amount = _roles(table)
-        ends = [_positions(table, name, lookup) for name in (origin, destination)]
-        amounts = table.amounts(amount)
+            amounts, unit = np.ones(len(table.cells(ends[0]))), "trips"
+            notes.append("No column holds amounts of traffic, so each row counts as one trip.")
         if blank := int(np.isnan(amounts).sum()):
             notes.append(f"The traffic is 0 on {counted(blank, 'row')} with no {quoted(amount)}.")
-        traffic = traffic_between(ends[0], ends[1], amounts, notes, unit_of_demand(amount))
-        if traffic is None:
+        draft.unused += note_unused(table, [*ends, amount], flag, notes)
+        by_zone = all(map(_ZONE.search, ends))
+        if by_zone and draft.zone_nodes:
+            origins, destinations, amounts = _between_zones(table, ends, amounts, draft)
+        else:
+            origins, destinations = (resolver.node_column(table, end) for end in ends)
+            _note_zones_as_nodes(ends, by_zone, network, draft)
+        pairs = origins.astype(np.uint32), destinations.astype(np.uint32)
+        if (traffic := traffic_between(*pairs, amounts, notes, unit)) is None:
             raise InputError("No amount between two nodes is above 0. List at least one.")
-    except InputError as error:
-        name = option("--demands", name_of(given)) if is_file(given) else option("--demands")
-        raise InputError(f"{name}: {error}") from None
     return traffic
 
 
-def _of_file(content: Content, network: Network, lookup: Lookup, notes: list[str]) -> Table:
-    def is_header(cells: list[str]) -> bool:
-        return _ends(cells) is not None and not all(map(lookup.knows, cells[1:]))
-
-    if not content.binary and tntp.is_trips(content):
-        return tntp.read_trips(content, notes)
-    if not content.binary and sndlib.is_native(content):
-        return sndlib.read_demands(content)
-    if table := table_of_content(content, is_header, notes):
-        return table
-    sheets = workbook.sheets(content, None) if content.binary else [("", split_rows(content)[0])]
-    for _, rows in sheets:
-        # Titles may stand above the first row that names a node or holds a number.
-        for top in range(min(_MOST_TITLES, len(rows))):
-            cells = [] if rows.marked[top] else rows.cells(top)[1:]
-            if any(lookup.knows(cell) or to_number(cell) is not None for cell in cells):
-                return _without_header(
-                    rows.where(~rows.marked & (np.arange(len(rows)) >= top)), network, lookup
-                )
-    raise _unknown_layout()
-
-
-def _without_header(rows: Rows, network: Network, lookup: Lookup) -> Table:
-    """Read a matrix, or rows of three cells under any header or none."""
-    first, width, size = rows.cells(0), int(rows.widths().max()), network.node_count
-    # Three rows of three cells are a matrix only if its diagonal is empty.
-    square = len(rows) == width == size and to_number(first[0]) is not None
-    if square and (size != 3 or not any(to_number(rows.column(at)[at]) for at in range(3))):
-        order = _in_numbered_order(network)
-        return _of_matrix(order, order, [rows.cells(row) for row in range(size)], rows.place)
-    body = rows.after(1)
-    if 3 != len(body) == len(set(first)) == width and all(map(lookup.knows, first)):
-        return _of_matrix(first, first, [body.cells(row) for row in range(width)], body.place)
-    # R leaves out the cell in the corner.
-    columns = first if len(first) == width - 1 else first[1:]
-    if width != 3 or (all(map(lookup.knows, columns)) and not lookup.knows(first[0])):
-        if not any(map(lookup.knows, columns)):
-            raise _unknown_layout()
-        cells = [body.cells(row) for row in range(len(body))]
-        return _of_matrix([row[0] for row in cells], columns, [r[1:] for r in cells], body.place)
-    return _long(*(rows.column(at) for at in range(3)), place=rows.place)
-
-
-def _of_object(given: Any, network: Network) -> Table:
-    size = network.node_count
-    if hasattr(given, "tocoo") or (isinstance(given, np.ndarray) and given.shape == (size, size)):
-        if given.shape != (size, size):
-            raise InputError(f"The matrix has shape {given.shape}. It needs a row for each node.")
-        from scipy.sparse import coo_array
-
-        entries = coo_array(given)
-        ends = [[network.nodes[at] for at in axis.tolist()] for axis in (entries.row, entries.col)]
-        return _long(*ends, entries.data, place=lambda at: f"row {entries.row[at]}")
-    if hasattr(given, "columns") and hasattr(given, "iloc"):
-        lookup = Lookup(network)
-        unnamed = list(given.columns) == [0, 1, 2] and given.shape != (size, size)
-        if all(lookup.knows(str(name)) for name in given.columns) and not unnamed:
-            cells = given.to_numpy().tolist()
-            return _of_matrix(list(given.index), list(given.columns), cells, numbered("row"))
-    elif hasattr(given, "items") and (table := _of_mapping(dict(given.items()))):
-        return table
-    return table_of_object(given)
-
-
-def _of_mapping(given: Mapping[Any, Any]) -> Table | None:
-    """Read {origin: {destination: amount}} or {(origin, destination): amount}."""
-    if all(isinstance(inner, Mapping) for inner in given.values()):
-        given = {(u, v): amount for u, inner in given.items() for v, amount in inner.items()}
-    pairs = list(given)
-    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
-        return None
-    ends = [[pair[end] for pair in pairs] for end in (0, 1)]
-    return _long(*ends, list(given.values()), place=lambda at: f"the pair {pairs[at]!r}")
-
-
-def _of_matrix(
-    origins: Sequence[Hashable],
-    destinations: Sequence[Hashable],
-    cells: Sequence[Sequence[Any]],
-    place: Callable[[int], str],
-) -> Table:
-    entries: list[tuple[Any, ...]] = [
-        (row, destination, cell)
-        for row, values in enumerate(cells)
-        for destination, cell in zip(destinations, values, strict=False)
-        if as_text(cell) not in ("", "-") and not _is_total(origins[row], destination)
-    ]
-    rows, ends, amounts = ([entry[part] for entry in entries] for part in range(3))
-    return _long(
-        [origins[row] for row in rows],
-        ends,
-        amounts,
-        place=lambda at: f"{place(rows[at])}, column {quoted(ends[at])}",
-    )
-
-
-def _is_total(*margins: Hashable) -> bool:
-    return any(
-        str(name).casefold() in ("total", "totals", "grand total", "sum") for name in margins
-    )
-
-
-def _long(*columns: Any, place: Callable[[int], str]) -> Table:
-    named = zip(("origin", "destination", "amount"), columns, strict=True)
-    return Table.of_columns(dict(named), place)
-
-
-def _in_numbered_order(network: Network) -> list[Hashable]:
-    """Return the node of each row of a bare matrix: the order of a file's rows would be a guess."""
-    if not all(str(node).isdecimal() for node in network.nodes):
-        raise InputError("The matrix does not name its nodes. Add a first row and column that do.")
-    return sorted(network.nodes, key=lambda node: int(str(node)))
-
-
-def _ends(columns: Sequence[str]) -> tuple[int, int] | None:
-    keys = [names.key(name) for name in columns]
-    short = [(keys.index(o), keys.index(d)) for o, d in _SHORT_ENDS if {o, d} <= set(keys)]
-    return names.end_columns(columns) or next(iter(short), None)
-
-
-def _roles(table: Table) -> tuple[str, str, str]:
+def _end_columns(table: Table) -> list[str]:
     columns = list(table.columns)
-    ends = _ends(columns) or ((0, 1) if len(columns) == 3 else None)
+    ends = end_positions(columns) or ((0, 1) if len(columns) in (2, 3) else None)
     if ends is None:
-        raise _unknown_layout()
-    origin, destination = columns[ends[0]], columns[ends[1]]
-    rest = table.without([origin, destination])
-    others = rest.find_all(_AMOUNT) or list(rest.without(rest.find_all(names.LINK_ID)).columns)
-    if len(others) != 1:
+        raise unknown_layout()
+    return [columns[end] for end in ends]
+
+
+def _amount_column(table: Table, ends: list[str]) -> str | None:
+    """Return the column of amounts, or None if each row is one trip."""
+    rest = table.without(ends)
+    found = rest.find_all(_AMOUNT) or [
+        name
+        for name in rest.without(rest.find_all(names.LINK_ID)).columns
+        if not _OF_ONE_TRIP.search(names.key(name))
+        and not np.isnan(to_numbers(rest.cells(name), small=True).values).all()
+    ]
+    if len(found) > 1:
         raise InputError(
-            f"Its columns are {listed(columns)}. Keep one for the amount, and call it 'amount'."
+            f"Its columns are {listed(table.columns)}. Keep one for the amount, and call it "
+            "'amount'."
         )
-    return origin, destination, others[0]
+    return next(iter(found), None)
 
 
-def _positions(table: Table, column: str, lookup: Lookup) -> Indices:
-    cells = as_list(table.cells(column))
-    known: dict[Hashable, int] = {}
-    for row, cell in enumerate(cells):
-        try:
-            if not isinstance(cell, Hashable) or cell not in known:
-                if not as_text(cell):
-                    raise InputError(f"{quoted(column)} is blank. Name a node.")
-                position = lookup.node(as_text(cell) if isinstance(cell, float) else cell)
-                known[cell] = position
-        except InputError as error:
-            raise InputError(f"{table.heading(row)}: {error}") from None
-    return np.array([known[cell] for cell in cells], dtype=np.uint32)
-
-
-def _unknown_layout() -> InputError:
-    return InputError(
-        "Its layout is not understood. Give the columns origin,destination,amount, or a matrix "
-        "with the nodes in its first row and column."
+def _between_zones(
+    table: Table, ends: list[str], amounts: Floats, draft: Draft
+) -> tuple[Integers, Integers, Floats]:
+    """Return the trips between nodes. The nodes of a zone share its trips evenly."""
+    numbers = {zone: number for number, zone in enumerate(draft.zone_nodes)}
+    sizes = np.array([len(nodes) for nodes in draft.zone_nodes.values()])
+    members, starts = np.concatenate(list(draft.zone_nodes.values())), np.cumsum(sizes) - sizes
+    moving = np.flatnonzero(amounts > 0)
+    zones = []
+    for end in ends:
+        cells = [as_text(cell).removesuffix(".0") for cell in table.objects(end)]
+        for row in moving.tolist():
+            if cells[row] not in numbers:
+                remedy = f"Give a node that zone in the table of {option('--nodes')}."
+                raise table.error(row, end, "which is the zone of no node", remedy)
+        zones.append(np.array([numbers[cells[row]] for row in moving.tolist()], dtype=np.int64))
+    counts = sizes[zones[0]] * sizes[zones[1]]
+    if counts.sum() > _MOST_PAIRS:
+        raise InputError(
+            f"The zones have so many nodes that their trips join {counts.sum():,} pairs. Give "
+            "one node of each zone the node_type 'centroid'."
+        )
+    rows = np.repeat(np.arange(len(counts)), counts)
+    offsets = np.divmod(
+        np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows], sizes[zones[1]][rows]
     )
+    shared = "; the nodes of a zone share its trips evenly" if counts.max(initial=0) > 1 else ""
+    draft.notes.append(
+        f"Trips run between the nodes that the node table puts in their zones{shared}."
+    )
+    origins, destinations = (
+        members[starts[z[rows]] + at] for z, at in zip(zones, offsets, strict=True)
+    )
+    return origins, destinations, (amounts[moving] / counts)[rows]
+
+
+def _note_zones_as_nodes(ends: list[str], by_zone: bool, network: Network, draft: Draft) -> None:
+    if by_zone and not draft.format.startswith("TNTP"):
+        draft.notes.append(
+            f"The zones in {listed(ends)} were taken for the nodes with the same ids. If they are "
+            f"not, give {option('--nodes')} a table with the columns node_id and zone_id."
+        )
+    elif any(
+        [str(network.nodes[v]) for v in nodes] != [z] for z, nodes in draft.zone_nodes.items()
+    ):
+        draft.notes.append(
+            "The traffic was taken to run between nodes, though the node table has zones. For "
+            "trips between zones, give the columns o_zone_id, d_zone_id and volume."
+        )

@@ -1,1 +1,1 @@
-"""Text and sheets to named columns, and columns to links."""
+"""Text and sheets to named columns, and what their names, numbers and units mean."""

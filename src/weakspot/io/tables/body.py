@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import partial
+from itertools import chain, groupby, zip_longest
 
 import numpy as np
 import polars as pl
@@ -11,7 +12,6 @@ from weakspot.arrays import Flags
 from weakspot.errors import InputError
 from weakspot.io.tables import names
 from weakspot.io.tables.header import Start
-from weakspot.io.tables.margins import without_footnotes, without_side_notes
 from weakspot.io.tables.numbers import decimal_mark, is_blank, to_number, to_numbers
 from weakspot.io.tables.rows import Rows
 from weakspot.io.tables.subheaders import whole_header
@@ -19,7 +19,8 @@ from weakspot.io.tables.table import Table, distinct_names, spread
 from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 
-_SAMPLE = 100
+_SAMPLE, _SAMPLE_FOR_NOTES = 100, 300
+_MOST_FOOTNOTES = 20
 _MARKED_NUMBER = re.compile(r"-?(\d+|\d{1,3}([.,]\d{3})+)[.,]\d+ ?%?")
 _ARROWS = ("-", "--", "->", "<->", "=>", "–", "→")
 
@@ -35,8 +36,8 @@ def table_of_rows(rows: Rows, start: Start) -> Table:
         body = _without_repeats(body, rows.lines[start.body - 1], start.notes)
     if body.marked.any():
         body = body.where(~_comments(body, header, start.notes))
-    body, header = without_side_notes(body, header, start.notes)
-    body = without_footnotes(body, start.notes)
+    body, header = _without_side_notes(body, header, start.notes)
+    body = _without_footnotes(body, start.notes)
     if len(body) > 1 and _is_total(body.cells(len(body) - 1)):
         start.notes.append(f"Skipped the total on {body.place(len(body) - 1)}.")
         body = body.where(np.arange(len(body)) < len(body) - 1)
@@ -64,9 +65,32 @@ def table_of_rows(rows: Rows, start: Start) -> Table:
             positions = [at for at in positions if at != 1]
     titles = distinct_names(header[margin:] if header else [""] * len(positions))
     table = _table(body, dict(zip(titles, positions, strict=True)), named=header is not None)
-    # A sheet's own numbers come with a point, whatever is typed beside them.
-    numbers = [cell for row in sample[1:] for cell in row if _MARKED_NUMBER.fullmatch(cell)]
-    return replace(table, decimal=decimal_mark(numbers) if body.noun == "line" else None)
+    return replace(table, decimal=decimal_of(body, start.notes))
+
+
+def decimal_of(body: Rows, notes: list[str], *, by_column: bool = True) -> str | None:
+    """Return the decimal mark that a table proves, and point out a number such as 1.200.
+
+    Tables with semicolons mostly come from places where a point marks thousands. There 1.200
+    beside 250 proves it, since a fixed number of decimals would have given 250.000.
+    """
+    if body.noun != "line":  # A sheet's own numbers come with a point, whatever is typed in it.
+        return None
+    sample = list(map(body.cells, range(min(_SAMPLE, len(body)))))
+    numbers = [cell for row in sample for cell in row if _MARKED_NUMBER.fullmatch(cell)]
+    if (mark := decimal_mark(numbers)) or not body.semicolons:
+        return mark
+    columns = zip_longest(*sample, fillvalue="") if by_column else [list(chain(*sample))]
+    for cells in columns:
+        if dotted := [cell for cell in cells if "." in cell and cell in numbers]:
+            whole = any(cell.isdecimal() and int(cell[:9]) for cell in cells)
+            mark = "," if whole and any(cell.endswith("0") for cell in dotted) else None
+            notes.append(
+                f"Read {quoted(dotted[0])} as {to_number(dotted[0], mark):g}. If that is wrong, "
+                "write such numbers with no mark for thousands, and with a comma for decimals."
+            )
+            break
+    return mark
 
 
 def _table(body: Rows, positions: dict[str, int], *, named: bool) -> Table:
@@ -179,3 +203,49 @@ def _same(cells: list[str], header: list[str] | None) -> bool:
 def _describe(body: Rows, rows: list[int]) -> str:
     example = f"{quoted(body.text(rows[0]))} ({body.place(rows[0])})"
     return f"{counted(len(rows), body.noun)}, such as {example}"
+
+
+def _without_footnotes(body: Rows, notes: list[str]) -> Rows:
+    """Return the rows less those at the end that follow a blank one and hold just a sentence."""
+    first = len(body)
+    for row in reversed(range(max(1, len(body) - _MOST_FOOTNOTES), len(body))):
+        cells = [cell for cell in body.cells(row) if cell]
+        if len(cells) != 1 or not (len(cells[0].split()) > 2 or ":" in cells[0]):
+            break
+        if body.numbers[row] > body.numbers[row - 1] + 1:
+            first = row
+    if first == len(body):
+        return body
+    notes.append(f"Skipped the text under the table, from {body.place(first)} on.")
+    return body.where(np.arange(len(body)) < first)
+
+
+def _without_side_notes(
+    body: Rows, header: list[str] | None, notes: list[str]
+) -> tuple[Rows, list[str] | None]:
+    """Return the rows and the header less the sparse columns that an empty one sets apart."""
+    if body.spaced or len(body) == 0:
+        return body, header
+    widths = body.widths()
+    # The widest rows hold the notes, however far down they stand.
+    odd = np.flatnonzero(widths > np.bincount(widths).argmax())[:_SAMPLE_FOR_NOTES]
+    rows = [
+        body.cells(row)
+        for row in sorted({*range(min(_SAMPLE_FOR_NOTES, len(body))), *odd.tolist()})
+    ]
+    filled = np.zeros(max(int(widths.max()), len(header or ())), dtype=int)
+    for cells in [header or [], *rows]:
+        filled[: len(cells)] += np.array([bool(cell) for cell in cells], dtype=int)
+    runs = groupby(range(len(filled)), key=lambda at: filled[at] > 0)
+    blocks = [list(block) for used, block in runs if used]
+    if len(blocks) < 2:
+        return body, header
+    main = max(blocks, key=lambda block: filled[block].sum())
+    height = filled[main].max()
+    kept = [block for block in blocks if block is main or filled[block].max() >= 0.8 * height]
+    start, stop = kept[0][0], kept[-1][-1] + 1
+    beside = [c for cells in [header or [], *rows] for c in cells[:start] + cells[stop:] if c]
+    if not beside or stop - start < 2:
+        return body, header
+    notes.append(f"Left out the cells beside the table, such as {quoted(beside[0])}.")
+    return body.between(start, stop), header and header[start:stop]

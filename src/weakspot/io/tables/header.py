@@ -45,6 +45,14 @@ def find_named_start(rows: Rows, is_header: Callable[[list[str]], bool]) -> Star
     return None
 
 
+def find_lone_start(rows: Rows, is_header: Callable[[list[str]], bool]) -> Start | None:
+    """Return the start of a table of one column, if its first row is such a header."""
+    first = int(rows.marked.argmin()) if len(rows) else 0
+    if len(rows) > first + 1 and len(cells := rows.cells(first)) == 1 and is_header(cells):
+        return Start(first + 1, cells)
+    return None
+
+
 def find_start(rows: Rows, options: Options) -> Start:
     """Return the start of an edge table, which may have no header."""
     first = _first_full_row(rows)

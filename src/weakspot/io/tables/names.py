@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import combinations
 
-from weakspot.io.units import FACTORS, UNITS
+from weakspot.io.tables.units import FACTORS, UNITS
 
 PERCENT = frozenset({"%", "pct", "perc", "percent", "percentage"})
 # The letter a is a year only in brackets: node_a is no node.
@@ -48,6 +48,8 @@ NODE_ID = _any_of("id nodeid node vertex bus busid site siteid name nodename")
 LABEL = _any_of("label name nodename displayname sharedname title")
 LONGITUDE = _any_of("lon lng long longitude")
 LATITUDE = _any_of("lat latitude")
+X = _any_of("x xcoord xcoordinate coordx easting")
+Y = _any_of("y ycoord ycoordinate coordy northing")
 GROUP = _any_of("group groupid groupname riskgroup sharedriskgroup srlg srlgid srg risk")
 
 # The two ends of a link are named alike but for one of these marks: from_bus and to_bus.

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
-from weakspot.io import units
+from weakspot.io.tables import units
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import quoted
 from weakspot.spelling import flag_of, option

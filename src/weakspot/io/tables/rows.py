@@ -39,6 +39,8 @@ class Rows:
     spaced: bool = False
     """Whether the file separates cells by spaces, so that none can be empty."""
     noun: str = "line"
+    semicolons: bool = False
+    """Whether the file separates cells by semicolons."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -86,19 +88,19 @@ class Rows:
     def after(self, start: int) -> Rows:
         """Return the rows from `start` on."""
         parts = (self.lines[start:], self.numbers[start:], self.marked[start:])
-        return Rows(*parts, self.separator, self.spaced, self.noun)
+        return Rows(*parts, self.separator, self.spaced, self.noun, self.semicolons)
 
     def where(self, kept: Flags) -> Rows:
         """Return some of the rows."""
         if kept.all():
             return self
         parts = (self.lines.filter(kept), self.numbers[kept], self.marked[kept])
-        return Rows(*parts, self.separator, self.spaced, self.noun)
+        return Rows(*parts, self.separator, self.spaced, self.noun, self.semicolons)
 
     def take(self, rows: Integers) -> Rows:
         """Return the rows with these numbers."""
         parts = (self.lines[rows], self.numbers[rows], self.marked[rows])
-        return Rows(*parts, self.separator, self.spaced, self.noun)
+        return Rows(*parts, self.separator, self.spaced, self.noun, self.semicolons)
 
     def between(self, start: int, stop: int) -> Rows:
         """Return some of the columns, less the rows that are blank in them."""
@@ -115,7 +117,7 @@ def rows_of_text(data: bytes, separator: str, *, quotes: bool = True) -> Rows:
     """Split text into rows. `separator` is any text, `SPACES` or `WIDE_SPACES`."""
     require_polars()
     data = data.replace(_NEUTRAL.encode(), b" ")
-    spaced = separator in (SPACES, WIDE_SPACES)
+    spaced, semicolons = separator in (SPACES, WIDE_SPACES), separator == ";"
     if not spaced and len(separator.encode()) > 1:
         data, separator = data.replace(separator.encode(), _NEUTRAL.encode()), _NEUTRAL
     lines = pl.read_lines(data)["line"]
@@ -128,7 +130,7 @@ def rows_of_text(data: bytes, separator: str, *, quotes: bool = True) -> Rows:
     elif quotes:
         lines, separator = _unquote(lines, separator, marked)
     numbers = np.arange(1, len(lines) + 1, dtype=np.uint32)
-    return _without_blanks(Rows(lines, numbers, marked, separator, spaced))
+    return _without_blanks(Rows(lines, numbers, marked, separator, spaced, semicolons=semicolons))
 
 
 def rows_of_cells(columns: Sequence[pl.Series]) -> Rows:

@@ -4,8 +4,7 @@ import re
 from itertools import zip_longest
 
 from weakspot.errors import InputError
-from weakspot.io import units
-from weakspot.io.tables import names
+from weakspot.io.tables import names, units
 from weakspot.io.tables.numbers import is_blank, to_number
 from weakspot.io.tables.rows import Rows
 from weakspot.io.wording import quoted

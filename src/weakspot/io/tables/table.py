@@ -193,3 +193,10 @@ def numbered(noun: str) -> Callable[[int], str]:
 
 def _constant(cells: Cells) -> Callable[[], Cells]:
     return lambda: cells
+
+
+def as_text(cell: object) -> str:
+    """Return a cell as it would be typed: nothing for a blank, and 7 for 7.0."""
+    if isinstance(cell, float):
+        return "" if cell != cell else str(int(cell) if cell.is_integer() else cell)
+    return "" if cell is None or type(cell).__name__ == "NAType" else str(cell).strip()

@@ -10,26 +10,24 @@ from weakspot.geometry.libraries import require
 from weakspot.geometry.lines import link_lines, on_the_map
 from weakspot.geometry.segments import placed_nodes
 from weakspot.geometry.surfaces import Sphere
-from weakspot.io.columns import as_text
 from weakspot.io.geo.columns import layer_of_column, shape_columns
 from weakspot.io.geo.layer import Layer
+from weakspot.io.side.events import CHANCE, chances
 from weakspot.io.side.opener import side_table
-from weakspot.io.side.scenarios import CHANCE, chances
-from weakspot.io.tables import names
+from weakspot.io.side.vocabulary import Header
+from weakspot.io.tables.table import as_text
 from weakspot.io.wording import counted, listed, quoted
 from weakspot.network import Network, RiskGroups
 from weakspot.spelling import option
 
-_EXAMPLE = "zone,probability,wkt"
 _NAME = ("zone", "zonename", "name", "label", "hazard", "title", "zoneid", "id")
+_HEADER = Header("zone,probability,wkt", (*CHANCE, *_NAME, "wkt", "geometry"))
 
 
 def with_hazard(given: Any, network: Network, notes: list[str]) -> RiskGroups:
     """Return the network's groups, and after them one for each zone."""
     places = placed_nodes(network, option("--hazard"))
-    with side_table(
-        given, option("--hazard"), _is_header, _EXAMPLE, notes, shapes="polygons"
-    ) as table:
+    with side_table(given, option("--hazard"), _HEADER, notes, shapes="polygons") as table:
         if not isinstance(table, Layer) and (shapes := shape_columns(table)):
             table = layer_of_column(table, shapes[0], None, None)
         if not isinstance(table, Layer) or not table.of_kind("polygons"):
@@ -61,10 +59,6 @@ def with_hazard(given: Any, network: Network, notes: list[str]) -> RiskGroups:
         node_groups=np.append(old.node_groups, zones[~is_link]),
         nodes=np.append(old.nodes, elements[~is_link].astype(np.uint32)),
     )
-
-
-def _is_header(cells: list[str]) -> bool:
-    return any(names.key(cell) in (*CHANCE, *_NAME, "wkt", "geometry") for cell in cells)
 
 
 def _probabilities(layer: Layer) -> Floats:

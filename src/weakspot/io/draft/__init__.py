@@ -1,4 +1,7 @@
-"""What a format's parser hands over: nodes and records, before any rule has been applied."""
+"""What a format's parser hands over: nodes and records, before any rule has been applied.
+
+`ends` makes a `Draft` of a table. `nodes`, `lengths` and `routes` read the facts that one holds.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -49,6 +52,8 @@ class Draft:
     """The unit of the column "demand" in `node_table`, whose column "supply" marks supplies."""
     traffic: Traffic | None = None
     zones: Flags | None = None
+    zone_nodes: dict[str, list[int]] = field(default_factory=dict)
+    """The nodes at which the trips of each traffic zone start and end."""
     groups: RiskGroups | None = None
     scenarios: Scenarios | None = None
     """Like `groups`, with records in place of links."""
@@ -60,6 +65,8 @@ class Draft:
     """The column that played each role. A format that knows it sets "link id"."""
     faults: dict[str, str] = field(default_factory=dict)
     """The errors that only a measure with limits will raise; see `Origin.faults`."""
+    unused: list[str] = field(default_factory=list)
+    """The sections of the input, and the columns outside `records`, that played no part."""
     notes: list[str] = field(default_factory=list)
 
     def describe(self, record: int | np.integer) -> str:

@@ -7,9 +7,8 @@ import numpy as np
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.geometry.surfaces import EARTH_RADIUS_KM
-from weakspot.io import units
 from weakspot.io.draft import Draft
-from weakspot.io.tables import names
+from weakspot.io.tables import names, units
 from weakspot.io.tables.quantities import read_quantity
 from weakspot.io.wording import quoted
 

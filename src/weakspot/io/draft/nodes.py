@@ -9,8 +9,8 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
-from weakspot.io.probabilities.fractions import read_fractions
 from weakspot.io.tables import names
+from weakspot.io.tables.fractions import read_fractions
 from weakspot.io.tables.numbers import is_blank, to_number, to_numbers
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, quoted
@@ -51,8 +51,9 @@ class NodeFacts:
     ) -> list[str]:
         """Take what a table says about the nodes at `positions`; return the columns used.
 
-        Unless `strict`, a node whose coordinates are no numbers just has none, and a column of
-        supplies or demands that cannot be read is left out with a note.
+        Unless `strict`, a node whose coordinates are no numbers just has none. A column of supplies
+        or demands that cannot be read is left out with a note, and only a measure that needs it
+        raises its error; but a `strict` table with nothing else to give is refused at once.
         """
         used = self._take_labels(table, positions)
         used += self.take_coordinates(table, positions, geographic, strict)
@@ -77,12 +78,14 @@ class NodeFacts:
             self._take_generation(table, name, positions)
         for usual, take in ((SUPPLY, self._take_supplies), (DEMAND, self._take_demands)):
             if name := table.find(usual):
-                used.append(name)
                 try:
                     take(table, name, positions)
+                    used.append(name)
+                    self.faults.pop(usual[0], None)
                 except InputError as error:
-                    if strict:
+                    if strict and not used:
                         raise
+                    self.faults[usual[0]] = str(error)
                     self.notes.append(f"{quoted(name)} is not used as the {usual[0]}. {error}")
         return used
 
@@ -93,6 +96,23 @@ class NodeFacts:
         if blank := int(np.isnan(values).sum()):
             self.notes.append(f"Gave {role} 1 to {counted(blank, 'node')} with none.")
         return np.where(np.isnan(values), 1.0, values)
+
+    def grow(self, added: int) -> None:
+        """Make room for more nodes, of which nothing is known yet."""
+
+        def longer(values: Any, blank: float) -> Any:
+            if values is None:
+                return None
+            return np.concatenate(
+                [values, np.full((added, *values.shape[1:]), blank, values.dtype)]
+            )
+
+        self.count += added
+        self.labels = self.labels and self.labels + [""] * added
+        self.amounts = {role: longer(values, np.nan) for role, values in self.amounts.items()}
+        self.coordinates = longer(self.coordinates, np.nan)
+        self.generation = longer(self.generation, np.nan)
+        self.supplies, self.demands = longer(self.supplies, 0), longer(self.demands, 0)
 
     def drop_generation(self, nodes: Integers) -> None:
         """Take away the generation of nodes that the user says are no supplies."""
@@ -159,7 +179,7 @@ class NodeFacts:
     ) -> list[str]:
         """Like `take`, for the coordinates alone."""
         lon, lat = table.find(names.LONGITUDE), table.find(names.LATITUDE)
-        x, y = (lon, lat) if lon and lat else (table.find(["x"]), table.find(["y"]))
+        x, y = (lon, lat) if lon and lat else (table.find(names.X), table.find(names.Y))
         if x and y:
             used = [x, y]
             small = geographic or x == lon

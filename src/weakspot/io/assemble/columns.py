@@ -7,15 +7,11 @@ from typing import Any
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.errors import InputError
 from weakspot.io.assemble.repeats import Links
 from weakspot.io.draft import Draft
 from weakspot.io.tables import names
-from weakspot.io.tables.numbers import to_number
-from weakspot.io.tables.table import Table
-from weakspot.io.wording import listed, quoted
+from weakspot.io.tables.table import Table, as_text
 from weakspot.lookup import OTHER_ID
-from weakspot.network import Network
 
 _WITHIN_A_PAIR = ("key", "ckt")
 
@@ -89,44 +85,6 @@ def id_column(table: Table) -> str | None:
         if given and telling:
             return name
     return None
-
-
-def link_table(network: Network) -> Table:
-    """Return a network's link columns as a table, whose errors name the link."""
-
-    def place(link: int) -> str:
-        if name := network.link_id(link):
-            return f"link {quoted(name)}"
-        ends = (network.label(int(end[link])) for end in (network.tails, network.heads))
-        return "the link from " + " to ".join(map(quoted, ends))
-
-    return Table({name: partial(list, c) for name, c in network.link_columns.items()}, place)
-
-
-def links_where(network: Network, column: str, value: object) -> list[int]:
-    """Return the links whose cell equals a value, as a number or in any letter case."""
-    table = link_table(network)
-    name = table.require(column, f"{column}={value}")
-    cells = list(map(as_text, table.objects(name)))
-    wanted, number = as_text(value).casefold(), to_number(value)
-    spellings = dict.fromkeys(cells)
-    equal = {
-        cell
-        for cell in spellings
-        if cell.casefold() == wanted or (number is not None and to_number(cell) == number)
-    }
-    if not equal:
-        raise InputError(
-            f"No link has {quoted(value)} in {quoted(name)}. Its values are: {listed(spellings)}."
-        )
-    return [link for link, cell in enumerate(cells) if cell in equal]
-
-
-def as_text(cell: object) -> str:
-    """Return a cell as it would be typed: nothing for a blank, and 7 for 7.0."""
-    if isinstance(cell, float):
-        return "" if cell != cell else str(int(cell) if cell.is_integer() else cell)
-    return "" if cell is None or type(cell).__name__ == "NAType" else str(cell).strip()
 
 
 def _texts(table: Table, name: str, records: Integers) -> list[str]:

@@ -10,7 +10,6 @@ import numpy as np
 from weakspot.arrays import Flags, Indices
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.geo.columns import shape_columns
 from weakspot.io.options import Options
 from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
@@ -26,12 +25,8 @@ _WHOLE = re.compile(r"(0|[1-9]\d*)(\.0)?")
 _CYTOSCAPE_NAME = re.compile(r"(.+) \([^()]+\) (.+)")
 
 
-def draft_of_table(table: Table, options: Options) -> Draft:
+def draft_of_ends(table: Table, options: Options) -> Draft:
     """Find the two end columns, and number the nodes in the order of their first mention."""
-    if shapes := shape_columns(table.without(map(table.match, options.ignore))):
-        from weakspot.io.geo.lines import draft_of_shapes
-
-        return draft_of_shapes(table, shapes[0], options)
     notes: list[str] = []
     table = _with_cytoscape_ends(table, options, notes)
     source, target = choose_ends(table, options, notes)

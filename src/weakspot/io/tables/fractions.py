@@ -6,8 +6,7 @@ import numpy as np
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
-from weakspot.io import units
-from weakspot.io.tables import names
+from weakspot.io.tables import names, units
 from weakspot.io.tables.numbers import rescaled, to_number
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import quoted
