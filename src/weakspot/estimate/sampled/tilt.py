@@ -152,7 +152,7 @@ class Tilt:
 
     @cached_property
     def _lifts(self) -> Floats:
-        """Per mean and coin: the logarithm of its tilted odds of a surprise over its true odds."""
+        """For each mean and coin, the log of the coin's tilted odds over its true odds."""
         chances = np.maximum(self.chances, TINY)
         lifts: Floats = np.log1p(np.expm1(self._extras * self.aims) / chances)
         return lifts

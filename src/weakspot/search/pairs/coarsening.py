@@ -99,7 +99,7 @@ class _Folding:
         near[ends[turns[others] > turns[ends]]] = -1
         nodes = np.flatnonzero(near >= 0)
         near = near[nodes]
-        # The sum of the places of a node's ends, less that of one, is the place of the other.
+        # A node has at most two link ends, so the sum of their places less `near` is the other.
         far = np.bincount(ends, np.arange(len(ends)), count)[nodes].astype(np.int64) - near
         self._merge(nodes, near, np.where(degrees[nodes] == 2, far, -1), others)
         return len(nodes)

@@ -71,7 +71,7 @@ class Population:
 
     @property
     def quiet_run(self) -> Run:
-        """The run, with all progress reported as that of the whole search."""
+        """A copy of the run that reports the whole search's progress in place of a step's."""
         return replace(
             self.run, progress=lambda *_: self.run.progress("Searching", self._whole.done)
         )
