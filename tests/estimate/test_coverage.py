@@ -20,8 +20,10 @@ def test_sampled_intervals_cover_where_common_and_rare_failures_mix(column, netw
 
 @pytest.mark.parametrize("name", [name for name in SMALL if not FAMILIES[name].cliques])
 def test_narrow_networks_are_exact_by_default(name):
-    for checks in coverage.run_family(name, coverage.COLUMNS["default"], 3):
-        assert all(found.exact and coverage.holds(found, truth) for found, truth in checks)
+    networks = coverage.run_family(name, coverage.COLUMNS["default"], 3)
+    assert len(networks) == 3
+    for checks in networks:
+        assert {found.exact and coverage.holds(found, truth) for found, truth in checks} == {True}
 
 
 def test_a_large_reliable_grid_gives_its_loss_to_two_percent_from_few_worlds(data):

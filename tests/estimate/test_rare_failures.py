@@ -160,6 +160,12 @@ def test_the_sweep_matches_brute_force_for_losses_and_terminals(seed, terminals)
         )
 
 
+def test_the_sweep_joins_two_terminals_of_a_ring_by_either_arc():
+    sweep = plan_sweep(Model.of(build(ring(0, 7, 0.8))))
+    parted = (1 - 0.8**3) * (1 - 0.8**4)
+    assert connection_chances(sweep, np.array([0, 3])) == pytest.approx([1 - parted, parted])
+
+
 @pytest.mark.parametrize("size", [500, 60_000])
 def test_a_bridge_that_few_worlds_miss_is_counted_or_on_a_large_network_noted(size):
     nodes = np.arange(1, 2 * size)

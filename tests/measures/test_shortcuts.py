@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import brute
 import brute_measures
+import networkx as nx
 import numpy as np
 import pytest
 from brute_measures import both_ways_of_measuring, weighted_network
@@ -99,6 +100,10 @@ def test_drawn_sources_have_no_bias(limits):
     assert 0 < abs(errors.mean()) < 4 * errors.std() / np.sqrt(len(errors))
 
 
+RADIAL_SEEDS = (1,)
+"""The seeds whose network below has nothing uncertain left once its bridges are taken out."""
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_taking_out_bridges_keeps_the_demand_served(seed):
     chances = np.random.default_rng(seed).choice([1, 1, 0.7], 7)
@@ -112,4 +117,17 @@ def test_taking_out_bridges_keeps_the_demand_served(seed):
     means = [brute.mean(each, (), brute_measures.supply(each)) for each in (network, reduced)]
     assert means[0] == pytest.approx(means[1])
     radial = measure.closed_form(Model.of(network))
+    assert (radial is not None) == (seed in RADIAL_SEEDS)
     assert radial is None or radial.value == pytest.approx(means[0])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tree_with_one_supply_has_a_closed_form(seed):
+    rng = np.random.default_rng(seed)
+    tails, heads = np.array(nx.from_prufer_sequence(rng.integers(7, size=5).tolist()).edges).T
+    network = brute.random_network(seed, 7, 6, node_probabilities=rng.choice([1, 1, 0.7], 7))
+    network = brute_measures.with_measure_data(replace(network, tails=tails, heads=heads), seed)
+    network = replace(network, supplies=np.arange(7) == seed)
+    served = brute.mean(network, (), brute_measures.supply(network))
+    radial = choose_measure("supply", network).closed_form(Model.of(network))
+    assert radial == pytest.approx((served, network.demands.sum() - served))

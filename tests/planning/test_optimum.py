@@ -148,6 +148,8 @@ def check(network, seed, by, k, elements, measure, priced):
     assert result.optimal
     equal = [plan for plan, value in values.items() if math.isclose(value, best, rel_tol=1e-11)]
     assert result.cost == min(costs[list(plan)].sum() for plan in equal)
+    assert len(result.by_budget) >= 3
+    assert result.by_budget[-1].budget == spend
     for step in result.by_budget:
         within = [value for plan, value in values.items() if costs[list(plan)].sum() <= step.budget]
         assert step.after.value == pytest.approx(max(within), rel=1e-9)

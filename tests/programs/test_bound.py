@@ -11,7 +11,7 @@ from scipy.stats import t as student
 
 from weakspot import InputError
 from weakspot.measures.registry import choose_measure
-from weakspot.programs import sampled_bound
+from weakspot.programs import paper_bound, sampled_bound
 from weakspot.programs.bound import check_bound, lower_bound
 
 
@@ -77,11 +77,20 @@ def test_the_scale_of_weights_and_costs_does_not_matter(scale):
     assert bound.value / scale**2 == pytest.approx(small.optimum(network, problem), rel=1e-5)
 
 
-def test_a_short_limit_gives_a_valid_bound_and_says_so():
+def test_a_short_limit_gives_a_valid_bound_and_says_so(monkeypatch):
     problem = small.problem_of(small.ring_with_shortcuts(200, 0.9), 20)
-    bound, notes = bound_of(problem, small.new_run().within(0.3))
-    assert notes
-    assert bound is None or 0 <= bound.value < 9893  # A removal that leaves this many is known.
+    known = 9893  # Some removal leaves this many pairs.
+    # Counted work stops at the same point on any machine, so there is always a bound to check.
+    monkeypatch.setattr(paper_bound, "_DEFAULT_SECONDS", 3)
+    monkeypatch.setattr(sampled_bound, "_DEFAULT_SECONDS", 0.05)
+    bound, (note,) = bound_of(problem, small.new_run())
+    assert 0 < bound.value < known
+    assert "The bound holds" in note
+
+    # By the clock, a slow machine may prove nothing. The note must then promise no bound.
+    bound, (note,) = bound_of(problem, small.new_run().within(0.3))
+    assert (bound is not None) == ("The bound holds" in note or "may raise it" in note)
+    assert bound is None or 0 < bound.value < known
 
 
 @pytest.mark.parametrize("after", [0, 1])

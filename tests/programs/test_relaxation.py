@@ -83,7 +83,9 @@ def test_reference_values_of_the_relaxation(reference):
         "BA": nx.barabasi_albert_graph(100, 2, seed=42),
         "ER": nx.erdos_renyi_graph(100, 0.0443, seed=42),
     }
-    for row in csv.DictReader((reference / "bounds.csv").read_text().splitlines()):
+    rows = list(csv.DictReader((reference / "bounds.csv").read_text().splitlines()))
+    assert rows
+    for row in rows:
         problem = small.problem_of(small.network_of(graphs[row["model"]], row["p"]), int(row["k"]))
         assert paper_value(problem) == pytest.approx(float(row["mip_r_lp"]), abs=0.006)
 

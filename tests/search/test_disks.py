@@ -108,7 +108,9 @@ def test_a_tiny_disk_does_not_walk_along_long_routes():
 
 
 def test_the_published_link_sets_and_fewest_pairs(data, reference):
-    for row in csv.DictReader((reference / "disks.csv").read_text().splitlines()):
+    rows = list(csv.DictReader((reference / "disks.csv").read_text().splitlines()))
+    assert rows
+    for row in rows:
         stem, radius = data / row["network"], float(row["radius"])
         network = weakspot.read(f"{stem}_links.csv", nodes=f"{stem}_nodes.csv", probability=1)
         segments = segments_of(network, "")

@@ -67,7 +67,9 @@ def test_the_sweep_gives_the_exact_epc(seed, feature, nodes):
 
 
 def test_the_sweep_reproduces_reference_values(reference):
-    for row in csv.DictReader((reference / "exact.csv").read_text().splitlines()):
+    rows = list(csv.DictReader((reference / "exact.csv").read_text().splitlines()))
+    assert rows
+    for row in rows:
         sweep = plan_sweep(Model.of(weakspot.read(row["network"], probability=float(row["p"]))))
         assert pairs_after(sweep, INTACT)[0] == pytest.approx(float(row["epc"]), rel=1e-12)
 

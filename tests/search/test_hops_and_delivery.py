@@ -192,7 +192,8 @@ def medium(kind):
 def test_a_seed_repeats_on_any_threads(kind):
     one, three = (search(medium(kind), new_run(2, threads), 0.01) for threads in (1, 3))
     assert one.removal.tolist() == three.removal.tolist()
-    assert one.starts >= 1
+    assert one.starts == three.starts >= 1
+    assert one.others
     assert len({tuple(sorted(removal)) for removal in (one.removal, *one.others)}) == 1 + len(
         one.others
     )

@@ -12,6 +12,7 @@ from weakspot.measures.largest import LargestComponent
 from weakspot.runtime.allowance import Allowance
 from weakspot.search import auto
 from weakspot.search.drivers import beta
+from weakspot.search.largest import division
 from weakspot.search.largest.contraction import Contraction
 from weakspot.search.largest.decycling import return_order
 from weakspot.search.largest.division import DivisionJob, divide, reach
@@ -43,10 +44,11 @@ def test_a_level_is_reached_at_the_lowest_cost(seed, feature):
     level = max(0.4 * heaviest(network, []), heaviest(network, choices))
     found = reach(problem, level, None, new_run(seed), 0.002).removal
     assert heaviest(network, found.tolist()) <= level
-    for size in range(len(found) + 2):
-        for removal in map(list, itertools.combinations(choices, size)):
-            if problem.cost(removal) < problem.cost(found) - 1e-9:
-                assert heaviest(network, removal) > level
+    sizes = range(len(choices) + 1)
+    removals = [list(each) for size in sizes for each in itertools.combinations(choices, size)]
+    removals.sort(key=problem.cost)
+    cheapest = next(removal for removal in removals if heaviest(network, removal) <= level)
+    assert problem.cost(found) == pytest.approx(problem.cost(cheapest))
 
 
 @pytest.mark.parametrize("elements", ["nodes", "links", "both"])
@@ -73,11 +75,21 @@ def test_a_tree_is_split_at_the_fewest_nodes_with_no_time_to_anneal():
     assert len(found.removal) == 99
 
 
-def test_a_seed_repeats_on_any_threads_and_says_how_many_starts_agree():
+def test_a_seed_repeats_on_any_threads_and_says_how_many_starts_agree(monkeypatch):
+    costs = []
+
+    def recorded(shared, job):
+        costs.append(len(removal := divide(shared, job)))
+        return removal
+
     problem = unbounded(network_of(nx.gnm_random_graph(150, 260, seed=1), 1))
-    one, three = (reach(problem, 8.0, None, new_run(4, threads), 0.01) for threads in (1, 3))
+    three = reach(problem, 8.0, None, new_run(4, 3), 0.01)
+    monkeypatch.setattr(division, "divide", recorded)
+    one = reach(problem, 8.0, None, new_run(4, 1), 0.01)
     assert one.removal.tolist() == three.removal.tolist()
-    assert 1 <= one.agreeing <= one.starts
+    assert (one.starts, one.agreeing) == (three.starts, three.agreeing)
+    assert min(costs) < max(costs) < 100  # Some starts fall short, and one node is over 1%.
+    assert (one.starts, one.agreeing) == (len(costs), costs.count(len(one.removal)))
 
 
 def test_ctrl_c_leaves_a_removal_that_meets_the_level():

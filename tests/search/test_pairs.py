@@ -46,6 +46,7 @@ def test_greedy_takes_the_best_single_node_at_each_step():
     graph = nx.gnm_random_graph(30, 40, seed=3)
     network = network_of(graph, 1)
     removal = greedy.greedy(problem_of(network, 4), new_run()).removal.tolist()
+    assert len(removal) == 4
     for step, node in enumerate(removal):
         best = min(pairs_left(network, [*removal[:step], other]) for other in graph)
         assert pairs_left(network, [*removal[:step], node]) == best
