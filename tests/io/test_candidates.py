@@ -61,6 +61,15 @@ def test_new_links_keep_their_units_and_ids(network, file):
     assert notes == ["Unused columns of --candidates: 'Owner'."]
 
 
+@pytest.mark.parametrize(("cell", "served"), [("0.6", 40), ("", 60), ("0.1", 90), ("inf", 90)])
+def test_a_new_link_takes_its_share_of_the_flow_by_its_reactance(file, cell, served):
+    old = [{"source": "a", "target": "b", "p": 1, "capacity": 30, "reactance": 0.2}]
+    nodes = [{"id": "a", "supply": 1}, {"id": "b", "demand": 100}]
+    offer = file(f"source,target,p,capacity,Reactance\na,b,1,60,{cell}\n")
+    plan = weakspot.harden(old, "build", 1, nodes=nodes, candidates=offer, measure="dc-flow")
+    assert plan.after.value == pytest.approx(served)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -71,6 +80,7 @@ def test_new_links_keep_their_units_and_ids(network, file):
         ("source,target,cost\na,c,1\nb,c,\n", "Line 3 has no 'cost'"),
         ("source,target,cost per km\na,c,1\n", "for each unit of length"),
         ("source,target,build cost,running cost\na,c,1,2\n", "Several columns"),
+        ("source,target,reactance\na,c,0\n", "Line 2: 'reactance' is .*inf for a DC line"),
         ("source,target,p\na,c,1.5\n", "a probability lies from 0 to 1"),
     ],
 )

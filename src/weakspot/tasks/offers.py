@@ -159,7 +159,7 @@ class Terms:
 
     def _listed_links(self) -> ListedLinks:
         network = self.network
-        tails, heads, costs, chances, lengths, capacities, ids = tables.read_links(
+        tails, heads, costs, chances, lengths, capacities, reactances, ids = tables.read_links(
             self.candidates, network, self.notes
         )
         if np.isnan(chances).any():
@@ -181,8 +181,8 @@ class Terms:
             )
         useless = (lengths > (self.max_km or np.inf)) | (chances == 0)
         prices = np.where(useless, np.inf, self._prices(costs, lengths))
-        limits = capacities, np.full(len(tails), np.nan)
-        table = NewLinks(tails, heads, chances, lengths, *limits, np.array(ids, dtype=object))
+        link_ids = np.array(ids, dtype=object)
+        table = NewLinks(tails, heads, chances, lengths, capacities, reactances, link_ids)
         return ListedLinks(network, prices, table)
 
     def _probability(self) -> float:

@@ -44,6 +44,7 @@ class CandidateLinks(NamedTuple):
     probabilities: Floats
     lengths: Floats
     capacities: Floats
+    reactances: Floats
     ids: list[str]
 
 
@@ -99,7 +100,8 @@ def read_links(given: Any, network: Network, notes: list[str]) -> CandidateLinks
             raise InputError(f"{table.heading(int(loops[0]))} joins a node to itself. Take it out.")
         chance, length, capacity = map(rest.find, (_CHANCES, names.LENGTH, names.CAPACITY))
         price, link = _price_column(rest, length), rest.find(names.LINK_NAME)
-        note_unused(table, [*ends, price, link, chance, length, capacity], flag, notes)
+        reactance = rest.find(names.REACTANCE)
+        note_unused(table, [*ends, price, link, chance, length, capacity, reactance], flag, notes)
         blank = np.full(len(tails), np.nan)
         lengths = table.amounts(length) * units.kilometres(length) if length else blank
         costs = _prices(table, price) if price else None
@@ -113,6 +115,7 @@ def read_links(given: Any, network: Network, notes: list[str]) -> CandidateLinks
             read_fractions(table, chance, remedy=_REMEDY).values if chance else blank,
             lengths,
             table.amounts(capacity) if capacity else blank,
+            _reactances(table, reactance) if reactance else blank,
             list(map(as_text, table.objects(link))) if link else [""] * len(tails),
         )
 
@@ -197,6 +200,15 @@ def _priced_length(name: str) -> float | None:
         if (unit := units.UNITS.get(word)) and unit.length and (per or word not in ("m", "mm")):
             return float(unit.size * int(count or 1))
     return None
+
+
+def _reactances(table: Table, column: str) -> Floats:
+    """Return a column of reactances. A series capacitor has a negative one, but nothing has 0."""
+    reactances = table.numbers(column).values
+    if len(zeros := np.flatnonzero(reactances == 0)):
+        remedy = "Give a small one for a switch, inf for a DC line, or a blank for the median."
+        raise table.error(int(zeros[0]), column, "which no link can have", remedy)
+    return reactances
 
 
 def _prices(table: Table, column: str) -> Floats:
