@@ -25,6 +25,7 @@ NAMES = (
     "scale",
     "reading",
     "tables",
+    "gis",
     "explain",
     "cluster",
     "bounds",

@@ -38,7 +38,8 @@ CASES = {
     "largest, level": "critical @/cnp/Circuit.txt -p 1 --beta 0.1 --measure largest-component",
     "hops": "critical @/hops/dolphins.txt -p 1 -k 5 --max-hops 3",
     "length": "critical sndlib:cost266 -p 0.95 -k 3 --max-length 1500",
-    "supply": "critical @/formats/Net3.inp -p 0.99 -k 4 --measure supply --elements links",
+    "supply": "critical @/formats/Net3.inp -p 0.99 -k 4 --measure supply --elements links "
+    "--base-demands",
     "traffic": "critical @/formats/SiouxFalls_net.tntp -p 0.95 -k 3 --measure traffic "
     "--demands @/infrastructure/SiouxFalls_trips.tntp",
     "max-flow": "critical sndlib:polska -p 0.9 -k 2 --measure max-flow",

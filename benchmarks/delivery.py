@@ -30,7 +30,9 @@ def _compare_seeds(path: Path, trips: Path | None, elements: str, seeds: int) ->
     measure, more = (
         ("traffic", ("--demands", trips)) if trips else ("supply", ("--protect-supplies",))
     )
-    network = weakspot.read(path, probability=0.99, demands=trips)
+    is_water = path.suffix == ".inp"
+    more += ("--base-demands",) * is_water
+    network = weakspot.read(path, probability=0.99, demands=trips, base_demands=is_water)
     command = ("critical", path, "-p", 0.99, "--measure", measure, *more, "--elements", elements)
     run_weakspot(*command, "-k", 4, "--time-limit", 1)  # Compiles.
     outcomes = [run_weakspot(*command, "-k", 10, "--json", "--seed", s + 1) for s in range(seeds)]

@@ -52,7 +52,12 @@ def reference(name: str) -> list[dict[str, str]]:
 
 def run_weakspot(*arguments: object, **environment: str) -> Outcome:
     """Run the command line from outside the checkout."""
-    command = [sys.executable, "-m", "weakspot", *map(str, arguments)]
+    return run_python("-m", "weakspot", *arguments, **environment)
+
+
+def run_python(*arguments: object, **environment: str) -> Outcome:
+    """Run this interpreter from outside the checkout."""
+    command = [sys.executable, *map(str, arguments)]
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began = time.perf_counter()
         process = subprocess.Popen(

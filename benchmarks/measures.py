@@ -34,7 +34,7 @@ def main() -> None:
     traffic = ("--measure", "traffic", "--demands", data / "EMA_trips.tntp")
     with tempfile.TemporaryDirectory() as folder:
         cases = {
-            "Net6": (data / "Net6.inp", *supply),
+            "Net6": (data / "Net6.inp", "--base-demands", *supply),
             "grid": (*_write_grid(Path(folder)), *supply),
             "EMA": (data / "EMA_net.tntp", *traffic),
         }

@@ -53,6 +53,8 @@ class Scenarios:
     links: Indices
     node_scenarios: Indices = field(default_factory=_nobody)
     nodes: Indices = field(default_factory=_nobody)
+    return_periods: tuple[float, ...] = ()
+    """Each one's return period in years, shortest first, if they are the levels of one hazard."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,9 @@ class Origin:
     advice: str = ""
     """How to give probabilities, if there are none."""
     faults: tuple[tuple[str, str], ...] = ()
-    """Pairs of "generation", "rating" or "reactance", and the error for a measure that needs it."""
+    """Pairs of a role, such as "rating" or "demand", and the error for a measure that needs it."""
+    unused: tuple[str, ...] = ()
+    """The columns, properties and sections of the input that played no part."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -118,7 +118,6 @@ def test_two_mode_lists_keep_their_first_two_columns(read, row):
         .replace("A", "Ayr")
         .replace("C", "Cork"),
         "a;x,p\nb;y,q",
-        "from_x,from_y,to_x,to_y\n0,0,0,1\n0,1,1,1\n1,1,2,0\n2,0,0,0",
         table("source,target,gene,partner", "db,db,{u},{v}"),
         "Ayr,town,north,x\nBath,city,south,y\nCork,city,west,z",
         "1 0 1\n0 1 1\n1 1 0\n0 0 1",
@@ -148,6 +147,14 @@ def test_a_table_in_doubt_is_refused_with_options_that_work(write, text):
 )
 def test_a_table_of_nodes_is_refused(refusal, text):
     assert "one node in each row" in refusal(text, probability=1)
+
+
+def test_the_coordinates_of_both_ends_are_lines(read):
+    ring = read("from_x,from_y,to_x,to_y\n0,0,0,1\n0,1,1,1\n1,1,2,0\n2,0,0,0", probability=1)
+    assert (ring.tails.tolist(), ring.heads.tolist()) == ([0, 1, 2, 3], [1, 2, 3, 0])
+    text = "road,lat1,lon1,lat2,lon2\nA,60,5,60,6\nB,60,6,61,6\nC,62,6,62,7"
+    assert read(text, probability=1).coordinates[:, 1].tolist() == [60, 60, 61, 62, 62]
+    assert read("u,v,x0,y0,x1,y1\na,b,0,0,1,1", probability=1).nodes == ("a", "b")
 
 
 def test_lists_of_neighbours_are_offered_only_where_they_fit(refusal):
@@ -250,3 +257,33 @@ def test_damaged_parquet_gives_the_error_alone(capfd):
             refused += 1
     assert refused
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "ends"),
+    [
+        ("Ayr\tAyr Harbour\nAyr\tAyr Moor\nBath\tBath Spa", ("Ayr", "Ayr Harbour")),
+        ("from\tto\tp\nAyr\tAyr Harbour\t1\nAyr\tAyr Moor\t1", ("Ayr", "Ayr Harbour")),
+        ("Ayr Moor\tAyr\nAyr Quay\tAyr\nAyr Hill\tAyr", ("Ayr Moor", "Ayr")),
+        ("Bath A|Ayr A\nCork A|Ayr A\nDeal A|Ayr A", ("Bath A", "Ayr A")),
+        ("a b\t0.5\nb c\t0.7", ("a", "b")),
+        ("a b\tduct\nb c\tcable\nc d\tduct", ("a", "b")),
+        ("a\tb 0.5\nb\tc 0.7", ("a", "b")),
+        ("5 6 1 1300000400\n6 7 2 1300000100\n7 8 1 1300000900\n8 9 1 1300000200", ("5", "6")),
+        ("".join(f"{n} {n // 2} {1 + n * n % 9}\n" for n in range(2, 20)), ("2", "1")),
+        ("id,uplink,kind\n" + "".join(f"{n},1,fibre\n" for n in range(2, 9)), ("2", "1")),
+        ("pipe,from_node_,to_node_id\n7,1,2\n8,2,3", ("1", "2")),
+        ('from,to,geom\na,b,NULL\nb,c,"LINESTRING (0 0, 1 1)"', ("a", "b")),
+        ('from,to,geom\na,b,"POINT (0 0)"\nb,c,"LINESTRING (0 0, 1 1)"', ("a", "b")),
+        ('from,to,geom\na,b,"LINESTRING (0 0"\nb,c,"LINESTRING (0 0, 1 1)"', ("a", "b")),
+        ('stop,next,geom\na,b,"POINT (0 0)"\nb,c,"LINESTRING (0 0, 1 1)"', ("a", "b")),
+    ],
+)
+def test_plain_tables_keep_their_plain_reading(read, links, text, ends):
+    assert links(read(text, probability=1))[0][:2] == ends
+
+
+@pytest.mark.parametrize("mark", "\t|;")
+def test_a_header_settles_the_separator_of_a_node_table(read, write, mark):
+    labels = write(f"bus{mark}label\n1{mark}1 north\n2{mark}2 south", "nodes.txt")
+    assert read("1,2,1", nodes=labels).labels == ("1 north", "2 south")

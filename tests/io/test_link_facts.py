@@ -69,11 +69,11 @@ def test_both_arcs_of_a_link_keep_its_id_groups_and_scenarios(network):
 
 def test_links_are_found_by_id_and_by_column(network):
     lookup = Lookup(network)
-    assert (lookup.links_with_id("L2"), links_where(network, "KV", 110)) == ([1], [0, 2])
+    assert (lookup.links_with_id("L2"), links_where(network, {"KV": 110}, "")) == ([1], [0, 2])
     with pytest.raises(weakspot.InputError, match="Did you mean 'L2'"):
         lookup.links_with_id("l2")
     with pytest.raises(weakspot.InputError, match="Its values are: '110', '20'"):
-        links_where(network, "kv", 66)
+        links_where(network, {"kv": 66}, "")
 
 
 @pytest.mark.parametrize("column", ["key", "ckt", "line"])

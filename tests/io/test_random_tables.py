@@ -112,8 +112,10 @@ def test_flawed_networks_among_columns_of_small_numbers_are_seldom_misread():
     outcomes = Counter((table.layout == "u v w", tables.outcome(table)) for table in drawn)
     assert outcomes[True, "silent"] == outcomes[True, "noted"] == 0
     assert outcomes[True, "refused"] <= 0.02 * outcomes[True, "right"]
-    assert outcomes[False, "silent"] + outcomes[False, "noted"] <= 0.01 * len(drawn)
-    assert outcomes[False, "refused"] <= 0.12 * len(drawn)
+    assert outcomes[False, "silent"] <= 0.01 * len(drawn)
+    # A first column of ids can pass for the children in a tree, which is then read with a note.
+    assert outcomes[False, "noted"] <= 0.04 * len(drawn)
+    assert outcomes[False, "refused"] <= 0.08 * len(drawn)
 
 
 def test_each_table_is_read_right_or_refused_and_nearly_all_are_read():

@@ -142,3 +142,43 @@ def test_zones_and_the_unit_of_length(read, refusal):
 def test_real_trips(data):
     net, table = data / "formats/SiouxFalls_net.tntp", data / "infrastructure/SiouxFalls_trips.tntp"
     assert weakspot.info(net, demands=table).traffic == 360_600
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("   1 2 3 4\n1  0 7 0 0\n2    0 0 8\n3      0 9\n4        0", {"12": 7, "24": 8, "34": 9}),
+        ("zone 1 2 3 4\n1 7 0 0\n2 0 8\n3 9", {"12": 7, "24": 8, "34": 9}),
+        ("zone 1 2 3 4\n1 0\n2 7 0\n3 0 0 0\n4 0 8 9 0", {"21": 7, "42": 8, "43": 9}),
+        ("origin,1,2,4,All\n1,0,7,0,7\n2,0,0,8,8\nAll,0,7,8,15", {"12": 7, "24": 8}),
+        (";1;2;4\n1;0;2.500;30\n2;0;0;1.250", {"12": 2500, "14": 30, "24": 1250}),
+        ("from;to;trips\n1;2;2.500\n1;4;0.125", {"12": 2.5, "14": 0.125}),
+        ("1,2\n1,2\n3,4", {"12": 2, "34": 1}),
+        ("trip_id,origin,destination,start_time,mode\n7,1,2,800,bus\n8,1,2,815,car", {"12": 2}),
+    ],
+)
+def test_triangles_margins_thousands_and_lists_of_trips(read, write, text, expected):
+    network, found = read(ROADS, demands=write(text, "demands.txt")), {}
+    for u, v, amount in zip(
+        network.traffic.origins, network.traffic.destinations, network.traffic.amounts, strict=True
+    ):
+        pair = network.nodes[u] + network.nodes[v]
+        found[pair] = found.get(pair, 0) + amount
+    assert found == expected
+
+
+def test_a_short_row_that_is_no_triangle_is_refused(refusal, write):
+    text = "zone 1 2 3 4\n1 0 7 0 0\n2 5 8\n3 0 0 0 9"
+    assert "Write 0 for each blank" in refusal(ROADS, demands=write(text, "demands.txt"))
+
+
+def test_trips_between_zones_start_at_the_nodes_of_those_zones(read, refusal):
+    demands = [{"o_zone_id": 1, "d_zone_id": 2, "volume": 6}]
+    nodes = [
+        {"node_id": node, "zone_id": zone, "node_type": ""} for node, zone in ("41", "32", "12")
+    ]
+    assert trips(read(ROADS, nodes=nodes, demands=demands)) == {("4", "3"): 3, ("4", "1"): 3}
+    nodes[1]["node_type"] = "centroid"
+    assert trips(read(ROADS, nodes=nodes, demands=demands)) == {("4", "3"): 6}
+    assert "taken for the nodes with the same ids" in read(ROADS, demands=demands).notes[0]
+    assert "the zone of no node" in refusal(ROADS, nodes=nodes[:1], demands=demands)

@@ -241,8 +241,8 @@ def pandapower(orient):
 @pytest.mark.parametrize("orient", ["split", "columns"])
 def test_pandapower(read, orient):
     network = read(pandapower(orient), probability=1)
-    assert served(network) == (["0", "5"], {"4": 2.5})
-    assert "Static generators" in network.notes[0]
+    assert served(network) == (["0"], {"4": 2.5})
+    assert "holds up an island" in network.notes[0]
     assert (network.node_count, network.link_count, network.label(1)) == (7, 8, "B1")
     working = read(pandapower(orient), probability=1, drop_closed=True)
     assert ids(working) == ["line 0", "line 0", "trafo3w 0", "trafo3w 0", "switch 0"]
@@ -253,5 +253,78 @@ def test_pandapower(read, orient):
     ("name", "supplies", "demand"), [("ky4", 5, 1040.59), ("Net6", 33, 51924.64)]
 )
 def test_real_water_networks(data, name, supplies, demand):
-    found = weakspot.info(data / "infrastructure" / f"{name}.inp")
+    found = weakspot.info(data / "infrastructure" / f"{name}.inp", base_demands=True)
     assert (found.supplies, found.demand) == (supplies, pytest.approx(demand, abs=0.005))
+
+
+def notes(network):
+    return " ".join(network.notes)
+
+
+@pytest.mark.parametrize(
+    ("more", "demands"),
+    [
+        ("[PATTERNS]\n1 1 2\n1 6", {"A": 15, "B": 12}),
+        ("[PATTERNS]\n1 9\nday 1 3\n[OPTIONS]\nPATT day", {"A": 10, "B": 8}),
+        ("[PATTERNS]\nmill 0 20\n[DEMANDS]\nA 2 mill\nA 1", {"A": 21, "B": 4}),
+        ("[OPTIONS]\nDemand Multiplier 1.5\nDemand Model PDA", {"A": 7.5, "B": 6}),
+        ("[DEMANDS]\nMULTIPLY 2", {"A": 10, "B": 8}),
+    ],
+)
+def test_a_demand_is_its_mean(read, more, demands):
+    network = read(WATER + more, probability=1)
+    assert served(network)[1] == demands
+    assert "--base-demands" in notes(network)
+    assert served(read(WATER + more, probability=1, base_demands=True))[1]["B"] == 4
+
+
+def test_what_a_water_model_holds_beyond_that_is_named(read, refusal):
+    more = (
+        "[OPTIONS]\nunit cmh\n[CURVES]\n1 5 5\n[EMITTERS]\nA 0.5\n[DEMANDS]\nD 1 gone\n"
+        "[RULES]\nRULE 1\nIF TANK T LEVEL > 3\nAND LINK 11 STATUS IS OPEN\nTHEN PUMP U1 STATUS IS "
+        "CLOSED"
+    )
+    network = read(WATER + more, probability=1)
+    assert (network.demand_unit, network.link_lengths[0]) == ("CMH", 1)
+    assert {"CURVES", "EMITTERS", "RULES", "diameter"} <= set(network.origin.unused)
+    for words in ("[RULES] switch 1 link, such as 'U1'", "[EMITTERS]", "pattern 'gone'"):
+        assert words in notes(network)
+    assert "only an EPANET file" in refusal("a,b,1", base_demands=True)
+
+
+def test_a_dispatchable_load_is_a_demand_and_a_battery_is_not(read):
+    rows = "2 -20 0 0 0 1 100 1 0 -25;\n3 0 0 0 0 1 100 1 8 -8;\n];\n"
+    rows += "mpc.gencost = [2 0 0];\nmpc.branch"
+    network = read(CASE.replace("];\nmpc.branch", rows), probability=1)
+    assert served(network) == (["1", "3"], {"2": 65, "5": 10})
+    assert "gencost" in network.origin.unused
+
+
+def later_sections(version, **sections):
+    titles = ["VSC DC LINE", "IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "MULTI-SECTION LINE"]
+    titles += ["ZONE", "INTER-AREA TRANSFER", "OWNER", "FACTS DEVICE", "SWITCHED SHUNT", "GNE"]
+    text = raw(version).removesuffix("Q")
+    for title in (*titles, "INDUCTION MACHINE"):
+        text += sections.get(title.split()[0].lower(), "") + f"0 / END OF {title} DATA\n"
+    return text + sections.get("substation", "") + "Q"
+
+
+@pytest.mark.parametrize("version", range(29, 37))
+def test_only_the_lines_of_psse_have_a_length(read, version):
+    fields = "1," * ((version >= 31) + (version >= 36))
+    text = raw(version).replace("0,0,0,0,1\n", f"0,0,0,0,1,{fields}70\n", 1)
+    network = read(text, failure_per_km=0.01, missing=0.5)
+    assert (network.link_lengths[0], network.probabilities[-2]) == (70, 1)
+
+
+def test_motors_converters_and_substations_of_psse(read):
+    motors = "3,'1',1,1,2,1,1,1,1,1,9,110,2,6.5\n4,'1',0,1,2,1,1,1,1,1,9,110,2,3\n"
+    converters = "'ON',1\n1,1\n3,2\n'OFF',1\n1,1\n4,0\n"
+    yard = "1,'YARD'\n1,'A',2,1\n2,'B',2,1\n0\n1,2,'1','TIE',2,{},1\n0\n2,1,'L','1'\n0\n0\n"
+    text = later_sections(35, induction=motors, vsc=converters, substation=yard)
+    network = read(text.format(0), probability=1, drop_closed=True)
+    assert served(network)[1] == {"2": 15, "3": 6.5, "5": 7}
+    assert [name for name in ids(network) if "vsc" in name] == ["vsc dc line ON"]
+    assert "such as bus '2', but each bus is read as a whole" in notes(network)
+    assert {"substation", "area"} <= set(network.origin.unused)
+    assert "as a whole" not in notes(read(text.format(1), probability=1))

@@ -74,7 +74,9 @@ def test_functions_and_classes_take_the_same_calls(record):
 def test_every_flag_takes_the_same_values(record):
     then, today = saved(record, "surface"), now.flags()
     for command, flags in then["flags"].items():
-        assert {flag: today[command].get(flag) for flag in flags} == flags
+        # --hazard has become repeatable, and still takes one value each time.
+        expected = flags | ({"--hazard": [1, True]} if "--hazard" in flags else {})
+        assert {flag: today[command].get(flag) for flag in flags} == expected
 
 
 @each_result(now.COMMANDS)

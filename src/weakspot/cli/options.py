@@ -67,7 +67,7 @@ protection = together(
         "--protect-where",
         metavar="COLUMN=VALUE",
         multiple=True,
-        help="Never remove a link with this value in this column. Repeatable.",
+        help="Never remove a link with this value; also < and >. Repeatable.",
     ),
     click.option("--protect-supplies", is_flag=True, help="Never remove a supply or its links."),
 )

@@ -46,11 +46,22 @@ READING_OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Keep every row as a link of its own, or each pair only once.",
     },
     "directed": {"is_flag": True, "help": "Treat links as one-way."},
+    "one_way": {"metavar": "COLUMN", "help": "With --directed: which links run one way."},
     "drop_closed": {"is_flag": True, "help": "Leave out closed pipes and lines out of service."},
     "drop_zones": {"is_flag": True, "help": "Leave out the TNTP zones that no route may cross."},
+    "drop_where": {
+        "metavar": "COLUMN=VALUE",
+        "multiple": True,
+        "help": "Leave out the links with this value; also < and >. Repeatable.",
+    },
+    "base_demands": {"is_flag": True, "help": "EPANET demands without patterns and multiplier."},
     "nodes": {
         "metavar": "FILE",
         "help": "Node table: id and any of label, weight, cost, p, supply, demand, x, y, lon, lat.",
+    },
+    "attach": {
+        "metavar": "D",
+        "help": "Add each point of --nodes to the nearest link within D, such as 50m.",
     },
     "supply": {
         "metavar": "ID",
@@ -71,7 +82,24 @@ READING_OPTIONS: dict[str, dict[str, Any]] = {
     },
     "hazard": {
         "metavar": "FILE",
-        "help": "Polygons that each strike with their probability, and take down all they touch.",
+        "multiple": True,
+        "help": "Polygons or a GeoTIFF, which take down all that they touch. Repeatable.",
+    },
+    "hazard_probability": {
+        "metavar": "P",
+        "multiple": True,
+        "help": "Chance that each zone strikes: a number, or its column. One for each --hazard.",
+    },
+    "return_period": {
+        "metavar": "YEARS",
+        "multiple": True,
+        "help": "Level of one hazard: years, or their column. One for each --hazard.",
+    },
+    "hazard_above": {
+        "metavar": "X",
+        "type": float,
+        "multiple": True,
+        "help": "A raster cell strikes where its value is above X.",
     },
     "source": {"metavar": "COLUMN", "help": "One end of each link, by name or number."},
     "target": {"metavar": "COLUMN", "help": "The other end of each link."},
@@ -89,6 +117,7 @@ READING_OPTIONS: dict[str, dict[str, Any]] = {
     "sheet": {"metavar": "NAME", "help": "Sheet of a workbook, by name or number."},
     "layer": {"metavar": "NAME", "help": "Layers of a GIS file, such as pipes,pumps."},
     "snap": {"metavar": "D", "help": "Join the ends of lines that are this close, such as 2m."},
+    "split": {"is_flag": True, "help": "Also join lines at T-junctions and shared vertices."},
     "crs": {"metavar": "CODE", "help": "System of the coordinates, such as EPSG:27700."},
     "separator": {"metavar": "TEXT", "help": "What separates the cells of a table, such as ';'."},
     "first_row": {

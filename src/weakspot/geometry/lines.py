@@ -24,18 +24,38 @@ def link_lines(network: Network) -> list[Floats | None]:
     ]
 
 
-def on_the_map(line: Floats) -> list[Floats]:
-    """Return a line in degrees as pieces within ±180°. Long stretches follow great circles.
+def lines_on_the_map(network: Network) -> list[list[Floats]]:
+    """Return each link as the lines that a GIS would draw; none if an end has no place.
+
+    A route is drawn as it is. On the earth, a link with no route follows its great circle.
+    """
+    routes = network.routes or [None] * network.link_count
+    return [
+        []
+        if line is None
+        else on_the_map(line, drawn=route is not None)
+        if network.geographic
+        else [line]
+        for line, route in zip(link_lines(network), routes, strict=True)
+    ]
+
+
+def on_the_map(line: Floats, *, drawn: bool = True) -> list[Floats]:
+    """Return a line in degrees as pieces within ±180°. Unless `drawn`, it follows great circles.
 
     >>> [piece.tolist() for piece in on_the_map(np.array([[179.0, 0], [-179, 2]]))]
     [[[179.0, 0.0], [180.0, 1.0]], [[-180.0, 1.0], [-179.0, 2.0]]]
     """
     if np.abs(line - line[0]).max() < 1 and abs(line[0, 0]) < 179:
         return [line]
-    steps = in_steps(Sphere(), line[:-1], line[1:], _LONGEST_STRAIGHT_KM)
-    line = Sphere().normal(np.concatenate([steps, line[-1:]]))
+    if not drawn:
+        steps = in_steps(Sphere(), line[:-1], line[1:], _LONGEST_STRAIGHT_KM)
+        line = np.concatenate([steps, line[-1:]])
+    line = Sphere().normal(line)
     pieces, start = [], np.empty((0, 2))
     cuts = np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180) + 1
+    if len(cuts) == 0:
+        return [line]
     for first, stop in zip([0, *cuts], cuts, strict=False):
         (x, y), (next_x, next_y) = line[stop - 1], line[stop]
         edge = np.copysign(180, x)
@@ -43,7 +63,8 @@ def on_the_map(line: Floats) -> list[Floats]:
         pieces.append(np.concatenate([start, line[first:stop], [[edge, latitude]]]))
         start = np.array([[-edge, latitude]])
     pieces.append(np.concatenate([start, line[max(cuts, default=0) :]]))
-    return [piece for piece in pieces if np.any(piece != piece[0])] or pieces[:1]
+    pieces = [piece[np.append(True, np.diff(piece, axis=0).any(axis=1))] for piece in pieces]
+    return [piece for piece in pieces if len(piece) > 1] or [line[[0, 0]]]
 
 
 def ring_on_the_map(ring: Floats) -> list[Floats]:

@@ -8,8 +8,12 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
+from weakspot.geometry.systems import the_short_way
 from weakspot.network import Network
 from weakspot.spelling import option
+
+_LONGEST_ARC = 0.25
+"""In degrees. An arc of this length strays under 30 m from a line that is straight on the map."""
 
 
 class Segments(NamedTuple):
@@ -73,6 +77,8 @@ def segments_of(network: Network, purpose: str) -> Segments:
     """Return every node and link. A link with no route runs straight between its ends."""
     points = placed_nodes(network, purpose)
     routes = {e: route for e, route in enumerate(network.routes or ()) if route is not None}
+    if network.geographic:
+        routes = {link: _in_short_arcs(route) for link, route in routes.items()}
     straight = np.ones(network.link_count, np.bool_)
     straight[list(routes)] = False
     starts = [points, points[network.tails[straight]], *(route[:-1] for route in routes.values())]
@@ -82,3 +88,15 @@ def segments_of(network: Network, purpose: str) -> Segments:
     elements = np.concatenate([np.arange(network.node_count), network.node_count + links])
     order = np.argsort(elements, kind="stable")
     return Segments(np.concatenate(starts)[order], np.concatenate(ends)[order], elements[order])
+
+
+def _in_short_arcs(route: Floats) -> Floats:
+    """Add vertices to a route in degrees, so that great circles between them stay on its course."""
+    steps = np.diff(route, axis=0)
+    if np.abs(steps).max() <= _LONGEST_ARC:
+        return route
+    steps = the_short_way(steps)
+    counts = np.maximum(np.ceil(np.abs(steps).max(axis=1) / _LONGEST_ARC), 1).astype(np.int64)
+    owners = np.repeat(np.arange(len(steps)), counts)
+    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]) / counts[owners]
+    return np.concatenate([route[owners] + shares[:, np.newaxis] * steps[owners], route[-1:]])

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,13 +15,19 @@ from weakspot.spelling import option
 WGS84 = "EPSG:4326"
 """Longitude comes first here, as it does in GIS files."""
 
-_SPELLINGS_OF_WGS84 = re.compile(r"(.*\W)?(CRS:?84|WGS ?84|EPSG\W+([\d.]+\W+)?(4326|4979))", re.I)
+_SPELLINGS_OF_WGS84 = re.compile(
+    r"(urn:[\w:.-]*:|https?://\S*/|OGC:+|\+init=)?(CRS:?84|WGS ?84|EPSG\W+([\d.]+\W+)?(4326|4979))",
+    re.I,
+)
 _NAMES_A_FILE = re.compile(
     r"\b(init|file|nadgrids|geoidgrids|grids|model)\s*=(?!\s*(@null|epsg:\d+)(?![^\s\"]))"
     r"|PARAMETERFILE|PROJ4_GRIDS|GEOIDMODEL|\A\s*\{",
     re.I,
 )
 _TRUE_ENOUGH = 0.01
+_STRAIGHT_ENOUGH = 1e-4
+"""How far a converted segment may bend, as a share of its length. That is 0.5 m in about 5 km."""
+_MOST_HALVINGS = 10
 
 
 class Scale(NamedTuple):
@@ -61,6 +68,14 @@ def is_geographic(system: str) -> bool:
     return bool(parsed.is_geographic)
 
 
+def names_degrees(system: object) -> bool:
+    """Tell whether the system that a graph states is in degrees. An unknown one is not."""
+    try:
+        return system is not None and is_geographic(checked(str(system)))
+    except InputError:
+        return False
+
+
 def fits_degrees(points: Floats) -> bool:
     """Tell whether points could be longitudes and latitudes."""
     return not np.any(np.abs(points) > (360, 90))
@@ -85,6 +100,63 @@ def convert(points: Floats, source: str, target: str) -> Floats:
             "the network's."
         )
     return converted
+
+
+def convert_lines(
+    lines: Sequence[Floats], source: str, target: str, *, strict: bool = True
+) -> list[Floats]:
+    """Return lines in another system, with vertices added wherever a segment would bend there.
+
+    A segment is straight in its own system. Longitudes run on across the date line. Unless
+    `strict`, a point that the target cannot show is infinite, and no error.
+    """
+    if source == target or not lines:
+        return list(lines)
+
+    def moved(points: Floats) -> Floats:
+        if strict:
+            return convert(points, source, target)
+        return np.column_stack(_converter(source, target).transform(*points.T.tolist()))
+
+    def step(starts: Floats, ends: Floats) -> Floats:
+        return the_short_way(ends - starts) if is_geographic(target) else ends - starts
+
+    points = np.concatenate(lines)
+    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    converted, open_ = moved(points), np.append(owners[:-1] == owners[1:], False)
+    for _ in range(_MOST_HALVINGS):
+        if not len(at := np.flatnonzero(open_)):
+            break
+        middles = (points[at] + points[at + 1]) / 2
+        there = moved(middles)
+        with np.errstate(invalid="ignore"):
+            whole, half = step(converted[at], converted[at + 1]), step(converted[at], there)
+            bends = np.hypot(*(half - whole / 2).T) > _STRAIGHT_ENOUGH * np.hypot(*whole.T) + 1e-9
+        open_[at] = bends
+        after = at[bends] + 1
+        points, converted = (
+            np.insert(points, after, middles[bends], 0),
+            np.insert(converted, after, there[bends], 0),
+        )
+        owners, open_ = np.insert(owners, after, owners[after]), np.insert(open_, after, True)
+    found = np.split(converted, np.flatnonzero(np.diff(owners)) + 1)
+    if is_geographic(target):
+        with np.errstate(invalid="ignore"):
+            jumps = (np.abs(np.diff(converted[:, 0])) > 180) & (np.diff(owners) == 0)
+        for line in np.unique(owners[:-1][jumps]).tolist():
+            found[line] = unwrapped(found[line])
+    return found
+
+
+def the_short_way(steps: Floats) -> Floats:
+    """Return steps in degrees as they are if they cross the date line where that is shorter."""
+    turns = np.where(np.abs(steps[:, 0]) > 180, np.round(steps[:, 0] / 360), 0)
+    return np.column_stack([steps[:, 0] - 360 * turns, steps[:, 1]])
+
+
+def unwrapped(line: Floats) -> Floats:
+    """Return a line in degrees whose longitudes run on beyond ±180°, in place of a jump."""
+    return np.column_stack([np.unwrap(line[:, 0], period=360), line[:, 1]])
 
 
 def scale_around(points: Floats, system: str) -> Scale:

@@ -43,8 +43,13 @@ def read(network: Any, /, **options: Unpack[ReadingOptions]) -> Network:
             directions have different probabilities.
         repeats: "parallel" keeps every row as a link; "duplicates" keeps each pair once.
         directed: Treat links as one-way.
+        one_way: With `directed`, the column that says which links run one way. Usual names such
+            as "oneway" and "direction" need no keyword.
         drop_closed: Leave out the links that are closed or out of service.
         drop_zones: Leave out the zones of a TNTP file through which no route may pass.
+        drop_where: Leave out the links that meet a condition, such as "highway=footway" or
+            "voltage<110", or any of several.
+        base_demands: Take EPANET's demands without their patterns and multiplier.
         format: The file's format, such as "table" or "epanet", in place of the one detected.
         encoding: The code page of a text file or a Shapefile, such as "cp1250".
         separator: What stands between the cells of a text table, such as ";" or "tab".
@@ -64,7 +69,16 @@ def read(network: Any, /, **options: Unpack[ReadingOptions]) -> Network:
         groups: A table of shared-risk groups: group, p, and source and target, link or node.
         scenarios: A table of events of which at most one happens: scenario, probability, and a
             link or node that it takes down.
-        hazard: Polygons that each strike with their probability, and take down all they touch.
+        hazard: Polygons or a GeoTIFF, or a list of such files. A zone that strikes takes down all
+            that it touches.
+        hazard_probability: The chance that each zone strikes, independently: a number or a
+            column, or a list with one for each file.
+        return_period: In place of that, years. Return periods are levels of one hazard.
+        hazard_above: A cell of a raster strikes where its value is above this; 0 unless given.
+        split: For lines with no named ends: also join them where one ends on another or they
+            share a vertex, unless they are on different levels.
+        attach: Add each point of `nodes` to the nearest link within this distance, such as "50m",
+            at the nearer of its ends. Demands add up.
         snap: For lines with no named ends: join ends that are this close.
         crs: The system of the coordinates, such as "EPSG:27700", in place of the input's own.
 

@@ -1,6 +1,6 @@
 """The choices that a user can make about how a network is read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal, TypedDict, get_args
 
@@ -17,6 +17,8 @@ FormatName = Literal[
 ]  # fmt: skip
 # A number that holds for every link, or the name of the column that holds it.
 Quantity = float | str
+# Texts such as "type=pump" or "depth>0.3", or a mapping of columns to values.
+Conditions = str | Iterable[str] | Mapping[str, object] | None
 _PROBABILITY_OPTIONS = (
     "probability",
     "failure_probability",
@@ -63,6 +65,14 @@ class ReadingOptions(TypedDict, total=False):
     demands: Any
     scenarios: Any
     hazard: Any
+    one_way: str | None
+    drop_where: Conditions
+    base_demands: bool
+    split: bool
+    attach: float | str | None
+    hazard_probability: Quantity | Iterable[Quantity] | None
+    return_period: Quantity | Iterable[Quantity] | None
+    hazard_above: float | Iterable[float] | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -102,6 +112,14 @@ class Options:
     demands: Any = None
     scenarios: Any = None
     hazard: Any = None
+    one_way: str | None = None
+    drop_where: Conditions = None
+    base_demands: bool = False
+    split: bool = False
+    attach: float | str | None = None
+    hazard_probability: Quantity | Iterable[Quantity] | None = None
+    return_period: Quantity | Iterable[Quantity] | None = None
+    hazard_above: float | Iterable[float] | None = None
 
     def __post_init__(self) -> None:
         names = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
@@ -116,6 +134,20 @@ class Options:
             raise InputError(
                 f"{option('--scale')} is {self.scale}. Give the value that means certain, as 100."
             )
+        self._check_companions()
+
+    def _check_companions(self) -> None:
+        """Refuse an option that lacks another, or that contradicts one."""
+        if self.one_way is not None and not self.directed:
+            raise InputError(
+                f"{option('--one-way')} needs {switch('--directed')} beside it: without that, all "
+                "links count both ways."
+            )
+        if self.nodes is None:
+            self.refuse("attach", because=f"it takes the points of {option('--nodes')}")
+        if self.hazard is None:
+            of_hazard = ("hazard_probability", "return_period", "hazard_above")
+            self.refuse(*of_hazard, because=f"there is no {option('--hazard')}")
         if self.drop_zones and self.demands is not None:
             raise InputError(
                 f"{switch('--drop-zones')} leaves out the nodes between which "
@@ -132,6 +164,11 @@ class Options:
     def sets_probabilities(self) -> bool:
         """Whether an option says where the probabilities come from."""
         return bool(self.given(*_PROBABILITY_OPTIONS))
+
+    @property
+    def names_elements(self) -> bool:
+        """Whether a side table is given that names nodes or links of the finished network."""
+        return bool(self.given("demands", "groups", "scenarios"))
 
     def given(self, *names: str) -> list[str]:
         """Return the flags of those among the named options that the user has set."""
@@ -153,3 +190,10 @@ def check_options(given: ReadingOptions) -> Options:
     if unknown := [name for name in given if name not in known]:
         raise TypeError(f"There is no option {unknown[0]!r}. The options are: {', '.join(known)}.")
     return Options(**given)
+
+
+def several(given: Any) -> list[Any]:
+    """Return the values of a repeatable option as a list; a lone text or number is one value."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        return [] if given is None else [given]
+    return list(given)

@@ -32,3 +32,8 @@ def suggestion(wanted: str, names: Iterable[str]) -> str:
     by_case = {name.casefold(): name for name in names}
     nearest = difflib.get_close_matches(wanted.casefold(), by_case, n=1)
     return f"Did you mean {quoted(by_case[nearest[0]])}? " if nearest else ""
+
+
+def printable(text: str) -> str:
+    """Return a user's text with its control characters spelled out."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)

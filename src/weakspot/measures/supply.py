@@ -47,6 +47,9 @@ class Supply(Delivery):
     @classmethod
     def of(cls, network: Network, **options: Any) -> Supply:
         """Take the supplies and demands of a network. Without demands, its weights stand in."""
+        for role, fault in network.origin.faults:
+            if role in ("supply", "demand"):
+                raise InputError(f"The {role} of the nodes cannot be read. {fault}")
         if network.supplies is None or not network.supplies.any():
             raise InputError(
                 f"{option('--measure', 'supply')} needs a supply, and {network.origin.name} has "

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from weakspot.io.assemble.build import NO_PROBABILITIES
+from weakspot.io.objects.again import link_limits
 from weakspot.network import Network
 from weakspot.report import words
 from weakspot.results.removal import Removed
@@ -51,17 +52,21 @@ def _node_attributes(network: Network) -> Attributes:
         "p": network.node_probabilities,
         "supply": network.supplies,
         "demand": network.demands,
+        "generation": network.generation,
     }
     if network.coordinates is not None:
         axes = ("lon", "lat") if network.geographic else ("x", "y")
         arrays.update(zip(axes, network.coordinates.T, strict=True))
-    return {"label": list(map(network.label, range(network.node_count))), **listed(arrays)}
+    unit = (
+        {"demand_unit": [network.demand_unit] * network.node_count} if network.demand_unit else {}
+    )
+    return {"label": list(map(network.label, range(network.node_count))), **listed(arrays), **unit}
 
 
 def _link_attributes(network: Network) -> Attributes:
     known = network.origin.probabilities != NO_PROBABILITIES
     probabilities = network.probabilities if known else None
     arrays = {"probability": probabilities, "cost": network.link_costs}
-    arrays |= {"capacity": network.capacities, "length_km": network.link_lengths}
+    arrays |= {**link_limits(network), "length_km": network.link_lengths}
     ids = {"link_id": [name or None for name in network.link_ids]} if network.link_ids else {}
     return {**listed(arrays), **ids}

@@ -12,6 +12,7 @@ from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.lines import link_lines, on_the_map, ring_on_the_map
 from weakspot.geometry.surfaces import Sphere
+from weakspot.io.geo.geojson import UNKNOWN_SYSTEM
 from weakspot.network import Network
 from weakspot.report import attributes
 from weakspot.report.attributes import Attributes
@@ -47,8 +48,7 @@ def to_geojson(network: Network, findings: Attributes, picture: Picture | None) 
 
 
 def _notes(network: Network) -> list[str]:
-    unknown = "The coordinate system is unknown, so these are the input's own coordinates."
-    return [] if _is_on_earth(network) else [unknown]
+    return [] if _is_on_earth(network) else [UNKNOWN_SYSTEM]
 
 
 def _is_on_earth(network: Network) -> bool:
@@ -59,8 +59,9 @@ def _in_wgs84(network: Network, shapes: list[Floats]) -> list[Floats]:
     """Return shapes in longitude and latitude, if the network's system is known."""
     if not shapes or network.crs in (None, systems.WGS84) or not _is_on_earth(network):
         return shapes
-    points = systems.convert(np.concatenate(shapes), str(network.crs), systems.WGS84).round(9)
-    return np.split(points, np.cumsum([len(shape) for shape in shapes[:-1]], dtype=int))
+    return [
+        shape.round(9) for shape in systems.convert_lines(shapes, str(network.crs), systems.WGS84)
+    ]
 
 
 def _feature(kind: str, properties: dict[str, Any], geometry: Geometry) -> dict[str, Any]:
@@ -80,7 +81,7 @@ def _geometry(kind: str, parts: list[Any]) -> Geometry:
 
 def _nodes(network: Network, columns: Attributes) -> Iterator[dict[str, Any]]:
     assert network.coordinates is not None
-    (points,) = _in_wgs84(network, [network.coordinates])
+    points = np.concatenate(_in_wgs84(network, list(network.coordinates[:, np.newaxis])))
     points = Sphere().normal(points) if network.geographic else points
     columns = {k: v for k, v in columns.items() if k not in ("x", "y", "lon", "lat")}
     for node, point in enumerate(points.tolist()):
@@ -92,12 +93,18 @@ def _nodes(network: Network, columns: Attributes) -> Iterator[dict[str, Any]]:
 def _links(network: Network, columns: Attributes) -> Iterator[dict[str, Any]]:
     lines = link_lines(network)
     converted = iter(_in_wgs84(network, [line for line in lines if line is not None]))
-    cut = on_the_map if _is_on_earth(network) else lambda line: [line]
+    routes, on_earth = network.routes or [None] * len(lines), _is_on_earth(network)
+    way = {"directed": True} if network.directed else {}
     for link, line in enumerate(lines):
-        pieces = [] if line is None else [piece.tolist() for piece in cut(next(converted))]
+        shapes = [] if line is None else [next(converted)]
+        if shapes and on_earth:
+            shapes = on_the_map(shapes[0], drawn=routes[link] is not None or not network.geographic)
+        pieces = [shape.tolist() for shape in shapes]
         source, target = (str(network.nodes[end[link]]) for end in (network.tails, network.heads))
         row = {"source": source, "target": target, **{k: v[link] for k, v in columns.items()}}
-        yield _feature("link", row, _geometry("LineString", pieces) if pieces else None)
+        # JSON has no infinity, and a blank would not read back as a DC line or a protected link.
+        row |= {name: "inf" for name in ("reactance", "cost") if row.get(name) == math.inf}
+        yield _feature("link", row | way, _geometry("LineString", pieces) if pieces else None)
 
 
 def _areas(network: Network, picture: Picture | None) -> Iterator[dict[str, Any]]:

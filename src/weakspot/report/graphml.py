@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
+from weakspot.arrays import Floats
 from weakspot.network import Network
 from weakspot.report import words
 from weakspot.report.attributes import Attributes, of_nodes_and_links
@@ -25,7 +26,12 @@ class _Key(NamedTuple):
 def to_graphml(network: Network, findings: Attributes) -> Iterator[bytes]:
     """Yield the lines of the file."""
     of_nodes, of_links = of_nodes_and_links(network, findings)
-    keys = {"node": _keys("node", of_nodes), "edge": _keys("edge", of_links)}
+    if network.routes is not None:
+        of_links["geometry"] = [_well_known(route) for route in network.routes]
+    # Each edge is a link of its own, also beside one that is listed the other way round.
+    of_graph: Attributes = {"multigraph": [True], "crs": [network.crs]}
+    owned = {"graph": of_graph, "node": of_nodes, "edge": of_links}
+    keys = {owner: _keys(owner, attributes) for owner, attributes in owned.items()}
     return (f"{line}\n".encode() for line in _lines(network, keys))
 
 
@@ -36,6 +42,7 @@ def _lines(network: Network, keys: dict[str, list[_Key]]) -> Iterator[str]:
         for key, name, kind, _ in owned:
             yield f'<key id="{key}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>'
     yield f'<graph edgedefault="{"directed" if network.directed else "undirected"}">'
+    yield _data(keys["graph"], 0)
     ids = [quoteattr(words.printable(node)) for node in network.nodes]
     if len(set(ids)) < len(ids):  # Such as 1 and "1", from Python.
         ids = [f'"n{position}"' for position in range(len(ids))]
@@ -45,6 +52,13 @@ def _lines(network: Network, keys: dict[str, list[_Key]]) -> Iterator[str]:
         data = _data(keys["edge"], link)
         yield f'<edge id="e{link}" source={ids[u]} target={ids[v]}>{data}</edge>'
     yield "</graph>\n</graphml>"
+
+
+def _well_known(route: Floats | None) -> str | None:
+    """Return a route as well-known text, in which OSMnx too keeps one."""
+    if route is None:
+        return None
+    return f"LINESTRING ({', '.join(f'{x!r} {y!r}' for x, y in route.tolist())})"
 
 
 def _keys(owner: str, attributes: Attributes) -> list[_Key]:

@@ -35,6 +35,40 @@ class Risk:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PeriodLoss:
+    """One level of a hazard, and what it costs."""
+
+    years: float
+    """The return period: an event at least this large comes once in so many years."""
+    probability: float
+    """The chance that this is the worst event of a year."""
+    loss: Estimate
+    """What it takes from the measure, on top of all other failures."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnnualLoss:
+    """What a hazard that is given by return periods costs."""
+
+    expected: Estimate
+    """The expected annual loss: the sum of each level's loss times its probability."""
+    periods: tuple[PeriodLoss, ...]
+    """The levels, the most frequent first."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys that it adds to the JSON."""
+        periods = [
+            {
+                "years": period.years,
+                "probability": period.probability,
+                "loss": period.loss.to_dict(),
+            }
+            for period in self.periods
+        ]
+        return {"expected_annual_loss": self.expected.to_dict(), "return_periods": periods}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Evaluation(RemovalResult):
     """How connected a network is, as it stands or after a removal."""
 
@@ -56,6 +90,8 @@ class Evaluation(RemovalResult):
     """The scenarios, hazard zones and shared-risk groups that cost most, costliest first."""
     shedding: Shedding | None = None
     """Under a measure with limits: the mean shed, and the chance of any."""
+    annual_loss: AnnualLoss | None = None
+    """For a hazard with return periods: the loss at each, and the expected annual loss."""
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -68,6 +104,7 @@ class Evaluation(RemovalResult):
             "piece_count": self.piece_count,
             "lone_nodes": self.lone_nodes,
             "risks": [risk.to_dict() for risk in self.risks],
+            **(self.annual_loss.to_dict() if self.annual_loss else {}),
             **super()._fields(),
             **({"shedding": self.shedding.to_dict()} if self.shedding else {}),
             **({"cut_off": self.cut_off.to_list(self.network)} if self.cut_off else {}),

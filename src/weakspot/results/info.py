@@ -57,6 +57,8 @@ class Info(Result):
     zones: int = 0
     """Nodes through which no route may pass."""
     scenarios: int = 0
+    unused: tuple[str, ...] = ()
+    """The columns, properties and sections of the input that played no part."""
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -82,4 +84,5 @@ class Info(Result):
             "traffic": self.traffic,
             "zones": self.zones,
             "scenarios": self.scenarios,
+            "unused": list(self.unused),
         }

@@ -1,7 +1,7 @@
 """Turn what users name (nodes, links, kinds of element, budgets) into a removal or a problem."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from numbers import Real
 from typing import Any
 
@@ -26,6 +26,7 @@ def named_removal(
     nodes: Iterable[Hashable],
     links: Iterable[LinkName],
     link_ids: Iterable[Hashable] = (),
+    link_positions: Iterable[int] = (),
 ) -> Integers:
     """Return the named elements. Each mention of two ends takes one link, most reliable first.
 
@@ -43,7 +44,7 @@ def named_removal(
                 "Name each parallel link once."
             )
         chosen[network.node_count + max(left, key=lambda link: network.probabilities[link])] = None
-    chosen |= dict.fromkeys(network.node_count + link for link in by_id)
+    chosen |= dict.fromkeys(network.node_count + link for link in (*by_id, *link_positions))
     return np.fromiter(chosen, np.int64, len(chosen))
 
 
@@ -159,23 +160,8 @@ def _protected_links(
         yield option("--protect-link"), _named_links(lookup, name)
     for link_id in listed(options.get("protect_link_ids")):
         yield option("--protect-link-id"), lookup.links_with_id(link_id)
-    for column, value in _conditions(options.get("protect_where")):
-        yield option("--protect-where"), links_where(network, column, value)
-
-
-def _conditions(where: object) -> Iterator[tuple[str, object]]:
-    """Yield the column and the value of each "COLUMN=VALUE", or of each entry of a mapping."""
-    if isinstance(where, Mapping):
-        yield from ((str(name), one) for name, values in where.items() for one in listed(values))
-        return
-    for condition in listed(where):
-        column, equals, value = str(condition).partition("=")
-        if not (equals and column.strip()):
-            raise InputError(
-                f"{option('--protect-where')} is {condition!r}. Give a column and a value, as "
-                "'type=pump'."
-            )
-        yield column.strip(), value.strip()
+    if where := options.get("protect_where"):
+        yield option("--protect-where"), links_where(network, where, option("--protect-where"))
 
 
 def _link_names(given: object) -> list[LinkName]:

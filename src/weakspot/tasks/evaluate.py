@@ -15,6 +15,8 @@ from weakspot.estimate.forecast import affordable
 from weakspot.estimate.proven.guarantee import prove_by_components
 from weakspot.estimate.sampled.first_order import blind_spot_note
 from weakspot.estimate.sampled.interval import DEFAULT, Figures, figures
+from weakspot.io.options import Conditions
+from weakspot.io.tables.links import links_where
 from weakspot.lookup import Lookup
 from weakspot.measures.base import Measure
 from weakspot.measures.registry import DEFAULT_MEASURE, choose_measure
@@ -30,7 +32,7 @@ from weakspot.tasks.cut_off import chances_of_cut_off
 from weakspot.tasks.elements import LinkName, named_nodes, named_removal, positions
 from weakspot.tasks.options import Keywords, as_network, open_run
 from weakspot.tasks.pieces import list_pieces
-from weakspot.tasks.risks import costliest_risks
+from weakspot.tasks.risks import annual_loss, costliest_risks
 from weakspot.tasks.shortages import list_shortages, measure_shedding
 from weakspot.worlds.enumeration import without_idle_coins
 from weakspot.worlds.model import Model
@@ -46,6 +48,7 @@ def evaluate(
     remove: Iterable[Hashable] = (),
     remove_links: Iterable[LinkName] = (),
     remove_link_ids: Iterable[Hashable] = (),
+    remove_where: Conditions = None,
     measure: str = "epc",
     terminals: Iterable[Hashable] = (),
     all_terminal: bool = False,
@@ -72,6 +75,8 @@ def evaluate(
         remove_links: Links to take out first. Each mention of a pair takes one of its parallel
             links.
         remove_link_ids: Links to take out first, by the ids that the input gives them.
+        remove_where: Links to take out first, by a condition on a column such as "depth>0.3" or
+            "type=pump", or by any of several.
         measure: "epc", "largest-component", "max-flow", "supply" or "traffic".
         terminals: Give the probability that these nodes are connected instead. In a directed
             network, the first must reach the others.
@@ -113,7 +118,8 @@ def evaluate(
     """
     began, network = clock.now(), as_network(network, options)
     accuracy = check_accuracy(samples, epsilon, delta)
-    removal = named_removal(network, remove, remove_links, remove_link_ids)
+    meeting = links_where(network, remove_where, option("--remove-where")) if remove_where else []
+    removal = named_removal(network, remove, remove_links, remove_link_ids, meeting)
     chosen, lookup = choose_measure(measure, network, options), Lookup(network)
     named = tuple(dict.fromkeys(named_nodes(lookup, terminals)))
     if not isinstance(all_terminal, bool | np.bool_):
@@ -135,6 +141,7 @@ def evaluate(
         found = _METHODS[method](accuracy, model, chosen, sampling)
         notes = accuracy.shortfall(found.value, timed_out=sampling.seconds_left == 0)
         shedding = measure_shedding(network, model, chosen, found, accuracy.samples, run)
+        yearly = annual_loss(network, model, chosen, run)
         risks, risk_notes = costliest_risks(network, model, chosen, run)
     lost = _lost(found, model, chosen)
     notes = (*_bound_notes(found.value, lost), *risk_notes, *notes)
@@ -148,6 +155,8 @@ def evaluate(
         f"The terminal {network.label(node)!r} is removed, so it cannot be connected."
         for node in sorted({*named} & {*nodes})
     )
+    if remove_where and not meeting:
+        notes += (f"No link meets the condition of {option('--remove-where')}.",)
     return Evaluation(
         network=network,
         notes=network.notes + chosen.notes(network) + notes,
@@ -167,6 +176,7 @@ def evaluate(
         shedding=shedding,
         shortages=list_shortages(network, model, chosen),
         risks=risks,
+        annual_loss=yearly,
         seconds=clock.now() - began,
     )
 

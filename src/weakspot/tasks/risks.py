@@ -13,7 +13,8 @@ from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import SCORING
 from weakspot.measures.base import Measure
 from weakspot.network import Network
-from weakspot.results.evaluation import Risk
+from weakspot.results.estimates import Estimates
+from weakspot.results.evaluation import AnnualLoss, PeriodLoss, Risk
 from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model, Worlds
@@ -60,6 +61,32 @@ class _Strikes(Probe):
         return self.measure.work(self.model) * (len(self.groups) + 1)
 
 
+@dataclass(frozen=True, eq=False)
+class _YearlyStrikes(_Strikes):
+    """What each level of a hazard takes, and in a last column what they take in a mean year."""
+
+    chances: Floats
+
+    def values(self, worlds: Worlds) -> Floats:
+        losses = super().values(worlds)
+        return np.column_stack([losses, losses @ self.chances])
+
+
+def annual_loss(network: Network, model: Model, measure: Measure, run: Run) -> AnnualLoss | None:
+    """Return what a hazard with return periods takes at each of them, and in a mean year."""
+    if (levels := network.scenarios) is None or not levels.return_periods:
+        return None
+    groups = len(network.groups.names if network.groups else ()) + np.arange(len(levels.names))
+    probe = _YearlyStrikes(_never(model, groups), measure, groups, levels.probabilities.copy())
+    losses = _survey(probe, run.branch("return periods"))
+    rows = zip(levels.return_periods, levels.probabilities.tolist(), strict=True)
+    periods = (
+        PeriodLoss(years=years, probability=p, loss=losses[at])
+        for at, (years, p) in enumerate(rows)
+    )
+    return AnnualLoss(expected=losses[len(groups)], periods=tuple(periods))
+
+
 def costliest_risks(
     network: Network, model: Model, measure: Measure, run: Run
 ) -> tuple[tuple[Risk, ...], tuple[str, ...]]:
@@ -85,10 +112,7 @@ def costliest_risks(
         skipped += len(some) - len(probe.groups)
         if len(probe.groups) == 0:
             continue
-        worlds = int(np.clip(_RISKS.work / probe.work, _RISKS.fewest_worlds, _RISKS.most_worlds))
-        share = run.within(run.seconds_left / 2).branch("risks")
-        exact_work = min(_RISKS.work, visits_left(share, SCORING.exact_time_share))
-        losses = survey(probe, share, worlds, exact_work=exact_work, stage="Measuring risks")
+        losses = _survey(probe, run)
         risks += [
             Risk(
                 name=names[group],
@@ -105,6 +129,13 @@ def costliest_risks(
         "were not measured one by one. The value itself includes them all."
     )
     return tuple(risks[: _RISKS.listed]), (note,) if skipped else ()
+
+
+def _survey(probe: _Strikes, run: Run) -> Estimates:
+    worlds = int(np.clip(_RISKS.work / probe.work, _RISKS.fewest_worlds, _RISKS.most_worlds))
+    share = run.within(run.seconds_left / 2).branch("risks")
+    exact_work = min(_RISKS.work, visits_left(share, SCORING.exact_time_share))
+    return survey(probe, share, worlds, exact_work=exact_work, stage="Measuring risks")
 
 
 def _never(model: Model, groups: Integers) -> Model:

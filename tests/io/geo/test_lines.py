@@ -42,7 +42,8 @@ def test_named_ends_need_no_library(read, refusal, collection, links):
     assert (projected.geographic, projected.link_lengths) == (False, None)
     table = read('from,to,p,wkt\na,b,1,"LINESTRING (0 0, 1 1)"')
     assert (table.link_count, "weakspot[geo]" in notes(table)) == (1, True)
-    assert "pip install 'weakspot[geo]'" in refusal(collection(([[0, 0], [1, 0]], {"p": 1})))
+    assert read(collection(([[0, 0], [1, 0]], {"p": 1}))).node_count == 2
+    assert "pip install 'weakspot[geo]'" in refusal('p,wkt\n1,"LINESTRING (0 0, 1 1)"')
 
 
 def test_nested_ends_give_ids_labels_and_places(read, collection):
@@ -193,7 +194,9 @@ LINE = [[0.1, 0.1], [1.1, 0.1]], {"from": "a", "to": "b", "p": 1}
         ([([[0, 0], [1, None]], {})], {}, "is not a place"),
         ([([0, 0], {})], {}, "There are no lines"),
         ([], {}, "There are no lines"),
-        ([LINE, (LINE[0], {"from": "a"})], {}, "Feature 2: a link needs two ends"),
+        ([LINE, (LINE[0], {"from": "a"})], {}, "such as 'a' to 'b' (feature 2)"),
+        ([LINE, (None, {"from": "a"})], {}, "Feature 2: a link needs two ends"),
+        ([LINE], {"split": True}, "'from' and 'to' name the ends"),
         ([LINE], {"snap": 1}, "'from' and 'to' name the ends"),
         ([LINE], {"crs": "EPSG:1"}, "no known coordinate system"),
     ],

@@ -21,6 +21,12 @@ from weakspot.cli.frame import command, request
 @options.links("--remove-link", "remove_links", "Take out one link between these nodes.")
 @options.names("--remove-link-id", "remove_link_ids", "Take out the link with this id.")
 @click.option(
+    "--remove-where",
+    metavar="COLUMN=VALUE",
+    multiple=True,
+    help="Take out the links with this value; also < and >. Repeatable.",
+)
+@click.option(
     "--remove-from",
     metavar="FILE.json",
     multiple=True,

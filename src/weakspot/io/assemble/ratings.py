@@ -6,7 +6,7 @@ kept in `Draft.faults`, and the measure that needs the column raises it.
 
 import numpy as np
 
-from weakspot.arrays import Floats
+from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
 from weakspot.io.assemble.repeats import Links
 from weakspot.io.draft import Draft
@@ -29,7 +29,7 @@ def link_ratings(draft: Draft, links: Links) -> Floats | None:
     if names.key(name) in names.RATING:  # Power models write 0 for a line that has no limit.
         values = np.where(values == 0, np.nan, values)
     ratings: Floats = np.nan_to_num(links.largest(values), nan=np.inf)
-    return ratings
+    return ratings / circuits_in(name, draft, links)
 
 
 def link_reactances(draft: Draft, links: Links) -> Floats | None:
@@ -54,4 +54,13 @@ def link_reactances(draft: Draft, links: Links) -> Floats | None:
             f"The reactance {quoted(name)} of the link from {draft.describe(record)} is {value}. "
             "Give one that is not 0: a small one for a switch, or inf for a DC line.",
         )
-    return np.where(unusable, np.nan, values)
+    # Parts of a line lie in series, and circuits side by side.
+    values = values * (1 if draft.shares is None else draft.shares[links.records])
+    return np.where(unusable, np.nan, values * circuits_in(name, draft, links))
+
+
+def circuits_in(column: str, draft: Draft, links: Links) -> Integers | int:
+    """Return how many circuits each link's cell describes: all of its row, or one if it says so."""
+    if draft.circuits is None or "circuit" in column.casefold():
+        return 1
+    return draft.circuits[links.records]

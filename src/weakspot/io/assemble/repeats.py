@@ -30,14 +30,16 @@ class Links:
     def of_records(self, records: Indices) -> tuple[Integers, Integers]:
         """Return the links that records became, and for each the position of its record.
 
-        A dropped record has none, and a two-way record has two where links are one-way.
+        A dropped record has none. One of several circuits has a link for each, and one that runs
+        both ways has twice as many where links are one-way.
         """
         order = np.argsort(self.records, kind="stable")
         ordered, wanted = self.records[order], self.owners[records]
         starts = np.searchsorted(ordered, wanted)
         counts = np.searchsorted(ordered, wanted, side="right") - starts
-        first, second = np.flatnonzero(counts > 0), np.flatnonzero(counts > 1)
-        return order[np.append(starts[first], starts[second] + 1)], np.append(first, second)
+        positions = np.repeat(np.arange(len(counts)), counts)
+        ranks = np.arange(len(positions)) - (np.cumsum(counts) - counts)[positions]
+        return order[starts[positions] + ranks], positions
 
     def largest(self, values: Floats) -> Floats:
         """Return for each link the largest value among its records."""
@@ -61,12 +63,14 @@ def merge_records(
     if loops.any():
         example = draft.describe(int(loops.argmax()))
         draft.notes.append(f"Dropped {counted(int(loops.sum()), 'self-loop')}, such as {example}.")
-    dropped = loops | _closed(draft, options)
+    dropped = loops if draft.dropped is None else loops | draft.dropped
     merger = _Merger(draft, probabilities, link_ids, options)
     repeated = _repeated(pair_keys(draft.tails, draft.heads))
     if len(repeated := repeated[~dropped[repeated]]):
         merger.merge(repeated)
     records = np.flatnonzero((merger.owners == np.arange(len(loops))) & ~dropped)
+    if draft.circuits is not None:
+        records = np.repeat(records, draft.circuits[records])
     tails, heads = draft.tails[records], draft.heads[records]
     if options.directed and (both := merger.two_way[records]).any():
         draft.notes.append(
@@ -75,37 +79,20 @@ def merge_records(
         )
         tails, heads = np.append(tails, heads[both]), np.append(heads, tails[both])
         records = np.append(records, records[both])
-    elif not options.directed and np.any(draft.one_way):
-        draft.notes.append(_one_way_note(draft))
+    elif not options.directed and draft.one_way is not None and np.any(draft.one_way):
+        draft.notes.append(one_way_note(draft, draft.one_way))
     return Links(tails, heads, merger.values[records], records, merger.owners)
 
 
-def _one_way_note(draft: Draft) -> str:
-    if np.all(draft.one_way):
+def one_way_note(draft: Draft, one_way: Flags | bool) -> str:
+    """Say that the records which run one way count both ways."""
+    if np.all(one_way):
         return f"The input's links are one-way but count both ways without {switch('--directed')}."
-    marked = np.flatnonzero(np.asarray(draft.one_way))
+    marked = np.flatnonzero(one_way)
     return (
         f"The input has {counted(len(marked), 'one-way link')}, such as "
         f"{draft.describe(marked[0])}; all links count both ways without {switch('--directed')}."
     )
-
-
-def _closed(draft: Draft, options: Options) -> Flags | bool:
-    """Return which records are dropped for being out of service."""
-    if draft.closed is None and options.drop_closed:
-        raise InputError(
-            f"{switch('--drop-closed')} does not apply: only water and power models close links."
-        )
-    if draft.closed is None or not any(draft.closed):
-        return False
-    closed = np.array(draft.closed)
-    count = counted(int(closed.sum()), draft.closed_noun)
-    links = f"{count}, such as {draft.describe(closed.argmax())}"
-    if options.drop_closed:
-        draft.notes.append(f"Dropped {links}.")
-        return closed
-    draft.notes.append(f"Kept {links}; {switch('--drop-closed')} leaves such links out.")
-    return False
 
 
 class _Merger:
@@ -189,7 +176,9 @@ class _Merger:
     def _id_codes(self, column: str, records: Integers) -> Integers:
         """Return a number for each id. That of a one-way record names just one direction."""
         ids, codes = self._draft.records.objects(column), dict[str, int]()
-        numbers = np.array([codes.setdefault(str(ids[r]), len(codes)) for r in records], np.int64)
+        # A line that is drawn once each way is one link, whatever its two ids.
+        named = records if self._draft.twins is None else self._draft.twins[records]
+        numbers = np.array([codes.setdefault(str(ids[r]), len(codes)) for r in named], np.int64)
         one_way = False if self._draft.one_way is None else self._draft.one_way
         return np.where(np.broadcast_to(one_way, len(self.values))[records], -1, numbers)
 

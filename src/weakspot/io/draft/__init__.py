@@ -9,12 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices
+from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.errors import InputError
 from weakspot.io.source import limits
 from weakspot.io.tables.table import Table, numbered
 from weakspot.io.wording import counted, quoted
 from weakspot.network import RiskGroups, Scenarios, Traffic
+
+_PER_RECORD = (
+    *("one_way", "closed", "routes", "lengths", "drawn_lengths", "shares", "circuits"),
+    "dropped",
+)
 
 
 @dataclass(kw_only=True)
@@ -38,6 +43,8 @@ class Draft:
     """Which records are closed or out of service, in a format that says so."""
     closed_noun: str = "closed link"
     """What a note calls such a record: to a power engineer, a closed switch conducts."""
+    closed_sign: str = ""
+    """What marks the first such record, for a note."""
     geographic: bool = False
     """Whether x and y are known to be longitude and latitude."""
     crs: str | None = None
@@ -48,6 +55,19 @@ class Draft:
     lengths: Floats | None = None
     """Each record's length in km, where the format has measured it."""
     lengths_account: str = "the length of each link's route"
+    drawn_lengths: Floats | None = None
+    """The length in km of each record's route, against which a column of lengths is checked."""
+    shares: Floats | None = None
+    """The share of its line that each record is, where lines were split. Columns and lengths still
+    describe the whole line."""
+    twins: Integers | None = None
+    """For each record, the first one that is the same line, drawn in either direction."""
+    circuits: Integers | None = None
+    """How many parallel links each record stands for, if a column says so."""
+    dropped: Flags | None = None
+    """The records that the user leaves out."""
+    settled: bool = False
+    """Whether the input is a `Network`, whose values need no second guess."""
     demand_unit: str = ""
     """The unit of the column "demand" in `node_table`, whose column "supply" marks supplies."""
     traffic: Traffic | None = None
@@ -65,9 +85,30 @@ class Draft:
     """The column that played each role. A format that knows it sets "link id"."""
     faults: dict[str, str] = field(default_factory=dict)
     """The errors that only a measure with limits will raise; see `Origin.faults`."""
+    used: list[str] = field(default_factory=list)
+    """The columns of `records` that played a part, beside those in `columns`."""
     unused: list[str] = field(default_factory=list)
     """The sections of the input, and the columns outside `records`, that played no part."""
     notes: list[str] = field(default_factory=list)
+
+    def keep_nodes(self, kept: Flags) -> Flags:
+        """Take some nodes out with the records at them, and flag the records that are left."""
+        whole = kept[self.tails] & kept[self.heads]
+        rows, nodes = np.flatnonzero(whole), np.flatnonzero(kept)
+        positions = (np.cumsum(kept) - 1).astype(np.uint32)
+        self.nodes = [self.nodes[node] for node in nodes.tolist()]
+        self.tails, self.heads = positions[self.tails[rows]], positions[self.heads[rows]]
+        self.records, self.node_table = self.records.where(rows), self.node_table.where(nodes)
+        self.zones = None if self.zones is None else self.zones[nodes]
+        if self.twins is not None:
+            _, firsts, lines = np.unique(self.twins[rows], return_index=True, return_inverse=True)
+            self.twins = firsts[lines]
+        for name in _PER_RECORD:
+            if isinstance(values := getattr(self, name), np.ndarray):
+                setattr(self, name, values[rows])
+            elif isinstance(values, Sequence):
+                setattr(self, name, [values[row] for row in rows.tolist()])
+        return whole
 
     def describe(self, record: int | np.integer) -> str:
         """Return the two ends of a record and its place, for a message."""

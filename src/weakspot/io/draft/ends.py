@@ -7,25 +7,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from weakspot.arrays import Flags, Indices
+from weakspot.arrays import Floats, Indices
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.options import Options
 from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
 from weakspot.io.tables.profiles import MISSING_WORDS, PLACEHOLDERS, profiles
-from weakspot.io.tables.table import Cells, Table, as_list
+from weakspot.io.tables.table import Cells, Table, as_list, as_text
 from weakspot.io.wording import counted, listed, quoted
 
-_DIRECTIONS = {
-    "type": {"directed": True, "undirected": False},
-    "directed": {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False},
-}
 _WHOLE = re.compile(r"(0|[1-9]\d*)(\.0)?")
+_DOUBTFUL = frozenset(
+    {"-1", "-99", "-999", "-9999"}
+    | {
+        spell(word)
+        for word in ("unknown", "undefined", "missing", "tbd")
+        for spell in (str, str.upper, str.title)
+    }
+)
+"""Names that often stand for a missing end, but that are kept as nodes."""
 _CYTOSCAPE_NAME = re.compile(r"(.+) \([^()]+\) (.+)")
 
 
-def draft_of_ends(table: Table, options: Options) -> Draft:
+def draft_of_ends(
+    table: Table, options: Options, routes: Sequence[Floats | None] | None = None
+) -> Draft:
     """Find the two end columns, and number the nodes in the order of their first mention."""
     notes: list[str] = []
     table = _with_cytoscape_ends(table, options, notes)
@@ -42,11 +49,24 @@ def draft_of_ends(table: Table, options: Options) -> Draft:
         records=records,
         unnamed_values=unnamed if nameless else None,
         columns={"source": source, "target": target} | ({"link id": link_id} if link_id else {}),
+        routes=routes,
         notes=notes,
     )
     _drop_placeholders(draft)
-    draft.one_way = _declared_directions(draft.records)
     return draft
+
+
+def unusual_ends(table: Table, options: Options) -> tuple[str, str] | None:
+    """Return two columns that no header calls ends, if their names leave little doubt of it."""
+    try:
+        source, target = choose_ends(table, options, [])
+    except InputError:
+        return None
+    tails, heads = (list(map(as_text, table.objects(name))) for name in (source, target))
+    pairs = {pair for pair in zip(tails, heads, strict=True) if all(pair) and pair[0] != pair[1]}
+    meet = not set(tails).isdisjoint(heads) or 1 in (len(set(tails)), len(set(heads)))
+    distinct = len(pairs) > 0.9 * len(tails) > 1
+    return (source, target) if meet and distinct and not names.is_attribute(target) else None
 
 
 def number_nodes(
@@ -120,26 +140,26 @@ def _unnamed_ids(table: Table, ends: tuple[str, str]) -> str | None:
 
 def _drop_placeholders(draft: Draft) -> None:
     """Leave out the rows with - or the like for an end, which would join all of them in a hub."""
-    found = (PLACEHOLDERS | MISSING_WORDS).intersection(draft.nodes)
+    found = (PLACEHOLDERS | MISSING_WORDS | _DOUBTFUL).intersection(draft.nodes)
     if not found:
         return
-    if not all(node in found or _WHOLE.fullmatch(str(node)) for node in draft.nodes[:1000]):
-        if words := sorted(found & MISSING_WORDS):
-            draft.notes.append(
-                f"Read {listed(words)} as a node. If it stands for a missing end, remove its rows."
-            )
-        if not (found := found - MISSING_WORDS):
-            return
-    real = np.array([node not in found for node in draft.nodes])
+    numbered = all(node in found or _WHOLE.fullmatch(str(node)) for node in draft.nodes[:1000])
+    dropped = found & (PLACEHOLDERS | MISSING_WORDS if numbered else PLACEHOLDERS)
+    real = np.array([node not in dropped for node in draft.nodes])
     whole = real[draft.tails] & real[draft.heads]
-    draft.notes.append(
-        f"Left out {counted(int(np.sum(~whole)), 'row')} with a placeholder for an end, such as "
-        f"{draft.describe(whole.argmin())}."
-    )
-    positions = (np.cumsum(real) - 1).astype(np.uint32)
-    draft.nodes = [node for node in draft.nodes if node not in found]
-    draft.tails, draft.heads = positions[draft.tails[whole]], positions[draft.heads[whole]]
-    draft.records = draft.records.where(np.flatnonzero(whole))
+    if not whole.any():  # Where every row has such an end, they can only be names.
+        dropped = frozenset()
+    if words := sorted(found - dropped):
+        draft.notes.append(
+            f"Read {listed(words)} as a node. If it stands for a missing end, it joins links that "
+            "do not meet: remove its rows."
+        )
+    if dropped:
+        draft.notes.append(
+            f"Left out {counted(int(np.sum(~whole)), 'row')} with a placeholder for an end, such "
+            f"as {draft.describe(whole.argmin())}. If that is a node, give it another name."
+        )
+        draft.keep_nodes(real)
 
 
 def _is_missing(node: object) -> bool:
@@ -155,13 +175,3 @@ def _lacks_end(table: Table, row: int, ends: Sequence[object]) -> InputError:
         f"{f'only {found}' if found else 'none'}. Complete or remove it. "
         "A node with no links can be listed as a link to itself."
     )
-
-
-def _declared_directions(records: Table) -> Flags | None:
-    """Read the column that calls each link one-way or not: Gephi's Type, or GMNS's directed."""
-    for usual, meanings in _DIRECTIONS.items():
-        if name := records.find([usual]):
-            kinds = [str(kind).casefold() for kind in records.objects(name)]
-            if set(kinds) <= set(meanings):
-                return np.array([meanings[kind] for kind in kinds], dtype=bool)
-    return None

@@ -11,6 +11,13 @@ from weakspot.io.draft import Draft
 from weakspot.io.tables import names, units
 from weakspot.io.tables.quantities import read_quantity
 from weakspot.io.wording import quoted
+from weakspot.spelling import option
+
+_USUAL_UNITS = ("km", "m", "mi", "ft")
+_SAME_LENGTH = 0.1
+"""A column is in a unit if that brings it this close to the drawn routes, as a share."""
+_LEAST_RATIO, _MOST_RATIO = 0.75, 20.0
+"""The ratios of a stated length to a drawn one that coarse drawings and detours can explain."""
 
 
 class Lengths(NamedTuple):
@@ -25,12 +32,17 @@ def find_lengths(draft: Draft, column: str | None, places: Floats | None) -> Len
 
     `places` holds the longitude and latitude of each node, where these are known.
     """
-    if column is not None:
-        return _of_column(draft, column)
-    if draft.lengths is not None:
+    if column is None and draft.lengths is not None:
         return Lengths(draft.lengths, draft.lengths_account)
-    if name := draft.records.find(names.LENGTH):
-        return _of_column(draft, name)
+    if name := draft.records.find(names.LENGTH) if column is None else column:
+        return _of_column(draft, name, places)
+    return _measured(draft, places)
+
+
+def _measured(draft: Draft, places: Floats | None) -> Lengths | None:
+    """Return the lengths on the map: of each route, or else between the ends."""
+    if draft.drawn_lengths is not None:
+        return Lengths(draft.drawn_lengths, "the length of each link's route")
     if places is None:
         return None
     lengths = great_circle(places[draft.tails], places[draft.heads])
@@ -46,9 +58,10 @@ def usable_lengths(draft: Draft, column: str | None, places: Floats | None) -> L
     """Return the lengths too; but a column that nobody asked for is no reason to refuse a file."""
     try:
         return find_lengths(draft, column, places)
-    except InputError:
+    except InputError as error:
         if column is not None:
             raise
+        draft.notes.append(f"The links have no lengths, as their column cannot be used. {error}")
         return None
 
 
@@ -60,9 +73,30 @@ def great_circle(starts: Floats, ends: Floats) -> Floats:
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
-def _of_column(draft: Draft, wanted: str) -> Lengths:
+def _of_column(draft: Draft, wanted: str, places: Floats | None) -> Lengths:
     name, values, size = read_quantity(draft.records, wanted, "length", units.kilometres, "km")
     draft.columns["length"] = name
-    if units.unit_of(wanted) == units.unit_of(name) == units.Unit():
-        return Lengths(values * size, f"{quoted(name)}, taken as km")
-    return Lengths(values * size, quoted(name if units.unit_of(wanted) == units.Unit() else wanted))
+    restated = name != wanted and units.unit_of(wanted) != units.Unit()
+    bare = not restated and units.unit_of(name) == units.Unit()
+    account = f"{quoted(name)}, taken as km" if bare else quoted(wanted if restated else name)
+    drawn = None if draft.settled else _measured(draft, places)
+    if drawn is None or not (both := (values > 0) & (drawn.values > 0)).any():
+        return Lengths(values * size, account)
+    per_km = float(np.median(values[both] / drawn.values[both]))
+    if _LEAST_RATIO <= per_km * size <= _MOST_RATIO:
+        return Lengths(values * size, account)
+    misses = {unit: abs(np.log(per_km * units.UNITS[unit].size)) for unit in _USUAL_UNITS}
+    unit = min(misses, key=lambda unit: misses[unit])
+    # A Shapefile cuts distance_miles to distance_m.
+    open_to_doubt = bare or (not restated and names.may_be_cut(name))
+    if open_to_doubt and misses[unit] < _SAME_LENGTH and draft.routes is not None:
+        draft.notes.append(f"Took {quoted(name)} to be in {unit}, which fits the drawn routes.")
+        return Lengths(values * units.UNITS[unit].size, f"{quoted(name)}, taken as {unit}")
+    remedy = "Check its unit and the coordinate system"
+    if bare:
+        remedy = f"State its unit, as in {option('--length', f'{name} ({unit})')}"
+    draft.notes.append(
+        f"The lengths in {account} disagree with the map: they are typically {per_km * size:.3g} "
+        f"times {drawn.account}. {remedy}; or measure the map with {option('--ignore', name)}."
+    )
+    return Lengths(values * size, account)

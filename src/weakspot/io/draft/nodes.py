@@ -12,8 +12,8 @@ from weakspot.errors import InputError
 from weakspot.io.tables import names
 from weakspot.io.tables.fractions import read_fractions
 from weakspot.io.tables.numbers import is_blank, to_number, to_numbers
-from weakspot.io.tables.table import Table
-from weakspot.io.wording import counted, quoted
+from weakspot.io.tables.table import Table, as_text
+from weakspot.io.wording import counted, printable, quoted
 from weakspot.spelling import option
 
 _ROLES = {
@@ -73,6 +73,9 @@ class NodeFacts:
                 self.columns[f"node {role}"] = name
                 self.notes.append(f"Each node's {role} is {account}: {effect}.")
             used.append(name)
+        if name := table.find(["demandunit"]):
+            used.append(name)
+            self.demand_unit = printable(next(filter(None, map(as_text, table.objects(name))), ""))
         if name := table.find(GENERATION):
             used.append(name)
             self._take_generation(table, name, positions)
@@ -97,22 +100,21 @@ class NodeFacts:
             self.notes.append(f"Gave {role} 1 to {counted(blank, 'node')} with none.")
         return np.where(np.isnan(values), 1.0, values)
 
-    def grow(self, added: int) -> None:
-        """Make room for more nodes, of which nothing is known yet."""
+    def rearrange(self, old: Integers) -> None:
+        """Follow a change of the nodes. `old` holds each one's old position; -1 if it is new."""
 
-        def longer(values: Any, blank: float) -> Any:
+        def moved(values: Any, blank: object) -> Any:
             if values is None:
                 return None
-            return np.concatenate(
-                [values, np.full((added, *values.shape[1:]), blank, values.dtype)]
-            )
+            return np.concatenate([values, np.full((1, *values.shape[1:]), blank)])[old]
 
-        self.count += added
-        self.labels = self.labels and self.labels + [""] * added
-        self.amounts = {role: longer(values, np.nan) for role, values in self.amounts.items()}
-        self.coordinates = longer(self.coordinates, np.nan)
-        self.generation = longer(self.generation, np.nan)
-        self.supplies, self.demands = longer(self.supplies, 0), longer(self.demands, 0)
+        self.count = len(old)
+        if labels := self.labels:
+            self.labels = [labels[node] if node >= 0 else "" for node in old.tolist()]
+        self.amounts = {role: moved(values, np.nan) for role, values in self.amounts.items()}
+        self.coordinates = moved(self.coordinates, np.nan)
+        self.generation = moved(self.generation, np.nan)
+        self.supplies, self.demands = moved(self.supplies, False), moved(self.demands, 0.0)
 
     def drop_generation(self, nodes: Integers) -> None:
         """Take away the generation of nodes that the user says are no supplies."""
@@ -227,7 +229,9 @@ def unit_of_demand(name: str) -> str:
     counted_in = {"customers": "customers", "population": "people", "mwload": "MW"}
     counted_in |= {name: name for name in ("trips", "passengers")}
     unit = re.search(r"[(\[](.+?)[)\]]|(?:demand|load)[ _](?!value)(.+)", name, re.IGNORECASE)
-    return (unit[1] or unit[2]).strip("()[] ") if unit else counted_in.get(names.key(name), "")
+    if unit is None:
+        return counted_in.get(names.key(name), "")
+    return printable((unit[1] or unit[2]).strip("()[] "))
 
 
 def _is_absent(cell: object) -> bool:

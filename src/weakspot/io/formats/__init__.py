@@ -116,6 +116,7 @@ def parse(content: Content, options: Options) -> Draft:
     draft: Draft = import_module(f"{__name__}.{chosen.module}").parse(content, options)
     draft.format = draft.format or chosen.title
     draft.notes[:0] = content.notes
+    draft.unused += content.unused
     return draft
 
 
@@ -133,9 +134,14 @@ def _asked(content: Content, asked: str) -> str:
 
 
 def _detect(content: Content) -> str:
+    if content.binary == "tiff":
+        raise InputError(
+            f"This is a raster, which has no links. It goes with {option('--hazard')}."
+        )
     if content.binary:
         return content.binary
     head = _head_after_comments(content)
+    refuse_foreign(head, like_ours=True)
     for name, candidate in FORMATS.items():
         if candidate.signature and re.search(candidate.signature, head, re.I | re.M):
             return name

@@ -7,7 +7,15 @@ from weakspot.errors import InputError
 _TABLE = "Export its links as a table, with a column for each end"
 _GRID = "Export it as PSS/E RAW, MATPOWER or pandapower JSON"
 _SEARCHED = 4000
+_GTFS = ("a GTFS timetable", "List the stops that follow each other as a table of links")
+_LIKE_OURS = (
+    (r'\A\s*\{[\s\S]*?"caseid"\s*:\s*\{\s*"fields"', "PSS/E's RAWX", "Save the case as RAW"),
+    (r'\A\s*\{[\s\S]{0,200}?"pandapipes', "a pandapipes network", _TABLE),
+)
+"""Layouts that have the signature of a format that is read."""
 _LAYOUTS = (
+    (r"\A(?=.*\btrip_id\b)(?=.*\b(stop_sequence|service_id)\b)(?!.*(from|source|next))", *_GTFS),
+    (r"\A(?=.*\bstop_id\b)(?=.*\bstop_lat\b)|\A(?=.*\bshape_pt_sequence\b)", *_GTFS),
     (r"\A\s*<(!doctype html|html)", "a web page", "Download the raw file instead"),
     (r"<(OGRVRTDataSource|VRTDataset)\b", "a pointer to other files", "Export a GeoPackage"),
     (r"<kml\b|<gpx\b|<osm\b", "a map in XML", "Export its lines as GeoJSON or as a GeoPackage"),
@@ -37,8 +45,8 @@ _LAYOUTS = (
 )
 
 
-def refuse_foreign(head: str) -> None:
+def refuse_foreign(head: str, *, like_ours: bool = False) -> None:
     """Raise an error if a file begins like one of these layouts."""
-    for pattern, name, remedy in _LAYOUTS:
+    for pattern, name, remedy in _LIKE_OURS if like_ours else _LAYOUTS:
         if re.search(pattern, head[:_SEARCHED], re.IGNORECASE | re.MULTILINE):
             raise InputError(f"This is {name}, which is not read. {remedy}.")

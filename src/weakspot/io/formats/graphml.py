@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from weakspot.errors import InputError
+from weakspot.geometry.systems import names_degrees
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.draft.routes import route_of_geometry
 from weakspot.io.options import Options
@@ -41,8 +42,8 @@ def parse(content: Content, options: Options) -> Draft:
         ends = edge.get("source"), edge.get("target")
         collector.link(*ends, attributes, edge.line, one_way, route)
     return collector.draft(
-        physical="DateObtained" in facts and not directed,
-        geographic="4326" in str(facts.get("crs")),
+        physical=("DateObtained" in facts or facts.get("multigraph") == "true") and not directed,
+        geographic=names_degrees(facts.get("crs")),
         crs=facts.get("crs"),
     )
 

@@ -57,6 +57,7 @@ class Grid:
         self._branches: list[tuple[str, str, Branch]] = []
         self._stars: list[str] = []
         self._strays: list[str] = []
+        self.unused: list[str] = []
 
     def bus(self, bus: str, attributes: Mapping[str, Any], place: str, in_service: bool) -> None:
         """Declare a bus."""
@@ -89,6 +90,15 @@ class Grid:
             self.fault("generation", cause)
         else:
             self._limits[bus] += max(limit, 0)
+
+    def follower(self, bus: str, limit: float) -> None:
+        """Add generation that is no supply, since it needs a grid that something else holds up."""
+        if bus in self._in_service and limit > 0:
+            self._limits[bus] += limit
+
+    def has_bus(self, bus: str) -> bool:
+        """Tell whether a bus has been declared."""
+        return bus in self._in_service
 
     def fault(self, role: str, error: str) -> None:
         """Keep an error for a measure that needs the "generation" or each "rating"."""
@@ -139,6 +149,8 @@ class Grid:
             demand_unit=unit,
             faults=self._faults,
             columns={"link id": "id"},
+            used=["type"],
+            unused=self.unused,
         )
 
     def _note_assumptions(self) -> None:

@@ -59,6 +59,17 @@ def draft_of_document(document: Any, options: Options) -> Draft:
         columns={"source": source, "target": target},
     )
     _add_traffic(draft, document.get("graph"))
+    read = ("nodes", "elements", "graph", "data", *_LINK_LISTS)
+    draft.unused += [
+        k for k, v in document.items() if isinstance(v, list | dict) and v and k not in read
+    ]
+    lists = [key for key in _LINK_LISTS if document.get(key)]
+    if lists[1:]:
+        draft.unused += lists[1:]
+        draft.notes.append(
+            f"The links are those in {quoted(lists[0])}. To count {listed(lists[1:])} too, make "
+            "one list of them."
+        )
     return draft
 
 

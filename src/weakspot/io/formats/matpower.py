@@ -10,11 +10,12 @@ from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import quoted
+from weakspot.spelling import option
 
 # Columns of the case format, counted from 0. Switches are an extension by PowerModels.
 _BUS_TYPE, _LOAD = 1, 2
 _REFERENCE, _ISOLATED = 3, 4
-_OUTPUT, _GENERATOR_STATUS, _MOST_OUTPUT = 1, 7, 8
+_OUTPUT, _GENERATOR_STATUS, _MOST_OUTPUT, _LEAST_OUTPUT = 1, 7, 8, 9
 _REACTANCE = 3
 _OTHER_REACTANCES = {"dcline": math.inf, "switch": SWITCH_REACTANCE}
 _RATING = {"branch": 5, "dcline": 10, "switch": 5}
@@ -43,7 +44,7 @@ def parse(content: Content, options: Options) -> Draft:
             "never run: write the case out with savecase."
         )
     labels = _bus_names(text)
-    references = set()
+    references, per_megawatt = set(), 1000 if _IN_KILOWATTS.search(text) else 1
     for row, (number, words) in enumerate(buses):
         bus, kind, place = _bus(words, 0, number), _number(words, _BUS_TYPE), f"Line {number}"
         named = {"name": labels[row]} if len(labels) == len(buses) else {}
@@ -53,13 +54,27 @@ def parse(content: Content, options: Options) -> Draft:
             references.add(bus)
     for number, words in _matrix(text, "gen"):
         bus, most = _bus(words, 0, number), _number(words, _MOST_OUTPUT)
-        if (status := _number(words, _GENERATOR_STATUS)) is None or status > 0:
+        if (status := _number(words, _GENERATOR_STATUS)) is not None and status <= 0:
+            continue
+        least = _number(words, _LEAST_OUTPUT) or 0
+        # A dispatchable load is written as a generator that can only draw power.
+        draws = most is not None and most <= 0 and -1e90 < least < 0 and grid.has_bus(bus)
+        if draws and bus not in references:
+            grid.load(bus, -least * per_megawatt, f"Line {number}")
+        else:
             generates = most is None or max(most, _number(words, _OUTPUT) or 0) > 0
             grid.generator(bus, f"Line {number}", most, generates=generates or bus in references)
     for table in _RATING:
         _add_branches(grid, table, _matrix(text, table))
     grid.notes += _what_is_not_read(text)
-    return grid.draft("kW", 1000) if _IN_KILOWATTS.search(text) else grid.draft()
+    tables = re.findall(r"^[ \t]*\w+\.(\w+)[ \t]*=\s*[\[{]\s*[^\s\]}]", text, re.MULTILINE)
+    grid.unused += [name for name in tables if name not in ("bus", "bus_name", "gen", *_RATING)]
+    if apart := [name for name in grid.unused if name in ("load", "storage")]:
+        grid.notes.append(
+            f"The table {quoted(apart[0])} is not read. To count it, give the demands and supplies "
+            f"of all buses with {option('--nodes')}."
+        )
+    return grid.draft("MW" if per_megawatt == 1 else "kW", per_megawatt)
 
 
 def _bus_names(text: str) -> list[str]:
@@ -100,7 +115,7 @@ def _what_is_not_read(text: str) -> list[str]:
             )
             break
     if found := re.search(_ASSIGNED.format(name="(branchdc|dcbranch)") + r"\[\s*\d", text, re.M):
-        notes.append(f"The DC grid in {quoted(found[1])} is left out.")
+        notes.append(f"The DC grid in {quoted(found[1])} is left out. List its links in dcline.")
     return notes
 
 

@@ -42,12 +42,14 @@ class _Reader:
         self._vertices: dict[int, dict[str, Any]] = {}
         self._links: list[tuple[int, int, dict[str, Any], int, bool]] = []
         self._notes: list[str] = []
+        self._unused: list[str] = []
         self._in_list = False
 
     def begin(self, words: list[str], number: int) -> bool:
         """Start a section, and tell whether it still belongs to the first network."""
         self._section, self._cell = words[0][1:].lower().partition(":")[0], 0
         if self._section in _LISTS or (self._in_list and self._section == "vertices"):
+            self._unused += [words[0][1:]] * (self._section in _LISTS)
             self._in_list, self._section = self._section in _LISTS, "skipped"
             return True
         self._in_list = False
@@ -99,7 +101,7 @@ class _Reader:
         for tail, head, attributes, number, one_way in self._links:
             collector.link(str(tail), str(head), attributes, number, one_way)
         collector.notes += self._notes
-        return collector.draft()
+        return collector.draft(unused=self._unused)
 
     def _node(self, word: str, number: int) -> int:
         node = read_count(word.removeprefix("-"), f"line {number}")

@@ -27,17 +27,22 @@ _ENDS = {
     "trafo": ("hv_bus", "lv_bus"),
     "trafo3w": ("hv_bus", "mv_bus", "lv_bus"),
     "switch": ("bus", "element"),
+    "line_dc": ("from_bus_dc", "to_bus_dc"),
+    "vsc": ("bus", "bus_dc"),
 }
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
-_SUPPLIES = ("ext_grid", "gen", "sgen", "asymmetric_sgen")
+_GENERATORS = ("ext_grid", "gen", "sgen", "asymmetric_sgen")
 _LOADS = {
     "load": ("p_mw",),
     "asymmetric_load": ("p_a_mw", "p_b_mw", "p_c_mw"),
     "ward": ("ps_mw", "pz_mw"),
     "xward": ("ps_mw", "pz_mw"),
     "motor": ("pn_mech_mw",),
+    "load_dc": ("p_dc_mw",),
 }
-_NOT_READ = ("line_dc", "vsc", "storage")
+_READ = ("bus", "bus_dc", "bus_geodata", "line_geodata", *_ENDS, *_GENERATORS, *_LOADS)
+_NOT_READ = ("storage", "source_dc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
+"""The tables that are not read although they hold links, loads or supplies."""
 _KEPT = ("name", "std_type", "max_i_ka", "sn_mva")
 _MOST_PARALLEL = 1000
 
@@ -55,19 +60,37 @@ def parse(content: Content, options: Options) -> Draft:
         place = _coordinates(row) or (drawn.get("x"), drawn.get("y"))
         facts = {"name": as_text(row.get("name"))} | dict(zip("xy", place, strict=False))
         grid.bus(bus, facts, f"Bus {bus}", _in_service(row))
-    _add_loads_and_supplies(grid, net)
+    for bus, row in net["bus_dc"].items():
+        facts = {"name": as_text(row.get("name"))} | dict(
+            zip("xy", _coordinates(row), strict=False)
+        )
+        grid.bus(f"dc {bus}", facts, f"DC bus {bus}", _in_service(row))
+    _add_loads(grid, net)
+    _add_generators(grid, net)
     _add_branches(grid, net)
     if unread := [name for name in _NOT_READ if net[name]]:
-        grid.notes.append(f"Left out the tables {listed(unread)}.")
+        grid.notes.append(
+            f"Left out the tables {listed(unread)}. To count them, write their elements as loads, "
+            "slack generators or DC lines."
+        )
+    grid.unused += [name for name, rows in net.items() if rows and name not in _READ]
     return grid.draft(stated=False)
 
 
 def _tables(document: Any) -> _Net:
     """Return the rows of each table by their index."""
-    names = ("bus", "bus_geodata", "line_geodata", *_ENDS, *_SUPPLIES, *_LOADS, *_NOT_READ)
     try:
         net = _decoded(document.get("_object", document))
-        return {name: _rows(net.get(name, {})) for name in names}
+        others = [
+            name
+            for name, table in net.items()
+            if isinstance(table, dict)
+            and table.get("orient") == "split"
+            and not name.startswith(("res_", "_"))
+        ]
+        return {
+            name: _rows(net.get(name, {})) for name in dict.fromkeys((*_READ, *_NOT_READ, *others))
+        }
     except (AttributeError, TypeError, ValueError, KeyError, RecursionError):
         raise InputError(
             "Its tables are not as pandapower writes them. Save it with pandapower.to_json."
@@ -116,10 +139,16 @@ def _running(net: _Net, table: str) -> Iterator[tuple[str, _Row, str]]:
     """Yield the bus, the row and the place of each element that is in service."""
     for index, row in net[table].items():
         if _in_service(row):
-            yield as_text(row.get("bus")), row, f"{table.capitalize()} {index}"
+            bus = _bus(row, "bus_dc" if table.endswith("_dc") else "bus")
+            yield bus, row, f"{table.capitalize()} {index}"
 
 
-def _add_loads_and_supplies(grid: Grid, net: _Net) -> None:
+def _bus(row: _Row, column: str) -> str:
+    """Return the node in a column. DC buses are numbered apart from the others."""
+    return "dc " * column.endswith("_dc") + as_text(row.get(column))
+
+
+def _add_loads(grid: Grid, net: _Net) -> None:
     for table, columns in _LOADS.items():
         for bus, row, place in _running(net, table):
             # Before version 2, power was in kW.
@@ -128,18 +157,27 @@ def _add_loads_and_supplies(grid: Grid, net: _Net) -> None:
                 efficiency = _number(row, "efficiency_percent", 100) or 100
                 power *= _number(row, "loading_percent", 100) / efficiency
             grid.load(bus, power * _number(row, "scaling", 1), place)
-    buses: dict[bool, set[str]] = {False: set(), True: set()}
-    for table in _SUPPLIES:
+
+
+def _add_generators(grid: Grid, net: _Net) -> None:
+    """Make supplies of what can hold up an island, which in pandapower only a slack can."""
+    slacks, others = set(), set()
+    for table in _GENERATORS:
         for bus, row, place in _running(net, table):
-            most = max(_number(row, "max_p_mw", 1), _number(row, "p_mw", 0))
-            generates = most > 0 or table == "ext_grid" or row.get("slack") is True
-            grid.generator(bus, place, _limit(table, row), generates=generates)
-            if generates:
-                buses[table.endswith("sgen")].add(bus)
-    if static := buses[True] - buses[False]:
+            if table == "ext_grid" or row.get("slack") is True:
+                grid.generator(bus, place, _limit(table, row))
+                slacks.add(bus)
+                continue
+            if math.isnan(limit := _limit(table, row)):
+                grid.fault("generation", f"{place}: it has no largest output. Give max_p_mw.")
+            grid.follower(bus, limit)
+            others.add(bus)
+    if others := others - slacks:
         grid.notes.append(
-            f"Static generators alone make a supply of {counted(len(static), 'node')}. If they "
-            f"cannot run an island, name the true supplies with {option('--supply')}."
+            f"The generators at {counted(len(others), 'node')} are no supply: as in pandapower, "
+            "only an ext_grid or a slack gen holds up an island, and an sgen that is not "
+            "controllable gives no generation. To count others, name all supplies with "
+            f"{option('--supply')}."
         )
 
 
@@ -167,7 +205,7 @@ def _add_branches(grid: Grid, net: _Net) -> None:
     given = [as_text(row.get("name")) for *_, row in rows]
     named = len(set(given) - {""}) == len(rows)
     for number, (table, index, row) in enumerate(rows, start=1):
-        buses = [as_text(row.get(end)) for end in _ENDS[table]]
+        buses = [_bus(row, end) for end in _ENDS[table]]
         working = _in_service(row) and bool(row.get("closed", True))
         states = [working and (table, index, bus) not in opened for bus in buses]
         key = f"{table} {index}"
@@ -183,7 +221,11 @@ def _add_branches(grid: Grid, net: _Net) -> None:
             arms = [replace(branch, in_service=state) for state in states]
             grid.star(key, buses, rated_windings(arms, partial(_number, row)))
             continue
-        kilovolts = _number(net["bus"].get(buses[table == "trafo"], {}), "vn_kv", math.nan)
+        at = buses[table == "trafo"]
+        bus = (
+            net["bus_dc"].get(at.removeprefix("dc ")) if table == "line_dc" else net["bus"].get(at)
+        )
+        kilovolts = _number(bus or {}, "vn_kv", math.nan)
         branch = rated_branch(branch, partial(_number, row), kilovolts)
         if not 0 <= (parallel := _number(row, "parallel", 1)) <= _MOST_PARALLEL:
             raise InputError(f"{key.capitalize()}: 'parallel' is {parallel:g}. Correct it.")

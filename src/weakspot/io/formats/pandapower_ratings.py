@@ -30,6 +30,8 @@ def rated_branch(branch: Branch, cell: Cell, kilovolts: float) -> Branch:
         rating, reactance = per_kiloampere * cell("in_ka", nan), SWITCH_REACTANCE
     elif branch.kind == "dcline":
         rating, reactance = cell("max_p_mw", abs(cell("p_mw", nan))), math.inf
+    elif branch.kind in ("line_dc", "vsc"):
+        rating, reactance = kilovolts * cell("max_i_ka", nan), math.inf
     rating *= cell("df", 1) * cell("max_loading_percent", 100) / 100
     return replace(branch, rating=_known(rating), reactance=_known(reactance))
 

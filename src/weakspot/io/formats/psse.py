@@ -13,7 +13,7 @@ from weakspot.io.formats.grid import SWITCH_REACTANCE, Branch, Grid, with_star_r
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
-from weakspot.io.wording import quoted
+from weakspot.io.wording import counted, quoted
 
 _VERSIONS = range(29, 37)
 # Each section, how the comment on its last line calls it, and the versions that have it there.
@@ -38,6 +38,14 @@ _SECTIONS = (
     ("transfer", "INTER.AREA.*", _VERSIONS),
     ("owner", "OWNER", _VERSIONS),
     ("facts", "FACTS.*", _VERSIONS),
+    ("switched shunt", "SWITCHED SHUNT", range(31, 37)),
+    ("gne", "GNE.*", range(33, 37)),
+    ("induction machine", "INDUCTION MACHINE", range(33, 37)),
+    ("substation", "SUBSTATION.*", range(34, 37)),
+)
+_READ = (
+    *("bus", "load", "generator", "branch", "switch", "transformer", "dc line", "vsc dc line"),
+    *("dc grid", "facts", "induction machine"),
 )
 _REFERENCE, _ISOLATED = 3, 4
 # A transformer's status names the one winding that is out, if it is neither 0 nor 1.
@@ -92,7 +100,21 @@ def parse(content: Content, options: Options) -> Draft:
     base = to_number(_Record(1, _fields(lines[0][1])).text(1)) or 100
     _add_transformers(grid, iter(sections["transformer"]), base)
     _add_direct_current(grid, sections)
+    grid.unused += [
+        name for name, records in sections.items() if records and name and name not in _READ
+    ]
+    if sections["substation"]:
+        first = next(
+            at for at, (records, _) in enumerate(blocks) if records is sections["substation"]
+        )
+        _note_split_buses(grid, [records for records, _ in blocks[first:]])
     draft = grid.draft(stated=not (sections["dc line"] or sections["vsc dc line"]))
+    if "length" in draft.records.columns:  # Only a line has a length.
+        kinds, cells = map(draft.records.objects, ("type", "length"))
+        lengths = [cell if kind == "line" else 0 for kind, cell in zip(kinds, cells, strict=True)]
+        draft.records = replace(
+            draft.records, columns={**draft.records.columns, "length": lambda: lengths}
+        )
     draft.format = f"PSS/E RAW, version {version}"
     return draft
 
@@ -174,17 +196,23 @@ def _add_buses(grid: Grid, sections: dict[str, list[_Record]], version: int) -> 
             # The parts at constant power, current and admittance, all at nominal voltage.
             power = record.number(5) + record.number(7) + record.number(9)
             grid.load(record.bus(0), power, record.place)
+    for record in sections["induction machine"]:
+        if record.number(2, 1):  # A motor draws its scheduled power, and a generator's is negative.
+            grid.load(record.bus(0), record.number(13), record.place)
     status = 15 if version >= 35 else 14
     for record in sections["generator"]:
         if record.number(status, 1):
             bus, limit = record.bus(0), record.number(status + 2, 9999)
             most = max(record.number(2), limit)
-            grid.generator(bus, record.place, limit, generates=most > 0 or bus in references)
+            if most <= 0 and record.number(2) < 0 and grid.has_bus(bus) and bus not in references:
+                grid.load(bus, -record.number(2), record.place)  # A pump, or another large motor.
+            else:
+                grid.generator(bus, record.place, limit, generates=most > 0 or bus in references)
 
 
 def _add_branches(grid: Grid, sections: dict[str, list[_Record]], version: int) -> None:
     rating, status = (7, 23) if version >= 34 else (6, 13)
-    length = status + (2 if version >= 31 else 1)
+    length = status + 1 + (version >= 31) + (version >= 36)
     measured = any(record.number(length) > 0 for record in sections["branch"])
     for record in sections["branch"]:
         columns = {"length": record.number(length) or None} if measured else {}
@@ -248,7 +276,9 @@ def _add_direct_current(grid: Grid, sections: dict[str, list[_Record]]) -> None:
         records = iter(sections[kind])
         for first in records:
             ends = _following(records, 2, first)
-            in_service = first.number(1, 1 if kind == "vsc dc line" else 0) != 0
+            # A VSC line is also out if one of its converters has the type 0.
+            states = [first, *ends] if kind == "vsc dc line" else [first]
+            in_service = all(state.number(1, kind == "vsc dc line") != 0 for state in states)
             name, rating = f"{kind} {first.text(0)}", _dc_rating(kind, first, ends)
             line = Branch(name, kind, first.line, in_service, rating, reactance=math.inf)
             grid.branch(ends[0].bus(0), ends[1].bus(0), line)
@@ -265,6 +295,31 @@ def _add_direct_current(grid: Grid, sections: dict[str, list[_Record]]) -> None:
                 f"facts {record.text(0)}", "facts", record.line, record.number(3, 1) != 0
             )
             grid.branch(record.bus(1), record.bus(2), replace(device, reactance=math.inf))
+
+
+def _note_split_buses(grid: Grid, blocks: list[list[_Record]]) -> None:
+    """Point out buses that open switches part. A substation has nodes, switches and terminals."""
+    split = []
+    for nodes, switches in zip(blocks[0::3], blocks[1::3], strict=False):
+        joined = {node.text(0): {node.text(0)} for node in nodes[1:]}
+        for switch in switches:
+            if switch.text(5) != "0" and {switch.text(0), switch.text(1)} <= joined.keys():
+                both = joined[switch.text(0)] | joined[switch.text(1)]
+                joined |= dict.fromkeys(both, both)
+        firsts: dict[str, str] = {}
+        for node in nodes[1:]:
+            if (
+                node.text(3) != "0"
+                and firsts.setdefault(node.text(2), node.text(0)) not in joined[node.text(0)]
+            ):
+                split.append(node.text(2))
+    if split:
+        grid.notes.append(
+            "Open switching devices in the substation data part "
+            f"{counted(len(set(split)), 'node')}, such as bus {quoted(split[0])}, but each bus is "
+            "read as a whole, which may hide a loss. Give each part a bus of its own, and save the "
+            "case again."
+        )
 
 
 def _dc_rating(kind: str, first: _Record, converters: list[_Record]) -> float:

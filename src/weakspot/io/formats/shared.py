@@ -7,18 +7,30 @@ import numpy as np
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.draft.ends import draft_of_ends
-from weakspot.io.geo.columns import shape_columns
+from weakspot.io.draft.ends import draft_of_ends, unusual_ends
+from weakspot.io.geo.columns import layer_of_end_points, shape_columns
 from weakspot.io.options import Options
+from weakspot.io.tables import names
 from weakspot.io.tables.table import Table, as_list
 
 
 def draft_of_table(table: Table, options: Options) -> Draft:
     """Return the draft of a table with one link in each row, which may hold its shape."""
-    if shapes := shape_columns(table.without(map(table.match, options.ignore))):
+    heeded = table.without(map(table.match, options.ignore))
+    if shapes := shape_columns(heeded):
         from weakspot.io.geo.lines import draft_of_shapes
 
         return draft_of_shapes(table, shapes[0], options)
+    places = names.coordinate_ends(list(heeded.columns))
+    named = options.given("source", "target") or names.end_columns(
+        list(heeded.without(places).columns)
+    )
+    if places and not named and not unusual_ends(heeded.without(places), options):
+        from weakspot.io.geo.lines import draft_of_layer
+
+        return draft_of_layer(
+            layer_of_end_points(table, places, options.crs), options, is_table=True
+        )
     return draft_of_ends(table, options)
 
 

@@ -13,7 +13,7 @@ from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.table import Table
-from weakspot.io.wording import quoted
+from weakspot.io.wording import printable, quoted
 from weakspot.spelling import option
 
 NOT_DEGREES = "The positions are those of a drawing, not degrees, so the links have no lengths."
@@ -49,6 +49,8 @@ def parse(content: Content, options: Options) -> Draft:
     if any(places) and not draft.geographic:
         draft.notes.append(NOT_DEGREES)
     _add_traffic(draft, _demands(sections), _unit(sections))
+    read = ("META", "NODES", "LINKS", "DEMANDS")
+    draft.unused += [name for name, lines in sections.items() if lines and name not in read]
     return draft
 
 
@@ -106,7 +108,7 @@ def _demands(sections: _Sections) -> Table:
 def _unit(sections: _Sections) -> str:
     settings = dict(text.replace(" ", "").partition("=")[::2] for _, text in sections["META"])
     unit = settings.get("unit", "")
-    return {"MBITPERSEC": "Mbit/s", "GBITPERSEC": "Gbit/s"}.get(unit, unit)
+    return {"MBITPERSEC": "Mbit/s", "GBITPERSEC": "Gbit/s"}.get(unit, printable(unit))
 
 
 def _add_traffic(draft: Draft, demands: Table, unit: str) -> None:

@@ -14,7 +14,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_number, to_numbers
 from weakspot.io.tables.rows import SPACES, rows_of_text
 from weakspot.io.tables.table import Table, distinct_names
-from weakspot.io.wording import quoted
+from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 
 _STANDARD = ["capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"]
@@ -36,6 +36,14 @@ def parse(content: Content, options: Options) -> Draft:
     columns = {name: at for at, name in enumerate(_with_length_unit(head), start=2)}
     draft = draft_of_numbered(rows, 0, columns, nodes, links, gaps=True)
     draft.one_way = True
+    unlinked = np.setdiff1d(np.arange(len(draft.nodes)), [draft.tails, draft.heads])
+    if len(unlinked) and len(draft.tails):
+        draft.notes.append(
+            f"Kept {counted(len(unlinked), 'node')} that <NUMBER OF NODES> counts but no link "
+            "names, "
+            f"such as {quoted(draft.nodes[unlinked[0]])}. If those are only gaps in the numbering, "
+            f"set it to {len(draft.nodes) - len(unlinked)}."
+        )
     if nodes is not None and nodes != len(draft.nodes):
         draft.notes.append(
             f"The header claims {nodes:,} nodes, but links name {len(draft.nodes):,}."

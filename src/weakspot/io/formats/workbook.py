@@ -45,6 +45,7 @@ def parse(content: Content, options: Options) -> Draft:
     draft = adjacency_matrix.require(rows) if as_matrix else draft_of_rows(rows, options)
     draft.format += f" on sheet {quoted(name)} of a workbook"
     if others := [other for other, _ in found if other != name]:
+        draft.unused += others
         draft.notes.append(
             f"Read the sheet {quoted(name)}; {option('--sheet')} picks one of {listed(others)}."
         )

@@ -2,7 +2,8 @@
 
 `geojson`, `gdal` and `columns` each make a `Layer`: a table whose rows have shapes. `sources`
 picks among them. `lines` makes a draft of a layer, whose ends are `named` or `joined` where they
-meet; `points` gives the nodes their attributes, and `nearest` finds what lies nearest to a point.
+meet, also at `junctions` if their `levels` allow. `points` gives the nodes their attributes,
+`nearest` finds what lies nearest to a point, and `raster` what lies on the cells of a GeoTIFF.
 """
 
 GEOJSON = (

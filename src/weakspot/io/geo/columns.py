@@ -3,15 +3,19 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from weakspot.errors import InputError
 from weakspot.geometry.libraries import require
+from weakspot.geometry.systems import WGS84
 from weakspot.io.geo.geojson import layer_of_document
-from weakspot.io.geo.layer import Kind, Layer, Part, as_object, flattened, is_absent
+from weakspot.io.geo.layer import Kind, Layer, Part, as_object, flattened
+from weakspot.io.tables import names
 from weakspot.io.tables.frames import table_of_object
+from weakspot.io.tables.numbers import is_blank
 from weakspot.io.tables.table import Table, as_list
 from weakspot.spelling import option
 
@@ -63,8 +67,10 @@ def layer_of_column(table: Table, name: str, system: str | None, override: objec
     cells = table.objects(name)
     shapes, codes = np.full(len(cells), None, dtype=object), set()
     for row, cell in enumerate(cells):
-        if is_absent(cell) or hasattr(cell, "geom_type"):
-            shapes[row] = None if is_absent(cell) else cell
+        if hasattr(cell, "geom_type"):
+            shapes[row] = cell
+            continue
+        if is_blank(cell):
             continue
         if isinstance(cell, str) and (prefix := _SRID.match(cell)):
             codes.add(int(prefix[1]))
@@ -93,6 +99,17 @@ def layer_of_column(table: Table, name: str, system: str | None, override: objec
     return layer_of_shapes(table.without([name]), shapes, system).located(override)
 
 
+def layer_of_end_points(table: Table, columns: Sequence[str], override: object) -> Layer:
+    """Return a table as straight lines. `columns` hold the x and y of one end and of the other."""
+    degrees = any(word in columns[1].casefold() for word in names.LATITUDE)
+    points = np.column_stack([table.numbers(name, small=degrees).values for name in columns])
+    for row, column in np.argwhere(~np.isfinite(points))[:1].tolist():
+        raise table.error(row, columns[column], "but each end needs its place", "Fill it in.")
+    parts = [Part(row, "lines", line) for row, line in enumerate(points.reshape(-1, 2, 2))]
+    layer = Layer.of(table.without(columns), len(parts), parts, None)
+    return layer.located(override, by_default=WGS84 if degrees else None)
+
+
 def layer_of_shapes(table: Table, shapes: Any, system: str | None) -> Layer:
     """Return the layer of a table and an array of Shapely's shapes."""
     shapely = require("shapely", "Reading shapes")
@@ -104,12 +121,16 @@ def layer_of_shapes(table: Table, shapes: Any, system: str | None) -> Layer:
     shapes, rows = shapes[present], rows[present].tolist()
     kinds = [_KINDS[code] for code in shapely.get_type_id(shapes).tolist()]
     ends = np.cumsum(shapely.get_num_coordinates(shapes))
-    points = np.split(shapely.get_coordinates(shapes), ends[:-1])
+    in_space = shapely.get_coordinates(shapes, include_z=True)
+    points, raised = in_space[:, :2].copy(), shapely.has_z(shapes).tolist()
     parts = []
-    for row, kind, shape, vertices in zip(rows, kinds, shapes, points, strict=False):
-        rings = shapely.get_rings(shape) if kind == "polygons" else ()
-        outline, *holes = [shapely.get_coordinates(ring) for ring in rings] or [vertices]
-        parts.append(Part(row, kind, outline, tuple(holes)))
+    for at, (start, stop) in enumerate(pairwise([0, *ends.tolist()])):
+        if kinds[at] == "polygons":
+            outline, *holes = map(shapely.get_coordinates, shapely.get_rings(shapes[at]))
+            parts.append(Part(rows[at], "polygons", outline, tuple(holes)))
+        else:
+            heights = in_space[start:stop, 2] if raised[at] else None
+            parts.append(Part(rows[at], kinds[at], points[start:stop], (), heights))
     return Layer.of(_unnested(table), size, parts, system)
 
 

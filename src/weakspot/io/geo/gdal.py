@@ -22,6 +22,7 @@ from weakspot.io.geo.columns import layer_of_shapes
 from weakspot.io.geo.layer import Kind, Layer
 from weakspot.io.source import limits
 from weakspot.io.source.content import DAMAGED, SHAPEFILE_MARK, Content, read_bytes
+from weakspot.io.tables import names
 from weakspot.io.tables.table import Table, distinct_names
 from weakspot.io.wording import quoted
 
@@ -32,6 +33,8 @@ _SHAPE_WORDS: dict[str, Kind] = {
     "POLYGON|SURFACE": "polygons",
     "LINE|CURVE|STRING": "lines",
 }
+_UNDEFINED = re.compile(r'\w+\["Undefined (geographic |Cartesian )?SRS', re.IGNORECASE)
+"""What GDAL calls the systems 0 and -1 of a GeoPackage, which say that there is none."""
 
 
 class StoredLayer(NamedTuple):
@@ -43,6 +46,8 @@ class StoredLayer(NamedTuple):
     data: bytes
     format: str
     system: str | None = None
+    key: str = ""
+    """The column of a GeoPackage that numbers its rows, which GDAL does not count as a property."""
 
     def read(self, override: object, encoding: str | None) -> Layer:
         """Return the layer. `override` replaces its coordinate system."""
@@ -51,12 +56,23 @@ class StoredLayer(NamedTuple):
         chosen = {"layer": self.name} if self.format == "GeoPackage" else {"encoding": encoding}
         with _gdal_errors(self.format):
             about, fids, shapes, columns = reader.read(
-                self.data, force_2d=True, return_fids=True, datetime_as_string=True, **chosen
+                self.data, return_fids=True, datetime_as_string=True, **chosen
             )
             shapes = shapely.from_wkb(shapes, on_invalid="ignore")
         named = dict(zip(distinct_names(about["fields"]), columns, strict=True))
+        is_own = self.key.casefold() not in ("", "fid", "ogc_fid")
+        if is_own and not Table.of_columns(named, str).find(self._ids):
+            named.setdefault(self.key, fids)
+        elif self.key and self.kind == "points":  # Lines may still name their ends by it.
+            named.setdefault("fid", fids)
+        system = self.system or about["crs"]
+        system = None if _UNDEFINED.match(system or "") else system
         table = Table.of_columns(named, lambda row: f"feature {fids[row]} of {quoted(self.name)}")
-        return layer_of_shapes(table, shapes, self.system or about["crs"]).located(override)
+        return layer_of_shapes(table, shapes, system).located(override)
+
+    @property
+    def _ids(self) -> tuple[str, ...]:
+        return names.NODE_ID if self.kind == "points" else names.LINK_NAME
 
 
 def stored_layers(content: Content) -> list[StoredLayer]:
@@ -104,6 +120,13 @@ def _of_geopackage(content: Content) -> list[StoredLayer]:
             systems.checked(str(definition))
         query = "SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"
         listed = [(str(name), str(shape)) for name, shape in database.execute(query)]
+        query = "SELECT name FROM pragma_table_info(?) WHERE pk = 1"
+        keys = {
+            name: key
+            for name, _ in listed
+            if name.lower() in tables
+            for (key,) in database.execute(query, [name])
+        }
     for name, _ in listed:
         if name.lower() not in tables:
             content.notes.append(
@@ -111,7 +134,7 @@ def _of_geopackage(content: Content) -> list[StoredLayer]:
                 "export it as a layer of its own."
             )
     return [
-        StoredLayer(name, _kind_named(shape), data, "GeoPackage")
+        StoredLayer(name, _kind_named(shape), data, "GeoPackage", None, keys.get(name, ""))
         for name, shape in listed
         if name.lower() in tables
     ]

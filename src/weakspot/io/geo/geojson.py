@@ -9,11 +9,13 @@ import numpy as np
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.geometry.systems import WGS84
-from weakspot.io.geo.layer import Kind, Layer, Part, flattened
+from weakspot.io.geo.layer import PLAIN, Kind, Layer, Part, flattened
 from weakspot.io.tables.table import Table, numbered
 from weakspot.io.wording import quoted
 from weakspot.spelling import option
 
+UNKNOWN_SYSTEM = "The coordinate system is unknown, so these are the input's own coordinates."
+"""The note in a file that weakspot wrote, if its coordinates are not degrees."""
 _KINDS: dict[str, Kind] = {"point": "points", "linestring": "lines", "polygon": "polygons"}
 
 
@@ -62,6 +64,8 @@ def _features(document: Any) -> list[Any]:
 
 def _named_system(document: Any) -> str | None:
     member = document.get("crs") if isinstance(document, dict) else None
+    if member is None and isinstance(document, dict) and document.get("note") == UNKNOWN_SYSTEM:
+        return PLAIN
     if member is None or isinstance(member, str):
         return member
     properties = member.get("properties") if isinstance(member, dict) else None
@@ -86,8 +90,17 @@ def _parts(row: int, geometry: Any) -> Iterator[Part]:
         if kind == "polygons":
             outline, *holes = (_points(ring, 3) for ring in shape)
             yield Part(row, kind, outline, tuple(holes))
+        elif kind == "lines":
+            yield Part(row, kind, _points(shape, 2), (), _heights(shape))
         else:
-            yield Part(row, kind, _points(shape, 2) if kind == "lines" else _points([shape], 1))
+            yield Part(row, kind, _points([shape], 1))
+
+
+def _heights(positions: Any) -> Floats | None:
+    if len(positions[0]) < 3:
+        return None
+    heights = (position[2] if len(position) > 2 else None for position in positions)
+    return np.array([z if isinstance(z, int | float) else np.nan for z in heights], np.float64)
 
 
 def _points(positions: Any, fewest: int) -> Floats:

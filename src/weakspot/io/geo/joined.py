@@ -1,23 +1,25 @@
 """Lines with no named ends: join them where their ends meet, and say where they nearly do."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
-from weakspot.geometry.libraries import require
 from weakspot.geometry.segments import spell_point
 from weakspot.geometry.surfaces import surface_of
+from weakspot.io.geo.junctions import Drawing
 from weakspot.io.geo.layer import Layer, Part
-from weakspot.io.geo.named import tips_of
+from weakspot.io.geo.levels import CLEARANCE, Levels, passing, read_levels
+from weakspot.io.geo.points import same_place
 from weakspot.io.geo.ruler import Ruler
-from weakspot.io.wording import counted
-from weakspot.spelling import option
+from weakspot.io.options import Options
+from weakspot.io.wording import counted, listed
+from weakspot.spelling import option, switch
 
 _NEAR = 0.05
 """Of the median distance between a line's own ends: a smaller gap is likely a slip."""
@@ -36,24 +38,40 @@ class Joined:
     ends: Integers
     """The two nodes of each line."""
     places: Floats
+    shares: Floats | None = None
+    """The share of its feature's length that each line has, if lines were split."""
+    level_columns: list[str] = field(default_factory=list)
 
 
-def join_lines(layer: Layer, snap: object, notes: list[str]) -> Joined:
-    """Return the nodes at which the ends of lines meet, or come within `snap` of each other."""
+def join_lines(layer: Layer, options: Options, notes: list[str]) -> Joined:
+    """Return the nodes at which lines meet, or come within `options.snap` of each other."""
     lines, surface = layer.of_kind("lines"), surface_of(layer.geographic)
-    tips = tips_of([line.points for line in lines]).reshape(-1, 2)
+    levels = read_levels(layer, layer.size, options.ignore)
+    drawing = Drawing(lines, levels.codes[[line.row for line in lines]], layer.geographic)
+    tips = drawing.points[drawing.tips.ravel()]
     ruler = Ruler(tips, layer.geographic, layer.system)
-    spots, firsts, at_spot = np.unique(tips, axis=0, return_index=True, return_inverse=True)
-    tree = KDTree(surface.in_space(spots))
-    within = 0.0 if snap is None else ruler.read(snap, option("--snap"), notes)
-    reach = within + rounding(tree.data)
+    within = 0.0 if options.snap is None else ruler.read(options.snap, option("--snap"), notes)
+    near = _NEAR * float(np.median(surface.between(tips[0::2], tips[1::2])))
+    # An end on a slanting line is never exactly on it.
+    slack = min(same_place(tips, layer.geographic), near / 5 or np.inf)
+    reach = within + rounding(drawing.spots)
+    if options.split:
+        lines, reach = _split(drawing, within + slack, slack, levels, notes), within + 3 * slack
+        drawing = Drawing(lines, levels.codes[[line.row for line in lines]], layer.geographic)
+        tips = drawing.points[drawing.tips.ravel()]
+    spots, firsts, at_spot = np.unique(
+        tips[:, 0] + 1j * tips[:, 1], return_index=True, return_inverse=True
+    )
+    tree = KDTree(surface.in_space(tips[firsts]))
     if tree.count_neighbors(tree, reach) > _MOST_PAIRS:
         raise InputError(
             f"{option('--snap', ruler.as_option(within))} joins most ends to each other. Lower it."
         )
-    clusters = _components(len(spots), tree.query_pairs(reach, output_type="ndarray"))
+    clusters = _components(len(spots), tree.query_pairs(reach, output_type="ndarray"))[at_spot]
+    codes = levels.codes[[line.row for line in lines]] * options.split
+    clusters, passes = _apart_by_level(clusters, drawing, np.repeat(codes, 2))
     # Nodes are numbered as they are first met, and lie at the first end that meets there.
-    _, founders, nodes = np.unique(clusters[at_spot], return_index=True, return_inverse=True)
+    _, founders, nodes = np.unique(clusters, return_index=True, return_inverse=True)
     numbers = np.argsort(np.argsort(founders))
     joined = Joined(lines, numbers[nodes].reshape(-1, 2), tips[np.sort(founders)])
     meeting = np.bincount(joined.ends.ravel())
@@ -64,12 +82,83 @@ def join_lines(layer: Layer, snap: object, notes: list[str]) -> Joined:
         f"{counted(int(np.sum(meeting > 1)), 'node')}"
         + (f"; {moved:,} across a gap of up to {ruler.spell(within)}." if within else ".")
     )
-    near = _NEAR * float(np.median(surface.between(tips[0::2], tips[1::2])))
     _note_near_misses(
         joined, tree, joined.ends.ravel()[firsts], max(near, 2 * within), ruler, notes
     )
-    _note_tees(joined, layer, max(reach, near / 50), notes)
-    return _with_parts_rejoined(joined)
+    if passes:
+        notes.append(
+            f"At {counted(len(passes), 'place')}, such as {spell_point(tips[passes[0]])}, lines "
+            "that "
+            "end there were kept apart, since they run through on different levels or heights."
+        )
+    if not options.split:
+        _note_junctions(
+            drawing, max(reach, slack), max(reach, slack, near / 50), layer, ruler, notes
+        )
+        return _with_parts_rejoined(joined)
+    _note_loose_ends(drawing, reach, max(near / 5, 2 * within), ruler, notes)
+    joined = _with_parts_rejoined(_without_stubs(joined, drawing.lengths() <= 2 * reach))
+    rows = np.array([line.row for line in joined.lines])
+    lengths = Drawing(joined.lines, rows, layer.geographic).lengths() + 1e-200
+    return replace(
+        joined, shares=lengths / np.bincount(rows, lengths)[rows], level_columns=levels.columns
+    )
+
+
+def _split(
+    drawing: Drawing, within: float, slack: float, levels: Levels, notes: list[str]
+) -> list[Part]:
+    """Return the lines, cut wherever another one on their level meets them."""
+    tees, shared = drawing.tees(within), drawing.shared_vertices(within)
+    places, level = np.append(tees.places, shared.places), np.append(tees.level, shared.level)
+    lines = drawing.split(places[level], slack)
+    notes.append(
+        f"Split the lines at {counted(len(lines) - len(drawing.tips), 'place')}. The parts of a "
+        "line keep its id and properties, and share its probability by their lengths."
+    )
+    if not level.all():
+        spots = np.unique(drawing.at(places[~level]), axis=0)
+        by = f"{listed(levels.columns)} or by height" if levels.columns else "height"
+        notes[-1] += (
+            f" At {counted(len(spots), 'place')}, such as {spell_point(spots[0])}, lines touch but "
+            f"were kept apart by {by}."
+        )
+    return lines
+
+
+def _apart_by_level(
+    clusters: Integers, drawing: Drawing, codes: Integers
+) -> tuple[Integers, list[int]]:
+    """Part the clusters of ends in which lines only pass each other. Also return an end of each."""
+    tips = drawing.tips.ravel()
+    heights, order = drawing.heights[tips], np.argsort(clusters, kind="stable")
+    starts = np.flatnonzero(np.diff(clusters[order], prepend=-1))
+    sizes = np.diff(starts, append=len(order))
+
+    def spread(values: Floats | Integers) -> Floats:
+        ordered = values[order]
+        return np.asarray(
+            np.maximum.reduceat(ordered, starts) - np.minimum.reduceat(ordered, starts)
+        )
+
+    mixed = (sizes >= 4) & ((spread(codes) > 0) | (spread(heights) > CLEARANCE))
+    ways = drawing.spots[(drawing.tips + np.array([1, -1])).ravel()] - drawing.spots[tips]
+    clusters, passes = clusters.copy(), []
+    for start, size in zip(starts[mixed].tolist(), sizes[mixed].tolist(), strict=True):
+        ends = order[start : start + size]
+        if (levels := passing(codes[ends], heights[ends], ways[ends])).any():
+            clusters[ends] += len(tips) * levels
+            passes.append(int(ends[0]))
+    return clusters, passes
+
+
+def _without_stubs(joined: Joined, short: Flags) -> Joined:
+    """Drop the short parts of a split line whose two ends were snapped together."""
+    rows = np.array([line.row for line in joined.lines])
+    stubs = short & (joined.ends[:, 0] == joined.ends[:, 1])
+    kept = ~(stubs & np.isin(rows, rows[~stubs]))
+    lines = [line for line, keep in zip(joined.lines, kept.tolist(), strict=True) if keep]
+    return Joined(lines, joined.ends[kept], joined.places)
 
 
 def rounding(points: Floats) -> float:
@@ -138,40 +227,60 @@ def _round_numbers(low: float, high: float) -> list[float]:
     return [step for step in steps if low < step <= last]
 
 
-def _note_tees(joined: Joined, layer: Layer, within: float, notes: list[str]) -> None:
-    """Point out ends that touch another line away from its ends."""
-    shapely = require("shapely", "Joining lines by their geometry")
-    sizes = [len(line.points) for line in joined.lines]
-    vertices, places = np.concatenate([line.points for line in joined.lines]), joined.places
-    if layer.geographic:  # To km, which near the network's middle latitude is close enough.
-        km = 111.2 * np.array([math.cos(math.radians(np.median(places[:, 1]))), 1])
-        vertices, places = vertices * km, places * km
-    shapes = shapely.linestrings(vertices, indices=np.repeat(np.arange(len(sizes)), sizes))
-    nodes, lines = shapely.STRtree(shapes).query(shapely.points(places), "dwithin", within)
-    to_ends = np.linalg.norm(places[joined.ends[lines]] - places[nodes, np.newaxis], axis=-1)
-    midway = to_ends.min(axis=1, initial=np.inf) > 2 * within
-    if midway.any():
-        node, line, count = nodes[midway][0], lines[midway][0], len(set(nodes[midway]))
+def _note_junctions(
+    drawing: Drawing, touching: float, near: float, layer: Layer, ruler: Ruler, notes: list[str]
+) -> None:
+    """Point out lines on one level that meet away from their ends."""
+    kinds = {
+        "a line ends on the middle of another and is not joined to it": drawing.tees(near),
+        "two lines share a vertex and are not joined": drawing.shared_vertices(touching),
+    }
+    for kind, (places, gaps, level) in kinds.items():
+        if level.any():
+            spots, first = drawing.at(places[level]), int(places[level][0])
+            line = layer.of_kind("lines")[drawing.owners[first]]
+            remedy = switch("--split")
+            if (widest := float(gaps[level].max())) > touching:
+                remedy += f" {option('--snap', ruler.as_option(_round_numbers(widest, widest)[0]))}"
+            notes.append(
+                f"At {counted(len(np.unique(spots, axis=0)), 'place')} {kind}, such as at "
+                f"{spell_point(spots[0])} on {layer.place(line.row)}. If they are connected, add "
+                f"{remedy}."
+            )
+
+
+def _note_loose_ends(
+    drawing: Drawing, reach: float, near: float, ruler: Ruler, notes: list[str]
+) -> None:
+    """Point out ends that stop just short of the middle of another line, or just beyond it."""
+    places, gaps, level = drawing.tees(near)
+    if (loose := level & (gaps > reach)).any():
+        widest = float(gaps[loose].max())
         notes.append(
-            f"At {counted(count, 'place')} a line ends on the middle of another and is not joined "
-            f"to it, such as at {spell_point(joined.places[node])} on "
-            f"{layer.place(joined.lines[line].row)}. If they are connected, split the lines there, "
-            "as QGIS does with 'Split with lines'."
+            f"At {counted(int(loose.sum()), 'place')}, such as "
+            f"{spell_point(drawing.at(places[loose])[0])}, a line ends near the middle of another; "
+            f"{option('--snap', ruler.as_option(_round_numbers(widest, widest)[0]))} joins them."
         )
 
 
 def _with_parts_rejoined(joined: Joined) -> Joined:
     """Make one line of those parts of a feature that follow each other with nothing between."""
     degrees = np.bincount(joined.ends.ravel())
-    lines: list[Part] = []
+    runs: list[list[Part]] = []
     ends: list[list[int]] = []
     for line, (tail, head) in zip(joined.lines, joined.ends.tolist(), strict=True):
-        same = bool(lines) and lines[-1].row == line.row
+        same = bool(runs) and runs[-1][0].row == line.row
         if same and tail == ends[-1][1] and degrees[tail] == 2:
-            lines[-1] = line._replace(points=np.concatenate([lines[-1].points, line.points]))
+            runs[-1].append(line)
             ends[-1][1] = head
         else:
-            lines.append(line)
+            runs.append([line])
             ends.append([tail, head])
+    lines = [
+        Part(run[0].row, "lines", np.concatenate([part.points for part in run]))
+        if run[1:]
+        else run[0]
+        for run in runs
+    ]
     used, renumbered = np.unique(ends, return_inverse=True)
     return Joined(lines, renumbered.reshape(-1, 2), joined.places[used])

@@ -31,6 +31,8 @@ class Part(NamedTuple):
     kind: Kind
     points: Floats
     holes: tuple[Floats, ...] = ()
+    heights: Floats | None = None
+    """Of the points of a line, if it has any."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,31 +83,23 @@ class Layer(Table):
             return self
         assert self.system is not None
         rings = [ring for part in self.parts for ring in (part.points, *part.holes)]
-        points = systems.convert(np.concatenate(rings), self.system, system)
-        moved = iter(np.split(points, np.cumsum([len(ring) for ring in rings[:-1]], dtype=int)))
-        parts = [
-            Part(part.row, part.kind, next(moved), tuple(next(moved) for _ in part.holes))
-            for part in self.parts
-        ]
-        return replace(self, parts=parts, system=system, geographic=systems.is_geographic(system))
+        moved, parts = iter(systems.convert_lines(rings, self.system, system)), []
+        geographic = systems.is_geographic(system)
+        for part in self.parts:
+            points, holes = next(moved), tuple(next(moved) for _ in part.holes)
+            if geographic and part.kind == "polygons":
+                points, holes = _closed_on_the_map(
+                    points, holes, np.array_equal(*part.points[[0, -1]])
+                )
+            heights = part.heights if len(points) == len(part.points) else None
+            parts.append(Part(part.row, part.kind, points, holes, heights))
+        return replace(self, parts=parts, system=system, geographic=geographic)
 
     def laid_over(self, points: Floats, system: str | None, geographic: bool) -> Layer:
         """Return the layer in the system of a network's points, or in its own if one is unknown."""
         if self.system and (target := system or (systems.WGS84 if geographic else None)):
             return self.converted(target)
-        own = self.vertices()
-        if not len(own) or systems.fits_degrees(own) == systems.fits_degrees(points):
-            return self
-        lows, highs = (
-            [end(side, axis=0) for side in (own, points)] for end in (np.nanmin, np.nanmax)
-        )
-        if geographic or np.any(np.max(lows, axis=0) > np.min(highs, axis=0)):
-            raise InputError(
-                f"Degrees are mixed with lengths: its shapes lie around {spell_point(own[0])}, and "
-                f"the network around {spell_point(np.nanmedian(points, axis=0))}. Export both in "
-                "one coordinate system, or name the network's, as in "
-                f"{option('--crs', 'EPSG:27700')}."
-            )
+        check_alike(self.vertices(), points, geographic)
         return self
 
     def located(self, override: object = None, *, by_default: str | None = None) -> Layer:
@@ -165,6 +159,33 @@ class Layer(Table):
                 f"The coordinates mix degrees, as in {first}, with lengths, as in {second}. "
                 "Convert them all to one coordinate system."
             )
+
+
+def check_alike(own: Floats, points: Floats, geographic: bool) -> None:
+    """Refuse shapes that cannot be in the same system as the points of a network."""
+    if not len(own) or systems.fits_degrees(own) == systems.fits_degrees(points):
+        return
+    lows, highs = ([end(side, axis=0) for side in (own, points)] for end in (np.nanmin, np.nanmax))
+    if geographic or np.any(np.max(lows, axis=0) > np.min(highs, axis=0)):
+        raise InputError(
+            f"Degrees are mixed with lengths: its shapes lie around {spell_point(own[0])}, and "
+            f"the network around {spell_point(np.nanmedian(points, axis=0))}. Export both in "
+            "one coordinate system, or name the network's, as in "
+            f"{option('--crs', 'EPSG:27700')}."
+        )
+
+
+def _closed_on_the_map(
+    outline: Floats, holes: tuple[Floats, ...], closed: bool
+) -> tuple[Floats, tuple[Floats, ...]]:
+    """Close an outline that runs round a pole, and keep holes on its side of the date line."""
+    if closed and abs(outline[-1, 0] - outline[0, 0]) > 180:
+        pole = np.copysign(90, outline[:, 1].mean())
+        outline = np.concatenate([outline, [(outline[-1, 0], pole), (outline[0, 0], pole)]])
+    turns = (np.round((outline[:, 0].mean() - hole[0, 0]) / 360) for hole in holes)
+    return outline, tuple(
+        hole + np.array([360 * turn, 0]) for hole, turn in zip(holes, turns, strict=True)
+    )
 
 
 def stacked(layers: Sequence[Layer]) -> Layer:

@@ -7,34 +7,43 @@ from itertools import groupby
 
 import numpy as np
 
-from weakspot.arrays import Floats
+from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
 from weakspot.geometry import systems
-from weakspot.geometry.libraries import INSTALL, is_installed
+from weakspot.geometry.libraries import is_installed
 from weakspot.geometry.surfaces import surface_of
 from weakspot.io.draft import Draft
-from weakspot.io.draft.ends import draft_of_ends
+from weakspot.io.draft.ends import draft_of_ends, unusual_ends
 from weakspot.io.draft.nodes import NodeFacts
 from weakspot.io.geo.columns import layer_of_column
-from weakspot.io.geo.layer import Layer, is_absent
-from weakspot.io.geo.named import chained, end_properties, place_nodes, tips_of
+from weakspot.io.geo.layer import Layer, Part, is_absent
+from weakspot.io.geo.named import chained, end_properties, place_nodes, tips_of, with_blind_ends
 from weakspot.io.geo.points import coordinate_columns, own_points
 from weakspot.io.options import Options
 from weakspot.io.tables import names, units
 from weakspot.io.tables.table import Table, as_text
-from weakspot.io.wording import counted, quoted
-from weakspot.spelling import option
+from weakspot.io.wording import counted, listed, quoted
+from weakspot.spelling import option, switch
 
 
 def draft_of_shapes(table: Table, column: str, options: Options) -> Draft:
     """Return the draft of a table with a column of shapes. It stays a table if it names ends."""
-    has_ends = options.given("source", "target") or names.end_columns(list(table.columns))
-    if has_ends and not is_installed("shapely"):
+    named = options.given("source", "target") or names.end_columns(list(table.columns))
+    plain = table.without([column, *map(table.match, options.ignore)])
+    try:
+        layer = layer_of_column(table, column, None, options.crs)
+    except InputError as error:
+        if options.crs is not None or not (named or unusual_ends(plain, options)):
+            raise
         draft = draft_of_ends(table, options)
-        draft.notes.append(f"The routes in {quoted(column)} are left out without: {INSTALL}")
+        draft.notes.append(f"The routes in {quoted(column)} are left out. {error}")
         return draft
-    layer = layer_of_column(table, column, None, options.crs)
-    if has_ends and not layer.of_kind("lines"):
+    drawn = {part.row for part in layer.of_kind("lines")}
+    # Joining by geometry would lose the rows that have no line.
+    if not named and len(drawn) < layer.size and (ends := unusual_ends(plain, options)):
+        layer.notes.append(f"Took {listed(ends)} as the ends of links, since some have no line.")
+        named, options = list(ends), replace(options, source=ends[0], target=ends[1])
+    if named and not drawn:
         return draft_of_ends(table, options)
     return draft_of_layer(layer, options, is_table=True)
 
@@ -47,15 +56,25 @@ def draft_of_layer(
         row: [part.points for part in parts]
         for row, parts in groupby(layer.of_kind("lines"), key=lambda part: part.row)
     }
+    own = _own_kinds(layer)
     others = {part.row for part in layer.parts} - lines.keys()
+    others |= {row for row, kind in enumerate(own) if kind == "node"}
     rows = [row for row in range(layer.size) if row not in others]
-    table, notes = layer.take(rows), layer.notes
-    if polygons := len(layer.of_kind("polygons")):
-        notes.append(f"Left out {counted(polygons, 'polygon')}; {option('--hazard')} takes zones.")
-    tips = tips_of([np.vstack(lines[row]) if row in lines else None for row in rows])
-    if ends := end_properties(table, tips, options, notes):
-        table = table if is_table or from_python else _with_text(table, ends)
-        draft = _with_named_ends(table, ends, [lines.get(row) for row in rows], options)
+    notes = layer.notes
+    tips = tips_of(
+        [
+            np.vstack(lines[row][:: max(1, len(lines[row]) - 1)]) if row in lines else None
+            for row in rows
+        ]
+    )
+    if ends := end_properties(layer.take(rows), tips, options, notes):
+        if drawn_otherwise := _links_among(others, layer, ends):
+            rows = sorted([*rows, *drawn_otherwise])
+            layer = replace(layer, parts=[p for p in layer.parts if p.row not in drawn_otherwise])
+        table = layer.take(rows) if is_table or from_python else _with_text(layer.take(rows), ends)
+        draft = _with_named_ends(
+            table, ends, [lines.get(row) for row in rows], layer.geographic, options
+        )
     elif lines:
         draft = _joined(layer, len(rows) - len(lines), options)
     else:
@@ -63,13 +82,33 @@ def draft_of_layer(
             "There are no lines, and no properties that name the ends of links. Give a layer of "
             f"lines; points go to {option('--nodes')}, and polygons to {option('--hazard')}."
         )
+    if polygons := len(layer.of_kind("polygons")):
+        notes.append(f"Left out {counted(polygons, 'polygon')}; {option('--hazard')} takes zones.")
     draft.geographic, draft.crs, draft.format = layer.geographic, layer.system, layer.format
     draft.notes[:0] = notes
-    _describe_nodes(draft, layer, options)
-    if not (is_table and ends):
-        draft.physical = not _lists_both_ways(draft)
-    draft.lengths = _lengths(draft, is_table)
+    _describe_nodes(draft, layer, set(rows) if own else None, options)
+    draft.twins = _twins(draft)
+    if own:
+        draft.physical = "directed" not in layer.columns
+        draft.used.append("kind")
+    elif not (is_table and ends):
+        draft.physical = draft.twins is None
+    _measure(draft, is_table)
     return draft
+
+
+def _own_kinds(layer: Layer) -> list[object]:
+    """Return what each feature is, if weakspot wrote the file: then each link is listed once."""
+    if not {"kind", "source", "target"} <= layer.columns.keys():
+        return []
+    kinds = layer.objects("kind")
+    return kinds if all(kind in ("node", "link", "area") for kind in kinds) else []
+
+
+def _links_among(rows: set[int], layer: Layer, ends: tuple[str, str]) -> set[int]:
+    """Return the rows that name two ends although they are no lines, as a pump is drawn."""
+    tails, heads = (list(map(as_text, layer.objects(name))) if rows else [] for name in ends)
+    return {row for row in rows if tails[row] and heads[row] and tails[row] != heads[row]}
 
 
 def _with_text(table: Table, ends: tuple[str, str]) -> Table:
@@ -79,22 +118,29 @@ def _with_text(table: Table, ends: tuple[str, str]) -> Table:
 
 
 def _with_named_ends(
-    table: Table, ends: tuple[str, str], lines: list[list[Floats] | None], options: Options
+    table: Table,
+    ends: tuple[str, str],
+    lines: list[list[Floats] | None],
+    geographic: bool,
+    options: Options,
 ) -> Draft:
     source, target = ends
-    if options.snap is not None and options.nodes is None:
+    if options.split or (options.snap is not None and options.nodes is None):
+        flag = switch("--split") if options.split else option("--snap")
         raise InputError(
-            f"{option('--snap')} does not apply: {quoted(source)} and {quoted(target)} name the "
+            f"{flag} does not apply: {quoted(source)} and {quoted(target)} name the "
             f"ends. To join lines where they meet, add {option('--ignore', source)} "
             f"{option('--ignore', target)}."
         )
-    draft = draft_of_ends(table, replace(options, source=source, target=target))
-    chains = [chained(parts) if parts else (None, False) for parts in lines]
-    draft.routes = [route for route, _ in chains]
+    chains = [chained(parts, geographic) if parts else (None, False) for parts in lines]
+    routes, notes = [route for route, _ in chains], list[str]()
+    table = with_blind_ends(table, ends, tips_of(routes), notes)
+    draft = draft_of_ends(table, replace(options, source=source, target=target), routes)
+    draft.notes += notes
     if broken := [row for row, (_, jumps) in enumerate(chains) if jumps]:
         draft.notes.append(
             f"The route runs straight across the gaps in {counted(len(broken), 'line')} whose "
-            f"parts do not meet, such as {draft.describe(broken[0])}."
+            f"parts do not meet, such as {table.place(broken[0])}."
         )
     draft.node_table = _nested_in_ends(draft, source, target)
     return draft
@@ -119,11 +165,12 @@ def _joined(layer: Layer, shapeless: int, options: Options) -> Draft:
     from weakspot.io.geo.joined import join_lines
 
     notes: list[str] = []
-    joined = join_lines(layer, options.snap, notes)
+    joined = join_lines(layer, options, notes)
     rows = [line.row for line in joined.lines]
     if shapeless:
         notes.append(f"Left out {counted(shapeless, 'feature')} with no geometry.")
-    if split := [row for row, parts in Counter(rows).items() if parts > 1]:
+    split = [row for row, parts in Counter(rows).items() if parts > 1]
+    if split and not options.split:
         notes.append(
             f"Made a link of each part of {counted(len(split), 'feature')}, such as "
             f"{layer.place(split[0])}. The parts share its properties and fail independently."
@@ -137,12 +184,17 @@ def _joined(layer: Layer, shapeless: int, options: Options) -> Draft:
         routes=[line.points for line in joined.lines],
         node_table=Table.of_columns(coordinate_columns(joined.places, False), str),
         joined=True,
+        shares=joined.shares,
+        used=joined.level_columns,
         notes=notes,
     )
 
 
-def _describe_nodes(draft: Draft, layer: Layer, options: Options) -> None:
-    """Give the nodes their places, and the properties of the points that stand for them."""
+def _describe_nodes(draft: Draft, layer: Layer, links: set[int] | None, options: Options) -> None:
+    """Give the nodes their places, and the properties of the points that stand for them.
+
+    If the rows that are `links` are given, all other rows with no shape are nodes.
+    """
     stated = NodeFacts(len(draft.nodes), [], {})
     used = stated.take_coordinates(draft.node_table, np.arange(stated.count), False, False)
     places = (
@@ -156,27 +208,46 @@ def _describe_nodes(draft: Draft, layer: Layer, options: Options) -> None:
         name: draft.node_table.objects(name) for name in draft.node_table.without(used).columns
     }
     if layer.of_kind("points"):
-        columns, places = own_points(layer, draft, columns, places, options)
+        # A line with no points keeps a link's row from being taken for a node with no shape.
+        lines = [Part(row, "lines", np.empty((0, 2))) for row in links or ()]
+        layer = replace(layer, parts=[*layer.parts, *lines])
+        columns, places = own_points(layer, draft, columns, places, options, links is not None)
     draft.node_table = Table.of_columns(
         columns | coordinate_columns(places, draft.geographic),
         lambda node: f"node {quoted(draft.nodes[node])}",
     )
 
 
-def _lists_both_ways(draft: Draft) -> bool:
-    """Tell whether some line is there again in reverse, as in roads exported from a router."""
-    ends = zip(draft.tails.tolist(), draft.heads.tolist(), strict=True)
-    drawn = [(*pair, r) for pair, r in zip(ends, draft.routes or (), strict=True) if r is not None]
-    forwards = {(tail, head, route.tobytes()) for tail, head, route in drawn if tail != head}
-    return any((head, tail, route[::-1].tobytes()) in forwards for tail, head, route in drawn)
+def _twins(draft: Draft) -> Integers | None:
+    """Return each line's first listing, if some are there again in reverse, as a road may be."""
+    twins, drawn = np.arange(len(draft.tails)), dict[tuple[int, int, bytes], int]()
+    there, back = (
+        np.array(ends, np.int64).T @ (1 << 32, 1)
+        for ends in ((draft.tails, draft.heads), (draft.heads, draft.tails))
+    )
+    for record in np.flatnonzero(np.isin(there, back) & (there != back)).tolist():
+        if draft.routes and (route := draft.routes[record]) is not None:
+            tail, head = int(draft.tails[record]), int(draft.heads[record])
+            twins[record] = drawn.pop((head, tail, route[::-1].tobytes()), record)
+            if twins[record] == record:
+                drawn[tail, head, route.tobytes()] = record
+    return twins if np.any(twins != np.arange(len(twins))) else None
 
 
-def _lengths(draft: Draft, is_table: bool) -> Floats | None:
-    """Return the lengths of the routes, unless a column gives lengths in a known unit."""
+def _measure(draft: Draft, is_table: bool) -> None:
+    """Measure the routes. They give the lengths, unless a column does in a known unit."""
+    lengths = _route_lengths(draft)
+    if lengths is not None and draft.shares is not None:
+        lengths = lengths / np.maximum(draft.shares, 1e-300)
+    draft.drawn_lengths = draft.lengths = lengths
     if column := draft.records.find(names.LENGTH):
         unit = units.unit_of(column)
         if is_table or (unit is not None and unit.length):
-            return None
+            draft.lengths = None
+
+
+def _route_lengths(draft: Draft) -> Floats | None:
+    """Return the length of each route in km, if the unit of the coordinates is known."""
     routes = [route for route in draft.routes or () if route is not None]
     if not routes or draft.crs is None or not (draft.geographic or is_installed("pyproj")):
         return None

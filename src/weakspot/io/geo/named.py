@@ -1,7 +1,10 @@
 """Lines whose properties name their ends: find those properties, and where each node lies."""
 
 import re
+from collections import defaultdict, deque
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,14 +15,16 @@ from weakspot.io.geo.ruler import Ruler
 from weakspot.io.options import Options
 from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
+from weakspot.io.tables.profiles import PLACEHOLDERS
 from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 
 _CLEARLY_NODES = re.compile(
-    r"^(source|src|from|origin|tail|[aiu])$|node|vertex|junction|bus|site|station|city", re.I
+    r"^(source|src|from|origin|tail|parent|[aiu])$|node|vertex|junction|bus|site|station|city", re.I
 )
 _LEAST_AGREEMENT = 0.8
+_NEIGHBOURS = 8
 
 
 def end_properties(
@@ -48,7 +53,9 @@ def end_properties(
             )
         table = table.without([source, target])
     first = list(table.columns)[:2]
-    return (first[0], first[1]) if len(first) == 2 and _agree(_texts(table, first), tips) else None
+    if len(first) < 2 or names.is_attribute(first[1]) or not _agree(_texts(table, first), tips):
+        return None
+    return first[0], first[1]
 
 
 def _texts(table: Table, columns: Sequence[str]) -> np.ndarray:
@@ -130,15 +137,82 @@ def _note_strays(draft: Draft, records: Integers, gaps: Floats, tips: Floats) ->
         )
 
 
-def chained(parts: list[Floats]) -> tuple[Floats, bool]:
+def with_blind_ends(table: Table, ends: tuple[str, str], tips: Floats, notes: list[str]) -> Table:
+    """Name the ends that a drawn line leaves blank: by the node that lies there, or else anew."""
+    cells = [table.objects(name) for name in ends]
+    blind = [
+        (row, side)
+        for side, column in enumerate(cells)
+        for row, cell in enumerate(column)
+        if (not as_text(cell) or as_text(cell) in PLACEHOLDERS) and np.isfinite(tips[row]).all()
+    ]
+    if not blind:
+        return table
+    for row, side in blind:
+        cells[side][row] = None
+    # A node lies where most of its lines have a tip; in a tie, where they were drawn from or to.
+    votes: dict[Any, dict[tuple[float, ...], float]] = defaultdict(lambda: defaultdict(float))
+    for side, column in enumerate(cells):
+        for name, pair in zip(column, tips.tolist(), strict=True):
+            for at, tip in enumerate(pair if as_text(name) else ()):
+                votes[name][tuple(tip)] += 1.001 if at == side else 1
+    spots = {name: max(counts, key=counts.__getitem__) for name, counts in votes.items()}
+    named, known = {spot: name for name, spot in spots.items()}, len(set(spots.values()))
+    for row, side in sorted(blind):
+        own, other = tuple(tips[row, side].tolist()), tuple(tips[row, 1 - side].tolist())
+        spot = other if spots.get(cells[1 - side][row]) == own else own
+        cells[side][row] = named.setdefault(spot, f"unnamed {len(named) - known + 1}")
+    notes.append(
+        f"{counted(len(blind), 'end')} with no name, as on {table.place(min(blind)[0])}, joined "
+        f"whatever ends at the very same place; that added {counted(len(named) - known, 'node')}."
+    )
+    filled = Table.of_columns(dict(zip(ends, cells, strict=True)), str)
+    return replace(table, columns={**table.columns, **filled.columns}, excerpt=None)
+
+
+def chained(parts: list[Floats], geographic: bool) -> tuple[Floats, bool]:
     """Return the parts of a line as one route, nearest ends first, and whether it jumps a gap."""
-    route, rest, jumps = parts[0], parts[1:], False
-    tips = tips_of(rest)
-    for _ in rest:
-        gaps = np.linalg.norm(tips - route[[-1, 0], np.newaxis, np.newaxis], axis=-1)
-        at_start, part, side = np.unravel_index(gaps.argmin(), gaps.shape)
-        touching = bool(gaps.min() == 0)
-        onward = (rest[part][::-1] if side else rest[part])[int(touching) :]
-        route = np.concatenate([onward[::-1], route] if at_start else [route, onward])
-        tips[part], jumps = np.inf, jumps or not touching
-    return route, jumps
+    if len(parts) == 1:
+        return parts[0], False
+    free = _FreeTips(surface_of(geographic).in_space(tips_of(parts).reshape(-1, 2)))
+    pieces, outer, jumps = deque([parts[0]]), [1, 0], False
+    for _ in parts[1:]:
+        gap, at_start, tip = free.nearest(outer)
+        free.take(tip)
+        onward = (parts[tip // 2][::-1] if tip % 2 else parts[tip // 2])[int(gap == 0) :]
+        pieces.appendleft(onward[::-1]) if at_start else pieces.append(onward)
+        outer[at_start], jumps = tip ^ 1, jumps or gap > 0
+    return np.concatenate(pieces), jumps
+
+
+class _FreeTips:
+    """The tips of the parts that are not yet in a route. Part i has the tips 2i and 2i + 1."""
+
+    def __init__(self, spots: Floats) -> None:
+        from scipy.spatial import KDTree
+
+        self._spots, self._free = spots, np.arange(len(spots)) > 1
+        self._rounding = 1e-12 * float(np.abs(spots).max())
+        gaps, tips = KDTree(spots).query(spots, min(_NEIGHBOURS, len(spots)))
+        self._gaps, self._tips = np.asarray(gaps).tolist(), np.asarray(tips).tolist()
+
+    def take(self, tip: int) -> None:
+        """Note that a part is in the route."""
+        self._free[[tip, tip ^ 1]] = False
+
+    def nearest(self, outer: list[int]) -> tuple[float, int, int]:
+        """Return the least gap from an outer tip to a free one, which outer one, and that tip."""
+        found = []
+        for which, tip in enumerate(outer):
+            near = zip(self._gaps[tip], self._tips[tip], strict=True)
+            # If all of its neighbours are taken, the gap is at least that to the last of them.
+            gap, other = next(((g, t) for g, t in near if self._free[t]), (self._gaps[tip][-1], -1))
+            found.append((gap, other < 0, which, other))
+        while min(found)[1]:
+            which = min(found)[2]
+            gaps = np.linalg.norm(self._spots - self._spots[outer[which]], axis=1)
+            other = int(np.where(self._free, gaps, np.inf).argmin())
+            self._gaps[outer[which]][-1], self._tips[outer[which]][-1] = gaps[other], other
+            found[which] = (float(gaps[other]), False, which, other)
+        gap, _, which, other = min(found)
+        return (gap if gap > self._rounding else 0.0), which, other

@@ -11,11 +11,12 @@ from scipy.spatial import KDTree
 
 from weakspot.arrays import Floats, Integers
 from weakspot.geometry.surfaces import surface_of
+from weakspot.geometry.systems import the_short_way
 
 _BATCH = 1 << 19
 """How many pairs of a point and a stretch of line are measured at once."""
-_LONGEST_STRETCH_KM = 5.0
-"""On the sphere a stretch is taken for straight, which at this length is off by under a metre."""
+_LONGEST_STRETCH_KM = 0.5
+"""On the sphere a stretch is taken for straight, which at this length is off by under 1 cm."""
 
 
 class NearestLines(NamedTuple):
@@ -80,7 +81,7 @@ class Stretches:
         firsts = np.flatnonzero(owners[:-1] == owners[1:])
         starts, steps = points[firsts], points[firsts + 1] - points[firsts]
         if geographic:
-            steps[:, 0] -= 360 * np.round(steps[:, 0] / 360)
+            steps = the_short_way(steps)
         lengths = surface.between(starts, starts + steps)
         longest = max(float(lengths.mean()), 1e-300)
         if geographic:

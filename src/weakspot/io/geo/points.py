@@ -14,7 +14,7 @@ from weakspot.geometry.surfaces import surface_of
 from weakspot.io.draft import Draft
 from weakspot.io.draft.nodes import NodeFacts
 from weakspot.io.geo.columns import layer_of_column, shape_columns
-from weakspot.io.geo.layer import Layer, Part, is_absent
+from weakspot.io.geo.layer import Layer, Part, check_alike, is_absent
 from weakspot.io.geo.ruler import Ruler
 from weakspot.io.options import Options
 from weakspot.io.tables import names
@@ -49,18 +49,30 @@ def points_over(
     if not isinstance(table, Layer) and (shapes := shape_columns(table)):
         table = layer_of_column(table, shapes[0], None, None)
     if not isinstance(table, Layer):
-        table = _layer_of_coordinates(table)
-    if not isinstance(table, Layer) or not table.of_kind("points"):
+        if (found := _coordinates(table)) is None:
+            return None
+        table, points, own = found
+    elif table.of_kind("points"):
+        own = table.system
+        table, points = _points(table, shapeless=True)
+    else:
         return None
-    return _points(table.laid_over(places, system, geographic), shapeless=True)
+    if own and (target := system or (systems.WGS84 if geographic else None)):
+        return table, systems.convert(points, own, target)
+    check_alike(points[np.isfinite(points[:, 0])], places, geographic)
+    return table, points
 
 
 def own_points(
-    layer: Layer, draft: Draft, columns: Columns, places: Floats, options: Options
+    layer: Layer, draft: Draft, columns: Columns, places: Floats, options: Options, shapeless: bool
 ) -> tuple[Columns, Floats]:
-    """Add what the points in a network's own file say to the nodes' columns and places."""
-    table, points = _points(layer)
+    """Add what the points in a network's own file say to the nodes' columns and places.
+
+    With `shapeless`, the rows that have no shape are nodes too.
+    """
+    table, points = _points(layer, shapeless=shapeless)
     if ids := _column_of_ids(table, points, draft, places, []):
+        draft.used.append(ids)
         rows, nodes = _by_id(table, ids, draft)
     else:
         rows, nodes = _by_place(table, points, draft, places, options)
@@ -115,17 +127,24 @@ def as_node_table(table: Table, draft: Draft, facts: NodeFacts, options: Options
     )
 
 
-def _layer_of_coordinates(table: Table) -> Table:
-    """Return a table as a layer of points, if it has coordinates."""
+def _coordinates(table: Table) -> tuple[Table, Floats, str | None] | None:
+    """Return a table less its coordinates, those as points, and their system, if it has any."""
     count = max((len(table.cells(name)) for name in list(table.columns)[:1]), default=0)
     found = NodeFacts(count, [], {})
     used = found.take_coordinates(table, np.arange(count), False, True)
     if found.coordinates is None:
+        return None
+    return table.without(used), found.coordinates, systems.WGS84 if found.geographic else None
+
+
+def _layer_of_coordinates(table: Table) -> Table:
+    """Return a table as a layer of points, if it has coordinates."""
+    if (found := _coordinates(table)) is None:
         return table
-    placed = np.flatnonzero(np.isfinite(found.coordinates[:, 0])).tolist()
-    parts = [Part(row, "points", found.coordinates[row : row + 1]) for row in placed]
-    system = systems.WGS84 if found.geographic else None
-    return Layer.of(table.without(used), count, parts, system)
+    rest, points, system = found
+    placed = np.flatnonzero(np.isfinite(points[:, 0])).tolist()
+    parts = [Part(row, "points", points[row : row + 1]) for row in placed]
+    return Layer.of(rest, len(points), parts, system)
 
 
 def _points(layer: Layer, *, shapeless: bool = False) -> tuple[Table, Floats]:
@@ -206,15 +225,17 @@ def _by_place(
         draft.notes[-1] += (
             f" Left out {len(far):,} at no node; the nearest, {table.place(row)} at "
             f"{spell_point(points[row])}, is {ruler.spell(gaps[row])} from one, which "
-            f"{option('--snap')} can allow."
+            f"{option('--snap')} can allow. {option('--attach')} adds the points of "
+            f"{option('--nodes')} to the nearest link."
         )
     if len(twins := np.setdiff1d(near, rows)):
         draft.notes[-1] += (
             f" Left out {len(twins):,}, such as {table.place(int(twins[0]))}, at a node that has a "
-            "nearer point; merge such points to use them."
+            f"nearer point; merge such points, or add them up with {option('--attach')}."
         )
     if draft.joined and (ids := table.find(names.NODE_ID)):
         cells = table.objects(ids)
+        draft.used.append(ids)
         _rename(draft, {int(v): as_text(cells[row]) for row, v in zip(rows, nodes, strict=True)})
     return rows.tolist(), nodes.tolist()
 

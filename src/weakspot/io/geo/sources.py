@@ -59,6 +59,7 @@ def read_layer(content: Content, kind: Kind, options: Options) -> Layer:
                 f"The points in {listed(layer.name for layer in points)} are not used; "
                 f"{option('--layer', example)} gives the nodes their attributes."
             )
+    content.unused += [layer.name for layer in stored if layer.name not in {c.name for c in chosen}]
     layer = stacked([layer.read(options.crs, options.encoding) for layer in chosen])
     names = f", layer{'s' * (len(chosen) > 1)} {listed(layer.name for layer in chosen)}"
     return replace(layer, format=chosen[0].format + names * (len(stored) > 1))

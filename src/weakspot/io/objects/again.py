@@ -18,12 +18,21 @@ from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import quoted
 from weakspot.network import Network
 
+_APPLIED = ("rating", "reactance", "circuits", "direction")
+"""The roles of the columns that the links themselves now express, and that must not act twice."""
+
 
 def draft_of_network(network: Network, options: Options) -> Draft:
     """Return a draft with a record for each link, which holds all that the network does."""
     options.refuse_file_options(because="the input is not a file")
     options.refuse("source", "target", because="the input is not a table")
-    asked = (options.probability, options.failure_probability, options.link_cost, options.capacity)
+    asked = (
+        options.probability,
+        options.failure_probability,
+        options.link_cost,
+        options.capacity,
+        options.one_way,
+    )
     return Draft(
         nodes=network.nodes,
         tails=network.tails,
@@ -44,6 +53,8 @@ def draft_of_network(network: Network, options: Options) -> Draft:
         scenarios=network.scenarios,
         outage_times=network.origin.outage_times and not options.sets_probabilities,
         format=network.origin.format,
+        settled=True,
+        unused=[name for name in network.origin.unused if name not in network.link_columns],
         faults=dict(network.origin.faults),
         columns={"link id": _id_name(network)} if network.link_ids is not None else {},
     )
@@ -65,9 +76,9 @@ def link_values(network: Network, asked: Iterable[str] = ()) -> Table:
     table = table.without(name for name in replaced if name not in kept)
     known = network.origin.probabilities != NO_PROBABILITIES
     held = {"p": network.probabilities if known else None}
-    held |= {"cost": network.link_costs, **_limits(network)}
+    held |= {"cost": network.link_costs, **link_limits(network)}
     roles = dict(network.origin.columns)
-    table = table.without({roles.get("rating"), roles.get("reactance")} - kept)
+    table = table.without(set(map(roles.get, _APPLIED)) - kept)
     own = Table.of_columns({k: v for k, v in held.items() if v is not None}, table.place)
     columns = {**own.columns, **table.columns}
     if network.link_ids is not None:
@@ -75,7 +86,7 @@ def link_values(network: Network, asked: Iterable[str] = ()) -> Table:
     return replace(table, columns=columns)
 
 
-def _limits(network: Network) -> dict[str, Floats]:
+def link_limits(network: Network) -> dict[str, Floats]:
     """Return the columns of capacities or ratings and of reactances, blank for no rating."""
     columns = {"capacity": network.capacities, "reactance": network.reactances}
     if network.ratings is not None and "rating" not in dict(network.origin.faults):

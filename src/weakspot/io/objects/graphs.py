@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 from weakspot.errors import InputError
+from weakspot.geometry.systems import names_degrees
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.draft.routes import route_of_geometry
 from weakspot.io.tables import names
@@ -45,7 +46,7 @@ def _of_networkx(graph: Any) -> Draft:
         route = route_of_geometry(attributes["geometry"]) if "geometry" in attributes else None
         collector.link(tail, head, attributes, number, route=route)
     draft = _draft(collector, "NetworkX graph", directed=graph.is_directed(), bare=False)
-    draft.geographic, draft.crs = "4326" in str(crs), None if crs is None else str(crs)
+    draft.geographic, draft.crs = names_degrees(crs), None if crs is None else str(crs)
     if graph.is_multigraph():
         draft.records = replace(draft.records, labels=list(graph.edges(keys=True)))
     return draft

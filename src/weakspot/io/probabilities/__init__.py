@@ -31,7 +31,9 @@ def find_probabilities(draft: Draft, options: Options, places: Floats | None) ->
         return None
     if not found.plain:
         draft.notes.append(f"Link probabilities are {found.account}.")
-    return found._replace(values=_fill_missing(draft, found.values, options.missing))
+    values = _fill_missing(draft, found.values, options.missing)
+    # The parts of a line are all up just as often as the whole line is.
+    return found._replace(values=values if draft.shares is None else values**draft.shares)
 
 
 def how_to_give(draft: Draft) -> str:
@@ -170,7 +172,8 @@ def _from_unnamed(draft: Draft, options: Options, name: str) -> Fractions | None
 def _fill_missing(draft: Draft, values: Floats, missing: Quantity | None) -> Floats:
     substitute = None if missing is None else read_fraction(missing, option("--missing"))
     blank = np.isnan(values)
-    lacking = np.flatnonzero(blank & (draft.tails != draft.heads))
+    kept = True if draft.dropped is None else ~draft.dropped
+    lacking = np.flatnonzero(blank & (draft.tails != draft.heads) & kept)
     if len(lacking):
         links, example = counted(len(lacking), "link"), draft.describe(lacking[0])
         if substitute is None:

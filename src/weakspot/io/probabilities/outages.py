@@ -86,9 +86,13 @@ def _quantity(
     if is_per_link(given):
         values = table_of_values(draft, given, keyword).amounts(keyword)
         return values, "as given for each link", size_of("")
-    number, unit = to_number(given), ""
+    number, unit = to_number(given, None), ""
     if number is None:
-        if draft.records.match(str(given)) or not (amount := units.split_amount(str(given))):
+        try:
+            amount = None if draft.records.match(str(given)) else units.split_amount(str(given))
+        except InputError as error:
+            raise InputError(f"{option(flag_of(keyword))}: {error}") from None
+        if amount is None:
             table = draft.records
             name, values, size = read_quantity(table, str(given), keyword, size_of, example)
             draft.columns[keyword.replace("_", " ")] = name

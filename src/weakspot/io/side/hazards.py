@@ -1,107 +1,149 @@
-"""Hazard zones: polygons that strike independently. Each becomes a shared-risk group."""
+"""Hazards: zones that strike independently, or the levels of one hazard by their return periods.
 
+Zones become shared-risk groups. Levels become scenarios, since a year has one worst event: with
+periods of 10 and 100 years, the larger comes with chance 0.01 and the smaller with 0.09.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Indices, Integers
 from weakspot.errors import InputError
-from weakspot.geometry.libraries import require
-from weakspot.geometry.lines import link_lines, on_the_map
-from weakspot.geometry.segments import placed_nodes
-from weakspot.geometry.surfaces import Sphere
-from weakspot.io.geo.columns import layer_of_column, shape_columns
-from weakspot.io.geo.layer import Layer
-from weakspot.io.side.events import CHANCE, chances
-from weakspot.io.side.opener import side_table
-from weakspot.io.side.vocabulary import Header
-from weakspot.io.tables.table import as_text
-from weakspot.io.wording import counted, listed, quoted
-from weakspot.network import Network, RiskGroups
-from weakspot.spelling import option
-
-_NAME = ("zone", "zonename", "name", "label", "hazard", "title", "zoneid", "id")
-_HEADER = Header("zone,probability,wkt", (*CHANCE, *_NAME, "wkt", "geometry"))
+from weakspot.io.draft import Draft
+from weakspot.io.geo.columns import is_geo_frame
+from weakspot.io.options import Options, several
+from weakspot.io.side.hazard_files import Asked, Zones, read_zones
+from weakspot.io.source.content import is_file, name_of
+from weakspot.io.tables.numbers import to_number
+from weakspot.io.wording import counted, quoted
+from weakspot.network import Network, RiskGroups, Scenarios
+from weakspot.spelling import flag_of, option
 
 
-def with_hazard(given: Any, network: Network, notes: list[str]) -> RiskGroups:
-    """Return the network's groups, and after them one for each zone."""
-    places = placed_nodes(network, option("--hazard"))
-    with side_table(given, option("--hazard"), _HEADER, notes, shapes="polygons") as table:
-        if not isinstance(table, Layer) and (shapes := shape_columns(table)):
-            table = layer_of_column(table, shapes[0], None, None)
-        if not isinstance(table, Layer) or not table.of_kind("polygons"):
-            raise InputError(
-                "There are no polygons. Give zones as a GIS file or as a column of WKT; a GIS can "
-                "buffer points and lines into polygons."
-            )
-        layer = table.laid_over(places, network.crs, network.geographic)
-        probabilities = _probabilities(layer)
-        zones, elements = _touched(layer, network)
-    zone_names = _zone_names(layer)
-    is_link = elements >= network.node_count
-    notes.append(
-        f"{counted(layer.size, 'hazard zone')}, each striking independently, can take down "
-        f"{counted(len(set(elements[~is_link])), 'node')} and "
-        f"{counted(len(set(elements[is_link])), 'link')}."
+def with_hazards(network: Network, options: Options, draft: Draft) -> Network:
+    """Return the network with the groups and scenarios of its hazards."""
+    given = options.hazard
+    is_list = isinstance(given, list | tuple) and all(
+        is_file(f) or is_geo_frame(f) or hasattr(f, "columns") for f in given
     )
-    if len(idle := np.setdiff1d(np.arange(layer.size), zones)):
-        notes[-1] += f" {len(idle):,} of them, such as {quoted(zone_names[idle[0]])}, touch nothing"
-        notes[-1] += "." if len(zones) else ": check that zones and network lie in the same place."
-    nobody = np.empty(0, np.uint32)
-    old = network.groups or RiskGroups((), np.empty(0), nobody, nobody)
-    zones = (zones + len(old.names)).astype(np.uint32)
-    return RiskGroups(
-        names=(*old.names, *zone_names),
-        probabilities=np.append(old.probabilities, 1 - probabilities),
-        groups=np.append(old.groups, zones[is_link]),
-        links=np.append(old.links, (elements[is_link] - network.node_count).astype(np.uint32)),
-        node_groups=np.append(old.node_groups, zones[~is_link]),
-        nodes=np.append(old.nodes, elements[~is_link].astype(np.uint32)),
-    )
-
-
-def _probabilities(layer: Layer) -> Floats:
-    if (column := layer.find(CHANCE)) is None:
+    files = list(given) if is_list else [given]
+    if options.hazard_probability is not None and options.return_period is not None:
         raise InputError(
-            f"The zones have no probability, only: {listed(layer.columns) or 'their shapes'}. Add "
-            "a property 'probability': the chance that the zone strikes."
+            f"{option('--hazard-probability')} and {option('--return-period')} both give the "
+            "chances of the hazards. Give one; a column in a file can give the other."
         )
-    values = chances(layer, column)
-    for row in np.flatnonzero(np.isnan(values))[:1].tolist():
-        raise InputError(f"{layer.heading(row)}: the zone has no probability. Fill it in.")
-    for row in sorted(set(range(layer.size)) - {p.row for p in layer.of_kind("polygons")})[:1]:
-        raise InputError(f"{layer.heading(row)}: the zone has no polygon. Draw it, or remove it.")
+    keywords = ("hazard_probability", "return_period", "hazard_above")
+    asked = map(Asked, *(_for_each_file(options, keyword, len(files)) for keyword in keywords))
+    found = [
+        read_zones(file, own, network, draft.notes) for file, own in zip(files, asked, strict=True)
+    ]
+    if not any(zones.is_raster for zones in found):
+        options.refuse("hazard_above", because="no hazard is a raster")
+    draft.unused += [name for zones in found for name in zones.unused]
+    uses = Counter(name for zones in found for name in set(zones.names))
+    for number, (file, zones) in enumerate(zip(files, found, strict=True), start=1):
+        source = (
+            Path(name_of(file)).name
+            if is_file(file) and not zones.is_raster
+            else f"hazard {number}"
+        )
+        zones.names[:] = [f"{name} ({source})" if uses[name] > 1 else name for name in zones.names]
+    if independent := [zones for zones in found if not zones.by_period]:
+        network = replace(network, groups=_groups(_together(independent), network, draft.notes))
+    if levels := [zones for zones in found if zones.by_period]:
+        network = replace(network, scenarios=_levels(_together(levels), network, draft.notes))
+    return network
+
+
+def _for_each_file(options: Options, keyword: str, files: int) -> list[Any]:
+    """Return an option's value for each file. One value serves all, unless it is their years."""
+    values = several(getattr(options, keyword)) or [None]
+    are_years = keyword == "return_period" and to_number(values[0]) is not None
+    if len(values) == 1 and not are_years:
+        return values * files
+    if len(values) != files:
+        raise InputError(
+            f"{option(flag_of(keyword))} has {counted(len(values), 'value')} for "
+            f"{counted(files, 'file')} of {option('--hazard')}. Give one for each, in their order."
+        )
     return values
 
 
-def _zone_names(layer: Layer) -> list[str]:
-    column = layer.find(_NAME)
-    cells = list(map(as_text, layer.objects(column))) if column else [""] * layer.size
-    unique, counts = np.unique(cells, return_counts=True)
-    shared = set(unique[counts > 1].tolist())
-    return [
-        f"zone {number}" if not name else f"{name} (zone {number})" if name in shared else name
-        for number, name in enumerate(cells, start=1)
-    ]
+def _together(found: list[Zones]) -> Zones:
+    starts = np.cumsum([0, *(len(zones.names) for zones in found)])
+    return Zones(
+        [name for zones in found for name in zones.names],
+        np.concatenate([zones.values for zones in found]),
+        found[0].by_period,
+        np.concatenate([start + zones.zones for start, zones in zip(starts, found, strict=False)]),
+        np.concatenate([zones.elements for zones in found]),
+    )
 
 
-def _touched(layer: Layer, network: Network) -> tuple[Integers, Integers]:
-    """Return the pairs of a zone and an element that it touches."""
-    shapely = require("shapely", option("--hazard"))
-    parts = layer.of_kind("polygons")
-    polygons = shapely.make_valid([shapely.Polygon(part.points, part.holes) for part in parts])
-    rows = np.array([part.row for part in parts])
-    places = placed_nodes(network, option("--hazard"))
-    lines = [(link, line) for link, line in enumerate(link_lines(network)) if line is not None]
-    if network.geographic:
-        places = Sphere().normal(places)
-        lines = [(link, piece) for link, line in lines for piece in on_the_map(line)]
-        # A zone across the date line may count its longitudes on beyond 180°.
-        turns = [shapely.transform(polygons, lambda at, x=x: at + x) for x in ((360, 0), (-360, 0))]
-        polygons, rows = np.concatenate([polygons, *turns]), np.tile(rows, 3)
-    shapes = [*shapely.points(places), *(shapely.LineString(line) for _, line in lines)]
-    owners = np.append(np.arange(len(places)), [len(places) + link for link, _ in lines])
-    polygon, shape = shapely.STRtree(shapes).query(polygons, "intersects")
-    zones, elements = np.unique([rows[polygon], owners[shape].astype(np.int64)], axis=1)
-    return zones, elements
+def _members(owners: Integers, elements: Integers, network: Network) -> list[Indices]:
+    """Return the owners of links and those links, and then the same for nodes."""
+    is_link = elements >= network.node_count
+    links = owners[is_link], elements[is_link] - network.node_count
+    return [side.astype(np.uint32) for side in (*links, owners[~is_link], elements[~is_link])]
+
+
+def _reach(elements: Integers, network: Network) -> str:
+    nodes = int(np.sum(np.unique(elements) < network.node_count))
+    return f"{counted(nodes, 'node')} and {counted(len(np.unique(elements)) - nodes, 'link')}"
+
+
+def _groups(found: Zones, network: Network, notes: list[str]) -> RiskGroups:
+    """Return the network's groups, and after them one for each zone."""
+    notes.append(
+        f"{counted(len(found.names), 'hazard zone')}, each striking independently, can take down "
+        f"{_reach(found.elements, network)}."
+    )
+    if len(idle := np.setdiff1d(np.arange(len(found.names)), found.zones)):
+        notes[-1] += (
+            f" {len(idle):,} of them, such as {quoted(found.names[idle[0]])}, touch nothing"
+        )
+        notes[-1] += (
+            "." if len(found.zones) else ": check that zones and network lie in the same place."
+        )
+    nobody = np.empty(0, np.uint32)
+    old = network.groups or RiskGroups((), np.empty(0), nobody, nobody)
+    added = _members(found.zones + len(old.names), found.elements, network)
+    members = map(np.append, (old.groups, old.links, old.node_groups, old.nodes), added)
+    probabilities = np.append(old.probabilities, 1 - found.values)
+    return RiskGroups((*old.names, *found.names), probabilities, *members)
+
+
+def _levels(found: Zones, network: Network, notes: list[str]) -> Scenarios:
+    """Return a scenario for each return period. A rarer event takes all of a likelier one."""
+    if network.scenarios is not None:
+        raise InputError(
+            "Return periods are events of which at most one happens, and so are the network's "
+            f"scenarios. Leave out {option('--scenarios')}, or give those as {option('--groups')}."
+        )
+    periods, of_zones = np.unique(found.values, return_inverse=True)
+    lowest = np.full(network.node_count + network.link_count, len(periods))
+    np.minimum.at(lowest, found.elements, of_zones[found.zones])
+    taken = [np.flatnonzero(lowest <= level) for level in range(len(periods))]
+    owners = np.repeat(np.arange(len(periods)), [len(elements) for elements in taken])
+    years = ", ".join(f"{period:g}" for period in periods[:12]) + ", ..." * (len(periods) > 12)
+    notes.append(
+        f"The hazard has {counted(len(periods), 'level')}, with a return period of {years} years. "
+        "A year brings at most one, which takes all that the more frequent ones do: up to "
+        f"{_reach(taken[-1], network)}."
+    )
+    if len(taken[-1]) == 0:
+        notes[-1] += " Check that hazard and network lie in the same place."
+    link_levels, links, node_levels, nodes = _members(owners, np.concatenate(taken), network)
+    return Scenarios(
+        tuple(f"{period:g}-year event" for period in periods),
+        -np.diff(np.append(1 / periods, 0)),
+        link_levels,
+        links,
+        node_levels,
+        nodes,
+        tuple(periods.tolist()),
+    )

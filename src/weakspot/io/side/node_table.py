@@ -34,6 +34,11 @@ def take_node_table(options: Options, draft: Draft, facts: NodeFacts, ignored: s
         matches = {wanted: table.match(wanted) for wanted in options.ignore}
         ignored -= {wanted for wanted, name in matches.items() if name}
         draft.unused += filter(None, matches.values())
+        if options.attach is not None:
+            from weakspot.io.side.customers import attach_points
+
+            draft.unused += attach_points(table.without(matches.values()), draft, facts, options)
+            return
         table = as_node_table(table.without(matches.values()), draft, facts, options)
         resolver = _resolver(draft, facts)
         ids = _id_column(table, resolver)
@@ -135,7 +140,7 @@ def _add_unlinked(
     draft.nodes = [*draft.nodes, *(spare.values() if as_given else spare)]
     if draft.zones is not None:
         draft.zones = np.pad(draft.zones, (0, len(spare)))
-    facts.grow(len(spare))
+    facts.rearrange(np.append(np.arange(facts.count), [-1] * len(spare)))
     draft.notes.append(
         f"Added {counted(len(spare), 'node')} of the node table that no link names, such as "
         f"{quoted(next(iter(spare)))}."

@@ -94,6 +94,8 @@ def headed_table(content: Content, header: HeaderTest, notes: list[str]) -> Tabl
     from weakspot.io.tables.rows import rows_of_text
     from weakspot.io.tables.separators import split_rows
 
+    if content.binary == "tiff":
+        raise InputError("This is a raster. Give a table, or a GIS file of points.")
     if content.binary == "parquet":
         return parquet.table_of(content)
     if content.binary:

@@ -65,6 +65,10 @@ class TripLayouts:
         sheets = (
             workbook.sheets(content, None) if content.binary else [("", split_rows(content)[0])]
         )
+        top_words = [] if content.binary else content.head().strip().partition("\n")[0].split()
+        if len(top_words) > 2 and all(map(self.resolver.knows_node, top_words[1:])):
+            # A triangle that is lined up by hand has runs of spaces, which set no cells apart.
+            sheets = sheets if "\t" in content.head() else [("", split_rows(content, "space")[0])]
         for _, rows in sheets:
             # Titles may stand above the first row that names a node or holds a number.
             for top in range(min(_MOST_TITLES, len(rows))):

@@ -31,6 +31,7 @@ _BYTE_ORDER_MARKS = (
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
 DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 SHAPEFILE_MARK = b"\0\0\x27\x0a"
+TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 @dataclass
@@ -45,6 +46,8 @@ class Content:
     notes: list[str] = field(default_factory=list)
     path: Path | None = None
     """Where a binary file lies, for a format that is several files."""
+    unused: list[str] = field(default_factory=list)
+    """The layers that were not read."""
 
     def text(self) -> str:
         """Return the whole text."""
@@ -120,7 +123,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.expanduser().open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size
-            _check_size(size)
+            check_size(size)
             return stream.read() if size else _read_stream(stream, limits.MOST_BYTES)
     except FileNotFoundError:
         nearby = [other.name for other in path.parent.glob("*")]
@@ -133,7 +136,8 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"It cannot be opened ({reason}). Give a readable file.") from None
 
 
-def _check_size(size: int) -> None:
+def check_size(size: int) -> None:
+    """Refuse a file beyond the limit on size."""
     if size > limits.MOST_BYTES:
         raise InputError(
             f"The file is larger than the limit of {limits.MOST_BYTES >> 30} GB. "
@@ -148,7 +152,7 @@ def _read_stream(stream: IO[bytes] | io.BufferedIOBase, most: int) -> bytes:
         found.write(block)
         if block.count(0) == _BLOCK:
             raise InputError("The file holds nothing but zero bytes. Give a network file.")
-    _check_size(found.tell())
+    check_size(found.tell())
     return found.getvalue()
 
 
@@ -164,6 +168,11 @@ def _unpack(data: bytes, name: str) -> tuple[bytes, str]:
         archive = zipfile.ZipFile(io.BytesIO(data))
         extras = re.compile(r"/$|__macosx|\.ds_store|readme", re.IGNORECASE)
         members = [member for member in archive.namelist() if not extras.search(member)]
+        if any(member.endswith("stop_times.txt") for member in members):
+            raise InputError(
+                "This is a GTFS timetable, which is not read. List the stops that follow each "
+                "other as a table of links."
+            )
         if len(members) != 1:
             raise InputError(f"The archive holds {listed(members) or 'nothing'}. Unpack one file.")
         stream, name = archive.open(members[0]), members[0].lower()
@@ -180,6 +189,8 @@ def _binary_format(data: bytes) -> str | None:
         return "parquet"
     if data.startswith(b"SQLite format 3\0"):
         return "gpkg"
+    if data.startswith(TIFF_MARKS):
+        return "tiff"
     if data.startswith(SHAPEFILE_MARK):
         return "shp"
     if data.startswith(b"\xd0\xcf\x11\xe0"):

@@ -12,6 +12,9 @@ MOST_DEPTH = 200
 MOST_COLUMNS = 16_384
 """In an edge table; a matrix may be wider."""
 MOST_SHEET_CELLS = 100_000_000
+MOST_RASTER_CELLS = 100_000_000_000
+MOST_RASTER_BLOCK = 256 << 20
+"""The bytes of one strip or tile of a raster, which is unpacked whole."""
 MOST_UNLISTED_NODES = 5_000_000
 """Nodes that a header may claim beyond those that the rest of the file could name."""
 
@@ -54,4 +57,18 @@ def check_depth(depth: int, line: int) -> None:
         raise InputError(
             f"Line {line}: the nesting is deeper than the limit of {MOST_DEPTH} levels. "
             "Check that this is a network file."
+        )
+
+
+def check_raster(cells: int, block: int) -> None:
+    """Refuse a raster that could not be read by windows."""
+    if cells > MOST_RASTER_CELLS:
+        raise InputError(
+            f"The raster has {cells:,} cells, and the limit is {MOST_RASTER_CELLS:,}. Cut out the "
+            "part around the network."
+        )
+    if block > MOST_RASTER_BLOCK:
+        raise InputError(
+            f"A block of the raster unpacks to more than {MOST_RASTER_BLOCK >> 20} MB, the limit. "
+            "Save it in tiles, as with: gdal_translate -co TILED=YES"
         )

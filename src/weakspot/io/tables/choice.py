@@ -21,8 +21,8 @@ from weakspot.spelling import option
 
 _MOST_COLUMNS = 40
 _MOST_OFFERED = 3
-_FEW_ROWS = 10
-"""In fewer rows, any two columns of small numbers may form a network."""
+_MOST_LOOPS = 0.3
+"""The share of rows that may name one node twice, in columns that are taken without a lead."""
 
 
 def choose_ends(table: Table, options: Options, notes: list[str]) -> tuple[str, str]:
@@ -90,6 +90,9 @@ def _by_data(
             "other than links. A link needs a column for each end. If two of them are ends,"
         )
         raise sample.refusal(cause, [reading])
+    sizes = [len(sample.columns[at].distinct) for at in reading.pair]
+    if sample.rows > 2 and sizes[1] == 1 and len(columns) > 2:
+        notes.append("With these columns as the ends, all links end at one node. Check that.")
     if sample.rows > 2 and is_disjoint(sample.columns, reading):
         notes.append("No two links have a node in common. Check that each row names two nodes.")
     return reading.pair, sample.options(rivals[0]) if rivals else None
@@ -140,14 +143,15 @@ class _SampledColumns:
         return last is not None and bool(np.all((last >= 0) & (last <= 1)))
 
     def _plain(self, near: list[Reading]) -> Reading | None:
-        """Return the first two bare columns, if they will do without a clear lead."""
-        first = next((reading for reading in near if reading.pair == (0, 1)), None)
-        if first is None or self._header:
-            return None
-        leads, sound = first is near[0], first.links.one_piece
-        if len(self._names) == 3:
-            return first if leads or (sound and self.rows < _FEW_ROWS) else None
-        return first if leads and sound and first.links.shared else None
+        """Return the first two columns, if they are plausible and nothing clearly beats them."""
+        customary = customary_pair(self._header)
+        first = next((reading for reading in near if reading.pair == customary), None)
+        if first is None or (first is near[0] and not self._header and len(self._names) == 3):
+            return first
+        # A column that counts the rows more often holds ids than one end of a tree's links.
+        numbers_rows = self.columns[customary[0]].numbers_rows and not first.links.one_piece
+        sound = first.links.loops < _MOST_LOOPS and (first.links.shared or first.links.one_piece)
+        return first if sound and not numbers_rows else None
 
     def refusal(self, cause: str, readings: list[Reading]) -> InputError:
         """Return the error that offers the options for each reading."""

@@ -52,6 +52,13 @@ X = _any_of("x xcoord xcoordinate coordx easting")
 Y = _any_of("y ycoord ycoordinate coordy northing")
 GROUP = _any_of("group groupid groupname riskgroup sharedriskgroup srlg srlgid srg risk")
 
+RETURN_PERIOD = _any_of("returnperiod rp returnyears ari recurrenceinterval")
+_CUT_SHORT = _any_of(
+    "probability availability reliability unavailability unreliability failureprobability "
+    "failprobability outageprobability annualprobability failurerate repairtime outagerate "
+    "returnperiod numparallel numcircuits underconstruction outofservice normallyopen bidirectional"
+)
+
 # The two ends of a link are named alike but for one of these marks: from_bus and to_bus.
 # Words mark ends beside any stem; short marks only beside a word for a node, or alone.
 _WORD_MARKS = _any_of(
@@ -103,9 +110,16 @@ def key(name: str) -> str:
     if len(words) > 1 and words[0] in ("link", "edge", "line", "node", "%"):
         words.pop(0)
     meaning = "".join(words)
+    if may_be_cut(name) and len(start := "".join(_words(name))) > 7:
+        meaning = next((whole for whole in _CUT_SHORT if whole.startswith(start)), meaning)
     # P in megawatts is no probability, and a cost per km is not the cost of a link.
     foreign = _MEASURES if meaning in PROBABILITY + FAILURE else _LENGTHS if meaning in COST else ()
     return "".join(_words(name)) if any(word in foreign for word in _words(name[:200])) else meaning
+
+
+def may_be_cut(name: str) -> bool:
+    """Tell whether a Shapefile may have cut a name short, as it keeps only ten letters."""
+    return len(name) == 10 and name.isidentifier()
 
 
 def says_percent(name: str) -> bool:
@@ -168,7 +182,10 @@ def _marked_pairs(names: Sequence[str]) -> dict[tuple[int, int], float]:
         for position, name in enumerate(plain):
             for mark in re.finditer(first, name) if first in name else ():
                 before, after = name[: mark.start()], name[mark.end() :]
-                if (other := positions.get(before + second + after)) is None:
+                other = positions.get(before + second + after)
+                if other is None and wordy and not before:
+                    other = _cut_partner(names, plain, position, first, second)
+                if other is None:
                     continue
                 if stem := before + after:
                     usual = bool(_END_STEMS.fullmatch(stem))
@@ -183,3 +200,38 @@ def _marked_pairs(names: Sequence[str]) -> dict[tuple[int, int], float]:
     for vague, *_, position, other in sorted(found):
         pairs.setdefault((position, other), 0.5 if vague else 1.0)
     return pairs
+
+
+def _cut_partner(
+    names: Sequence[str], plain: list[str], position: int, first: str, second: str
+) -> int | None:
+    """Find the other end where a Shapefile has cut a name short: from_node_ and to_node_id."""
+    own = plain[position].removeprefix(first)
+    for other, name in enumerate(plain):
+        stem = name.removeprefix(second)
+        shorter, longer = sorted((own, stem), key=len)
+        cut = names[position if shorter == own else other]
+        fits = name != stem and len(shorter) > 1 and longer.startswith(shorter)
+        if fits and other != position and may_be_cut(cut):
+            return other
+    return None
+
+
+def coordinate_ends(names: Sequence[str]) -> list[str]:
+    """Return the columns with the x and y of one end and of the other, if there are such.
+
+    >>> coordinate_ends(["id", "start_lat", "start_lon", "end_lat", "end_lon"])
+    ['start_lon', 'start_lat', 'end_lon', 'end_lat']
+    """
+    plain = {"".join(_words(name[:80])): name for name in names[:200]}
+
+    def column(mark: str, axis: Sequence[str]) -> str:
+        spellings = (text for word in axis for text in (mark + word, word + mark))
+        return next((plain[text] for text in spellings if text in plain), "")
+
+    for marks in _END_MARKS if len(plain) > 3 else ():
+        for axes in ((LONGITUDE, LATITUDE), (X, Y)):
+            found = [column(mark, axis) for mark in marks for axis in axes]
+            if all(found) and len(set(found)) == 4:
+                return found
+    return []

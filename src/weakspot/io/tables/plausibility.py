@@ -16,7 +16,7 @@ def is_plausible(table: Table, columns: Columns, reading: Reading) -> bool:
         return False
     if table.named and names.end_columns(list(table.columns)) == reading.pair:
         return True
-    return not (
+    return _is_star(table, columns, reading) or not (
         _are_other_things(table, columns, reading) or _lack_evidence(table, columns, reading)
     )
 
@@ -24,6 +24,16 @@ def is_plausible(table: Table, columns: Columns, reading: Reading) -> bool:
 def is_disjoint(columns: Columns, reading: Reading) -> bool:
     """Tell whether no two rows of the whole table have a name in common."""
     return reading.links.lone == 1 and all(columns[at].unique for at in reading.pair)
+
+
+def _is_star(table: Table, columns: Columns, reading: Reading) -> bool:
+    """Tell whether the first two columns are a hub and its leaves, which are named alike."""
+    hub, leaves = sorted((columns[at] for at in reading.pair), key=lambda c: len(c.distinct))
+    hub_name = list(table.columns)[reading.pair[hub is columns[reading.pair[1]]]]
+    if reading.pair != (0, 1) or (table.named and names.is_attribute(hub_name)):
+        return False
+    named_alike = hub.is_like(leaves) and not (hub.measured or leaves.measured)
+    return len(hub.distinct) == 1 and named_alike and reading.links.loops * len(hub.codes) < 1.5
 
 
 def _are_coordinates(table: Table, columns: Columns, reading: Reading) -> bool:

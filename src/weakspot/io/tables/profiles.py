@@ -13,6 +13,12 @@ from weakspot.arrays import Floats, Integers
 
 PLACEHOLDERS = frozenset(
     {"-", "--", "–", "—", "?", "n/a", "N/A", "#N/A", "<NA>", "\\N", "NaN", "NULL", "(null)"}
+    | {"#REF!", "#VALUE!", "<Null>", "<NULL>", "n.a.", "N.A."}
+    | {
+        spell(words)
+        for words in ("not available", "not applicable", "not known", "no data")
+        for spell in (str, str.upper, str.title, str.capitalize)
+    }
 )
 """What programs write for a missing value, and nobody calls a node."""
 MISSING_WORDS = frozenset({"nan", "NAN", "NA", "null", "Null", "None", "none"})

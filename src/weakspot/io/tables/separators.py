@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from weakspot.errors import InputError
 from weakspot.io.source.content import Content
@@ -100,6 +100,8 @@ def find_separator(head: str) -> str:
     lines = [re.sub(r"\s#\s[^,;\t]*$", "", line) for line in lines]
     text = "\n".join(lines)
     candidates = [mark for mark in NAMES if mark in text or mark == SPACES]
+    if ("\t" in text and _tabs_settle(lines)) or _header_settles(lines):
+        candidates = [mark for mark in candidates if mark not in (SPACES, WIDE_SPACES)]
     scores = {mark: _score(mark, [_split(line, mark) for line in lines]) for mark in candidates}
     best = max(scores, key=lambda mark: scores[mark])
     if best == ";" and scores.get(",") == scores[best]:
@@ -109,6 +111,45 @@ def find_separator(head: str) -> str:
         )
     # Where nothing cuts a line, a tab leaves the one column whole.
     return best if scores[best] > 0 else "\t"
+
+
+def _tabs_settle(lines: list[str]) -> bool:
+    """Tell whether tabs cut the lines evenly, so that any spaces belong to the names.
+
+    The exception is a file that sets its ends apart by one kind of gap, and a number by the other.
+    """
+    rows = [row for line in lines if sum(map(bool, row := _split(line.rstrip(), "\t"))) > 1]
+    if len(rows) < 0.8 * len(lines) - 1 or not rows:
+        return False
+    if len({len(line.split()) for line in lines if "\t" in line}) > 1:
+        return len(set(map(len, rows))) == 1 or not all(map(_are_numbers, chain(*rows[1:])))
+    if _names_ends(rows[0]):
+        return True
+    words = [row[0].split() for row in rows]
+    if all(len(pair) == 2 for pair in words) and not any(" " in row[1] for row in rows):
+        seconds = {row[1] for row in rows}
+        return not (seconds.isdisjoint(chain(*words)) or all(map(_are_numbers, seconds)))
+    spaced = [row for row in rows[1:] or rows if any(" " in cell for cell in row)]
+    mixed = [
+        any(" " in cell and _are_numbers(cell) for cell in row)
+        or (" " in row[0] and len(row[0].split()) == 2 and all(map(_are_numbers, row[1:])))
+        or (" " not in row[0] and bool(_DECIMAL.fullmatch(row[1].rpartition(" ")[2])))
+        for row in spaced
+    ]
+    return len(set(map(len, rows))) == 1 and not (mixed and all(mixed))
+
+
+def _header_settles(lines: list[str]) -> bool:
+    """Tell whether the first line is a header with no spaces, whose mark cuts all lines alike."""
+    for mark in ",;|" if len(lines) > 1 and " " not in lines[0].strip() else "":
+        header, *rows = (_split(line, mark) for line in lines)
+        if len(header) > 1 and all(len(row) == len(header) for row in rows):
+            return any(map(names.is_column_word, header)) or "label" in header
+    return False
+
+
+def _are_numbers(cell: str) -> bool:
+    return all(to_number(word) is not None for word in cell.split())
 
 
 def _masked(found: re.Match[str]) -> str:
@@ -141,7 +182,8 @@ def _score(separator: str, rows: list[list[str]]) -> float:
     if len(cut) > 0.3 * len(rows) and any(map(_names_ends, cut[:20])):
         score += _POINTS.header
     if separator in (SPACES, WIDE_SPACES):
-        return score + _POINTS.spaces
+        barred = sum(any("|" in cell for cell in row[:2]) for row in cut) / len(rows)
+        return score + _POINTS.spaces + _POINTS.leftovers * barred
     return score + _POINTS.rare * (separator not in "\t;,")
 
 

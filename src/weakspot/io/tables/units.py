@@ -77,6 +77,12 @@ _BRACKETS = re.compile(r"(?<=.)[(\[{].*")
 _AMOUNT = re.compile(r"\s*(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|\.\d+)\s*([^\d\s.,].*)")
 
 
+_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}(?!\d)")
+_NUMBER_IN_UNIT = re.compile(
+    r"(per|/|^[x×*])\W*10*(e[-+]?\d+)?(?![\d.,])|(?<=[a-z])\^?-1(?![\d.,])"
+)
+
+
 def kilometres(name: str, default: float = 1.0) -> float:
     """Return the size in km of the unit in the name of a column of lengths.
 
@@ -123,8 +129,17 @@ def split_amount(text: str) -> tuple[float, str] | None:
     >>> split_amount("500m"), split_amount("500")
     ((500.0, 'the unit (m)'), None)
     """
-    found = _AMOUNT.fullmatch(text)
-    return (float(found[1].replace(",", ".")), f"the unit ({found[2]})") if found else None
+    if _THOUSANDS.match(text):
+        raise InputError(
+            f"The comma in {quoted(text)} could mark decimals or thousands. Write it with no comma."
+        )
+    if not (found := _AMOUNT.fullmatch(text)):
+        return None
+    if re.search(r"\d|^\W*[-–+]|^to\b", _NUMBER_IN_UNIT.sub("", _plain(found[2]))):
+        raise InputError(
+            f"{quoted(text)} is not one amount. Give one number with its unit, such as 2.5h."
+        )
+    return float(found[1].replace(",", ".")), f"the unit ({found[2]})"
 
 
 def unit_of(name: str) -> Unit | None:

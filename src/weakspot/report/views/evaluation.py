@@ -14,7 +14,7 @@ from weakspot.report.picture import Picture
 from weakspot.report.views import cut_off, shortages
 from weakspot.report.views.base import View
 from weakspot.results.estimate import Estimate
-from weakspot.results.evaluation import Evaluation
+from weakspot.results.evaluation import AnnualLoss, Evaluation, Risk
 
 _UNSEEN = 1e-12
 """A smaller shortfall would not show in a percentage."""
@@ -31,6 +31,8 @@ class EvaluationView(View[Evaluation]):
         result = self.result
         found = result.estimate
         samples = "" if found.exact else words.count(found.samples, "sample")
+        # The levels of a hazard have a table of their own.
+        risks = [r for r in result.risks if r.kind == "group" or not result.annual_loss]
         return [
             parts.heading(result.network),
             Paragraph(_answer(result), "strong"),
@@ -38,7 +40,8 @@ class EvaluationView(View[Evaluation]):
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
             *shortages.summary(result),
             *([parts.pieces(result)] if result.pieces else []),
-            *([_risks(result)] if result.risks else []),
+            *(_annual_loss(result.annual_loss, result) if result.annual_loss else ()),
+            *([_risks(risks, result.unit)] if risks else []),
             *(cut_off.summary(result.network, result.cut_off, rows) if result.cut_off else ()),
             parts.footing(result.seed, result.seconds, f"method {result.method}", samples),
         ]
@@ -58,10 +61,13 @@ class EvaluationView(View[Evaluation]):
             row |= frames.estimates("shed", [result.shedding.expected])
             row |= frames.estimates("chance_of_shed", [result.shedding.chance])
             row |= frames.estimates("energy_a_year", [result.shedding.energy_a_year])
+        yearly = result.annual_loss
+        annual = frames.estimates("expected_annual_loss", [yearly.expected]) if yearly else {}
         if result.cut_off is None:
-            return row
+            return row | annual
         repeated = {name: cells * result.network.node_count for name, cells in row.items()}
-        return repeated | cut_off.columns(result.network, result.cut_off)
+        annual = {name: cells * result.network.node_count for name, cells in annual.items()}
+        return repeated | cut_off.columns(result.network, result.cut_off) | annual
 
     def findings(self) -> Attributes:
         """Return what is removed, the pieces, and who is cut off."""
@@ -131,12 +137,29 @@ def _figures(result: Evaluation) -> SummaryTable:
     return parts.figures(rows, unit, full, of_share=False)
 
 
-def _risks(result: Evaluation) -> SummaryTable:
-    risks = result.risks
+def _annual_loss(found: AnnualLoss, result: Evaluation) -> list[Block]:
+    periods, expected = found.periods, found.expected
+    columns = [
+        Column("return period", [f"{period.years:,g} years" for period in periods]),
+        Column("chance a year", [words.number(p.probability) for p in periods], numeric=True),
+        *parts.estimate_columns([period.loss for period in periods], "loss", result.full),
+    ]
+    sentence = (
+        f"The expected annual loss is {words.figure(expected)} {result.unit} ({expected.kind}). "
+        "Each year counts with its worst event, as one of these levels; events between two levels "
+        "count as the smaller, so more levels could give a higher figure."
+    )
+    return [
+        parts.titled(f"The loss at each return period, in {result.unit}", columns),
+        Paragraph(sentence),
+    ]
+
+
+def _risks(risks: list[Risk], unit: str) -> SummaryTable:
     columns = [
         Column(" or ".join(sorted({risk.kind for risk in risks})), [risk.name for risk in risks]),
         Column("chance", [words.number(risk.probability) for risk in risks], numeric=True),
         Column("when it strikes", [words.figure(risk.loss) for risk in risks], numeric=True),
         *parts.estimate_columns([risk.expected_loss for risk in risks], "on average", None),
     ]
-    return parts.titled(f"The costliest shared risks, in {result.unit} lost", columns)
+    return parts.titled(f"The costliest shared risks, in {unit} lost", columns)

@@ -39,6 +39,7 @@ class InfoView(View[Info]):
             "scenarios": f"{result.scenarios:,}" if result.scenarios else "",
             "risk groups": f"{result.groups:,}" if result.groups else "",
             "also read": _extras(result),
+            "unused": ", ".join(result.unused),
         }
         return [parts.fact_table(facts, result.name)]
 

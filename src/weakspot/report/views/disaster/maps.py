@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 from scipy.spatial import KDTree
 
 from weakspot.arrays import Floats
-from weakspot.geometry.lines import link_lines, on_the_map
+from weakspot.geometry.lines import lines_on_the_map
 from weakspot.geometry.surfaces import surface_of
 from weakspot.network import Network
 from weakspot.report import words
@@ -57,9 +57,8 @@ class _Ground:
     def links(self, colours: list[str], widths: list[float]) -> None:
         """Draw the links that reach into the frame."""
         low, high = np.array([self._ax.get_xlim(), self._ax.get_ylim()]).T
-        cut = on_the_map if self._network.geographic else lambda line: [line]
-        lines = [line for line in link_lines(self._network) if line is not None]
-        paths = [(e, self.at(piece)) for e, line in enumerate(lines) for piece in cut(line)]
+        lines = lines_on_the_map(self._network)
+        paths = [(e, self.at(piece)) for e, pieces in enumerate(lines) for piece in pieces]
         paths = [(e, p) for e, p in paths if np.all((p.max(0) >= low) & (p.min(0) <= high))]
         drawn = LineCollection(
             [path for _, path in paths],

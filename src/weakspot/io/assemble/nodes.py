@@ -1,0 +1,143 @@
+"""Gather what the input, the node table and the options say of the nodes."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from weakspot.arrays import Floats
+from weakspot.errors import InputError
+from weakspot.geometry import systems
+from weakspot.geometry.segments import spell_point
+from weakspot.io.assemble.statuses import status_code
+from weakspot.io.draft import Draft
+from weakspot.io.draft.nodes import NodeFacts
+from weakspot.io.geo.layer import PLAIN
+from weakspot.io.options import Options
+from weakspot.io.tables import names
+from weakspot.io.tables.table import Table
+from weakspot.io.tables.words import Words
+from weakspot.io.wording import listed, quoted
+from weakspot.spelling import option
+
+_MOST_NAMES_COMPARED = 100_000
+_LIKE_A_DEMAND = re.compile(
+    r"demand|consumption|^(pd|pload|pmw|pkw|peakload|households|inhabitants)$"
+)
+
+
+def leave_out_ignored(draft: Draft, options: Options) -> set[str]:
+    """Take the ignored columns out of a draft, and return the names that it has no column for."""
+    unmatched = set()
+    for wanted in options.ignore:
+        of_links, of_nodes = draft.records.match(wanted), draft.node_table.match(wanted)
+        draft.records = draft.records.without([of_links])
+        draft.node_table = draft.node_table.without([of_nodes])
+        draft.unused += filter(None, (of_links, of_nodes))
+        if of_links is None and of_nodes is None:
+            unmatched.add(wanted)
+    return unmatched
+
+
+def gather_node_facts(draft: Draft, options: Options, unmatched: set[str]) -> NodeFacts:
+    """Return the facts about nodes. The node table must have the `unmatched` ignored columns."""
+    if options.crs is not None:
+        _name_system(draft, options.crs)
+    known = [*draft.records.columns, *draft.node_table.columns]
+    facts = NodeFacts(len(draft.nodes), draft.notes, draft.columns, draft.faults)
+    facts.demand_unit = draft.demand_unit
+    used = facts.take(draft.node_table, np.arange(facts.count), geographic=draft.geographic)
+    _note_unused(draft.node_table.without([*used, *draft.used]), draft, facts)
+    draft.node_table = draft.node_table.without(draft.node_table.columns)
+    if options.attach is not None and options.crs is not None and facts.coordinates is not None:
+        _place_in_system(draft, facts)
+    if options.nodes is not None:
+        from weakspot.io.side.node_table import take_node_table
+
+        own = None if facts.coordinates is None else facts.coordinates.copy()
+        take_node_table(options, draft, facts, unmatched)
+        if own is not None and facts.coordinates is not None:
+            _forget_other_system(draft, own, facts.coordinates[: len(own)])
+    if options.supply is not None:
+        from weakspot.io.side.node_table import take_supplies
+
+        take_supplies(options.supply, draft, facts)
+    if unmatched:
+        raise InputError(
+            f"{option('--ignore')}: there is no column or attribute {quoted(min(unmatched))}. "
+            f"There are: {listed(known) or 'none'}."
+        )
+    if options.crs is not None:
+        _place_in_system(draft, facts)
+    _note_lookalikes(draft)
+    return facts
+
+
+def _forget_other_system(draft: Draft, own: Floats, given: Floats) -> None:
+    """Drop the routes if a node table has moved the nodes right away from them."""
+    both = np.isfinite(own + given).all(axis=1)
+    if both.any() and np.median(np.abs(own - given)[both]) > np.ptp(own[both], axis=0).max() / 10:
+        if draft.routes is not None:
+            draft.notes.append(
+                "The node table has other coordinates than the routes: links are straight."
+            )
+        draft.routes = draft.crs = None
+
+
+def _note_lookalikes(draft: Draft) -> None:
+    """Point out two names in a table that differ only as a slip of typing would make them."""
+    if "source" not in draft.columns or len(draft.nodes) > _MOST_NAMES_COMPARED:
+        return
+    seen: dict[str, object] = {}
+    for node in draft.nodes:
+        folded = " ".join(unicodedata.normalize("NFKC", str(node)).casefold().split())
+        folded = folded.replace("\u2019", "'").replace("–", "-").replace("\u200b", "")
+        folded = folded.removesuffix(".0").removesuffix(".")
+        if (other := seen.setdefault(folded, node)) is not node:
+            draft.notes.append(f"{other!r} and {node!r} look alike, but are two nodes.")
+            return
+
+
+def _name_system(draft: Draft, given: object) -> None:
+    """Give a draft this system in place of its own."""
+    if str(given).casefold() == PLAIN:
+        draft.crs, draft.geographic = None, False
+    else:
+        draft.crs = systems.shortest_name(systems.checked(str(given)))
+        draft.geographic = systems.is_geographic(draft.crs)
+
+
+def _place_in_system(draft: Draft, facts: NodeFacts) -> None:
+    """Take the nodes' coordinates to be in the draft's system, whatever their names."""
+    if facts.coordinates is None:
+        raise InputError(
+            f"{option('--crs')} does not apply: the nodes have no coordinates. Give them with "
+            f"{option('--nodes')}."
+        )
+    facts.geographic = draft.geographic
+    if draft.geographic and not systems.fits_degrees(facts.coordinates):
+        node = int(np.any(np.abs(facts.coordinates) > (360, 90), axis=1).argmax())
+        raise InputError(
+            f"{option('--crs')} names degrees, but node {quoted(draft.nodes[node])} lies at "
+            f"{spell_point(facts.coordinates[node])}. Name the true system, or put the longitude "
+            "first."
+        )
+
+
+def _note_unused(table: Table, draft: Draft, facts: NodeFacts) -> None:
+    """Point out the columns of the input's own nodes that may change the answer."""
+    draft.unused += table.columns
+    for name in table.columns:
+        if status_code(name) and len(Words.of(table, name).distinct) > 1:
+            draft.notes.append(
+                f"The nodes' {quoted(name)} is not used: every node counts as working. Give a node "
+                f"that is out of service the p 0 with {option('--nodes')}."
+            )
+        elif (
+            facts.demands is None
+            and "demand" not in facts.faults
+            and _LIKE_A_DEMAND.search(names.key(name))
+        ):
+            draft.notes.append(
+                f"The nodes' {quoted(name)} is not used. If it is their demand, call it 'demand'."
+            )

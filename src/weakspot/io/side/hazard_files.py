@@ -1,0 +1,232 @@
+"""Read one file of hazards, polygons or a raster, and find what each of its zones touches."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from weakspot.arrays import Floats, Integers
+from weakspot.errors import InputError
+from weakspot.geometry import systems
+from weakspot.geometry.libraries import require
+from weakspot.geometry.lines import lines_on_the_map
+from weakspot.geometry.segments import placed_nodes
+from weakspot.geometry.surfaces import Sphere
+from weakspot.io.geo import raster
+from weakspot.io.geo.columns import layer_of_column, shape_columns
+from weakspot.io.geo.layer import Layer, check_alike
+from weakspot.io.side.events import CHANCE, chances
+from weakspot.io.side.opener import blamed_on, side_table
+from weakspot.io.side.vocabulary import Header
+from weakspot.io.source.content import Content, name_of
+from weakspot.io.tables import names
+from weakspot.io.tables.fractions import read_fraction
+from weakspot.io.tables.numbers import to_number
+from weakspot.io.tables.table import Table, as_text
+from weakspot.io.wording import counted, listed, quoted
+from weakspot.network import Network
+from weakspot.spelling import option
+
+_NAME = ("zone", "zonename", "name", "label", "hazard", "title", "zoneid", "id")
+_HEADER = Header("zone,probability,wkt", (*CHANCE, *_NAME, *names.RETURN_PERIOD, "wkt", "geometry"))
+_YEARS = re.compile(
+    r"(?:1 ?(?:in|:|/) ?|rp|hq|t)? ?(\d[\d.]*)[ -]?(?:y|yrs?|years?|a)?", re.IGNORECASE
+)
+
+
+class Asked(NamedTuple):
+    """What the options say of one file. A probability or period is a number or a column."""
+
+    probability: Any = None
+    period: Any = None
+    above: Any = None
+
+
+class Zones(NamedTuple):
+    """The zones of one file. Zone `zones[i]` touches element `elements[i]`."""
+
+    names: list[str]
+    values: Floats
+    """The chance of each zone or, if `by_period`, its return period in years."""
+    by_period: bool
+    zones: Integers
+    elements: Integers
+    is_raster: bool = False
+    unused: tuple[str, ...] = ()
+
+
+def read_zones(given: Any, asked: Asked, network: Network, notes: list[str]) -> Zones:
+    """Return the zones in a file or a Python object."""
+    flag, packed = option("--hazard"), list[bytes]()
+    places = placed_nodes(network, flag)
+    if raster.is_raster_path(given):
+        with blamed_on(given, flag):
+            return _of_raster(Path(given).expanduser(), name_of(given), asked, network, notes)
+
+    def keep_raster(content: Any, _: list[str]) -> Table | None:
+        """Set aside a raster that came packed, or from a stream."""
+        if not isinstance(content, Content) or content.binary != "tiff":
+            return None
+        packed.append(content.data)
+        return Table({}, str)
+
+    with side_table(given, flag, _HEADER, notes, shapes="polygons", layouts=keep_raster) as table:
+        if packed:
+            return _of_raster(packed[0], name_of(given), asked, network, notes)
+        if not isinstance(table, Layer) and (shapes := shape_columns(table)):
+            table = layer_of_column(table, shapes[0], None, None)
+        if not isinstance(table, Layer) or not table.of_kind("polygons"):
+            raise InputError(
+                "There are no polygons. Give zones as a GIS file or as a column of WKT; a GIS can "
+                "buffer points and lines into polygons."
+            )
+        layer = table.laid_over(places, network.crs, network.geographic)
+        column, values, by_period = _chances(layer, layer.size, asked)
+        for row in sorted(set(range(layer.size)) - {p.row for p in layer.of_kind("polygons")})[:1]:
+            raise InputError(
+                f"{layer.heading(row)}: the zone has no polygon. Draw it, or remove it."
+            )
+        unused = tuple(layer.without([column, layer.find(_NAME)]).columns)
+        if not by_period and (period := layer.without([column]).find(names.RETURN_PERIOD)):
+            notes.append(
+                f"The hazard zones strike independently, and {quoted(period)} is not used; "
+                f"{option('--return-period', period)} makes them levels of one hazard."
+            )
+        return Zones(
+            _zone_names(layer), values, by_period, *_touched(layer, network), False, unused
+        )
+
+
+def _chances(table: Table, size: int, asked: Asked) -> tuple[str | None, Floats, bool]:
+    """Return the column, each zone's chance or return period, and whether they are periods."""
+    by_period = asked.period is not None
+    given, flag = (
+        (asked.period, option("--return-period"))
+        if by_period
+        else (asked.probability, option("--hazard-probability"))
+    )
+    if given is None:
+        column = table.find(CHANCE) or table.find(names.RETURN_PERIOD)
+        if column is None:
+            own = f", only: {listed(table.columns)}" if table.columns else ""
+            raise InputError(
+                f"The zones have no probability{own}. Give the chance that each strikes with "
+                f"{option('--hazard-probability')}, or its years with {option('--return-period')}."
+            )
+        by_period = names.key(column) in names.RETURN_PERIOD
+    elif (
+        table.columns
+        and isinstance(given, str)
+        and (table.match(given) or (to_number(given) is None and not _YEARS.fullmatch(given)))
+    ):
+        column = table.require(given, flag)
+    else:
+        return (
+            None,
+            np.full(size, _years(given, flag) if by_period else read_fraction(given, flag)),
+            by_period,
+        )
+    if by_period:
+        cells = enumerate(table.objects(column))
+        return (
+            column,
+            np.array([_years(c, f"{table.heading(row)}: {quoted(column)}") for row, c in cells]),
+            True,
+        )
+    values = chances(table, column)
+    for row in np.flatnonzero(np.isnan(values))[:1].tolist():
+        raise InputError(f"{table.heading(row)}: the zone has no probability. Fill it in.")
+    return column, values, False
+
+
+def _years(cell: object, subject: str) -> float:
+    """Return a return period.
+
+    >>> [_years(cell, "") for cell in (100, "1 in 200", "HQ50", "10-year")]
+    [100.0, 200.0, 50.0, 10.0]
+    """
+    found = _YEARS.fullmatch(as_text(cell))
+    years = to_number(found[1] if found else cell, None)
+    if years is None or not 1 <= years < np.inf:
+        raise InputError(
+            f"{subject} is {quoted(as_text(cell))}. Give a return period of 1 year or more, as 100."
+        )
+    return years
+
+
+def _zone_names(layer: Layer) -> list[str]:
+    column = layer.find(_NAME)
+    cells = list(map(as_text, layer.objects(column))) if column else [""] * layer.size
+    unique, counts = np.unique(cells, return_counts=True)
+    shared = set(unique[counts > 1].tolist())
+    return [
+        f"zone {number}" if not name else f"{name} (zone {number})" if name in shared else name
+        for number, name in enumerate(cells, start=1)
+    ]
+
+
+def _elements_as_lines(network: Network) -> tuple[list[Floats], Integers]:
+    """Return the nodes and links as lines on the map, and the element that each line belongs to."""
+    places = placed_nodes(network, option("--hazard"))
+    places = Sphere().normal(places) if network.geographic else places
+    pieces = lines_on_the_map(network)
+    links = np.repeat(np.arange(network.link_count), [len(lines) for lines in pieces])
+    lines = [*np.stack([places, places], axis=1), *(line for lines in pieces for line in lines)]
+    return lines, np.append(np.arange(len(places)), len(places) + links)
+
+
+def _touched(layer: Layer, network: Network) -> tuple[Integers, Integers]:
+    """Return the pairs of a zone and an element that it touches."""
+    shapely = require("shapely", option("--hazard"))
+    parts = layer.of_kind("polygons")
+    polygons = shapely.make_valid([shapely.Polygon(part.points, part.holes) for part in parts])
+    rows, (lines, owners) = np.array([part.row for part in parts]), _elements_as_lines(network)
+    if network.geographic:
+        # A zone across the date line may count its longitudes on beyond 180°.
+        turns = [shapely.transform(polygons, lambda at, x=x: at + x) for x in ((360, 0), (-360, 0))]
+        polygons, rows = np.concatenate([polygons, *turns]), np.tile(rows, 3)
+    points = shapely.points([line[0] for line in lines[: network.node_count]])
+    shapes = [*points, *map(shapely.LineString, lines[network.node_count :])]
+    polygon, shape = shapely.STRtree(shapes).query(polygons, "intersects")
+    zones, elements = np.unique([rows[polygon], owners[shape]], axis=1)
+    return zones, elements
+
+
+def _of_raster(
+    source: Path | bytes, name: str, asked: Asked, network: Network, notes: list[str]
+) -> Zones:
+    """Return a raster as one zone: its cells above the level."""
+    level = 0.0 if asked.above is None else to_number(asked.above, None)
+    if level is None or not np.isfinite(level):
+        raise InputError(f"{option('--hazard-above')} is {quoted(asked.above)}. Give a number.")
+    _, values, by_period = _chances(Table({}, str), 1, asked)
+    lines, owners = _elements_as_lines(network)
+    remarks = []
+    with raster.open_raster(source) as opened:
+        system = raster.system_of(opened)
+        if own := network.crs or (systems.WGS84 if network.geographic else None):
+            lines = systems.convert_lines(lines, own, system, strict=False)
+        else:
+            check_alike(np.reshape(opened.bounds, (2, 2)), np.concatenate(lines), False)
+            remarks.append(
+                f"The network was taken to be in its system; {option('--crs')} names another."
+            )
+        if opened.count > 1:
+            remarks.append(f"Only the first of its {opened.count} bands was read.")
+        found = raster.touched(opened, lines, level)
+    is_link = owners >= network.node_count
+    struck, unknown, inside = (set(owners[flags & is_link].tolist()) for flags in found)
+    note = f"{name}: cells above {level:g} touch {counted(len(struck), 'link')}"
+    note += "." if asked.above is not None else f"; {option('--hazard-above')} sets that level."
+    if outside := network.link_count - len(inside):
+        doubt = "." if inside else ": check that raster and network lie in the same place."
+        remarks.append(f"The raster does not reach {counted(outside, 'link')}{doubt}")
+    if spared := unknown - struck:
+        remarks.append(
+            "Cells with no data do not strike; they lie under "
+            f"{counted(len(spared), 'other link')}."
+        )
+    notes.append(" ".join([note, *remarks]))
+    elements = np.unique(owners[found.struck])
+    return Zones([Path(name).stem], values, by_period, np.zeros_like(elements), elements, True)
