@@ -81,8 +81,9 @@ class Lookup:
         return {link_id: sorted(set(found)) for link_id, found in positions.items()}
 
     def _composed(self, text: str) -> list[int]:
-        """Find a name whose accents are encoded the other way, as macOS does."""
+        """Find a name whose accents are encoded the other way, or whose spaces do not break."""
         spellings = {unicodedata.normalize(form, text) for form in ("NFC", "NFD")}
+        spellings |= {" ".join(name.split()) for name in spellings}
         tables = (self._by_spelling, self._by_label)
         return sorted({at for name in spellings for table in tables for at in table.get(name, ())})
 

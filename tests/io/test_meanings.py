@@ -252,3 +252,9 @@ def test_a_price_per_length_is_multiplied_by_the_length(read):
     for price, cost in {"cost_mile": 10, "Price (EUR/m)": 16093.44, "cost_m": 5}.items():
         offers = [{"from": "a", "to": "c", price: 5, "length (mi)": 2}]
         assert read_links(offers, network, []).costs == pytest.approx([cost])
+
+
+def test_what_may_be_the_status_or_demand_of_nodes_is_pointed_out(read):
+    found = notes(read("a,b,1", nodes=[{"id": "a", "x": 0, "y": 0, "in_service": 0, "Pd": 5}]))
+    assert "'in_service' is not used: every node counts as working" in found
+    assert "'Pd' is not used. If it is their demand" in found

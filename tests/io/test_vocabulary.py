@@ -143,3 +143,9 @@ def test_every_keyword_of_read_is_explained_and_every_format_is_a_choice():
     for keyword in ReadingOptions.__annotations__:
         assert f"\n{keyword}: " in re.sub(r"\n +", "\n", weakspot.read.__doc__), keyword
     assert set(get_args(FormatName)) == set(FORMATS)
+
+
+def test_a_total_is_no_event_and_a_space_need_not_break():
+    table = io.StringIO("scenario,probability,node\nfire,0.1,New\xa0York\nflood,0.2,a\nTotal,0.3,")
+    found = weakspot.read(NETWORK, scenarios=table).scenarios
+    assert (found.names, found.nodes.tolist()) == (("fire", "flood"), [2, 0])

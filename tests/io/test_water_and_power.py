@@ -298,6 +298,13 @@ def test_a_dispatchable_load_is_a_demand_and_a_battery_is_not(read):
     network = read(CASE.replace("];\nmpc.branch", rows), probability=1)
     assert served(network) == (["1", "3"], {"2": 65, "5": 10})
     assert "gencost" in network.origin.unused
+    condenser = read(
+        CASE.replace("];\nmpc.branch", rows.replace("-20 0 0 0", "-20 0 9 -9")), probability=1
+    )
+    assert (served(condenser)[1]["2"], "set its QMAX or QMIN to 0" in notes(condenser)) == (
+        40,
+        True,
+    )
 
 
 def later_sections(version, **sections):

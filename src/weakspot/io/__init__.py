@@ -1,5 +1,6 @@
 """Read a network from a file, a reference name or a Python object."""
 
+import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -105,7 +106,7 @@ def read_network(given: Any, chosen: ReadingOptions, *, describing: bool = False
             return given
         options = check_options({"directed": given.directed, **chosen})
     name = given.origin.name if isinstance(given, Network) else name_of(given)
-    with _explained(name if is_file(given) else None):
+    with _explained(name if is_file(given) else None), _without_collection():
         if isinstance(given, Network):
             draft = draft_of_network(given, options)
         elif not is_file(given):
@@ -130,3 +131,15 @@ def _explained(name: str | None) -> Iterator[None]:
         yield
     except InputError as cause:
         raise InputError(f"{name}: {cause}" if name else str(cause)) from None
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would walk a million features again and again in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -202,3 +202,12 @@ def test_what_is_written_reads_back_as_the_same_network(tmp_path, seed, suffix):
             [f["geometry"] for f in json.loads(p.read_text())["features"]] for p in (path, second)
         )
         assert first == second
+
+
+def test_a_bare_column_of_lengths_that_the_routes_overrule_is_pointed_out(read, collection):
+    same, other = (
+        collection(([[0, 0], [900, 0]], {**AB, "length": n}), crs=UTM) for n in (905, 1400)
+    )
+    assert (read(same).notes, read(same).origin.unused) == ((), ("length",))
+    assert "--length 'length (m)'" in notes(read(other))
+    assert read(other, length="length (m)").link_lengths == pytest.approx([1.4])

@@ -104,6 +104,7 @@ def test_the_chance_comes_from_an_option_or_a_column(options, up):
         ({"hazard": [zones(0), zones(1)], "return_period": 10}, "1 value for 2 files"),
         ({"hazard": zones(0), "return_period": [10, 100]}, "2 values for 1 file"),
         ({"hazard": zones(0), "return_period": 0.01}, "1 year or more"),
+        ({"hazard": zones(0, rp=["1.000"])}, "decimals or thousands"),
         ({"hazard": zones(0, rp=[None])}, "Row 0: 'rp' is ''"),
         ({"hazard": zones(0, rp=[5]), "return_period": "years"}, "no column or attribute 'years'"),
         ({"hazard": zones(0), "return_period": 10, "hazard_probability": 0.1}, "Give one"),

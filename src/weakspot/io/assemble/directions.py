@@ -4,7 +4,7 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
-from weakspot.io.assemble.repeats import one_way_note, pair_keys
+from weakspot.io.assemble.repeats import has_opposite, one_way_note
 from weakspot.io.draft import Draft
 from weakspot.io.options import Options
 from weakspot.io.tables import names
@@ -65,8 +65,8 @@ def read_directions(draft: Draft, options: Options) -> None:
         _not_understood(name, words, draft, options)
     elif _lists_each_direction(draft, ways):
         draft.columns["direction"] = name
-        if options.directed:
-            draft.one_way = True
+        if options.directed and not np.any(draft.one_way):
+            draft.one_way = (ways != _BOTH) | has_opposite(draft.tails, draft.heads)
     elif draft.one_way is not None and options.one_way is None:
         _note_overruled(name, ways, draft, options)
     else:
@@ -107,9 +107,7 @@ def _lists_each_direction(draft: Draft, ways: Integers) -> bool:
     both = (ways == _BOTH) & (draft.tails != draft.heads)
     if not both.any() or np.any(ways == _BACKWARD):
         return False
-    tails, heads = draft.tails[both], draft.heads[both]
-    there, back = pair_keys(tails, heads, ordered=True), pair_keys(heads, tails, ordered=True)
-    return bool(np.isin(there, back).mean() >= _MOSTLY)
+    return bool(has_opposite(draft.tails[both], draft.heads[both]).mean() >= _MOSTLY)
 
 
 def _note_overruled(name: str, ways: Integers, draft: Draft, options: Options) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -15,8 +16,6 @@ from weakspot.io.draft.nodes import NodeFacts
 from weakspot.io.geo.layer import PLAIN
 from weakspot.io.options import Options
 from weakspot.io.tables import names
-from weakspot.io.tables.table import Table
-from weakspot.io.tables.words import Words
 from weakspot.io.wording import listed, quoted
 from weakspot.spelling import option
 
@@ -47,7 +46,8 @@ def gather_node_facts(draft: Draft, options: Options, unmatched: set[str]) -> No
     facts = NodeFacts(len(draft.nodes), draft.notes, draft.columns, draft.faults)
     facts.demand_unit = draft.demand_unit
     used = facts.take(draft.node_table, np.arange(facts.count), geographic=draft.geographic)
-    _note_unused(draft.node_table.without([*used, *draft.used]), draft, facts)
+    earlier = len(draft.unused)
+    draft.unused += draft.node_table.without([*used, *draft.used]).columns
     draft.node_table = draft.node_table.without(draft.node_table.columns)
     if options.attach is not None and options.crs is not None and facts.coordinates is not None:
         _place_in_system(draft, facts)
@@ -69,6 +69,9 @@ def gather_node_facts(draft: Draft, options: Options, unmatched: set[str]) -> No
         )
     if options.crs is not None:
         _place_in_system(draft, facts)
+    _note_unused(
+        (name for name in draft.unused[earlier:] if name not in options.ignore), draft, facts
+    )
     _note_lookalikes(draft)
     return facts
 
@@ -124,20 +127,16 @@ def _place_in_system(draft: Draft, facts: NodeFacts) -> None:
         )
 
 
-def _note_unused(table: Table, draft: Draft, facts: NodeFacts) -> None:
-    """Point out the columns of the input's own nodes that may change the answer."""
-    draft.unused += table.columns
-    for name in table.columns:
-        if status_code(name) and len(Words.of(table, name).distinct) > 1:
+def _note_unused(columns: Iterable[str], draft: Draft, facts: NodeFacts) -> None:
+    """Point out the unused columns of the nodes that may change the answer."""
+    has_demands = facts.demands is not None or "demand" in facts.faults
+    for name in columns:
+        if status_code(name):
             draft.notes.append(
                 f"The nodes' {quoted(name)} is not used: every node counts as working. Give a node "
                 f"that is out of service the p 0 with {option('--nodes')}."
             )
-        elif (
-            facts.demands is None
-            and "demand" not in facts.faults
-            and _LIKE_A_DEMAND.search(names.key(name))
-        ):
+        elif not has_demands and _LIKE_A_DEMAND.search(names.key(name)):
             draft.notes.append(
                 f"The nodes' {quoted(name)} is not used. If it is their demand, call it 'demand'."
             )

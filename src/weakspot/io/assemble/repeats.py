@@ -55,6 +55,11 @@ def pair_keys(tails: Indices, heads: Indices, *, ordered: bool = False) -> Integ
     return tails.astype(np.int64) << 32 | heads
 
 
+def has_opposite(tails: Indices, heads: Indices) -> Flags:
+    """Flag the records whose pair is also listed the other way round."""
+    return np.isin(pair_keys(heads, tails, ordered=True), pair_keys(tails, heads, ordered=True))
+
+
 def merge_records(
     draft: Draft, probabilities: Floats, link_ids: str | None, options: Options
 ) -> Links:

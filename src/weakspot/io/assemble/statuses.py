@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from weakspot.arrays import Flags, Integers
-from weakspot.io.assemble.repeats import pair_keys
+from weakspot.io.assemble.repeats import has_opposite, pair_keys
 from weakspot.io.draft import Draft
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import to_numbers
@@ -142,7 +142,8 @@ def read_circuits(draft: Draft) -> None:
     _, pairs, rows = np.unique(
         pair_keys(draft.tails, draft.heads), return_inverse=True, return_counts=True
     )
-    if np.array_equal(rows[pairs][several], circuits[several]) and not _is_mirrored(draft):
+    mirrored = has_opposite(draft.tails, draft.heads).all()
+    if np.array_equal(rows[pairs][several], circuits[several]) and not mirrored:
         draft.notes.append(f"Each circuit that {quoted(name)} counts has a row of its own already.")
         return
     draft.circuits = circuits
@@ -153,8 +154,3 @@ def read_circuits(draft: Draft) -> None:
         f"reactance are those of all its circuits together. {option('--ignore', name)} keeps one "
         "link for each row."
     )
-
-
-def _is_mirrored(draft: Draft) -> bool:
-    there = pair_keys(draft.tails, draft.heads, ordered=True)
-    return bool(np.isin(pair_keys(draft.heads, draft.tails, ordered=True), there).all())

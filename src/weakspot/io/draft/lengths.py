@@ -9,6 +9,7 @@ from weakspot.errors import InputError
 from weakspot.geometry.surfaces import EARTH_RADIUS_KM
 from weakspot.io.draft import Draft
 from weakspot.io.tables import names, units
+from weakspot.io.tables.numbers import to_numbers
 from weakspot.io.tables.quantities import read_quantity
 from weakspot.io.wording import quoted
 from weakspot.spelling import option
@@ -33,6 +34,8 @@ def find_lengths(draft: Draft, column: str | None, places: Floats | None) -> Len
     `places` holds the longitude and latitude of each node, where these are known.
     """
     if column is None and draft.lengths is not None:
+        if draft.drawn_lengths is not None and (name := draft.records.find(names.LENGTH)):
+            _note_passed_over(draft, name, draft.drawn_lengths)
         return Lengths(draft.lengths, draft.lengths_account)
     if name := draft.records.find(names.LENGTH) if column is None else column:
         return _of_column(draft, name, places)
@@ -73,6 +76,33 @@ def great_circle(starts: Floats, ends: Floats) -> Floats:
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
+class _UnitFit(NamedTuple):
+    per_km: float
+    """The typical value of a column for each km on the map."""
+    unit: str
+    """The usual unit that comes nearest to that."""
+    fits: bool
+
+
+def _fit(values: Floats, drawn: Floats) -> _UnitFit | None:
+    if not (both := (values > 0) & (drawn > 0)).any():
+        return None
+    per_km = float(np.median(values[both] / drawn[both]))
+    misses = {unit: abs(np.log(per_km * units.UNITS[unit].size)) for unit in _USUAL_UNITS}
+    unit = min(misses, key=lambda unit: misses[unit])
+    return _UnitFit(per_km, unit, bool(misses[unit] < _SAME_LENGTH))
+
+
+def _note_passed_over(draft: Draft, name: str, drawn: Floats) -> None:
+    """Point out a column with no unit that says something else than the routes, which are used."""
+    fit = _fit(to_numbers(draft.records.cells(name), small=False).values, drawn)
+    if fit and not fit.fits:
+        draft.notes.append(
+            f"The lengths are those of the routes. {quoted(name)} disagrees with them in every "
+            f"usual unit; {option('--length', f'{name} ({fit.unit})')} takes it instead."
+        )
+
+
 def _of_column(draft: Draft, wanted: str, places: Floats | None) -> Lengths:
     name, values, size = read_quantity(draft.records, wanted, "length", units.kilometres, "km")
     draft.columns["length"] = name
@@ -80,16 +110,13 @@ def _of_column(draft: Draft, wanted: str, places: Floats | None) -> Lengths:
     bare = not restated and units.unit_of(name) == units.Unit()
     account = f"{quoted(name)}, taken as km" if bare else quoted(wanted if restated else name)
     drawn = None if draft.settled else _measured(draft, places)
-    if drawn is None or not (both := (values > 0) & (drawn.values > 0)).any():
+    fit = drawn and _fit(values, drawn.values)
+    if not (drawn and fit) or _LEAST_RATIO <= fit.per_km * size <= _MOST_RATIO:
         return Lengths(values * size, account)
-    per_km = float(np.median(values[both] / drawn.values[both]))
-    if _LEAST_RATIO <= per_km * size <= _MOST_RATIO:
-        return Lengths(values * size, account)
-    misses = {unit: abs(np.log(per_km * units.UNITS[unit].size)) for unit in _USUAL_UNITS}
-    unit = min(misses, key=lambda unit: misses[unit])
+    per_km, unit, fits = fit
     # A Shapefile cuts distance_miles to distance_m.
     open_to_doubt = bare or (not restated and names.may_be_cut(name))
-    if open_to_doubt and misses[unit] < _SAME_LENGTH and draft.routes is not None:
+    if open_to_doubt and fits and draft.routes is not None:
         draft.notes.append(f"Took {quoted(name)} to be in {unit}, which fits the drawn routes.")
         return Lengths(values * units.UNITS[unit].size, f"{quoted(name)}, taken as {unit}")
     remedy = "Check its unit and the coordinate system"

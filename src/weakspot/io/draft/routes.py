@@ -51,7 +51,9 @@ def from_tail_to_head(
     if places is None:
         return found
     drawn = [link for link, route in enumerate(found) if route is not None]
-    ends = np.array([route[[0, -1]] for route in found if route is not None]).reshape(-1, 2, 2)
+    ends = np.array([route[:: len(route) - 1] for route in found if route is not None]).reshape(
+        -1, 2, 2
+    )
     nodes = np.stack([places[tails[drawn]], places[heads[drawn]]], axis=1)
     along, against = (np.abs(ends - order).sum(axis=(1, 2)) for order in (nodes, nodes[:, ::-1]))
     for at in np.flatnonzero(against < along).tolist():

@@ -9,13 +9,14 @@ from weakspot.io.formats.grid import SWITCH_REACTANCE, Branch, Grid
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
-from weakspot.io.wording import quoted
+from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 
 # Columns of the case format, counted from 0. Switches are an extension by PowerModels.
 _BUS_TYPE, _LOAD = 1, 2
 _REFERENCE, _ISOLATED = 3, 4
 _OUTPUT, _GENERATOR_STATUS, _MOST_OUTPUT, _LEAST_OUTPUT = 1, 7, 8, 9
+_REACTIVE_LIMITS = (3, 4)
 _REACTANCE = 3
 _OTHER_REACTANCES = {"dcline": math.inf, "switch": SWITCH_REACTANCE}
 _RATING = {"branch": 5, "dcline": 10, "switch": 5}
@@ -52,18 +53,7 @@ def parse(content: Content, options: Options) -> Draft:
         grid.load(bus, _load(words, number, grid), place)
         if kind == _REFERENCE:
             references.add(bus)
-    for number, words in _matrix(text, "gen"):
-        bus, most = _bus(words, 0, number), _number(words, _MOST_OUTPUT)
-        if (status := _number(words, _GENERATOR_STATUS)) is not None and status <= 0:
-            continue
-        least = _number(words, _LEAST_OUTPUT) or 0
-        # A dispatchable load is written as a generator that can only draw power.
-        draws = most is not None and most <= 0 and -1e90 < least < 0 and grid.has_bus(bus)
-        if draws and bus not in references:
-            grid.load(bus, -least * per_megawatt, f"Line {number}")
-        else:
-            generates = most is None or max(most, _number(words, _OUTPUT) or 0) > 0
-            grid.generator(bus, f"Line {number}", most, generates=generates or bus in references)
+    _add_generators(grid, _matrix(text, "gen"), references, per_megawatt)
     for table in _RATING:
         _add_branches(grid, table, _matrix(text, table))
     grid.notes += _what_is_not_read(text)
@@ -75,6 +65,33 @@ def parse(content: Content, options: Options) -> Draft:
             f"of all buses with {option('--nodes')}."
         )
     return grid.draft("MW" if per_megawatt == 1 else "kW", per_megawatt)
+
+
+def _add_generators(
+    grid: Grid, rows: list[tuple[int, list[str]]], references: set[str], per_megawatt: int
+) -> None:
+    """Add the generators, and the dispatchable loads that are written among them.
+
+    Such a load can only draw power. MATPOWER requires that one of its reactive limits be 0.
+    """
+    doubtful = []
+    for number, words in rows:
+        bus, most = _bus(words, 0, number), _number(words, _MOST_OUTPUT)
+        if (status := _number(words, _GENERATOR_STATUS)) is not None and status <= 0:
+            continue
+        least = _number(words, _LEAST_OUTPUT) or 0
+        draws = most is not None and most <= 0 and -1e90 < least < 0 and bus not in references
+        if draws and grid.has_bus(bus) and not all(_number(words, at) for at in _REACTIVE_LIMITS):
+            grid.load(bus, -least * per_megawatt, f"Line {number}")
+            continue
+        doubtful += [number] * draws
+        generates = most is None or max(most, _number(words, _OUTPUT) or 0) > 0
+        grid.generator(bus, f"Line {number}", most, generates=generates or bus in references)
+    if doubtful:
+        grid.notes.append(
+            f"What {counted(len(doubtful), 'generator')} can draw, as on line {doubtful[0]}, is no "
+            "part of the demand. To make one a dispatchable load, set its QMAX or QMIN to 0."
+        )
 
 
 def _bus_names(text: str) -> list[str]:

@@ -230,7 +230,7 @@ def flattened(properties: Mapping[str, Any], depth: int = 0) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, given in properties.items():
         value = as_object(given)
-        if not isinstance(value, Mapping):
+        if isinstance(value, str | int | float) or not isinstance(value, Mapping):
             flat[name] = value
         elif value.get("type") == "Point":
             flat[name] = value.get("coordinates")

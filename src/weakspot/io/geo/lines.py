@@ -61,12 +61,7 @@ def draft_of_layer(
     others |= {row for row, kind in enumerate(own) if kind == "node"}
     rows = [row for row in range(layer.size) if row not in others]
     notes = layer.notes
-    tips = tips_of(
-        [
-            np.vstack(lines[row][:: max(1, len(lines[row]) - 1)]) if row in lines else None
-            for row in rows
-        ]
-    )
+    tips = tips_of([_outer_parts(lines[row]) if row in lines else None for row in rows])
     if ends := end_properties(layer.take(rows), tips, options, notes):
         if drawn_otherwise := _links_among(others, layer, ends):
             rows = sorted([*rows, *drawn_otherwise])
@@ -95,6 +90,10 @@ def draft_of_layer(
         draft.physical = draft.twins is None
     _measure(draft, is_table)
     return draft
+
+
+def _outer_parts(parts: list[Floats]) -> Floats:
+    return parts[0] if len(parts) == 1 else np.concatenate([parts[0], parts[-1]])
 
 
 def _own_kinds(layer: Layer) -> list[object]:

@@ -31,7 +31,7 @@ from weakspot.spelling import option
 _NAME = ("zone", "zonename", "name", "label", "hazard", "title", "zoneid", "id")
 _HEADER = Header("zone,probability,wkt", (*CHANCE, *_NAME, *names.RETURN_PERIOD, "wkt", "geometry"))
 _YEARS = re.compile(
-    r"(?:1 ?(?:in|:|/) ?|rp|hq|t)? ?(\d[\d.]*)[ -]?(?:y|yrs?|years?|a)?", re.IGNORECASE
+    r"(?:1 ?(?:in|:|/) ?|rp|hq|t)? ?(\d[\d.,]*)[ -]?(?:y|yrs?|years?|a)?", re.IGNORECASE
 )
 
 
@@ -131,7 +131,12 @@ def _chances(table: Table, size: int, asked: Asked) -> tuple[str | None, Floats,
         cells = enumerate(table.objects(column))
         return (
             column,
-            np.array([_years(c, f"{table.heading(row)}: {quoted(column)}") for row, c in cells]),
+            np.array(
+                [
+                    _years(c, f"{table.heading(row)}: {quoted(column)}", table.decimal)
+                    for row, c in cells
+                ]
+            ),
             True,
         )
     values = chances(table, column)
@@ -140,14 +145,21 @@ def _chances(table: Table, size: int, asked: Asked) -> tuple[str | None, Floats,
     return column, values, False
 
 
-def _years(cell: object, subject: str) -> float:
+def _years(cell: object, subject: str, decimal: str | None = None) -> float:
     """Return a return period.
 
-    >>> [_years(cell, "") for cell in (100, "1 in 200", "HQ50", "10-year")]
-    [100.0, 200.0, 50.0, 10.0]
+    >>> [_years(cell, "") for cell in (100, "1 in 200", "HQ50", "1,000-year")]
+    [100.0, 200.0, 50.0, 1000.0]
     """
     found = _YEARS.fullmatch(as_text(cell))
-    years = to_number(found[1] if found else cell, None)
+    text = found[1] if found else cell
+    grouped = isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}(,\d{3}|\.\d00)+", str(text))
+    if grouped and "." in str(text) and decimal != ",":
+        raise InputError(
+            f"{subject} is {quoted(cell)}, whose point could mark decimals or thousands. Write it "
+            "without."
+        )
+    years = to_number(re.sub(r"[.,]", "", str(text)) if grouped else text)
     if years is None or not 1 <= years < np.inf:
         raise InputError(
             f"{subject} is {quoted(as_text(cell))}. Give a return period of 1 year or more, as 100."

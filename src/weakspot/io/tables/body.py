@@ -38,7 +38,7 @@ def table_of_rows(rows: Rows, start: Start) -> Table:
         body = body.where(~_comments(body, header, start.notes))
     body, header = _without_side_notes(body, header, start.notes)
     body = _without_footnotes(body, start.notes)
-    if len(body) > 1 and _is_total(body.cells(len(body) - 1)):
+    if len(body) > 1 and _is_total(body.cells(len(body) - 1), len(header or ())):
         start.notes.append(f"Skipped the total on {body.place(len(body) - 1)}.")
         body = body.where(np.arange(len(body)) < len(body) - 1)
     if len(body) == 0:
@@ -130,7 +130,8 @@ def _without_repeats(body: Rows, header: str, notes: list[str]) -> Rows:
     return body.where(~repeats)
 
 
-def _is_total(cells: list[str]) -> bool:
+def _is_total(cells: list[str], width: int) -> bool:
+    cells = cells + [""] * (width - len(cells))
     filled = [cell for cell in cells if cell]
     if len(filled) < 2 or names.key(filled[0]) not in ("total", "totals", "grandtotal", "sum"):
         return False

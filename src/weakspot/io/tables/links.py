@@ -66,7 +66,11 @@ def read_conditions(given: object, flag: str) -> list[Condition]:
 def links_where(network: Network, given: object, flag: str) -> list[int]:
     """Return the links that meet any of the conditions that an option gives."""
     table = link_table(network)
-    held = {"probability": network.probabilities, "length_km": network.link_lengths}
+    held = {
+        "probability": network.probabilities,
+        "p": network.probabilities,
+        "length_km": network.link_lengths,
+    }
     own = {name: cells for name, cells in held.items() if cells is not None}
     table = replace(
         table,
