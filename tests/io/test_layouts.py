@@ -268,6 +268,7 @@ def test_damaged_parquet_gives_the_error_alone(capfd):
         ("Bath A|Ayr A\nCork A|Ayr A\nDeal A|Ayr A", ("Bath A", "Ayr A")),
         ("a b\t0.5\nb c\t0.7", ("a", "b")),
         ("a b\tduct\nb c\tcable\nc d\tduct", ("a", "b")),
+        ("1 2\thigh\n2 3\t3\n3 4\thigh\n4 5\t3", ("1", "2")),
         ("a\tb 0.5\nb\tc 0.7", ("a", "b")),
         ("5 6 1 1300000400\n6 7 2 1300000100\n7 8 1 1300000900\n8 9 1 1300000200", ("5", "6")),
         ("".join(f"{n} {n // 2} {1 + n * n % 9}\n" for n in range(2, 20)), ("2", "1")),

@@ -211,3 +211,17 @@ def test_a_bare_column_of_lengths_that_the_routes_overrule_is_pointed_out(read, 
     assert (read(same).notes, read(same).origin.unused) == ((), ("length",))
     assert "--length 'length (m)'" in notes(read(other))
     assert read(other, length="length (m)").link_lengths == pytest.approx([1.4])
+
+
+def test_many_nodes_with_no_link_read_back_too(tmp_path):
+    places = np.column_stack([np.arange(9.0), np.zeros(9)])
+    network = Network(
+        nodes=tuple("abcdefghi"),
+        tails=[0],
+        heads=[1],
+        probabilities=[1],
+        coordinates=places,
+        routes=[places[[5, 8]]],
+    )
+    weakspot.info(network).save(tmp_path / "out.geojson")
+    assert weakspot.read(tmp_path / "out.geojson").nodes == network.nodes

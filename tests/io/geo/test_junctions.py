@@ -174,3 +174,9 @@ def test_bare_points_count_as_customers_and_avoid_dropped_links(drawn, write):
 def test_points_that_cannot_be_attached(drawn, nodes, message):
     with pytest.raises(weakspot.InputError, match=message):
         drawn(MAIN, nodes=nodes, attach=5)
+
+
+def test_two_flags_are_not_the_ends_of_lines(drawn):
+    lines = [[0, 0], [9, 0]], [[9, 0], [9, 9]]
+    flags = {"bridge": "no", "oneway": "yes"}, {"bridge": "yes", "oneway": "no"}
+    assert drawn(*zip(lines, flags, strict=True)).nodes == ("n1", "n2", "n3")

@@ -17,6 +17,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
 from weakspot.io.tables.profiles import PLACEHOLDERS
 from weakspot.io.tables.table import Table, as_text
+from weakspot.io.tables.words import NO, YES
 from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 
@@ -53,9 +54,12 @@ def end_properties(
             )
         table = table.without([source, target])
     first = list(table.columns)[:2]
-    if len(first) < 2 or names.is_attribute(first[1]) or not _agree(_texts(table, first), tips):
+    if len(first) < 2 or names.is_attribute(first[1]):
         return None
-    return first[0], first[1]
+    cells = _texts(table, first)
+    # Two columns of flags share their values as ends do.
+    are_flags = set(np.char.lower(np.unique(cells)).tolist()) <= {*f"{YES} {NO} -1".split()}
+    return (first[0], first[1]) if not are_flags and _agree(cells, tips) else None
 
 
 def _texts(table: Table, columns: Sequence[str]) -> np.ndarray:

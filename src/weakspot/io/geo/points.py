@@ -64,14 +64,14 @@ def points_over(
 
 
 def own_points(
-    layer: Layer, draft: Draft, columns: Columns, places: Floats, options: Options, shapeless: bool
+    layer: Layer, draft: Draft, columns: Columns, places: Floats, options: Options, by_id: bool
 ) -> tuple[Columns, Floats]:
     """Add what the points in a network's own file say to the nodes' columns and places.
 
-    With `shapeless`, the rows that have no shape are nodes too.
+    With `by_id`, the column "id" names the nodes, and the rows that have no shape are nodes too.
     """
-    table, points = _points(layer, shapeless=shapeless)
-    if ids := _column_of_ids(table, points, draft, places, []):
+    table, points = _points(layer, shapeless=by_id)
+    if ids := (by_id and table.find(["id"])) or _column_of_ids(table, points, draft, places, []):
         draft.used.append(ids)
         rows, nodes = _by_id(table, ids, draft)
     else:

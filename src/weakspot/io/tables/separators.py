@@ -128,7 +128,8 @@ def _tabs_settle(lines: list[str]) -> bool:
     words = [row[0].split() for row in rows]
     if all(len(pair) == 2 for pair in words) and not any(" " in row[1] for row in rows):
         seconds = {row[1] for row in rows}
-        return not (seconds.isdisjoint(chain(*words)) or all(map(_are_numbers, seconds)))
+        numbered = all(map(_are_numbers, seconds)) or all(_are_numbers(r[0]) for r in rows[-3:])
+        return not (seconds.isdisjoint(chain(*words)) or numbered)
     spaced = [row for row in rows[1:] or rows if any(" " in cell for cell in row)]
     mixed = [
         any(" " in cell and _are_numbers(cell) for cell in row)
