@@ -8,6 +8,8 @@ from importlib import import_module
 NAMES = (
     "startup",
     "infrastructure",
+    "ceiling",
+    "one_way",
     "planted",
     "costs",
     "synthetic",
@@ -16,6 +18,8 @@ NAMES = (
     "dismantling",
     "hops",
     "delivery",
+    "capacity",
+    "valves",
     "harden",
     "coverage",
     "estimation",

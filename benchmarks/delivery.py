@@ -19,7 +19,16 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", help="such as Net6.inp:links; by default, all")
     parser.add_argument("--seeds", type=int, default=5)
     options, folder = parser.parse_args(), harness.data_folder() / "infrastructure"
-    header("network", "elements", "before", "least lost", "most lost", "spread", "most seconds")
+    header(
+        "network",
+        "elements",
+        "before",
+        "least lost",
+        "most lost",
+        "ceiling",
+        "spread",
+        "most seconds",
+    )
     for name, elements in itertools.product([*_NETWORKS, *_TRIPS], ("nodes", "links")):
         if not options.rows or f"{name}:{elements}" in options.rows:
             trips = folder / _TRIPS[name] if name in _TRIPS else None
@@ -38,7 +47,8 @@ def _compare_seeds(path: Path, trips: Path | None, elements: str, seeds: int) ->
     outcomes = [run_weakspot(*command, "-k", 10, "--json", "--seed", s + 1) for s in range(seeds)]
     before = _left(network, measure, {"removed_nodes": [], "removed_link_ids": []})
     lost = [before - _left(network, measure, outcome.json) for outcome in outcomes]
-    figures = (f"{value:,.1f}" for value in (before, min(lost), max(lost)))
+    ceiling = before - min(outcome.json["lower_bound"]["value"] for outcome in outcomes)
+    figures = (f"{value:,.1f}" for value in (before, min(lost), max(lost), ceiling))
     seconds = max(outcome.seconds for outcome in outcomes)
     row(path.stem, elements, *figures, f"{1 - min(lost) / max(lost):.2%}", f"{seconds:.1f}")
 

@@ -27,7 +27,8 @@ def _rescored(network: weakspot.Network, removal: frozenset[Any]) -> float:
     return rescore(network, list(removal), _SAMPLES)
 
 
-def _pairs_left(network: weakspot.Network, done: Outcome) -> float:
+def pairs_left(network: weakspot.Network, done: Outcome) -> float:
+    """Return what a run's removal leaves, on worlds that no search saw."""
     links = done.json["removed_links"]
     numbered = [(*ends, links[:at].count(ends)) for at, ends in enumerate(links)]
     return _rescored(network, frozenset(done.json["removed_nodes"] + numbered))
@@ -67,8 +68,8 @@ def main() -> None:
         command = ["critical", path, "-p", case["p"], "-k", k, "--repeats", repeats, "--json"]
         command += ["--elements", case["elements"], "--seed"]
         runs = [run_weakspot(*command, seed) for seed in _SEEDS]
-        ratios = [_pairs_left(network, done) / best for done in runs]
-        quick = _pairs_left(network, run_weakspot(*command, 1, "--time-limit", 2)) / best
+        ratios = [pairs_left(network, done) / best for done in runs]
+        quick = pairs_left(network, run_weakspot(*command, 1, "--time-limit", 2)) / best
         columns["ours"] += ratios
         columns["quick"].append(quick)
         cells = []

@@ -32,13 +32,13 @@ def roads(seed: int) -> tuple[pl.DataFrame, set[frozenset[str]]]:
 
 
 def main() -> None:
-    """Print how many of the bridges a search of 60 s finds, and what it takes."""
+    """Print how many of the bridges a run of 115 s finds, its ceiling, and what it takes."""
     warm_up()
-    header("nodes", "links", "bridges found", "pairs lost", "seconds", "MB")
+    header("nodes", "links", "bridges found", "pairs lost", "at most", "seconds", "MB")
     table, bridges = roads(1)
     with tempfile.TemporaryDirectory() as folder:
         table.write_csv(path := Path(folder) / "roads.csv")
-        question = ("-p", 0.99, "-k", _BRIDGES, "--elements", "links", "--time-limit", 60)
+        question = ("-p", 0.99, "-k", _BRIDGES, "--elements", "links", "--time-limit", 115)
         done = run_weakspot("critical", path, *question, "--seed", 1, "--json")
     result = done.json
     row(
@@ -46,6 +46,7 @@ def main() -> None:
         f"{result['network']['links']:,}",
         f"{len(bridges & set(map(frozenset, result['removed_links'])))} of {_BRIDGES}",
         f"{1 - result['after']['value'] / result['before']['value']:.0%}",
+        f"{1 - result['lower_bound']['value'] / result['before']['value']:.0%}",
         f"{done.seconds:.0f}",
         f"{done.megabytes:,.0f}",
     )

@@ -14,15 +14,22 @@ if TYPE_CHECKING:
     from weakspot.errors import ClusterError, InputError, Interrupted, WeakspotError
     from weakspot.io import read
     from weakspot.network import Network
-    from weakspot.results.comparison import Comparison
+    from weakspot.results.comparison import Comparison, Trial
     from weakspot.results.critical import CriticalResult
-    from weakspot.results.curve import Curve
-    from weakspot.results.disaster import Disaster
+    from weakspot.results.curve import Curve, CurvePoint
+    from weakspot.results.cut_off import CutOff
+    from weakspot.results.disaster import DamageMap, Disaster, Disk, OtherPlace
+    from weakspot.results.element import Element
     from weakspot.results.estimate import Estimate, LowerBound
-    from weakspot.results.evaluation import Evaluation
-    from weakspot.results.hardening import Hardening
-    from weakspot.results.info import Info
-    from weakspot.results.ranking import Ranking
+    from weakspot.results.estimates import Estimates
+    from weakspot.results.evaluation import AnnualLoss, Evaluation, PeriodLoss, Risk
+    from weakspot.results.explanation import Alternative, Contribution, Explanation, Piece, Spread
+    from weakspot.results.hardening import Change, Hardening, OtherPlan
+    from weakspot.results.info import Info, Probabilities
+    from weakspot.results.isolation import ClosedSegment, Isolation
+    from weakspot.results.loss import Loss
+    from weakspot.results.ranking import Ranked, Ranking
+    from weakspot.results.shortage import Shedding, Shortage
     from weakspot.tasks.compare import compare
     from weakspot.tasks.critical import critical
     from weakspot.tasks.curve import curve
@@ -35,20 +42,45 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "Alternative",
+    "AnnualLoss",
+    "Change",
+    "ClosedSegment",
     "ClusterError",
     "Comparison",
+    "Contribution",
     "CriticalResult",
     "Curve",
+    "CurvePoint",
+    "CutOff",
+    "DamageMap",
     "Disaster",
+    "Disk",
+    "Element",
     "Estimate",
+    "Estimates",
     "Evaluation",
+    "Explanation",
     "Hardening",
     "Info",
     "InputError",
     "Interrupted",
+    "Isolation",
+    "Loss",
     "LowerBound",
     "Network",
+    "OtherPlace",
+    "OtherPlan",
+    "PeriodLoss",
+    "Piece",
+    "Probabilities",
+    "Ranked",
     "Ranking",
+    "Risk",
+    "Shedding",
+    "Shortage",
+    "Spread",
+    "Trial",
     "WeakspotError",
     "compare",
     "critical",
@@ -62,20 +94,45 @@ __all__ = [
 ]
 
 _MODULES = {
+    "Alternative": "results.explanation",
+    "AnnualLoss": "results.evaluation",
+    "Change": "results.hardening",
+    "ClosedSegment": "results.isolation",
     "ClusterError": "errors",
     "Comparison": "results.comparison",
+    "Contribution": "results.explanation",
     "CriticalResult": "results.critical",
     "Curve": "results.curve",
+    "CurvePoint": "results.curve",
+    "CutOff": "results.cut_off",
+    "DamageMap": "results.disaster",
     "Disaster": "results.disaster",
+    "Disk": "results.disaster",
+    "Element": "results.element",
     "Estimate": "results.estimate",
+    "Estimates": "results.estimates",
     "Evaluation": "results.evaluation",
+    "Explanation": "results.explanation",
     "Hardening": "results.hardening",
     "Info": "results.info",
     "InputError": "errors",
     "Interrupted": "errors",
+    "Isolation": "results.isolation",
+    "Loss": "results.loss",
     "LowerBound": "results.estimate",
     "Network": "network",
+    "OtherPlace": "results.disaster",
+    "OtherPlan": "results.hardening",
+    "PeriodLoss": "results.evaluation",
+    "Piece": "results.explanation",
+    "Probabilities": "results.info",
+    "Ranked": "results.ranking",
     "Ranking": "results.ranking",
+    "Risk": "results.evaluation",
+    "Shedding": "results.shortage",
+    "Shortage": "results.shortage",
+    "Spread": "results.explanation",
+    "Trial": "results.comparison",
     "WeakspotError": "errors",
     "compare": "tasks.compare",
     "critical": "tasks.critical",

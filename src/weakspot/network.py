@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices
+from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.errors import InputError
 from weakspot.stored import Stored
 
@@ -67,6 +67,43 @@ class Traffic:
     unit: str = ""
 
 
+@dataclass(frozen=True, eq=False)
+class Valves:
+    """Isolation valves, and the segments into which they part a network.
+
+    A burst anywhere in a segment takes all of its nodes and links.
+    """
+
+    names: tuple[str, ...]
+    links: Integers
+    """The link that each valve is on. One on two one-way links is listed for each."""
+    nodes: Integers
+    """The end of that link at which it stands; -1 if the link is itself the valve."""
+    sides: Integers
+    """A row for each valve, with the segments on its two sides."""
+    segments: Integers
+    """The segment of each node and then of each link; -1 for a link that is itself a valve."""
+
+    @cached_property
+    def segment_count(self) -> int:
+        """The number of segments."""
+        return int(self.segments.max()) + 1
+
+    @cached_property
+    def to_close(self) -> list[tuple[str, ...]]:
+        """For each segment, the valves that part it from the others."""
+        found: list[dict[str, None]] = [{} for _ in range(self.segment_count)]
+        for name, (one, other) in zip(self.names, self.sides.tolist(), strict=True):
+            if one != other:
+                found[one][name] = found[other][name] = None
+        return list(map(tuple, found))
+
+    def closed_by(self, bursts: Integers) -> Integers:
+        """Return some elements and all others of their segments, in ascending order."""
+        is_closed = np.isin(self.segments, self.segments[bursts]) & (self.segments >= 0)
+        return np.union1d(np.flatnonzero(is_closed), bursts)
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where a network came from, and how it was understood."""
@@ -94,6 +131,44 @@ class Network(Stored):
     Build one with `weakspot.read` or a `from_...` method. Link `e` joins `nodes[tails[e]]` and
     `nodes[heads[e]]` and is up with `probabilities[e]`. Parallel links are separate links; there
     are no self-loops. Weights, costs, capacities and node probabilities that are None are all 1.
+
+    Attributes:
+        nodes: The ids of the nodes. All other fields go by their positions.
+        tails: The position of the node at which each link starts.
+        heads: The position of the node at which it ends.
+        probabilities: The probability that each link is up.
+        directed: Whether links run one way.
+        labels: What people call each node, if not its id.
+        coordinates: One row of (x, y) or (longitude, latitude) per node; NaN where a node has none.
+        geographic: Whether the coordinates are longitudes and latitudes.
+        node_weights: How much each node counts; None for 1 each.
+        node_costs: What it costs to remove each node; None for 1 each.
+        node_probabilities: The probability that each node is up; None if all are certain.
+        link_costs: What it costs to remove each link; None for 1 each.
+        capacities: The capacity of each link, for maximum flows.
+        groups: The shared-risk groups.
+        scenarios: The events of which at most one happens.
+        link_ids: The id that the input gives each link; "" where it gives none. Links may share
+            one.
+        link_lengths: In km; NaN where a link has none.
+        link_columns: The input's other columns by name, with each link's cell as it was given.
+        routes: Each link's points from its tail to its head, both included; None for a straight
+            link.
+        crs: The system of `coordinates` and `routes`, such as "EPSG:3089", where the input names
+            it.
+        supplies: Which nodes are supplies.
+        demands: The demand of each node.
+        demand_unit: The unit of the demands, if it is known.
+        traffic: The amounts between origins and destinations.
+        zones: Nodes at which a route may start or end, but through which none may pass.
+        notes: What was merged, dropped or assumed on the way in.
+        origin: Where the network came from, and how it was understood.
+        generation: The most that each node can supply; NaN where none is given, and a supply has no
+            limit.
+        ratings: The most that each link carries, in the unit of the demand; infinite if it has no
+            limit.
+        reactances: NaN where a link has none, and infinite for a DC line, whose flow is controlled.
+        valves: The isolation valves, with their segments.
     """
 
     nodes: tuple[Hashable, ...]
@@ -103,7 +178,6 @@ class Network(Stored):
     directed: bool = False
     labels: tuple[str, ...] | None = None
     coordinates: Floats | None = None
-    """One row of (x, y) or (longitude, latitude) per node; NaN where a node has none."""
     geographic: bool = False
     node_weights: Floats | None = None
     node_costs: Floats | None = None
@@ -113,30 +187,21 @@ class Network(Stored):
     groups: RiskGroups | None = None
     scenarios: Scenarios | None = None
     link_ids: Sequence[str] | None = None
-    """The id that the input gives each link; "" where it gives none. Links may share one."""
     link_lengths: Floats | None = None
-    """In km; NaN where a link has none."""
     link_columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    """The input's other columns by name, with each link's cell as it was given."""
     routes: Sequence[Floats | None] | None = None
-    """Each link's points from its tail to its head, both included; None for a straight link."""
     crs: str | None = None
-    """The system of `coordinates` and `routes`, such as "EPSG:3089", where the input names it."""
     supplies: Flags | None = None
     demands: Floats | None = None
     demand_unit: str = ""
     traffic: Traffic | None = None
     zones: Flags | None = None
-    """Nodes at which a route may start or end, but through which none may pass."""
     notes: tuple[str, ...] = ()
-    """What was merged, dropped or assumed on the way in."""
     origin: Origin = field(default_factory=Origin)
     generation: Floats | None = None
-    """The most that each node can supply; NaN where none is given, and a supply has no limit."""
     ratings: Floats | None = None
-    """The most that each link carries, in the unit of the demand; infinite if it has no limit."""
     reactances: Floats | None = None
-    """NaN where a link has none, and infinite for a DC line, whose flow is controlled."""
+    valves: Valves | None = None
 
     def __post_init__(self) -> None:
         # Kernels check no bounds, so nothing inconsistent may get past this point.
@@ -185,6 +250,10 @@ class Network(Stored):
                 raise InputError(f"The scenarios' probabilities sum to {total:.12g}, above 1.")
         if self.traffic is not None:
             _freeze_traffic(self.traffic, nodes)
+        if self.valves is not None and len(self.valves.segments) != nodes + links:
+            raise InputError(
+                "The valves are those of another network. Read them again for this one."
+            )
 
     @staticmethod
     def from_networkx(graph: Any, **options: Unpack[ReadingOptions]) -> Network:

@@ -1,5 +1,6 @@
 import inspect
 import logging
+import math
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -82,19 +83,17 @@ def test_top_degree_is_compared_by_damage(run):
 @pytest.mark.parametrize(
     ("value", "confidence", "sentence"),
     [
-        (
-            3.0,
-            0.95,
-            "fewer than 3 connected pairs; this set is within 17.0% of that (estimated, 95%",
-        ),
-        (1.23456, 1, "fewer than 1.234 connected pairs; this set leaves 2.8 times that (proven)"),
-        (3.51, 1, "this set reaches that (proven)"),
+        (3.0, 0.95, "at least 3 connected pairs (estimated, 95% confidence)"),
+        (1.23456, 1, "at least 1.234 connected pairs (proven)"),
     ],
 )
 def test_the_bound_in_words(value, confidence, sentence):
     bound = weakspot.LowerBound(value=value, confidence=confidence, method="sampled")
-    text = str(replace(weakspot.critical(weakspot.read("net.csv"), 1), lower_bound=bound))
-    assert "No single node can leave" in text
+    result = weakspot.critical(weakspot.read("net.csv"), 1)
+    assert "No single node can do more damage (proven)" in str(result)
+    text = str(replace(result, lower_bound=bound, optimal=False))
+    most = math.ceil(1000 * (1 - value / result.before.value)) / 10
+    assert f"No single node can cut more than {most}% of the connected pairs; this one" in text
     assert sentence in text
 
 

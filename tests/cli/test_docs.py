@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -25,6 +26,22 @@ def test_the_tutorial(run):
     text = page("tutorial.md")
     for name, table in zip(("fibre.csv", "routes.csv"), blocks(text, "csv"), strict=False):
         Path(name).write_text(table)
+    follow(text, run)
+    assert "Bridge" in Path("report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "shown"),
+    [("water.md", "map.html", "hours a year cut off"), ("grid.md", "worst.html", "full links")],
+)
+def test_a_guide_on_the_examples(run, name, written, shown):
+    shutil.copytree(DOCS.with_name("examples"), Path(), dirs_exist_ok=True)
+    follow(page(name), run)
+    assert shown in Path(written).read_text(encoding="utf-8")
+
+
+def follow(text, run):
+    """Run the commands of a page, and look for each line that it shows in their output."""
     steps = re.split(r"^\$ ", "".join(blocks(text, "console")), flags=re.MULTILINE)[1:]
     for command, *lines in map(str.splitlines, steps):
         if not command.startswith("weakspot "):
@@ -33,7 +50,6 @@ def test_the_tutorial(run):
         printed = " ".join(run(command.removeprefix("weakspot ")).stdout.split())
         for line in lines:
             assert line == "..." or " ".join(line.split()) in printed
-    assert "Bridge" in Path("report.html").read_text(encoding="utf-8")
 
 
 def test_the_python_page():

@@ -1,7 +1,5 @@
 """A measure works in every command, page and replay: the built-in ones, and one that is added."""
 
-import re
-import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -90,19 +88,3 @@ def test_a_measure_in_its_own_words(run, answer, reading, measure, unit):
 def test_a_replay_notices_other_supplies(run):
     run("critical net.csv -k 1 --measure supply --supply a -o saved.json")
     assert "not those" in run("evaluate net.csv --supply f --remove-from saved.json").stderr
-
-
-def test_the_water_tutorial(run):
-    text = (Path(__file__).parents[2] / "docs" / "water.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-    Path("town.inp").write_text(next(body for kind, body in blocks if kind == "ini"))
-    session = "".join(body for kind, body in blocks if kind == "console")
-    steps = re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]
-    for command, *lines in map(str.splitlines, steps):
-        if not command.startswith("weakspot "):
-            subprocess.run(command, shell=True, check=True)
-            continue
-        printed = " ".join(run(command.removeprefix("weakspot ")).stdout.split())
-        for line in lines:
-            assert line == "..." or " ".join(line.split()) in printed
-    assert "hours a year cut off" in Path("map.html").read_text(encoding="utf-8")

@@ -149,7 +149,7 @@ def test_the_sweep_matches_brute_force_for_losses_and_terminals(seed, terminals)
         assert value == 0
         return
     found = swept_pairs(sweep, np.empty((1, 0), int))[0]
-    assert found == pytest.approx([value, Pairs().ceiling(model) - value], abs=1e-12)
+    assert found == pytest.approx([value, Pairs().maximum(model) - value], abs=1e-12)
 
     def joins(graph):
         return any(set(range(terminals)) <= part for part in nx.connected_components(graph))

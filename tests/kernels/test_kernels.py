@@ -75,7 +75,7 @@ def test_a_path_of_a_million_nodes_neither_recurses_nor_overflows():
         ends[:0],
     )
     effects = element_effects(build_graph(model, with_links=False), model.best_world(), NOTHING)
-    assert Pairs().ceiling(model) == count * (count - 1) // 2
+    assert Pairs().maximum(model) == count * (count - 1) // 2
     assert effects[0, count // 2] == (count // 2) ** 2 + count - 1
 
 

@@ -154,8 +154,8 @@ def test_every_method_takes_a_feature_or_refuses_it_by_name(method, feature):
     options |= {"bound": True} if method == "bound" else {"method": method}
     options |= {"explain": False, "seed": 1}
     options["elements"] = "both" if feature == "both" else "nodes"
-    unmodelled = method in ("rega", "saa", "bound") and feature in ("directed", *MEASURES)
-    if unmodelled or (method, feature) == ("bound", "beta"):
+    unmodelled = method in ("rega", "saa") and feature in ("directed", *MEASURES)
+    if unmodelled or (method == "bound" and feature in ("beta", "max-flow", *LIMITS)):
         with pytest.raises(InputError, match=f"{method}.*{feature}"):
             weakspot.critical(network, **options)
         return

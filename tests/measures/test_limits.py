@@ -173,9 +173,14 @@ def test_a_disaster_under_dc_flow_claims_no_proof():
 
 
 @BOTH
-@pytest.mark.parametrize("by", ["protect", "upgrade", "build"])
-def test_harden_finds_the_best_single_change(measure, by):
-    network, links = random_grid(4, certain=0.3 if by == "upgrade" else 0.7), range(7)
+@pytest.mark.parametrize(
+    ("by", "seed"), [("protect", 4), ("upgrade", 4), ("upgrade", 5), ("build", 4)]
+)
+def test_harden_finds_the_best_single_change(measure, by, seed):
+    network, links = (
+        random_grid(seed, certain=0.5, generation=[40, np.nan, np.nan, 9, np.nan]),
+        range(7),
+    )
     costs = np.append(np.full(5, np.inf), np.ones(7))
     if by == "protect":
         options = {"k": 1, "elements": "links"}
@@ -191,7 +196,8 @@ def test_harden_finds_the_best_single_change(measure, by):
         values = [brute_grids.mean(with_new_link(network, *pair), measure) for pair in pairs]
     result = weakspot.harden(network, by, 1, measure=measure, seed=1, **options)
     assert result.after.value == pytest.approx(max(values))
-    assert result.gain.value > 0
+    # On the first grid no upgrade helps, as the links that matter are certain already.
+    assert (result.gain.value > 0) == ((by, seed) != ("upgrade", 4))
 
 
 def with_new_link(network, tail, head):

@@ -87,14 +87,14 @@ def test_a_flow_tree_agrees_with_a_flow_for_every_pair(seed, nodes, density):
         (DirectedPairs(), DirectedPairs(most_nodes=0), True),
     ],
 )
-def test_sampling_within_a_world_has_no_bias_and_keeps_under_the_ceiling(whole, sampled, directed):
+def test_sampling_within_a_world_has_no_bias_and_keeps_under_the_maximum(whole, sampled, directed):
     model = Model.of(weighted_network(3, 15, 3, directed))
     worlds = model.draw(2, 0, 2000)
     values = sampled.values(model, worlds)
     errors = values - whole.values(model, worlds)
     assert errors.std() > 0
     assert abs(errors.mean()) < 3.5 * errors.std() / np.sqrt(len(errors))
-    assert values.max() <= sampled.ceiling(model)
+    assert values.max() <= sampled.maximum(model)
 
 
 def test_a_long_one_way_path_needs_no_recursion():
@@ -102,4 +102,4 @@ def test_a_long_one_way_path_needs_no_recursion():
     links = np.arange(count - 1)
     fields = {"tails": links, "heads": links + 1, "probabilities": np.ones(count - 1)}
     model = Model.of(Network(nodes=tuple(range(count)), directed=True, **fields))
-    assert DirectedPairs().ceiling(model) == count * (count - 1) / 4
+    assert DirectedPairs().maximum(model) == count * (count - 1) / 4

@@ -9,10 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import t as student
 
-from weakspot import InputError
-from weakspot.measures.registry import choose_measure
 from weakspot.programs import paper_bound, sampled_bound
-from weakspot.programs.bound import check_bound, lower_bound
+from weakspot.programs.bound import lower_bound
 
 
 def bound_of(problem, run, method="sampled"):
@@ -108,14 +106,3 @@ def test_a_huge_network_gets_a_note_at_once():
     bound, (note,) = bound_of(problem, small.new_run())
     assert bound is None
     assert "too large for a useful bound" in note
-
-
-def test_refusals_name_their_cause():
-    network, problem = small.small_case(0, "plain")
-    with pytest.raises(InputError, match="sampled or paper"):
-        check_bound(problem, "best")
-    with pytest.raises(InputError, match="--measure largest-component"):
-        check_bound(replace(problem, measure=choose_measure("largest-component", network)), "paper")
-    arcs = replace(network, directed=True)
-    with pytest.raises(InputError, match="--directed"):
-        check_bound(small.problem_of(arcs, 2, measure=choose_measure("epc", arcs)), "sampled")

@@ -55,9 +55,11 @@ def fills(page):
 def test_the_page_has_its_parts_in_order(show, abilene):
     bound = weakspot.LowerBound(value=10.0, confidence=0.95, method="sampled")
     page = show(
-        replace(abilene, lower_bound=bound), "weakspot critical topozoo:Abilene -k 2 --seed 7"
+        replace(abilene, lower_bound=bound, optimal=False),
+        "weakspot critical topozoo:Abilene -k 2 --seed 7",
     )
-    assert page.inner_text("#finding") == " ".join(finding(abilene))
+    opening = " ".join(finding(replace(abilene, optimal=False)))
+    assert page.inner_text("#finding").startswith(f"{opening} No 2 nodes can cut more than 81.")
     assert page.locator("h2").all_inner_texts() == [
         "The network",
         "How the damage grows",

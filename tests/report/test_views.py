@@ -40,8 +40,8 @@ def test_a_saved_page_has_its_curve_and_rendering_starts_no_work(hostile, tmp_pa
     [
         ({"starts": 8, "agreeing_starts": 3}, "3 of 8 independent searches came within 1%"),
         ({"starts": 4, "agreeing_starts": 4}, "All 4 independent searches"),
-        ({"starts": 1, "agreeing_starts": 1}, "a worse loss may exist"),
-        ({"starts": 4, "optimal": True}, "It is proven"),
+        ({"starts": 1, "agreeing_starts": 1}, "No second search checked"),
+        ({"starts": 4, "optimal": True}, "can do more damage (proven)"),
     ],
 )
 def test_the_text_says_how_sure_the_search_is(hostile, fields, said):

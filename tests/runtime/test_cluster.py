@@ -268,6 +268,16 @@ def test_something_else_than_a_client_is_refused(client):
         weakspot.evaluate(NETWORK, client=client)
 
 
+def test_the_ceiling_and_directed_cuts_give_the_local_result(two_workers):
+    network = replace(brute.random_network(2, nodes=60, links=240, certain=1), directed=True)
+    local, remote = (
+        weakspot.critical(network, 5, elements="links", explain=False, seed=1, client=client)
+        for client in (None, two_workers)
+    )
+    assert (remote.link_positions, remote.lower_bound) == (local.link_positions, local.lower_bound)
+    assert local.lower_bound.method == "routing"
+
+
 def test_the_command_line_gives_the_local_result(client):
     command = [sys.executable, "-m", "weakspot", "evaluate", "topozoo:TataNld", "-p", "0.9"]
     command += [

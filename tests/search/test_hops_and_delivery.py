@@ -141,7 +141,7 @@ def test_cuts_that_pay_only_when_whole_are_found_and_combined(probability, budge
     network = districts(probability)
     problem = problem_of(network, budget, "links", measure=choose_measure("supply", network, {}))
     found = search(problem, effort=0.01).removal
-    assert problem.measure.ceiling(problem.model.without(found)) == pytest.approx(332 - lost)
+    assert problem.measure.maximum(problem.model.without(found)) == pytest.approx(332 - lost)
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -161,7 +161,7 @@ def test_the_cuts_that_trips_cross_are_found_and_not_those_between_busy_places(
     network = replace(network, traffic=Traffic(origins, origins + 35, np.ones(17)))
     problem = problem_of(network, budget, "links", measure=choose_measure("traffic", network, {}))
     found = search(problem, effort=0.02).removal
-    assert problem.measure.ceiling(problem.model.without(found)) == 17 - lost
+    assert problem.measure.maximum(problem.model.without(found)) == 17 - lost
 
 
 @pytest.mark.parametrize("elements", ["nodes", "links"])

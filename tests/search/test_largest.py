@@ -104,7 +104,7 @@ def test_ctrl_c_leaves_a_removal_that_meets_the_level():
 def test_a_budget_gains_from_the_search_for_a_level():
     problem = replace(unbounded(network_of(nx.path_graph(999), 1)), budget=99)
     found = auto.search(problem, None, new_run(), 0.02).removal
-    assert problem.measure.ceiling(problem.model.without(found)) == 9
+    assert problem.measure.maximum(problem.model.without(found)) == 9
 
 
 @pytest.mark.parametrize("probability", [1, 0.999])

@@ -90,6 +90,8 @@ measure = together(
     click.option("--max-length", type=float, metavar="KM", help="Count only paths this short."),
 )
 
+no_bound = click.option("--no-bound", is_flag=True, help="Skip the ceiling on the damage.")
+
 samples = click.option(
     "--samples", type=int, metavar="N", help="Estimate from exactly this many samples."
 )

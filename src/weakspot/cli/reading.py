@@ -72,6 +72,11 @@ READING_OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "FILE",
         "help": "Traffic: a table of origin, destination and amount, a matrix, or TNTP trips.",
     },
+    "valves": {
+        "metavar": "FILE|all",
+        "help": "Isolation valves: a burst then takes its whole segment. A table of link and node, "
+        "a list of links, points, or all of the model's own.",
+    },
     "groups": {
         "metavar": "FILE",
         "help": "What fails together: group, p, and source and target, link or node.",

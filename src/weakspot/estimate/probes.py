@@ -54,11 +54,11 @@ class Probe(ABC):
     @cached_property
     def limits(self) -> tuple[float, float]:
         """The least and the greatest mean that a column can have."""
-        ceiling = self.measure.ceiling(self.model)
-        return (-ceiling if self.is_loss and not self.measure.is_monotone else 0.0), ceiling
+        maximum = self.measure.maximum(self.model)
+        return (-maximum if self.is_loss and not self.measure.is_monotone else 0.0), maximum
 
     @property
-    def ceiling(self) -> float:
+    def maximum(self) -> float:
         """The greatest mean that a column can have."""
         return self.limits[1]
 

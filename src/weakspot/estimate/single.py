@@ -48,8 +48,8 @@ class Exchanges(SingleEffects):
     @cached_property
     def limits(self) -> tuple[float, float]:
         """The range of the means, which is symmetric, as an exchange can gain or lose."""
-        ceiling = self.measure.ceiling(self.model)
-        return -ceiling, ceiling
+        maximum = self.measure.maximum(self.model)
+        return -maximum, maximum
 
     def _columns(self, worlds: Worlds, case: Case) -> Floats:
         effects = super()._columns(worlds, case)

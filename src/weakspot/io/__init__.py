@@ -67,6 +67,8 @@ def read(network: Any, /, **options: Unpack[ReadingOptions]) -> Network:
         supply: The nodes that supply the others, in place of the input's own.
         demands: The traffic between nodes: a table of origin, destination and amount, a matrix,
             or TNTP trips.
+        valves: Isolation valves, with which a burst takes its whole segment: "all" for the
+            model's own, a table of link and node, a list of valve links, or points.
         groups: A table of shared-risk groups: group, p, and source and target, link or node.
         scenarios: A table of events of which at most one happens: scenario, probability, and a
             link or node that it takes down.

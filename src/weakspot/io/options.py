@@ -73,6 +73,7 @@ class ReadingOptions(TypedDict, total=False):
     hazard_probability: Quantity | Iterable[Quantity] | None
     return_period: Quantity | Iterable[Quantity] | None
     hazard_above: float | Iterable[float] | None
+    valves: Any
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -120,6 +121,7 @@ class Options:
     hazard_probability: Quantity | Iterable[Quantity] | None = None
     return_period: Quantity | Iterable[Quantity] | None = None
     hazard_above: float | Iterable[float] | None = None
+    valves: Any = None
 
     def __post_init__(self) -> None:
         names = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
@@ -168,7 +170,7 @@ class Options:
     @property
     def names_elements(self) -> bool:
         """Whether a side table is given that names nodes or links of the finished network."""
-        return bool(self.given("demands", "groups", "scenarios"))
+        return bool(self.given("demands", "groups", "scenarios", "valves"))
 
     def given(self, *names: str) -> list[str]:
         """Return the flags of those among the named options that the user has set."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.measures.effects import Effects, Recounts, recounted_repairs
+from weakspot.measures.routed import Routed
 from weakspot.measures.service import Service
 from weakspot.network import Network
 from weakspot.results.measured import MeasuredFields, Wording
@@ -58,7 +59,7 @@ class Measure(ABC):
         """Return the value that counts as 100%, if there is one."""
         return None
 
-    def ceiling(self, model: Model) -> float:
+    def maximum(self, model: Model) -> float:
         """Return a value that no world exceeds, whatever more is removed."""
         return self.best_value(model)
 
@@ -187,6 +188,24 @@ class Measure(ABC):
     def service(self, model: Model) -> Service | None:
         """Return how to tell who is served, if the measure is a sum over nodes that are."""
         return None
+
+    def routed(self, model: Model) -> Routed | None:
+        """Return a sum over sources that never exceeds the measure, if there is a useful one."""
+        return None
+
+    def contracted(
+        self, model: Model, owners: Integers, smaller: Model
+    ) -> tuple[Measure, Floats] | None:
+        """Return the measure for a smaller model, in which node `owners[v]` stands for node `v`.
+
+        The nodes that one stands for are up together and reach each other. With the measure comes
+        what each adds within itself. None if it matters what lies between those nodes.
+        """
+        return None
+
+    def without_valves(self, model: Model) -> tuple[Model, Measure]:
+        """Return a plain model and measure that agree with these in the world with all up."""
+        return model, self
 
     def carried(self, model: Model) -> Floats:
         """Return how much each link is likely to carry, as a first guess for a search."""

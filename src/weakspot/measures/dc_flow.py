@@ -137,9 +137,9 @@ class DcFlow(LimitedDelivery):
         """Return all demand."""
         return self.relaxed.full(model)
 
-    def ceiling(self, model: Model) -> float:
+    def maximum(self, model: Model) -> float:
         """Return what the limits alone allow, as some world may beat the one with everything up."""
-        return max(self.relaxed.ceiling(model), self.best_value(model))
+        return max(self.relaxed.maximum(model), self.best_value(model))
 
     def work(self, model: Model) -> float:
         """Return the cost of one warm solve."""

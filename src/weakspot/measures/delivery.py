@@ -10,6 +10,7 @@ from weakspot.kernels.dominators import add_effects, new_dominators
 from weakspot.kernels.rooted import Commodities, add_link_gains, new_search
 from weakspot.measures.base import Measure
 from weakspot.measures.effects import Effects
+from weakspot.measures.routed import Routed
 from weakspot.worlds.model import Model, Worlds, all_but
 
 
@@ -24,6 +25,10 @@ class Delivery(Measure):
     def full(self, model: Model) -> float:
         """Return all amounts, summed in the order in which a world sums them."""
         return float(np.cumsum(self.commodities.amounts)[-1])
+
+    def routed(self, model: Model) -> Routed:
+        """Return the commodities."""
+        return Routed.of_commodities(self.commodities)
 
     def effects(self, model: Model, *, with_links: bool) -> Effects:
         """Return the dominator trees that score all elements at once."""

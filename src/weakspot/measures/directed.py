@@ -9,6 +9,7 @@ from weakspot.kernels.arcs import new_arcs
 from weakspot.kernels.directed import count_reaching, new_condensation
 from weakspot.measures.base import Measure
 from weakspot.measures.pairs import PAIR_WORDING, all_pairs, heaviest_pairs
+from weakspot.measures.routed import Routed
 from weakspot.spelling import switch
 from weakspot.worlds.model import Model, Worlds
 
@@ -48,11 +49,15 @@ class DirectedPairs(Measure):
         """Return the pairs of a network in which every node reaches every other."""
         return all_pairs(model.weights)
 
-    def ceiling(self, model: Model) -> float:
+    def maximum(self, model: Model) -> float:
         """Return a value that no world exceeds, whichever targets are sampled."""
         if not self.is_noisy(model):
-            return super().ceiling(model)
+            return super().maximum(model)
         return 2 * self.full(model) + float(np.sum(model.weights**2)) / 2
+
+    def routed(self, model: Model) -> Routed:
+        """Return half of what each node reaches, by the weights of both."""
+        return Routed.from_every_node(model.weights, 0.5, counts_sources=False)
 
     def node_worth(self, model: Model, value: float) -> float:
         """Return the pairs of the heaviest node."""

@@ -50,10 +50,10 @@ class MaxFlow(Measure):
             sum_all_flows(ends, model.weights, worlds.links, residual, flows)
         return flows / pairs
 
-    def ceiling(self, model: Model) -> float:
+    def maximum(self, model: Model) -> float:
         """Return a value that no world exceeds, whichever pairs are sampled."""
         if not self.is_noisy(model):
-            return super().ceiling(model)
+            return super().maximum(model)
         usable, count = _capacities(model) * (model.marginals > 0), model.node_count
         out, into = (np.bincount(end, usable, count) for end in (model.tails, model.heads))
         return float(min(out.max(), into.max()) if model.directed else np.sort(out + into)[-2])

@@ -6,6 +6,7 @@ import numpy as np
 
 from weakspot.arrays import Floats
 from weakspot.measures.base import Measure
+from weakspot.measures.routed import Routed
 from weakspot.results.measured import Wording
 from weakspot.worlds.model import Model, Worlds
 
@@ -28,6 +29,12 @@ class LargestComponent(Measure):
     def full(self, model: Model) -> float:
         """Return the weight of all nodes."""
         return float(model.weights.sum())
+
+    def routed(self, model: Model) -> Routed | None:
+        """Return the mean weight of a node's component, which the largest is never below."""
+        if model.directed or not model.weights.any():
+            return None
+        return Routed.from_every_node(model.weights, 1 / model.weights.sum(), counts_sources=True)
 
     def node_worth(self, model: Model, value: float) -> float:
         """Return the weight of the heaviest node."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +31,7 @@ class Limits:
     def of(cls, network: Network, measure: str) -> Limits:
         """Take the limits of a network, or say what it lacks."""
         needs, name = f"{option('--measure', measure)} needs", network.origin.name
-        refuse_faults(network, "generation", "rating")
+        refuse_faults(network, "supply", "demand", "generation", "rating")
         supplies = (
             np.zeros(network.node_count, bool) if network.supplies is None else network.supplies
         )
@@ -114,7 +114,7 @@ class LimitedDelivery(Measure):
 
     def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
         """Return what the screen leaves out, what has no limit, and whether all starts short."""
-        ratings, model = self.limits.ratings, Model.of(network)
+        ratings, model = self.limits.ratings, replace(Model.of(network), has_valves=False)
         notes = [
             "This is a screen: no voltages, pressures, reactive power, dynamics or cascades are "
             "modelled, and supplies are redispatched freely, so real shortfalls can be larger."

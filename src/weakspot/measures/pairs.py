@@ -10,6 +10,7 @@ from weakspot.kernels.components import count_pairs
 from weakspot.kernels.forest import peel_forest
 from weakspot.measures.base import Measure
 from weakspot.measures.effects import Effects
+from weakspot.measures.routed import Routed
 from weakspot.network import Network
 from weakspot.results.measured import Wording
 from weakspot.worlds.enumeration import ExactMean
@@ -56,6 +57,10 @@ class Pairs(Measure):
         """Return the pairs of a fully connected network."""
         return all_pairs(model.weights)
 
+    def routed(self, model: Model) -> Routed:
+        """Return half of what each node reaches, by the weights of both."""
+        return Routed.from_every_node(model.weights, 0.5, counts_sources=False)
+
     def node_worth(self, model: Model, value: float) -> float:
         """Return the pairs of the heaviest node."""
         return heaviest_pairs(model.weights, value)
@@ -84,6 +89,11 @@ class Pairs(Measure):
         linked = np.zeros(model.node_count, np.bool_)
         linked[model.tails[possible]] = linked[model.heads[possible]] = True
         return ~np.append(linked, possible)
+
+    def contracted(self, model: Model, owners: Integers, smaller: Model) -> tuple[Measure, Floats]:
+        """Return the pairs between merged nodes, and those within each."""
+        squares = np.bincount(owners, model.weights**2, smaller.node_count)
+        return self, (smaller.weights**2 - squares) / 2
 
     def link_gains(self, model: Model, worlds: Worlds, tails: Indices, heads: Indices) -> Floats:
         """Return the product of the weights of the two components that each link would join."""

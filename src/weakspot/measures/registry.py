@@ -75,4 +75,8 @@ def choose_measure(
             f"{option('--measure', name)}."
         )
     kind: type[Measure] = resolve_name(MEASURES[name].location)
-    return kind.of(network, **given)
+    if network.valves is None:
+        return kind.of(network, **given)
+    from weakspot.measures.bursts import Bursts
+
+    return Bursts(kind.of(network, **given), network.valves)

@@ -114,11 +114,11 @@ class ShortPaths(Measure):
         """Return the pairs of a network in which all nodes are close."""
         return all_pairs(model.weights)
 
-    def ceiling(self, model: Model) -> float:
+    def maximum(self, model: Model) -> float:
         """Return a value that no world exceeds, whichever sources are drawn."""
         if self.is_noisy(model):
             return float(model.weights.sum()) ** 2 / 2
-        return super().ceiling(model)
+        return super().maximum(model)
 
     def node_worth(self, model: Model, value: float) -> float:
         """Return the pairs of the heaviest node."""

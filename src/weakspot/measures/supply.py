@@ -176,6 +176,14 @@ class Supply(Delivery):
         reached = self.served(model, model.best_world())[0]
         return ~np.append(reached, reached[model.tails] & (model.marginals > 0))
 
+    def contracted(self, model: Model, owners: Integers, smaller: Model) -> tuple[Measure, Floats]:
+        """Return the supply of merged nodes."""
+        supplies, demands = (
+            np.bincount(owners, values, smaller.node_count)
+            for values in (self.supplies, self.demands)
+        )
+        return Supply(supplies > 0, demands.astype(float), self.unit), np.zeros(smaller.node_count)
+
     def proxy(self, model: Model) -> tuple[Model, Measure]:
         """Return pairs in which the supplies together weigh as much as all demand."""
         weights = self.demands / self.demands.sum() + self.supplies / self.supplies.sum()

@@ -215,8 +215,8 @@ class _Differences(Probe):
     @cached_property
     def limits(self) -> tuple[float, float]:
         model, measure = self._problems[self.changes].model, self._problems[self.changes].measure
-        ceiling = measure.ceiling(model)
-        return -ceiling, ceiling
+        maximum = measure.maximum(model)
+        return -maximum, maximum
 
     @property
     def _skips_worlds(self) -> bool:

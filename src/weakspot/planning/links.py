@@ -28,8 +28,8 @@ class LinkPlanner:
 
     def improve(self, budget: float, allowance: Allowance) -> float:
         """Attack one plan after another. Return a value that no plan exceeds, or infinity."""
-        if (ceiling := self._try_all(budget, allowance.part(LINKS.listing_share))) < math.inf:
-            return ceiling
+        if (maximum := self._try_all(budget, allowance.part(LINKS.listing_share))) < math.inf:
+            return maximum
         pool = self._pool
         failures = 0
         worlds = LINKS.first_worlds
@@ -111,14 +111,14 @@ class LinkPlanner:
         stems = _stems(self._offer.costs(changes), room(budget), allowance.left / each)
         if stems is None:
             return math.inf
-        ceiling = 0.0
+        maximum = 0.0
         for stem in stems:
             plan = as_plan(changes[list(stem)])
             rest = changes[stem[-1] + 1 :] if stem else changes
-            ceiling = max(ceiling, self._try_each(plan, rest, budget, allowance))
+            maximum = max(maximum, self._try_each(plan, rest, budget, allowance))
             if allowance.exhausted:
                 return math.inf
-        return ceiling
+        return maximum
 
     def _try_each(
         self, stem: Plan, changes: Integers, budget: float, allowance: Allowance

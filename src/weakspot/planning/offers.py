@@ -176,7 +176,7 @@ class Additions(LinkOffer):
     def applied(self, network: Network, plan: Plan) -> Network:
         """Return the network with the plan's links after its own."""
         new, count = self.described(as_array(plan)), len(plan)
-        ids = network.link_ids
+        ids, valves = network.link_ids, network.valves
         if any(new.ids):
             ids = ids or [""] * network.link_count
         return replace(
@@ -188,6 +188,8 @@ class Additions(LinkOffer):
             capacities=_longer_or_typical(network.capacities, new.capacities),
             ratings=_longer_or_typical(network.ratings, new.capacities),
             reactances=_longer_or_typical(network.reactances, new.reactances),
+            valves=valves
+            and replace(valves, segments=np.append(valves.segments, np.full(count, -1))),
             link_lengths=_longer(network.link_lengths, new.lengths),
             link_ids=None if ids is None else (*ids, *map(str, new.ids)),
             link_columns={name: (*c, *[None] * count) for name, c in network.link_columns.items()},

@@ -62,7 +62,7 @@ class _Deliberation:
         self._question, self._run, self._pool = question, run, Pool(question, run)
         self._planner = _planner(self._pool)
         self._unlimited = Allowance.of(run, default=math.inf)
-        self._ceilings: dict[float, float] = {}
+        self._maxima: dict[float, float] = {}
         self._obvious: Plan = ()
         self._chosen: Standing | None = None
         self._notes: tuple[str, ...] = ()
@@ -134,7 +134,7 @@ class _Deliberation:
     def _settle(self, budget: float, allowance: Allowance, effort: float) -> None:
         """Improve on the best plan, and go on if one more attack then shakes it."""
         while not allowance.exhausted:
-            self._ceilings[budget] = self._planner.improve(budget, allowance)
+            self._maxima[budget] = self._planner.improve(budget, allowance)
             best = self._pool.best(budget, allowance)
             value = best.value
             if not self._pool.beats(value, self._pool.attack(best.plan, effort, allowance).value):
@@ -179,7 +179,7 @@ class _Deliberation:
     def _smaller_budgets(self, chosen: Standing, allowance: Allowance) -> None:
         """Plan for each smaller budget. One just below the plan's cost finds a cheaper equal."""
         budgets = [budget for budget in self._budgets(chosen) if room(budget) < chosen.cost]
-        is_settled = self._ceilings.get(self._question.spend, math.inf) < math.inf
+        is_settled = self._maxima.get(self._question.spend, math.inf) < math.inf
         if is_settled and not self._question.offer.is_counted:
             budgets.append(chosen.cost * (1 - PLANNING.just_below))
         for done, budget in enumerate(budgets):
@@ -209,8 +209,8 @@ class _Deliberation:
 
     def _attacked(self, standing: Standing, budget: float = math.nan) -> Attacked:
         pool = self._pool
-        ceiling = min((v for b, v in self._ceilings.items() if b >= budget), default=math.inf)
-        is_best = pool.judge.is_exact and not pool.beats(ceiling, standing.value)
+        maximum = min((v for b, v in self._maxima.items() if b >= budget), default=math.inf)
+        is_best = pool.judge.is_exact and not pool.beats(maximum, standing.value)
         removal = pool.removal(standing)
         return Attacked(standing.plan, removal, standing.is_worst, standing.is_worst and is_best)
 

@@ -95,7 +95,9 @@ class Question:
 
     def recounts(self, count: int) -> float:
         """Return how often a world is measured again for the gains of `count` changes."""
-        if self.has_shortcut:
+        if self.has_shortcut and not (
+            self.offer.network.valves and isinstance(self.offer, Upgrades)
+        ):
             return 0.0
         # An upgrade gains only in the worlds that have its link down.
         down = 1 - self.unchanged.model.marginals.mean() if self.has_gains else 1

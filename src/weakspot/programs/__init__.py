@@ -10,6 +10,9 @@ network. They have one *share* per candidate, which is 1 if the candidate is rem
 - `rega` and `saa` are the paper's two methods, and `limits` says which problems they take.
 - `bound` gives a lower bound on every removal, by `paper_bound` or by `sampled_bound`.
 
+`routing` gives the default bound. It solves the dual of the relaxation with no solver, and also
+serves directed pairs, supply and traffic.
+
 `shedding` is a separate integer program, for the removal that sheds the most load. It works on a
-`cut_graph`, in which only links are removed.
+`link_graph`, in which only links are removed.
 """

@@ -1,25 +1,14 @@
-"""A lower bound on what any removal within the budget can leave."""
+"""A lower bound on the pairs that any removal within the budget leaves, by a program."""
 
 from weakspot.arrays import Integers
-from weakspot.errors import InputError
 from weakspot.problem import Problem
-from weakspot.programs.limits import check_linear
 from weakspot.results.estimate import LowerBound
 from weakspot.runtime.run import Run
-from weakspot.spelling import switch
 
-METHODS = ("sampled", "paper")
 MOST_NODES = 10_000
-"""A network with more nodes gets no bound, as none of any use could be proven in time."""
+"""A network with more nodes gets no bound from a program, as none of use could be had in time."""
 MOST_LINKS = 50_000
-"""A network with more links gets no bound either."""
-
-
-def check_bound(problem: Problem, method: str) -> None:
-    """Refuse an unknown bound, or a problem that has none."""
-    if method not in METHODS:
-        raise InputError(f"There is no bound method {method!r}. Choose {' or '.join(METHODS)}.")
-    check_linear(problem, switch("--bound"), f"Leave out {switch('--bound')}.")
+"""A network with more links gets no such bound either."""
 
 
 def lower_bound(
@@ -29,7 +18,6 @@ def lower_bound(
 
     `incumbent` is a good removal. It speeds the work up, and the bound does not rest on it.
     """
-    check_bound(problem, method)
     nodes, links = problem.model.node_count, problem.model.link_count
     if nodes > MOST_NODES or links > MOST_LINKS:
         return None, (

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from weakspot.arrays import Integers
-from weakspot.programs.cut_graph import CutGraph
+from weakspot.programs.link_graph import LinkGraph
 from weakspot.runtime.allowance import Allowance
 
 _GAP = 1e-9
@@ -30,9 +30,20 @@ _OPTIONS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
+    # Strong branching takes as long as it saves here, and cannot be interrupted either.
+    "mip_pscost_minreliable": 0,
 }
-_CALL_SECONDS, _STEP_SECONDS = 0.01, 5e-6
-"""For counting work: a call, and each row in a step of HiGHS, such as a round of cutting planes."""
+_CALL_SECONDS = 0.01
+"""The nominal seconds of a call, however small the program."""
+_STEP_SECONDS = 5e-6
+"""The nominal seconds for each row in a step of HiGHS, such as a round of cutting planes."""
+_DOUBLING_ROWS = 2000
+"""Steps take longer per row in a larger program: twice as long with this many rows."""
+_NODES_PER_STEP = 4
+"""HiGHS may dive through many nodes within one step, so they are limited too: to this many for
+each step that the allowance pays for."""
+_SOUND = ("kOptimal", "kInterrupt", "kTimeLimit", "kSolutionLimit")
+"""The ways in which HiGHS may end with a bound that holds."""
 
 
 class ProofJob(NamedTuple):
@@ -51,7 +62,7 @@ class WorstShed(NamedTuple):
     seconds: float
 
 
-def worst_shed(graph: CutGraph, job: ProofJob) -> WorstShed:
+def worst_shed(graph: LinkGraph, job: ProofJob) -> WorstShed:
     """Solve the program, as far as the allowance allows."""
     allowance, total = job.allowance.renewed(), float(graph.demands.sum())
     removable = np.unique(graph.elements[np.isfinite(graph.costs) & (graph.ratings > 0)])
@@ -67,14 +78,17 @@ def worst_shed(graph: CutGraph, job: ProofJob) -> WorstShed:
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         removal = removable[np.array(highs.getSolution().col_value[: len(removable)]) > 0.5]
     bound = -info.mip_dual_bound if len(removable) else -info.objective_function_value
-    is_sound = highs.getModelStatus().name in ("kOptimal", "kInterrupt", "kTimeLimit")
+    is_sound = highs.getModelStatus().name in _SOUND
     most = min(total, bound * unit) if is_sound and math.isfinite(bound) else total
     return WorstShed(removal, most, allowance.seconds - allowance.left)
 
 
 def _run_within(highs: Any, allowance: Allowance) -> None:
     """Run HiGHS, count its steps as work, and stop it once the allowance is spent."""
-    step = _STEP_SECONDS * highs.getNumRow()
+    rows = max(1, highs.getNumRow())
+    step = _STEP_SECONDS * rows * (1 + rows / _DOUBLING_ROWS)
+    if not allowance.timed:
+        highs.setOptionValue("mip_max_nodes", 1 + int(_NODES_PER_STEP * allowance.left / step))
     allowance.spend(_CALL_SECONDS)
 
     def poll(event: Any) -> None:
@@ -86,7 +100,7 @@ def _run_within(highs: Any, allowance: Allowance) -> None:
     highs.run()
 
 
-def _program(graph: CutGraph, removable: Integers, budget: float, unit: float) -> Any:
+def _program(graph: LinkGraph, removable: Integers, budget: float, unit: float) -> Any:
     """Return the program, with amounts in `unit`.
 
     The columns say which elements are removed, which vertices are in the area, and which links

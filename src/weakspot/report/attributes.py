@@ -34,7 +34,10 @@ def of_removal(removal: Removed, flag: str) -> Attributes:
     from weakspot.worlds.pieces import piece_numbers
 
     network, removed = removal.network, words.removed_elements(removal)
-    numbers = piece_numbers(Model.of(network), np.array(removed, dtype=np.int64))
+    lost = np.array(removed, dtype=np.int64)
+    numbers = piece_numbers(
+        Model.of(network), network.valves.closed_by(lost) if network.valves else lost
+    )
     pieces = {node: number + 1 for node, number in enumerate(numbers.tolist()) if number >= 0}
     marks = per_element(network, dict.fromkeys(removed, True), False)
     return {flag: marks, "piece": per_element(network, pieces)}

@@ -31,6 +31,8 @@ def heading(network: Network, *, probabilities: bool = True) -> Paragraph:
         text += f"; {words.count(len(network.groups.names), 'shared-risk group')}"
     if network.scenarios is not None:
         text += f"; {words.count(len(network.scenarios.names), 'scenario')}"
+    if network.valves is not None:
+        text += f"; a burst closes its segment, one of {network.valves.segment_count:,}"
     return Paragraph(text, "faint")
 
 

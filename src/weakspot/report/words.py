@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from weakspot.results.element import Element
@@ -197,12 +197,25 @@ def rounded_down(value: float) -> float:
     return float(math.floor(value * scale + 1e-6) / scale)
 
 
+def rounded_percent(share: float, rounding: Callable[[float], int]) -> str:
+    """Return a bound on a share as a percentage, rounded up or down so that it still holds."""
+    share = min(1.0, max(0.0, share))
+    scale = 10.0 ** (2 + min(_percent_decimals(share), _MOST_DIGITS))
+    return percent(rounding(round(share * scale, 6)) / scale)
+
+
+def rounded_up(value: float) -> float:
+    """Return an upper bound to four digits or so, without lowering it."""
+    return -rounded_down(-value) or 0.0
+
+
 def _decimals(value: float, digits: int) -> int:
     """Return how many decimals show this many significant digits of a value."""
     return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
 
 
 def _percent_decimals(fraction: float) -> int:
+    """Return how many decimals show a percentage's distance from both 0% and 100%."""
     return max(1, _decimals(100 * fraction, 2), _decimals(100 * (1 - fraction), 2))
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from weakspot.network import Network
+from weakspot.results.documented import Documented
 from weakspot.stored import Stored
 
 if TYPE_CHECKING:
@@ -22,12 +23,16 @@ FORMAT_VERSION = 1
 
 # The methods that show a result import `report` and `tasks` when called, as those stand above it.
 @dataclass(frozen=True, kw_only=True)
-class Result(Stored):
-    """The answer of one public function."""
+class Result(Stored, Documented):
+    """The answer of one public function.
+
+    Attributes:
+        network: The network that the result is about.
+        notes: What was merged, dropped or assumed, in reading the network and in answering.
+    """
 
     network: Network = field(repr=False, compare=False)
     notes: tuple[str, ...]
-    """What was merged, dropped or assumed, in reading the network and in answering."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as the command line prints it with `--json`."""

@@ -4,23 +4,32 @@ from dataclasses import dataclass
 from typing import Any
 
 from weakspot.results.base import Result
-from weakspot.results.estimate import Estimate
+from weakspot.results.estimate import Estimate, LowerBound
 from weakspot.results.measured import Measured
 from weakspot.results.removal import Removed
 
 
 @dataclass(frozen=True, kw_only=True)
 class CurvePoint(Removed):
-    """The best removal found for one budget, and what three ways of spending it leave."""
+    """The best removal found for one budget, and what three ways of spending it leave.
+
+    Attributes:
+        budget: What a removal may cost.
+        cost: What the removal costs.
+        after: What is left after the removal.
+        top_degree: What the same budget leaves when spent on the highest expected degrees.
+        random: The mean over random removals as well as over worlds.
+        order: What the user's own order leaves, as far as the budget pays for it; None without one.
+        lower_bound: What any removal within this budget leaves at least, if that is known.
+    """
 
     budget: float
     cost: float
     after: Estimate
     top_degree: Estimate
     random: Estimate
-    """The mean over random removals as well as over worlds."""
     order: Estimate | None = None
-    """What the user's own order leaves, as far as the budget pays for it; None without one."""
+    lower_bound: LowerBound | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the point as it appears in JSON."""
@@ -33,12 +42,22 @@ class CurvePoint(Removed):
             "removed_link_positions": list(self.link_positions),
             **{name: getattr(self, name).to_dict() for name in ("after", "top_degree", "random")},
             **({"order": self.order.to_dict()} if self.order else {}),
+            "lower_bound": self.lower_bound and self.lower_bound.to_dict(),
         }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Curve(Measured, Result):
-    """How the worst damage grows with the budget. The first point has a budget of 0."""
+    """How the worst damage grows with the budget. The first point has a budget of 0.
+
+    Attributes:
+        points: One point for each budget, from 0 upwards.
+        before: The measure of the intact network.
+        elements: What could be removed: "nodes", "links" or "both".
+        seed: The seed, as it was given or drawn.
+        seconds: The time taken, without reading and compilation.
+        interrupted: Whether Ctrl-C ended the work.
+    """
 
     points: tuple[CurvePoint, ...]
     before: Estimate

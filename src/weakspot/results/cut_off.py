@@ -15,12 +15,18 @@ HOURS_A_YEAR = 8760
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CutOff:
-    """One value for each node, in the order of `network.nodes`."""
+    """One value for each node, in the order of `network.nodes`.
+
+    Attributes:
+        chances: The probability that no supply reaches the node.
+        demands: The demand of each node.
+        in_time: Whether the probabilities came from outage times, so that a chance is a share of
+            the year.
+    """
 
     chances: Estimates
     demands: Floats
     in_time: bool
-    """Whether the probabilities came from outage times, so that a chance is a share of the year."""
 
     @property
     def order(self) -> Integers:

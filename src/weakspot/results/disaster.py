@@ -10,15 +10,21 @@ from weakspot.results.removal import RemovalResult
 
 @dataclass(frozen=True, kw_only=True)
 class Disk:
-    """A disk: around a longitude and latitude with a radius in km, or in the coordinates' unit."""
+    """A disk: around a longitude and latitude with a radius in km, or in the coordinates' unit.
+
+    Attributes:
+        x: The first coordinate of the centre.
+        y: The second coordinate of the centre.
+        radius: The radius.
+        hits: What it takes: node `v` as `v`, and link `e` as `node_count + e`.
+        near: The label of the nearest node.
+    """
 
     x: float
     y: float
     radius: float
     hits: tuple[int, ...] = field(repr=False)
-    """What it takes: node `v` as `v`, and link `e` as `node_count + e`."""
     near: str
-    """The label of the nearest node."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the disk as it appears in JSON."""
@@ -27,7 +33,12 @@ class Disk:
 
 @dataclass(frozen=True, kw_only=True)
 class OtherPlace:
-    """The worst disk that hits nothing that a worse one does, and what it leaves on its own."""
+    """The worst disk that hits nothing that a worse one does, and what it leaves on its own.
+
+    Attributes:
+        disk: The disk.
+        after: What that disk alone leaves.
+    """
 
     disk: Disk
     after: Estimate
@@ -35,33 +46,52 @@ class OtherPlace:
 
 @dataclass(frozen=True, kw_only=True)
 class DamageMap:
-    """How much of the measure one disk takes, for centres all over the network."""
+    """How much of the measure one disk takes, for centres all over the network.
+
+    Attributes:
+        x: The first coordinate of each centre.
+        y: The second coordinate of each centre.
+        lost: What a disk takes at each centre.
+        samples: How many sampled worlds the losses rest on; None if they are exact.
+    """
 
     x: tuple[float, ...]
     y: tuple[float, ...]
     lost: tuple[float, ...]
     samples: int | None
-    """How many sampled worlds the losses rest on; None if they are exact."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Disaster(RemovalResult):
-    """The worst disks found and all that they take, scored on worlds that did not choose them."""
+    """The worst disks found and all that they take, scored on worlds that did not choose them.
+
+    Attributes:
+        disks: The worst disks found.
+        radius_unit: Such as "km" or "ft"; empty if the unit of the coordinates is unknown.
+        before: The measure of the intact network.
+        after: What is left after the removal.
+        complete: Whether every placement was compared, or ruled out by a bound.
+        search_samples: On how many sampled worlds they were compared; None if on all worlds.
+        other_places: For one disk: where else it would do most damage, worst first.
+        damage_map: What one disk takes, for centres all over the network.
+        pieces: The largest pieces that remain with all other links up, largest first.
+        piece_count: The number of all pieces that remain.
+        lone_nodes: How many of the pieces have one node.
+        elements: What a disk takes: "nodes", "links" or "both".
+        protected: The protected elements: node `v` as `v`, and link `e` as `node_count + e`.
+        time_limit: The limit in seconds, if one was given.
+        interrupted: Whether Ctrl-C ended the work.
+    """
 
     disks: tuple[Disk, ...]
     radius_unit: str
-    """Such as "km" or "ft"; empty if the unit of the coordinates is unknown."""
     before: Estimate
     after: Estimate
     complete: bool
-    """Whether every placement was compared, or ruled out by a bound."""
     search_samples: int | None
-    """On how many sampled worlds they were compared; None if on all worlds."""
     other_places: tuple[OtherPlace, ...]
-    """For one disk: where else it would do most damage, worst first."""
     damage_map: DamageMap = field(repr=False)
     pieces: tuple[Piece, ...]
-    """The largest pieces that remain with all other links up, largest first."""
     piece_count: int
     lone_nodes: int
     elements: str

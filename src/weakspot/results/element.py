@@ -11,17 +11,22 @@ from weakspot.network import Network
 
 @dataclass(frozen=True, kw_only=True)
 class Element:
-    """Something that can be removed."""
+    """Something that can be removed.
+
+    Attributes:
+        kind: "node" or "link".
+        position: Where it stands among the network's nodes or links; this tells parallel links
+            apart.
+        id: The caller's own node object, or the two ends of a link.
+        label: The node's label, or those of the link's ends.
+        link_id: The id that the input gives a link.
+    """
 
     kind: Literal["node", "link"]
     position: int
-    """Where it stands among the network's nodes or links; this tells parallel links apart."""
     id: Hashable
-    """The caller's own node object, or the two ends of a link."""
     label: str
-    """The node's label, or those of the link's ends."""
     link_id: str | None = None
-    """The id that the input gives a link."""
 
     @property
     def name(self) -> str:

@@ -11,7 +11,17 @@ _LOOSEST = 2
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """A value, and an interval that holds the true value with probability `confidence`."""
+    """A value, and an interval that holds the true value with probability `confidence`.
+
+    Attributes:
+        value: The figure.
+        low: The lower end of the interval.
+        high: The upper end of the interval.
+        confidence: The probability that the interval holds the true value.
+        samples: How many samples it rests on.
+        exact: Whether it is known without sampling.
+        proven: Whether the confidence is a finite-sample guarantee, not a normal approximation.
+    """
 
     value: float
     low: float
@@ -20,7 +30,6 @@ class Estimate:
     samples: int = 0
     exact: bool = False
     proven: bool = False
-    """Whether the confidence is a finite-sample guarantee, not a normal approximation."""
 
     @classmethod
     def exactly(cls, value: float) -> Estimate:
@@ -60,11 +69,16 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True)
 class LowerBound:
-    """With probability `confidence`, no removal within the budget leaves less than `value`."""
+    """With probability `confidence`, no removal within the budget leaves less than `value`.
+
+    Attributes:
+        value: What any removal within the budget leaves at least.
+        confidence: 1 for a bound that is proven outright.
+        method: "routing", "sampled", "paper", "program", or "exact" for an optimal answer.
+    """
 
     value: float
     confidence: float
-    """1 for a bound that is proven outright."""
     method: str
 
     def to_dict(self) -> dict[str, Any]:

@@ -12,7 +12,15 @@ from weakspot.results.estimate import Estimate
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Estimates:
-    """Values from the same worlds, each with its own 95% interval. Index it for an `Estimate`."""
+    """Values from the same worlds, each with its own 95% interval. Index it for an `Estimate`.
+
+    Attributes:
+        values: The figures.
+        lows: The lower ends of their intervals.
+        highs: The upper ends of their intervals.
+        exact: Which of them are known without sampling.
+        samples: How many samples they rest on.
+    """
 
     values: Floats
     lows: Floats

@@ -13,15 +13,19 @@ from weakspot.results.shortage import Shedding
 
 @dataclass(frozen=True, kw_only=True)
 class Risk:
-    """A scenario, or a group of nodes and links that fail together, and what it costs."""
+    """A scenario, or a group of nodes and links that fail together, and what it costs.
+
+    Attributes:
+        name: Its name in the input.
+        kind: A hazard zone is a group.
+        probability: The probability that it strikes.
+        loss: What it takes from the measure when it strikes, on top of all other failures.
+    """
 
     name: str
     kind: Literal["scenario", "group"]
-    """A hazard zone is a group."""
     probability: float
-    """The probability that it strikes."""
     loss: Estimate
-    """What it takes from the measure when it strikes, on top of all other failures."""
 
     @property
     def expected_loss(self) -> Estimate:
@@ -36,24 +40,30 @@ class Risk:
 
 @dataclass(frozen=True, kw_only=True)
 class PeriodLoss:
-    """One level of a hazard, and what it costs."""
+    """One level of a hazard, and what it costs.
+
+    Attributes:
+        years: The return period: an event at least this large comes once in so many years.
+        probability: The chance that this is the worst event of a year.
+        loss: What it takes from the measure, on top of all other failures.
+    """
 
     years: float
-    """The return period: an event at least this large comes once in so many years."""
     probability: float
-    """The chance that this is the worst event of a year."""
     loss: Estimate
-    """What it takes from the measure, on top of all other failures."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnnualLoss:
-    """What a hazard that is given by return periods costs."""
+    """What a hazard that is given by return periods costs.
+
+    Attributes:
+        expected: The expected annual loss: the sum of each level's loss times its probability.
+        periods: The levels, the most frequent first.
+    """
 
     expected: Estimate
-    """The expected annual loss: the sum of each level's loss times its probability."""
     periods: tuple[PeriodLoss, ...]
-    """The levels, the most frequent first."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the keys that it adds to the JSON."""
@@ -70,28 +80,37 @@ class AnnualLoss:
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(RemovalResult):
-    """How connected a network is, as it stands or after a removal."""
+    """How connected a network is, as it stands or after a removal.
+
+    Attributes:
+        estimate: The measure, with its interval.
+        lost: What random failures take from the value with every remaining link up.
+        method: The method that was asked for.
+        terminals: The nodes whose chance of being connected was asked for.
+        all_terminal: Whether the connection of all nodes was asked about.
+        cut_off: Each node's chance of being cut off, with the measure "supply".
+        pieces: The largest pieces that the removal leaves with all else up; none if nothing is
+            removed.
+        piece_count: The number of all such pieces, lone nodes included.
+        lone_nodes: How many of the pieces have one node.
+        risks: The scenarios, hazard zones and shared-risk groups that cost most, costliest first.
+        shedding: Under a measure with limits: the mean shed, and the chance of any.
+        annual_loss: For a hazard with return periods: the loss at each, and the expected annual
+            loss.
+    """
 
     estimate: Estimate
     lost: Estimate | None
-    """What random failures take from the value with every remaining link up."""
     method: str
     terminals: tuple[Hashable, ...] = ()
-    """The nodes whose chance of being connected was asked for."""
     all_terminal: bool = False
     cut_off: CutOff | None = field(default=None, repr=False, compare=False)
-    """Each node's chance of being cut off, with the measure "supply"."""
     pieces: tuple[Piece, ...] = ()
-    """The largest pieces that the removal leaves with all else up; none if nothing is removed."""
     piece_count: int = 0
-    """The number of all such pieces, lone nodes included."""
     lone_nodes: int = 0
     risks: tuple[Risk, ...] = ()
-    """The scenarios, hazard zones and shared-risk groups that cost most, costliest first."""
     shedding: Shedding | None = None
-    """Under a measure with limits: the mean shed, and the chance of any."""
     annual_loss: AnnualLoss | None = None
-    """For a hazard with return periods: the loss at each, and the expected annual loss."""
 
     def _fields(self) -> dict[str, Any]:
         return {

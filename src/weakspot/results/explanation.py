@@ -12,11 +12,15 @@ NEARLY = 0.8
 
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
-    """An element that would do nearly the same damage in the place of a chosen one."""
+    """An element that would do nearly the same damage in the place of a chosen one.
+
+    Attributes:
+        element: The node or link.
+        change: How much more the removal leaves after the exchange; below 0 if it leaves less.
+    """
 
     element: Element
     change: Estimate
-    """How much more the removal leaves after the exchange; below 0 if it leaves less."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the alternative as it appears in JSON."""
@@ -25,13 +29,17 @@ class Alternative:
 
 @dataclass(frozen=True, kw_only=True)
 class Contribution:
-    """The part that one chosen element plays."""
+    """The part that one chosen element plays.
+
+    Attributes:
+        element: The node or link.
+        regain: What its loss adds to that of the others: what comes back if it alone is restored.
+        alternatives: Best first; None if none were looked for.
+    """
 
     element: Element
     regain: Estimate
-    """What its loss adds to that of the others: what comes back if it alone is restored."""
     alternatives: tuple[Alternative, ...] | None = None
-    """Best first; None if none were looked for."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the contribution as it appears in JSON."""
@@ -45,16 +53,21 @@ class Contribution:
 
 @dataclass(frozen=True, kw_only=True)
 class Piece:
-    """Nodes that still hang together after the removal, when all remaining links are up."""
+    """Nodes that still hang together after the removal, when all remaining links are up.
+
+    Attributes:
+        size: The number of its nodes.
+        weight: The weight of its nodes.
+        examples: Its best-linked nodes, by which people can recognise it.
+        demand: The demand of its nodes, under a measure of supply.
+        cut_off: With the measure "supply": its demand, and how much of that no supply reaches.
+    """
 
     size: int
-    """The number of its nodes."""
     weight: float
     examples: tuple[Element, ...]
-    """Its best-linked nodes, by which people can recognise it."""
     demand: float | None = None
     cut_off: float | None = None
-    """With the measure "supply": its demand, and how much of that no supply reaches."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the piece as it appears in JSON."""
@@ -65,7 +78,15 @@ class Piece:
 
 @dataclass(frozen=True, kw_only=True)
 class Spread:
-    """Percentiles of the measure over worlds: a bad day, a typical day and a good day."""
+    """Percentiles of the measure over worlds: a bad day, a typical day and a good day.
+
+    Attributes:
+        p5: The 5th percentile.
+        p50: The median.
+        p95: The 95th percentile.
+        samples: How many samples it rests on.
+        exact: Whether it is known without sampling.
+    """
 
     p5: float
     p50: float
@@ -76,20 +97,26 @@ class Spread:
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
-    """What each removed element contributes, and what the network falls into."""
+    """What each removed element contributes, and what the network falls into.
+
+    Attributes:
+        contributions: Largest regain first; empty if there was no time for them, which `notes` then
+            says.
+        pieces: The largest pieces, largest first.
+        piece_count: The number of all pieces, lone nodes included.
+        lone_nodes: The pieces of one node.
+        spread_before: The percentiles of the intact network, if they were worked out.
+        spread_after: The percentiles after the removal, likewise.
+        notes: What was left out, and why.
+    """
 
     contributions: tuple[Contribution, ...]
-    """Largest regain first; empty if there was no time for them, which `notes` then says."""
     pieces: tuple[Piece, ...]
-    """The largest pieces, largest first."""
     piece_count: int
-    """The number of all pieces, lone nodes included."""
     lone_nodes: int
-    """The pieces of one node."""
     spread_before: Spread | None
     spread_after: Spread | None
     notes: tuple[str, ...] = ()
-    """What was left out, and why."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the explanation as it appears in JSON."""

@@ -7,22 +7,27 @@ from typing import Any
 from weakspot.network import Network
 from weakspot.results.base import Result
 from weakspot.results.element import Element
-from weakspot.results.estimate import Estimate
+from weakspot.results.estimate import Estimate, LowerBound
 from weakspot.results.loss import Loss
 from weakspot.results.measured import Measured
 
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
-    """A node or link that a plan protects, upgrades or builds."""
+    """A node or link that a plan protects, upgrades or builds.
+
+    Attributes:
+        element: Its position is that in the improved network, where new links come last.
+        cost: What the change costs.
+        gain: What the plan would lose if this change alone were left out.
+        probability: Of an upgraded or new link.
+        length_km: The length of the link, if it is known.
+    """
 
     element: Element
-    """Its position is that in the improved network, where new links come last."""
     cost: float
     gain: Estimate
-    """What the plan would lose if this change alone were left out."""
     probability: float | None = None
-    """Of an upgraded or new link."""
     length_km: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
@@ -33,17 +38,23 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class OtherPlan:
-    """A plan that is shown beside the chosen one."""
+    """A plan that is shown beside the chosen one.
+
+    Attributes:
+        budget: What the plan may cost.
+        cost: What the plan costs.
+        elements: The nodes or links that it changes.
+        after: Under the worst loss that was found for it.
+        gain: Over the network as it is, on the same worlds.
+        optimal: Whether it is proven that no plan within its budget does better.
+    """
 
     budget: float
     cost: float
     elements: tuple[Element, ...]
     after: Estimate
-    """Under the worst loss that was found for it."""
     gain: Estimate
-    """Over the network as it is, on the same worlds."""
     optimal: bool = False
-    """Whether it is proven that no plan within its budget does better."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the plan as it appears in JSON."""
@@ -59,30 +70,48 @@ class OtherPlan:
 
 @dataclass(frozen=True, kw_only=True)
 class Hardening(Measured, Result):
-    """A plan, scored under a fresh attack on worlds that chose nothing."""
+    """A plan, scored under a fresh attack on worlds that chose nothing.
+
+    Attributes:
+        by: The kind of change: "protect", "upgrade" or "build".
+        spend: The budget for changes.
+        k: The loss to withstand; None against random failures alone.
+        elements: What can be lost: "nodes", "links" or "both".
+        changes: The plan, the change that buys most first. Empty if nothing was found to help.
+        cost: What the plan costs.
+        improved: The network with the plan carried out. A protected element costs infinity to
+            remove.
+        worst_before: The worst loss found for the network as it is.
+        worst_after: The new weak spot, in the improved network. Without `k`, both losses are empty.
+        gain: What the plan adds to what the worst loss leaves.
+        optimal: Whether it is proven that no plan within the budget does better.
+        by_budget: The best plan found for each smaller budget.
+        obvious: Protect the critical set, upgrade the weakest links, or link the lowest degrees.
+        seed: The seed, as it was given or drawn.
+        seconds: The time taken, without reading and compilation.
+        time_limit: The limit in seconds, if one was given.
+        interrupted: Whether Ctrl-C ended the work.
+        lower_bound: With the plan, what any loss within `k` leaves at least, if that is known.
+    """
 
     by: str
     spend: float
     k: float | None
     elements: str
     changes: tuple[Change, ...]
-    """The plan, the change that buys most first. Empty if nothing was found to help."""
     cost: float
     improved: Network = field(repr=False, compare=False)
-    """The network with the plan carried out. A protected element costs infinity to remove."""
     worst_before: Loss
     worst_after: Loss
-    """The new weak spot, in the improved network. Without `k`, both losses are empty."""
     gain: Estimate
     optimal: bool
-    """Whether it is proven that no plan within the budget does better."""
     by_budget: tuple[OtherPlan, ...]
     obvious: OtherPlan
-    """Protect the critical set, upgrade the weakest links, or link the lowest degrees."""
     seed: int
     seconds: float
     time_limit: float | None = None
     interrupted: bool = False
+    lower_bound: LowerBound | None = None
 
     @property
     def before(self) -> Estimate:
@@ -130,6 +159,7 @@ class Hardening(Measured, Result):
             "changes": [change.to_dict() for change in self.changes],
             "by_budget": [plan.to_dict() for plan in self.by_budget],
             **self._measure_fields(),
+            "lower_bound": self.lower_bound and self.lower_bound.to_dict(),
             "seed": self.seed,
             "seconds": self.seconds,
         }

@@ -10,7 +10,14 @@ __all__ = ["Info", "Probabilities"]
 
 @dataclass(frozen=True)
 class Probabilities:
-    """Where the link probabilities came from, and their range."""
+    """Where the link probabilities came from, and their range.
+
+    Attributes:
+        source: Where they came from.
+        low: The lowest.
+        high: The highest.
+        mean: Their mean.
+    """
 
     source: str
     low: float
@@ -24,41 +31,55 @@ class Info(Result):
 
     If `probabilities` is None the input has none, and `network` holds 1 for each link only so
     that it can be described: a note says how to give them.
+
+    Attributes:
+        name: The name of the input.
+        format: The format that it was read as.
+        nodes: The number of nodes.
+        links: Parallel links are counted apart.
+        linked_pairs: Unordered pairs of nodes that at least one link joins.
+        components: With every link up, and directions ignored.
+        largest_component: The nodes in the largest component.
+        isolated_nodes: The nodes that have no link.
+        directed: Whether links run one way.
+        groups: The number of shared-risk groups.
+        probabilities: The source and range of the probabilities; None if there are none.
+        columns: Pairs of a role, such as "source", and the column or attribute that played it.
+        examples: The first few nodes, as people are shown them.
+        link_examples: The ids of the first few links, if links have ids.
+        length_km: The sum of the lengths that are known; `network.origin.lengths` says where they
+            are from.
+        supplies: The number of supplies.
+        demand: The sum over all nodes, in `network.demand_unit`.
+        traffic: The sum over all origins and destinations.
+        zones: Nodes through which no route may pass.
+        scenarios: The number of scenarios.
+        unused: The columns, properties and sections of the input that played no part.
+        segments: The parts that valves can close off; None without valves.
     """
 
     name: str
     format: str
     nodes: int
     links: int
-    """Parallel links are counted apart."""
     linked_pairs: int
-    """Unordered pairs of nodes that at least one link joins."""
     components: int
-    """With every link up, and directions ignored."""
     largest_component: int
     isolated_nodes: int
     directed: bool
     groups: int
-    """The number of shared-risk groups."""
     probabilities: Probabilities | None
     columns: tuple[tuple[str, str], ...]
-    """Pairs of a role, such as "source", and the column or attribute that played it."""
     examples: tuple[str, ...]
-    """The first few nodes, as people are shown them."""
     link_examples: tuple[str, ...] = ()
-    """The ids of the first few links, if links have ids."""
     length_km: float | None = None
-    """The sum of the lengths that are known; `network.origin.lengths` says where they are from."""
     supplies: int = 0
     demand: float | None = None
-    """The sum over all nodes, in `network.demand_unit`."""
     traffic: float | None = None
-    """The sum over all origins and destinations."""
     zones: int = 0
-    """Nodes through which no route may pass."""
     scenarios: int = 0
     unused: tuple[str, ...] = ()
-    """The columns, properties and sections of the input that played no part."""
+    segments: int | None = None
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -84,5 +105,6 @@ class Info(Result):
             "traffic": self.traffic,
             "zones": self.zones,
             "scenarios": self.scenarios,
+            "segments": self.segments,
             "unused": list(self.unused),
         }

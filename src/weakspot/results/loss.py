@@ -9,11 +9,15 @@ from weakspot.results.removal import Removed
 
 @dataclass(frozen=True, kw_only=True)
 class Loss(Removed):
-    """Some nodes and links, and what is left without them."""
+    """Some nodes and links, and what is left without them.
+
+    Attributes:
+        after: What is left after the removal.
+        optimal: Whether it is proven that no loss within the same budget is worse.
+    """
 
     after: Estimate
     optimal: bool = False
-    """Whether it is proven that no loss within the same budget is worse."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the loss as it appears in JSON."""

@@ -31,18 +31,23 @@ class MeasuredFields(TypedDict):
 
 @dataclass(frozen=True, kw_only=True)
 class Measured:
-    """The part of a result that names its measure."""
+    """The part of a result that names its measure.
+
+    Attributes:
+        measure: The name of the measure.
+        measure_options: The keywords that were given with the measure, such as `max_hops`.
+        measure_fingerprint: A digest of the supplies, demands or lengths that the measure used.
+        unit: What the measure counts, for people.
+        wording: How people are told of the measure.
+        full: The measure of a perfectly connected network, of which shares are taken.
+    """
 
     measure: str
     measure_options: dict[str, Any] = field(default_factory=dict, hash=False)
-    """The keywords that were given with the measure, such as `max_hops`."""
     measure_fingerprint: str | None = field(default=None, repr=False)
-    """A digest of the supplies, demands or lengths that the measure used."""
     unit: str
-    """What the measure counts, for people."""
     wording: Wording = field(default=Wording(), repr=False)
     full: float | None
-    """The measure of a perfectly connected network, of which shares are taken."""
 
     @property
     def quantity(self) -> str:

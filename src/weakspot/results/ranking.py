@@ -10,11 +10,16 @@ from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
 from weakspot.results.measured import Measured
-from weakspot.results.rows import element_rows, estimate_rows
+from weakspot.results.rows import element_rows, estimate_rows, segment_rows
 
 
 class Ranked(NamedTuple):
-    """An element, and what the network loses without it alone."""
+    """An element, and what the network loses without it alone.
+
+    Attributes:
+        element: The node or link.
+        loss: What its removal alone costs.
+    """
 
     element: Element
     loss: Estimate
@@ -22,12 +27,19 @@ class Ranked(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Ranking(Measured, Result):
-    """What the loss of each single element costs, worst first."""
+    """What the loss of each single element costs, worst first.
+
+    Attributes:
+        order: The elements, worst first: node `v` as `v`, and link `e` as `node_count + e`.
+        losses: Their losses in the same order, as arrays.
+        before: The measure of the intact network.
+        elements: What was ranked: "nodes", "links" or "both".
+        seed: The seed, as it was given or drawn.
+        seconds: The time taken, without reading and compilation.
+    """
 
     order: Integers = field(repr=False, compare=False)
-    """The elements, worst first: node `v` as `v`, and link `e` as `node_count + e`."""
     losses: Estimates = field(repr=False)
-    """Their losses in the same order, as arrays."""
     before: Estimate
     elements: str
     seed: int
@@ -46,8 +58,12 @@ class Ranking(Measured, Result):
     def _fields(self) -> dict[str, Any]:
         plain = ("elements", "seed", "seconds")
         rows = zip(element_rows(self.network, self.order), estimate_rows(self.losses), strict=True)
+        ranking = [{**element, "loss": loss} for element, loss in rows]
+        if self.network.valves is not None:
+            for row, segment in zip(ranking, segment_rows(self.network, self.order), strict=True):
+                row |= segment
         return {
-            "ranking": [{**element, "loss": loss} for element, loss in rows],
+            "ranking": ranking,
             "before": self.before.to_dict(),
             **{name: getattr(self, name) for name in plain},
             **self._measure_fields(),

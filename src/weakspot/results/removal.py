@@ -6,19 +6,27 @@ from typing import Any
 
 from weakspot.network import Network
 from weakspot.results.base import Result
+from weakspot.results.documented import Documented
 from weakspot.results.element import link_ends
+from weakspot.results.isolation import Isolation
 from weakspot.results.measured import Measured
 from weakspot.results.shortage import Shortage
 
 
 @dataclass(frozen=True, kw_only=True)
-class Removed:
-    """Some nodes and links of a network."""
+class Removed(Documented):
+    """Some nodes and links of a network.
+
+    Attributes:
+        network: The network that the result is about.
+        node_positions: The places of the removed nodes in `network.nodes`.
+        link_positions: Where the removed elements stand in the network; this tells parallel links
+            apart.
+    """
 
     network: Network = field(repr=False, compare=False)
     node_positions: tuple[int, ...]
     link_positions: tuple[int, ...]
-    """Where the removed elements stand in the network; this tells parallel links apart."""
 
     @property
     def removed_nodes(self) -> list[Hashable]:
@@ -38,12 +46,21 @@ class Removed:
 
 @dataclass(frozen=True, kw_only=True)
 class RemovalResult(Removed, Measured, Result):
-    """A result about a network with some nodes and links taken out."""
+    """A result about a network with some nodes and links taken out.
+
+    Attributes:
+        seed: The seed, as it was given or drawn.
+        seconds: The time taken, without reading and compilation.
+        shortages: Under a measure with limits: the areas that then fall short, the largest shed
+            first.
+        isolation: On a network with valves: the segments that are closed, and the demand in and
+            behind them.
+    """
 
     seed: int
     seconds: float
     shortages: tuple[Shortage, ...] = ()
-    """Under a measure with limits: the areas that then fall short, the largest shed first."""
+    isolation: Isolation | None = None
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -56,6 +73,7 @@ class RemovalResult(Removed, Measured, Result):
             **(
                 {"shortages": [area.to_dict() for area in self.shortages]} if self.shortages else {}
             ),
+            **({"isolation": self.isolation.to_dict()} if self.isolation else {}),
             "seed": self.seed,
             "seconds": self.seconds,
         }

@@ -8,6 +8,10 @@ from weakspot.results.curve import Curve
 
 @dataclass(frozen=True, kw_only=True)
 class Revisited(CriticalResult):
-    """The most damaging removal, and the curve of smaller budgets that ends in it."""
+    """The most damaging removal, and the curve of smaller budgets that ends in it.
+
+    Attributes:
+        curve: The curve of smaller budgets.
+    """
 
     curve: Curve

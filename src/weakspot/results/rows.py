@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from weakspot.arrays import Integers
 from weakspot.network import Network
 from weakspot.results.estimate import Estimate
@@ -38,3 +40,19 @@ def element_rows(network: Network, elements: Integers) -> Iterator[dict[str, Any
             "position": link,
             "link_id": network.link_id(link),
         }
+
+
+def segment_rows(network: Network, elements: Integers) -> Iterator[dict[str, Any]]:
+    """Yield each element's segment, the valves around it, and the demand inside it."""
+    valves = network.valves
+    assert valves is not None
+    demands: list[float | None] = [None] * valves.segment_count
+    if network.demands is not None:
+        sums = np.bincount(valves.segments[: network.node_count], network.demands, len(demands))
+        demands = [float(f"{amount:.12g}") for amount in sums]
+    for segment in valves.segments[elements].tolist():
+        if segment < 0:
+            yield {"segment": None, "valves_to_close": [], "demand_inside": None}
+            continue
+        names = list(valves.to_close[segment])
+        yield {"segment": segment + 1, "valves_to_close": names, "demand_inside": demands[segment]}

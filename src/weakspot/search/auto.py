@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 from weakspot.arrays import Integers
+from weakspot.measures.bursts import Bursts
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.run import Run
 from weakspot.search.common.exhaustive.gate import try_all_if_quick
 from weakspot.search.registry import searches_for
+from weakspot.search.segments import by_segments
 
 
 def solve(problem: Problem, run: Run) -> Answer:
@@ -16,6 +18,12 @@ def solve(problem: Problem, run: Run) -> Answer:
 
 def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     """Search from a start, if given. Without a deadline, do the share `effort` of usual work."""
+    if isinstance(problem.measure, Bursts):
+        return by_segments(_search, problem, start, run, effort)
+    return _search(problem, start, run, effort)
+
+
+def _search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     if (tried := try_all_if_quick(problem, run, effort)) is None:
         return searches_for(problem).search(problem, start, run, effort)
     if tried.optimal or run.halt.is_set():

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from weakspot.arrays import Integers
 from weakspot.measures.base import Measure
+from weakspot.measures.bursts import Bursts
 from weakspot.measures.capacity import Capacity
 from weakspot.measures.dc_flow import DcFlow
+from weakspot.measures.directed import DirectedPairs
 from weakspot.measures.largest import LargestComponent
 from weakspot.measures.pairs import Pairs
 from weakspot.measures.short_paths import ShortPaths
@@ -17,6 +19,7 @@ from weakspot.measures.supply import Supply
 from weakspot.measures.traffic import CarriedTraffic
 from weakspot.problem import Answer, Method, Problem
 from weakspot.runtime.run import Run
+from weakspot.search import segments
 from weakspot.search.local import search as local
 
 Search = Callable[[Problem, Integers | None, Run, float], Answer]
@@ -39,9 +42,15 @@ def _for_pairs(problem: Problem) -> Searches:
     return Searches(memetic.search_pairs, forward_greedy.greedy)
 
 
+def _for_directed(problem: Problem) -> Searches:
+    from weakspot.search import directed
+
+    return Searches(directed.search)
+
+
 def _for_largest_component(problem: Problem) -> Searches:
     if problem.model.directed:
-        return Searches()
+        return _for_directed(problem)
     from weakspot.search.largest import annealing, division
 
     return Searches(annealing.search, reach=division.reach)
@@ -79,12 +88,14 @@ def _for_dc_flow(problem: Problem) -> Searches:
 
 FAST_SEARCHES: dict[type[Measure], Callable[[Problem], Searches]] = {
     Pairs: _for_pairs,
+    DirectedPairs: _for_directed,
     LargestComponent: _for_largest_component,
     ShortPaths: _for_short_paths,
     CarriedTraffic: _for_traffic,
     Supply: _for_supply,
     Capacity: _for_capacity,
     DcFlow: _for_dc_flow,
+    Bursts: lambda problem: Searches(segments.improve),
 }
 
 

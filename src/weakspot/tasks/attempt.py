@@ -53,7 +53,7 @@ def attempt(setup: Setup, variant: Variant, run: Run) -> Attempt:
     """Time a method on the run's workers."""
     problem = at_probability(setup.problem, variant.probability)
     _warm_up(variant.method)
-    problem.measure.ceiling(problem.model)  # Loads the measure's code before the clock starts.
+    problem.measure.maximum(problem.model)  # Loads the measure's code before the clock starts.
     began, run = clock.now(), replace(run, seed=setup.seed).within(setup.seconds)
     try:
         return Attempt(load_method(variant.method)(problem, run), clock.now() - began)

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from weakspot.choices import Elements, MeasureName, MethodName
 from weakspot.errors import InputError, Interrupted
 from weakspot.estimate.sampled.interval import estimate_from
 from weakspot.estimate.scoring import FreshScorer
@@ -36,12 +37,12 @@ def compare(
     network: Any,
     k: float | str,
     *,
-    methods: str | Iterable[str] | None = None,
+    methods: str | Iterable[MethodName] | None = None,
     sweep: str | float | Iterable[float] | None = None,
-    elements: str = "nodes",
+    elements: Elements = "nodes",
     protect: Iterable[Hashable] = (),
     protect_links: Iterable[LinkName] = (),
-    measure: str = "epc",
+    measure: MeasureName = "epc",
     samples: int | None = None,
     time_limit: float | None = None,
     seed: int | None = None,
@@ -52,16 +53,26 @@ def compare(
 ) -> Comparison:
     """Run several methods of `critical`, and score their removals on the same fresh worlds.
 
-    Options that are not listed here mean what they do in `critical`.
-
     Args:
+        network: A Network, or anything that `weakspot.read` takes.
+        k: The budget, as in `critical`.
         methods: Their names. By default every method but `exact`; one that cannot take the
             problem then gets a trial with its reason. A named method that cannot is an error.
         sweep: Probabilities to give every link in turn: numbers, or text such as "0.1:1:0.1".
+        elements: "nodes", "links" or "both".
+        protect, protect_links: Nodes, and pairs of ends, that are never removed.
+        measure: What is counted, as in `critical`.
         samples: The worlds that score each removal. By default the score is exact where that is
             cheap, and else from 100,000 worlds, or fewer on a large network.
         time_limit: Seconds for each method at each probability.
         client: A Dask client. Each trial is then a job on one thread of a worker.
+        seed, threads: The seed, and the cores to use.
+        progress: Called now and then with a stage and the share of it that is done.
+        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
+            by a condition such as "type=pump", and the supplies with their links.
+        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
+            many links, or km, joins it.
+        options: Those of `weakspot.read`.
 
     Raises:
         InputError: For an option or a combination that cannot be used.

@@ -2,29 +2,41 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any, Unpack
 
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.choices import BoundName, Elements, MeasureName, MethodName
 from weakspot.errors import InputError, Interrupted
 from weakspot.estimate.scoring import scoring_seconds
 from weakspot.measures.registry import choose_measure
 from weakspot.network import Network
 from weakspot.problem import Answer, Method, Problem
-from weakspot.programs.bound import check_bound, lower_bound
 from weakspot.results.critical import CriticalResult
-from weakspot.results.estimate import LowerBound
 from weakspot.results.explanation import Explanation
 from weakspot.runtime import clock
 from weakspot.runtime.run import Progress, Run
-from weakspot.search.common.starts import doubts
+from weakspot.search.common.starts import doubts, has_narrow_gap
+from weakspot.search.drivers.ceiling import (
+    Ceiling,
+    can_end_early,
+    has_routes,
+    quick_ceiling,
+    reserved_seconds,
+    search_to_ceiling,
+    settled,
+    thorough_ceiling,
+)
 from weakspot.search.drivers.distinct import distinct_losses
-from weakspot.spelling import option, switch
+from weakspot.spelling import option
 from weakspot.tasks.accuracy import check_accuracy
+from weakspot.tasks.bounds import check_bound
 from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
 from weakspot.tasks.explain import explain_removal
+from weakspot.tasks.isolation import isolation_of
 from weakspot.tasks.methods import load_method
 from weakspot.tasks.options import SearchKeywords, as_network, open_run
 from weakspot.tasks.scoring import score_removal
@@ -45,14 +57,15 @@ def critical(
     k: float | str | None = None,
     *,
     beta: float | None = None,
-    elements: str = "nodes",
+    elements: Elements = "nodes",
     protect: Iterable[Hashable] = (),
     protect_links: Iterable[LinkName] = (),
-    measure: str = "epc",
-    method: str = "auto",
+    measure: MeasureName = "epc",
+    method: MethodName = "auto",
     top: int | None = None,
     bound: bool = False,
-    bound_method: str | None = None,
+    bound_method: BoundName | None = None,
+    no_bound: bool = False,
     explain: bool = True,
     samples: int | None = None,
     epsilon: float | None = None,
@@ -76,16 +89,23 @@ def critical(
         beta: Instead of `k`, find the cheapest removal that leaves at most this share of the value.
         elements: "nodes", "links" or "both".
         protect, protect_links: Nodes, and pairs of ends, that are never removed.
-        measure: "epc", "supply", "traffic", "largest-component" or "max-flow".
+        measure: "epc", "supply", "capacity", "dc-flow", "traffic", "largest-component" or
+            "max-flow".
         method: "auto", "rega", "saa", "exact", "greedy", "betweenness", "pagerank" or "degree".
         top: Also list this many of the worst losses that really differ, in `worst`.
-        bound, bound_method: Also bound what any removal can leave; "sampled" or "paper".
+        bound: Work longer for a tighter ceiling on the damage, in `lower_bound`.
+        bound_method: Do so by "routing", "sampled" or "paper". By default, by the best that fits.
+        no_bound: Skip the ceiling, which is otherwise worked out wherever that is quick.
         explain: Whether to work out contributions, pieces, percentiles and alternatives.
         samples, epsilon, delta: The accuracy of `before` and `after`, as in `evaluate`.
         time_limit: Seconds for the call. Without one, a seed always gives the same answer.
         seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
         progress: Called now and then with a stage and the share of it that is done.
-        options: Those of `weakspot.read`, a measure's own, `protect_link_ids` and `protect_where`.
+        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
+            by a condition such as "type=pump", and the supplies with their links.
+        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
+            many links, or km, joins it.
+        options: Those of `weakspot.read`.
 
     Raises:
         InputError: For an option or a combination that cannot be used.
@@ -108,31 +128,28 @@ def critical(
         problem = Problem(
             Model.of(network), choose_measure(measure, network, options), costs, budget
         )
-        bound_method = _bound_method(problem, bound, bound_method, beta)
+        asked = check_bound(problem, beta, bound=bound, no_bound=no_bound, method=bound_method)
         working = replace(
             run, deadline=run.deadline - scoring_seconds(problem.model, problem.measure, run)
         )
-        share = _SEARCH_SHARE_WITH_BOUND if bound_method else 1
-        searching = working.within(share * working.seconds_left)
-        choosing = searching.within(_SEARCH_SHARE_WITH_TOP * searching.seconds_left)
-        answer = _choose(problem, beta, solve, choosing if top else searching)
-        listed = distinct_losses(problem, answer, top, searching) if top else [answer.removal]
-        removal, limit, notes = _by_degree(problem, listed[0]), None, answer.notes
-        notes += () if run.halt.is_set() else doubts(answer, timed=run.limited)
-        if beta is not None:
-            problem = replace(problem, budget=problem.cost(removal))
-        if answer.least_left is not None and not answer.optimal:
-            limit = LowerBound(value=answer.least_left, confidence=1.0, method="program")
-        if bound_method and not run.halt.is_set():
-            bounding = working.branch("bound")
-            limit, said = lower_bound(problem, bounding, method=bound_method, incumbent=removal)
-            notes += said
+        if beta is None:
+            answer, listed, ceiling = _within_budget(problem, method, top, asked, working)
+        else:
+            answer, ceiling = _cheapest(problem, beta, solve, working), Ceiling()
+            problem, listed = (
+                replace(problem, budget=problem.cost(answer.removal)),
+                [answer.removal],
+            )
+        removal, was_halted = _by_degree(problem, listed[0]), run.halt.is_set()
         scoring = run.within((1 - _EXPLAINING_SHARE * explain) * run.seconds_left)
         scores = score_removal(problem, removal, beta, accuracy, scoring)
         worst = scored_losses(network, problem, listed, scores.after, scoring) if top else ()
-        notes += top_notes(len(worst), top or 0)
-        if limit is not None:  # Noise can put the two the wrong way round; lower is still valid.
-            limit = replace(limit, value=min(limit.value, scores.after.value))
+        limit, optimal = None, answer.optimal
+        if beta is None and not no_bound:
+            limit, optimal = settled(ceiling.bound, scores.before, scores.after, optimal=optimal)
+        is_sure = was_halted or has_narrow_gap(limit, scores.before.value, scores.after.value)
+        warning = () if is_sure else doubts(answer, timed=run.limited)
+        notes = answer.notes + warning + ceiling.notes + top_notes(len(worst), top or 0)
         explanation = _explained(network, problem, removal, run) if explain else None
         interrupted = run.halt.is_set()
     nodes, links = positions(network, removal)
@@ -145,6 +162,7 @@ def critical(
         **problem.measure.describe(problem.model),
         seed=run.seed,
         seconds=clock.now() - began,
+        isolation=isolation_of(network, removal),
         shortages=list_shortages(network, problem.model.without(removal), problem.measure),
         before=scores.before,
         after=scores.after,
@@ -156,14 +174,16 @@ def critical(
         cost=problem.cost(removal),
         protected=tuple(protected.tolist()),
         time_limit=time_limit,
-        optimal=answer.optimal,
+        optimal=optimal,
         gap=answer.gap,
         lower_bound=limit,
+        bound_options=asked,
         explanation=explanation,
         worst=worst,
         interrupted=interrupted,
         starts=answer.starts,
         agreeing_starts=answer.agreeing,
+        in_doubt=bool(warning),
     )
     if interrupted:
         raise Interrupted(result)
@@ -184,26 +204,43 @@ def _budget(k: object, beta: object, network: Network, elements: str, costs: Flo
     return float(costs[np.isfinite(costs)].sum())
 
 
-def _bound_method(problem: Problem, bound: bool, name: str | None, beta: object) -> str | None:
-    if not bound and name is None:
-        return None
-    if beta is not None:
-        raise InputError(
-            f"{switch('--bound')} holds for a budget, which {option('--beta')} does not fix. Use "
-            f"it with {option('-k')}."
+def _within_budget(
+    problem: Problem, method: str, top: int | None, asked: dict[str, Any], run: Run
+) -> tuple[Answer, list[Integers], Ceiling]:
+    """Return the answer, the worst losses that were asked for, and the ceiling."""
+    solve, bounding = partial(_search, load_method(method)), run.branch("bound")
+    if method == "auto" and not top and not asked and can_end_early(problem, run):
+        answer, ceiling = search_to_ceiling(problem, solve, run)
+        return answer, [answer.removal], ceiling
+    searching = run
+    if run.limited and "no_bound" not in asked:
+        kept = (1 - _SEARCH_SHARE_WITH_BOUND) * run.seconds_left
+        kept = kept if asked and has_routes(problem) else reserved_seconds(problem, run)
+        searching = run.within(run.seconds_left - kept)
+    choosing = searching.within(_SEARCH_SHARE_WITH_TOP * searching.seconds_left)
+    answer = solve(problem, choosing if top else searching)
+    listed = distinct_losses(problem, answer, top, searching) if top else [answer.removal]
+    if "no_bound" in asked or run.halt.is_set():
+        return answer, listed, Ceiling()
+    if asked:
+        return (
+            answer,
+            listed,
+            thorough_ceiling(problem, answer, bounding, asked.get("bound_method")),
         )
-    check_bound(problem, name or "sampled")
-    return name or "sampled"
+    return answer, listed, quick_ceiling(problem, answer, bounding)
 
 
-def _choose(problem: Problem, beta: float | None, solve: Method, run: Run) -> Answer:
-    if beta is not None:
-        from weakspot.search.drivers.beta import cheapest
-
-        return cheapest(problem, beta, solve, run.branch("search"))
+def _search(solve: Method, problem: Problem, run: Run) -> Answer:
     with run.interruptible():
         return solve(problem, run.branch("search"))
     return Answer(problem.top_degree())  # Ctrl-C came before the method had anything.
+
+
+def _cheapest(problem: Problem, beta: float, solve: Method, run: Run) -> Answer:
+    from weakspot.search.drivers.beta import cheapest
+
+    return cheapest(problem, beta, solve, run.branch("search"))
 
 
 def _explained(

@@ -8,13 +8,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from weakspot.arrays import Floats
+from weakspot.choices import Elements, MeasureName
 from weakspot.errors import InputError, Interrupted
 from weakspot.estimate.scoring import FreshScorer, scoring_seconds
 from weakspot.geometry.segments import segments_of
 from weakspot.geometry.surfaces import EARTH_RADIUS_KM, surface_of
 from weakspot.geometry.systems import fits_degrees
 from weakspot.io.geo.ruler import Ruler
-from weakspot.measures.registry import DEFAULT_MEASURE, choose_measure
+from weakspot.measures.registry import choose_measure
 from weakspot.network import Network
 from weakspot.problem import Problem
 from weakspot.results.disaster import DamageMap, Disaster, Disk, OtherPlace
@@ -26,6 +27,7 @@ from weakspot.search.disks.search import worst_disks
 from weakspot.spelling import option
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, positions, removal_costs
+from weakspot.tasks.isolation import isolation_of
 from weakspot.tasks.options import SearchKeywords, as_network, open_run, whole_number
 from weakspot.tasks.pieces import list_pieces
 from weakspot.tasks.scoring import score_removal
@@ -44,10 +46,10 @@ def disaster(
     radius: float | str,
     k: int = 1,
     *,
-    elements: str = "both",
+    elements: Elements = "both",
     protect: Iterable[Hashable] = (),
     protect_links: Iterable[LinkName] = (),
-    measure: str = DEFAULT_MEASURE,
+    measure: MeasureName = "epc",
     samples: int | None = None,
     epsilon: float | None = None,
     delta: float | None = None,
@@ -75,7 +77,11 @@ def disaster(
         time_limit: Seconds for the call. Without one, a seed always gives the same answer.
         seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
         progress: Called now and then with a stage and the share of it that is done.
-        options: Those of `weakspot.read`, a measure's own, `protect_link_ids` and `protect_where`.
+        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
+            by a condition such as "type=pump", and the supplies with their links.
+        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
+            many links, or km, joins it.
+        options: Those of `weakspot.read`.
 
     Raises:
         InputError: For nodes without coordinates, or an option that cannot be used.
@@ -122,6 +128,7 @@ def disaster(
         seconds=clock.now() - began,
         disks=tuple(sorted(disks, key=lambda disk: (disk.x, disk.y))),
         radius_unit=unit,
+        isolation=isolation_of(network, removal),
         shortages=list_shortages(network, problem.model.without(removal), chosen),
         before=scores.before,
         after=scores.after,

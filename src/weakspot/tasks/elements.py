@@ -94,6 +94,8 @@ def removal_costs(
                 f"{option('--supply', placeholder='ID')}."
             )
         nodes[supplies] = links[supplies[network.tails] | supplies[network.heads]] = np.inf
+        if network.valves is not None:  # A burst anywhere in its segment would take a supply.
+            costs[network.valves.closed_by(np.flatnonzero(supplies))] = np.inf
     return costs
 
 

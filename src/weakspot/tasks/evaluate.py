@@ -8,6 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.choices import EstimatorName, MeasureName
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import DEFAULT_DELTA, Accuracy, bound_note
 from weakspot.estimate.exact.mean import MOST_WORK, SWEEP_WORK, exact_figures
@@ -19,6 +20,7 @@ from weakspot.io.options import Conditions
 from weakspot.io.tables.links import links_where
 from weakspot.lookup import Lookup
 from weakspot.measures.base import Measure
+from weakspot.measures.bursts import Bursts
 from weakspot.measures.registry import DEFAULT_MEASURE, choose_measure
 from weakspot.measures.terminals import Terminals
 from weakspot.network import Network
@@ -30,6 +32,7 @@ from weakspot.spelling import option, switch
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.cut_off import chances_of_cut_off
 from weakspot.tasks.elements import LinkName, named_nodes, named_removal, positions
+from weakspot.tasks.isolation import isolation_of
 from weakspot.tasks.options import Keywords, as_network, open_run
 from weakspot.tasks.pieces import list_pieces
 from weakspot.tasks.risks import annual_loss, costliest_risks
@@ -49,10 +52,10 @@ def evaluate(
     remove_links: Iterable[LinkName] = (),
     remove_link_ids: Iterable[Hashable] = (),
     remove_where: Conditions = None,
-    measure: str = "epc",
+    measure: MeasureName = "epc",
     terminals: Iterable[Hashable] = (),
     all_terminal: bool = False,
-    method: str = "auto",
+    method: EstimatorName = "auto",
     samples: int | None = None,
     epsilon: float | None = None,
     delta: float | None = None,
@@ -77,7 +80,8 @@ def evaluate(
         remove_link_ids: Links to take out first, by the ids that the input gives them.
         remove_where: Links to take out first, by a condition on a column such as "depth>0.3" or
             "type=pump", or by any of several.
-        measure: "epc", "largest-component", "max-flow", "supply" or "traffic".
+        measure: "epc", "supply", "capacity", "dc-flow", "traffic", "largest-component" or
+            "max-flow".
         terminals: Give the probability that these nodes are connected instead. In a directed
             network, the first must reach the others.
         all_terminal: Give the probability that all remaining nodes reach each other instead.
@@ -92,7 +96,9 @@ def evaluate(
         threads: All cores unless given.
         client: A Dask cluster to sample on, or its scheduler's address.
         progress: Called with a stage's name and the share of it that is complete.
-        options: Those of `weakspot.read`, and a measure's own.
+        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
+            many links, or km, joins it.
+        options: Those of `weakspot.read`.
 
     Returns:
         An Evaluation: `estimate` is the value with its interval, `lost` what random failures take.
@@ -125,7 +131,9 @@ def evaluate(
     if not isinstance(all_terminal, bool | np.bool_):
         raise InputError(f"all_terminal is {all_terminal!r}. Give True or False.")
     if named or all_terminal:
-        chosen = _reliability(network, chosen, named, all_terminal, removal)
+        plain = chosen.inner if isinstance(chosen, Bursts) else chosen
+        plain = _reliability(network, plain, named, all_terminal, removal)
+        chosen = replace(chosen, inner=plain) if isinstance(chosen, Bursts) else plain
     _check_method(method, chosen, accuracy)
     if method == "csp" and accuracy == Accuracy():
         accuracy = _CSP_DEFAULT
@@ -174,6 +182,7 @@ def evaluate(
         lone_nodes=lone_nodes,
         cut_off=cut_off,
         shedding=shedding,
+        isolation=isolation_of(network, removal),
         shortages=list_shortages(network, model, chosen),
         risks=risks,
         annual_loss=yearly,
@@ -235,13 +244,13 @@ def _by_components(accuracy: Accuracy, model: Model, measure: Measure, run: Run)
             f"{option('--method', 'csp')} flips each link as it meets it, so it does not combine "
             f"with {option('--scenarios')}. Use {option('--method', 'auto')}."
         )
-    if (ceiling := measure.ceiling(model)) == 0:
+    if (maximum := measure.maximum(model)) == 0:
         found = Estimate.exactly(0.0)
     elif accuracy.epsilon is not None:
         found = prove_by_components(model, run, accuracy.epsilon, accuracy.delta or DEFAULT_DELTA)
     else:
         found = estimate_from_components(model, accuracy.samples or 1, run)
-    return Figures.of(found, ceiling)
+    return Figures.of(found, maximum)
 
 
 def _exactly(accuracy: Accuracy, model: Model, measure: Measure, run: Run) -> Figures:
@@ -273,8 +282,8 @@ def _lost(found: Figures, model: Model, measure: Measure) -> Estimate | None:
         return Estimate.exactly(0.0)
     if measure.is_noisy(model):
         return None
-    # The figure is counted from the ceiling, which is higher where a failure can help.
-    is_from_best = measure.is_monotone or measure.ceiling(model) == measure.best_value(model)
+    # The figure is counted from the maximum, which is higher where a failure can help.
+    is_from_best = measure.is_monotone or measure.maximum(model) == measure.best_value(model)
     return found.lost if is_from_best else None
 
 

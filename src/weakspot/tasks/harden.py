@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from weakspot.choices import ChangeKind, Elements, MeasureName
 from weakspot.errors import InputError, Interrupted
 from weakspot.estimate.scoring import FreshScorer
 from weakspot.measures.registry import choose_measure, option_names
@@ -17,12 +18,15 @@ from weakspot.planning.offers import Additions, LinkOffer, Offer, Plan, as_array
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.planner import Attacked, decide
 from weakspot.planning.question import Question, room
+from weakspot.problem import Answer
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.hardening import Change, Hardening, OtherPlan
 from weakspot.results.loss import Loss
 from weakspot.runtime import clock
 from weakspot.runtime.run import Progress
+from weakspot.search.common.starts import has_narrow_gap
+from weakspot.search.drivers.ceiling import Ceiling, quick_ceiling, reserved_seconds, settled
 from weakspot.spelling import option
 from weakspot.tasks.accuracy import check_accuracy
 from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
@@ -34,7 +38,7 @@ __all__ = ["harden"]
 
 def harden(
     network: Any,
-    by: str,
+    by: ChangeKind,
     spend: float,
     k: float | str | None = None,
     *,
@@ -43,10 +47,11 @@ def harden(
     new_probability: float | str | None = None,
     max_km: float | None = None,
     cost_per_km: float | None = None,
-    elements: str | None = None,
+    elements: Elements | None = None,
     protect: Iterable[Hashable] = (),
     protect_links: Iterable[LinkName] = (),
-    measure: str = "epc",
+    measure: MeasureName = "epc",
+    no_bound: bool = False,
     samples: int | None = None,
     epsilon: float | None = None,
     delta: float | None = None,
@@ -72,11 +77,16 @@ def harden(
         elements: What can be lost: "nodes" (the default), "links" or "both".
         protect, protect_links: Nodes, and pairs of ends, that are safe already.
         measure: What to keep high, as in `critical`.
+        no_bound: Skip the guarantee in `lower_bound`.
         samples, epsilon, delta: The accuracy of `before` and `after`, as in `evaluate`.
         time_limit: Seconds for the call. Without one, a seed always gives the same plan.
         seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
         progress: Called now and then with a stage and the share of it that is done.
-        options: Those of `weakspot.read`, a measure's own, `protect_link_ids` and `protect_where`.
+        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
+            by a condition such as "type=pump", and the supplies with their links.
+        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
+            many links, or km, joins it.
+        options: Those of `weakspot.read`.
 
     Raises:
         InputError: For an option or a combination that cannot be used.
@@ -109,15 +119,28 @@ def harden(
     with open_run(
         seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
     ) as run:
-        planning = run.branch("plan").within((1 - PLANNING.scoring_share) * run.seconds_left)
-        decision = decide(question, planning)
+        working = run.within((1 - PLANNING.scoring_share) * run.seconds_left)
+        is_bounded = k is not None and not no_bound
+        kept = reserved_seconds(problem, working) if run.limited and is_bounded else 0.0
+        decision = decide(question, working.branch("plan").within(working.seconds_left - kept))
+        plan, loss, is_worst, _ = decision.after
+        ceiling = Ceiling()
+        if is_bounded:
+            attack = Answer(loss, optimal=is_worst)
+            ceiling = quick_ceiling(question.problem(plan), attack, working.branch("bound"))
         figures = score(question, decision, FreshScorer(run.branch("score"), accuracy, notes))
         interrupted = run.halt.is_set()
     improved = offer.applied(network, decision.after.plan)
     worst = None if k is None else decision.after.removal
     notes += question.measure_of(improved).notes(improved, worst)
+    bound = None
+    if is_bounded:
+        bound, _ = settled(ceiling.bound, figures.after, figures.after, optimal=is_worst)
     if not interrupted:  # These notes would blame the time limit for what Ctrl-C cut short.
-        notes += decision.notes
+        is_sure = has_narrow_gap(
+            bound, problem.measure.best_value(problem.model), figures.after.value
+        )
+        notes += (*(() if is_sure else decision.notes), *ceiling.notes)
         notes += accuracy.shortfall(figures.after, timed_out=time_limit is not None)
     result = Hardening(
         network=network,
@@ -133,6 +156,7 @@ def harden(
         worst_before=_loss(network, decision.before, figures.before),
         worst_after=_loss(improved, decision.after, figures.after),
         gain=figures.gain,
+        lower_bound=bound,
         optimal=decision.after.is_best,
         by_budget=tuple(
             _other_plan(offer, budget, plan, *found)

@@ -53,6 +53,7 @@ def info(network: Any, /, **options: Unpack[ReadingOptions]) -> Info:
         traffic=_total(read.traffic.amounts) if read.traffic else None,
         zones=int(_total(read.zones) or 0),
         scenarios=len(read.scenarios.names) if read.scenarios else 0,
+        segments=read.valves.segment_count if read.valves else None,
         unused=read.origin.unused,
     )
 

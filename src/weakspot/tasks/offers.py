@@ -61,6 +61,8 @@ class Terms:
             return self._upgrades()
         if self.network.groups is not None or self.network.scenarios is not None:
             self.notes.append("A new link is taken to share no risk group, scenario or hazard.")
+        if self.network.valves is not None:
+            self.notes.append("A new link is taken to have a valve at each end.")
         if self.network.directed:
             self.notes.append("The network is directed, so each new link runs one way.")
         return self._all_pairs() if self.candidates is None else self._listed_links()

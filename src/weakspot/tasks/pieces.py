@@ -20,6 +20,8 @@ def list_pieces(
     network: Network, model: Model, measure: Measure, removal: Integers
 ) -> tuple[tuple[Piece, ...], int, int]:
     """Return the largest pieces, the number of all pieces, and that of lone nodes."""
+    if network.valves is not None:
+        removal = network.valves.closed_by(removal)
     numbers, degrees, pieces = piece_numbers(model, removal), expected_degrees(model), []
     sizes = np.bincount(numbers[numbers >= 0])
     for number in range(min(len(sizes), _MOST_PIECES)):

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.choices import Elements, MeasureName
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import bound_note
 from weakspot.estimate.exact.mean import CHEAP_WORK, is_enumerable, swept_losses
@@ -42,10 +43,10 @@ _LEADERS, _HALF_WIDTH = 20, 0.01
 def rank(
     network: Any,
     *,
-    elements: str = "nodes",
+    elements: Elements = "nodes",
     protect: Iterable[Hashable] = (),
     protect_links: Iterable[LinkName] = (),
-    measure: str = "epc",
+    measure: MeasureName = "epc",
     samples: int | None = None,
     time_limit: float | None = None,
     seed: int | None = None,
@@ -60,12 +61,19 @@ def rank(
     Losses do not add up: use `critical` for the elements that hurt most together.
 
     Args:
+        network: A Network, or anything that `weakspot.read` takes.
         elements: What is ranked: "nodes", "links" or "both".
         protect, protect_links: Nodes and links to leave out of the ranking.
         measure: What is lost, as for `evaluate`.
         samples: A fixed number of worlds. By default sampling ends by itself.
         time_limit: The most seconds to sample for.
-        seed, threads, client, progress, options: As for `critical`.
+        seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
+        progress: Called now and then with a stage and the share of it that is done.
+        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
+            by a condition such as "type=pump", and the supplies with their links.
+        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
+            many links, or km, joins it.
+        options: Those of `weakspot.read`.
 
     >>> import weakspot
     >>> path = weakspot.read([("a", "b"), ("b", "c")], probability=0.5)

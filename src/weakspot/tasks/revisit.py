@@ -7,7 +7,7 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
 from weakspot.measures.registry import choose_measure
-from weakspot.problem import Problem
+from weakspot.problem import Answer, Problem
 from weakspot.results.base import Result
 from weakspot.results.critical import CriticalResult
 from weakspot.results.curve import Curve
@@ -61,7 +61,8 @@ def curve_through(result: CriticalResult, threads: int | None = None) -> Curve:
     ) as run:
         scorer = CurveScorer.plan(result.network, problem, result.elements, run, _STEPS)
         search = run.within(0.75 * run.seconds_left)
-        removals = descend(problem, scorer.budgets, removal, search, _EFFORT)
+        answers = descend(problem, scorer.budgets, Answer(removal), search, _EFFORT)
+        removals = [answer.removal for answer in answers]
         if run.halt.is_set():
             raise KeyboardInterrupt
         points = scorer.score(removals, _SCORING_WORK)

@@ -24,6 +24,7 @@ _CHANCE_PRECISION = replace(DEFAULT, of_loss=0.05, value_work=2e8, loss_work=4e8
 
 def list_shortages(network: Network, model: Model, measure: Measure) -> tuple[Shortage, ...]:
     """Return the areas that fall short with everything up that can be, the largest shed first."""
+    model, measure = measure.without_valves(model)
     if not isinstance(measure, LimitedDelivery):
         return ()
     demands = measure.limits.demands
@@ -62,8 +63,8 @@ class _AllDelivered(Measure):
     def values(self, model: Model, worlds: Worlds) -> Floats:
         return np.where(self.measure.values(model, worlds) == self.measure.full(model), 1.0, 0.0)
 
-    def ceiling(self, model: Model) -> float:
-        return float(self.measure.ceiling(model) == self.measure.full(model))
+    def maximum(self, model: Model) -> float:
+        return float(self.measure.maximum(model) == self.measure.full(model))
 
     def work(self, model: Model) -> float:
         return self.measure.work(model)
@@ -81,10 +82,10 @@ def measure_shedding(
         return None
     full = measure.full(model) or 0.0
     # What failures take keeps more digits than the whole less the value.
-    is_all = len(model.uncertain) > 0 and measure.ceiling(model) == full
+    is_all = len(model.uncertain) > 0 and measure.maximum(model) == full
     expected = found.lost if is_all else found.value.short_of(full)
     whole, share = _AllDelivered(measure), run.within(run.seconds_left * _CHANCE_SHARE)
-    if whole.ceiling(model) == 0:
+    if whole.maximum(model) == 0:
         chance = Estimate.exactly(1.0)
     elif len(model.uncertain) == 0:
         chance = Estimate.exactly(1 - whole.best_value(model))

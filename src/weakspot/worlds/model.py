@@ -60,6 +60,9 @@ class Model:
     member_nodes: Indices = field(default_factory=_nobody)
     """Node `member_nodes[i]` is in group `node_groups[i]`, and the same for links."""
     scenario_count: int = 0
+    has_valves: bool = False
+    """If set, worlds say what has burst, and a link does not go down with its ends. The measure
+    works out what follows (`measures/bursts.py`), as a valve may stand between the two."""
 
     @classmethod
     def of(cls, network: Network) -> Model:
@@ -90,6 +93,7 @@ class Model:
             member_nodes=nodes,
             scenario_count=scenario_count,
             directed=network.directed,
+            has_valves=network.valves is not None,
             capacities=None if network.capacities is None else network.capacities.copy(),
         )
 
@@ -138,7 +142,7 @@ class Model:
     def risks(self) -> tuple[Indices, Indices]:
         """Each pair of a group and a link that it takes down, as a member or through an end."""
         groups, links = self.member_groups, self.member_links
-        if len(self.member_nodes):
+        if len(self.member_nodes) and not self.has_valves:
             ends = np.append(self.tails, self.heads)
             members, at = matches(self.member_nodes, ends)
             groups = np.append(groups, self.node_groups[members])
@@ -156,6 +160,7 @@ class Model:
     def marginals(self) -> Floats:
         """The probability that each link works: it, its ends and its groups are all up."""
         nodes, links, groups_up = self.split(self.probabilities)
+        nodes = np.ones_like(nodes) if self.has_valves else nodes
         working: Floats = links * nodes[self.tails] * nodes[self.heads]
         groups, members = self.risks
         scenarios = groups.astype(np.int64) - (len(groups_up) - self.scenario_count)
@@ -173,7 +178,7 @@ class Model:
         probabilities = self.probabilities.copy()
         probabilities[removal] = 0
         nodes, links, _ = self.split(probabilities)
-        present = nodes > 0
+        present = (nodes > 0) | self.has_valves
         links *= present[self.tails] & present[self.heads]
         return replace(self, probabilities=probabilities)
 
@@ -215,7 +220,7 @@ class Model:
             fail_members(worlds.groups, *self._held_nodes, worlds.nodes)
         if len(self.member_links):
             fail_members(worlds.groups, *self._held_links, worlds.links)
-        if len(self._fragile_ends[0]):
+        if not self.has_valves and len(self._fragile_ends[0]):
             fail_together(worlds.nodes, *self._fragile_ends, worlds.links)
         return worlds
 
@@ -274,6 +279,8 @@ def keeping(model: Model, worlds: Worlds, kept: Flags) -> Worlds:
 def usable(model: Model, kept: Flags) -> tuple[Flags, Flags]:
     """Flag the kept nodes, and the kept links between them."""
     nodes, links = np.split(kept, [model.node_count], axis=-1)
+    if model.has_valves:
+        return nodes, links
     return nodes, links & nodes.take(model.tails, -1) & nodes.take(model.heads, -1)
 
 

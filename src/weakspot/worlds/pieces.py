@@ -1,5 +1,7 @@
 """The pieces that a removal leaves when everything else that can be up is up."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from weakspot.arrays import Integers
@@ -13,7 +15,8 @@ def piece_numbers(model: Model, removal: Integers) -> Integers:
     The directions of links are ignored.
     """
     roots = np.empty(model.node_count, np.uint32)
-    label_components(model.tails, model.heads, model.without(removal).marginals > 0, roots)
+    left = (replace(model, has_valves=False) if model.has_valves else model).without(removal)
+    label_components(model.tails, model.heads, left.marginals > 0, roots)
     gone = removal[removal < model.node_count]
     sizes = np.bincount(roots, minlength=model.node_count)
     sizes[gone] = 0

@@ -35,8 +35,11 @@ from weakspot.cli.frame import command, request
     "--top", type=int, metavar="N", help="Also list the N worst losses that really differ."
 )
 @options.time_limit("Search for S seconds. Without it the search ends by itself.")
-@click.option("--bound", is_flag=True, help="Also bound what any removal in the budget can leave.")
-@click.option("--bound-method", metavar="NAME", help="sampled (the default) or paper.")
+@click.option("--bound", is_flag=True, help="Work longer for a tighter ceiling on the damage.")
+@click.option(
+    "--bound-method", metavar="NAME", help="routing, sampled or paper. Default: the best that fits."
+)
+@options.no_bound
 @click.option("--no-explain", is_flag=True, help="Skip contributions, pieces and percentiles.")
 @options.accuracy
 @options.running

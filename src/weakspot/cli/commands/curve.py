@@ -25,6 +25,7 @@ from weakspot.cli.frame import command, request
 @options.candidates
 @options.measure
 @options.time_limit("Search for S seconds in all.")
+@options.no_bound
 @options.running
 @options.output()
 def curve(**given: Any) -> None:

@@ -57,6 +57,7 @@ from weakspot.cli.frame import command, request
 @options.candidates
 @options.measure
 @options.time_limit("Plan for S seconds. Without it the search ends by itself.")
+@options.no_bound
 @options.accuracy
 @options.running
 @options.output()

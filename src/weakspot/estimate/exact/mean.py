@@ -63,7 +63,7 @@ def exact_figures(
     if sums is None:
         return None
     value, lost = sums.tolist()
-    return ExactMean(value if value < lost else probe.ceiling - lost, lost)
+    return ExactMean(value if value < lost else probe.maximum - lost, lost)
 
 
 def swept_remains(
@@ -132,13 +132,13 @@ class _ValueAndLoss(Value):
 
     def values(self, worlds: Worlds) -> Floats:
         values = super().values(worlds)
-        return np.hstack([values, np.abs(self.offsets(values, self.ceiling))])
+        return np.hstack([values, np.abs(self.offsets(values, self.maximum))])
 
 
 def _by_sweep(probe: Probe, work: float) -> Floats | None:
     """Return the value and the loss, if the measure and the network suit a sweep."""
     model, measure = probe.model, probe.measure
-    if work == 0 or probe.ceiling == 0:
+    if work == 0 or probe.maximum == 0:
         return None
     if len(terminals := measure.joined_nodes(model)) < 2:
         sums = _swept_as_pairs(model, measure, np.empty((1, 0), np.int64), work)

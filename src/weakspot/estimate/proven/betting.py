@@ -25,15 +25,15 @@ _RISK_SHARES = np.array([0.86] + 7 * [0.02])
 _HIGHEST_STAKE = 0.8
 """The most of its capital that a gambler stakes. The bound on the capital fails as this nears 1."""
 _LEAST_GAP = 1e-150
-"""The error aimed at is at least this share of the ceiling, so that its square is not 0."""
+"""The error aimed at is at least this share of the maximum, so that its square is not 0."""
 
 
 class Bets:
-    """Bounds the mean of independent samples in [0, ceiling], aiming at a relative error."""
+    """Bounds the mean of independent samples in [0, maximum], aiming at a relative error."""
 
-    def __init__(self, ceiling: float, epsilon: float, delta: float, pilot: Moments) -> None:
+    def __init__(self, maximum: float, epsilon: float, delta: float, pilot: Moments) -> None:
         self.moments = pilot
-        self._ceiling, self._epsilon, self._delta = ceiling, epsilon, delta
+        self._maximum, self._epsilon, self._delta = maximum, epsilon, delta
         self._rounds: list[tuple[float, float, float]] = []
         self._stakes: list[Floats] = []
 
@@ -55,8 +55,8 @@ class Bets:
             on_low, on_high = np.moveaxis(np.array(self._stakes), 0, -1)
             below = self._margin(mean, on_low, sizes, means - mean, squares)
             above = self._margin(1 - mean, on_high, sizes, mean - means, squares)
-        ceiling = self._ceiling
-        return ceiling * (mean - below), ceiling * mean, ceiling * min(1.0, mean + above)
+        maximum = self._maximum
+        return maximum * (mean - below), maximum * mean, maximum * min(1.0, mean + above)
 
     def is_settled(self) -> bool:
         """Say whether every value in the interval is within the relative error of the mean."""
@@ -71,12 +71,12 @@ class Bets:
 
     @property
     def _level(self) -> float:
-        """The mean as a share of the ceiling, or 1/N as a guess while all N samples are zero."""
+        """The mean as a share of the maximum, or 1/N as a guess while all N samples are zero."""
         return self._scaled(self.moments)[0] or 1 / self.moments.size
 
     @property
     def _gap(self) -> float:
-        """The error aimed at, as a share of the ceiling."""
+        """The error aimed at, as a share of the maximum."""
         return max(self._level * self._epsilon / (1 + self._epsilon), _LEAST_GAP)
 
     @property
@@ -85,12 +85,12 @@ class Bets:
         return [math.log(2 / share) - math.log(self._delta) for share in _RISK_SHARES]
 
     def _scaled(self, moments: Moments) -> tuple[float, float]:
-        mean = min(max(moments.mean.item() / self._ceiling, 0.0), 1.0)
-        return mean, moments.squares.item() / self._ceiling / self._ceiling
+        mean = min(max(moments.mean.item() / self._maximum, 0.0), 1.0)
+        return mean, moments.squares.item() / self._maximum / self._maximum
 
     def _stake(self, mean: float, gaps: Floats) -> Floats:
         """Return the stakes that gain fastest against a mean that is lower by each gap."""
-        # One imagined sample at the ceiling keeps the stakes modest until rare values have shown.
+        # One imagined sample at the maximum keeps the stakes modest until rare values have shown.
         variance = (self._scaled(self.moments)[1] + (1 - mean) ** 2) / self.moments.size
         gaps = np.minimum(gaps, mean / 2)
         edge = gaps * (mean - gaps)

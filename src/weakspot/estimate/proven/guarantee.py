@@ -61,22 +61,22 @@ def prove(model: Model, measure: Measure, run: Run, epsilon: float, delta: float
     """Return the mean of a measure: exactly if that is cheap, else by the cheapest proof."""
     if mean := exact_figures(model, measure, run, affordable(CHEAP_WORK, run), sweep_work=0):
         return Figures.exactly(mean)
-    if (ceiling := measure.ceiling(model)) == 0:
-        return Figures.of(Estimate.exactly(0.0), ceiling)
+    if (maximum := measure.maximum(model)) == 0:
+        return Figures.of(Estimate.exactly(0.0), maximum)
     worlds = WorldSampler(Value(model, measure), run.key("proof"))
-    proof = _pilot(worlds, ceiling, measure.work(model), run, epsilon, delta)
+    proof = _pilot(worlds, maximum, measure.work(model), run, epsilon, delta)
     suits_csp = measure.allows_csp and not model.scenario_count
     if suits_csp and proof.work > _SLIGHT_WORK and run.seconds_left > 0:
         # Stakes and choice rest on the pilots, but only later samples are bet on.
         other = _component_proof(model, run, epsilon, delta)
         if isinstance(other, Estimate):
-            return Figures.of(other, ceiling)
+            return Figures.of(other, maximum)
         proof = min(proof, other, key=lambda each: each.work)
     if proof.work > CHEAP_WORK:
         enumerable = affordable(min(proof.work, MOST_WORK), run)
         if mean := exact_figures(model, measure, run, enumerable, sweep_work=0):
             return Figures.exactly(mean)
-    return Figures.of(_settle(proof, run, epsilon, delta), ceiling)
+    return Figures.of(_settle(proof, run, epsilon, delta), maximum)
 
 
 def prove_by_components(model: Model, run: Run, epsilon: float, delta: float) -> Estimate:
@@ -92,16 +92,16 @@ def _component_proof(model: Model, run: Run, epsilon: float, delta: float) -> _P
     if (shortcut := direct_pairs(model, epsilon, delta)) is not None:
         return shortcut
     stream = ComponentSampler.of(model, run)
-    return _pilot(stream, stream.ceiling, stream.work, run, epsilon, delta)
+    return _pilot(stream, stream.maximum, stream.work, run, epsilon, delta)
 
 
 def _pilot(
-    stream: Stream, ceiling: float, work: float, run: Run, epsilon: float, delta: float
+    stream: Stream, maximum: float, work: float, run: Run, epsilon: float, delta: float
 ) -> _Proof:
     affordable = max(_PILOT_WORK / work, _FEWEST_PILOT_SAMPLES)
     wanted = max(_PILOT_PER_ERROR / epsilon, _SHORT_PILOT_WORK / work, _FEWEST_PILOT_SAMPLES)
     moments = draw(stream, range(int(min(affordable, wanted))), run, math.inf)
-    return _Proof(stream, Bets(ceiling, epsilon, delta, moments), work)
+    return _Proof(stream, Bets(maximum, epsilon, delta, moments), work)
 
 
 def _settle(proof: _Proof, run: Run, epsilon: float, delta: float) -> Estimate:

@@ -46,7 +46,7 @@ class ComponentSampler:
     key: int
     scale: float
     """Half the weight of all sources, which turns the weight that one reaches into a sample."""
-    ceiling: float
+    maximum: float
     """The largest value that a sample can have."""
     work: float
     """The visits to a node or link that one sample takes on average."""
@@ -60,12 +60,12 @@ class ComponentSampler:
         labels = np.empty(model.node_count, np.uint32)
         label_components(model.tails, model.heads, model.marginals > 0, labels)
         others = np.bincount(labels, model.weights)[labels[wiring.sources]] - weights
-        ceiling = scale * float(others.max())
+        maximum = scale * float(others.max())
         count, visits = _PILOT_GROWTH, 0.0
         while visits < _PILOT_WORK:
             count *= _PILOT_GROWTH
             visits = reach_from_sources(wiring, np.uint64(run.key("pace")), 0, np.empty(count))
-        return cls(wiring, run.key("csp"), scale, ceiling, visits / count)
+        return cls(wiring, run.key("csp"), scale, maximum, visits / count)
 
     @property
     def job_size(self) -> int:
@@ -84,15 +84,15 @@ def estimate_from_components(model: Model, samples: int, run: Run) -> Estimate:
     """Return the EPC from a fixed number of CSP samples, with a 95% interval.
 
     With N samples of mean v, the lower margin is Student's, after `UNSEEN` imagined samples of 0
-    have been added to the squares. The upper margin is Student's, plus (ceiling − v)·`UNSEEN`/N
+    have been added to the squares. The upper margin is Student's, plus (maximum − v)·`UNSEEN`/N
     wherever the sample may have missed a much larger component.
     """
     stream = ComponentSampler.of(model, run)
     check_samples(samples, stream.work, run)
     moments = draw(stream, range(samples), run)
-    size, ceiling = moments.size, stream.ceiling
+    size, maximum = moments.size, stream.maximum
     quantile = student_quantile(size)
-    value = min(moments.mean.item(), ceiling)
+    value = min(moments.mean.item(), maximum)
     # Reliable links rarely cut the source off, and weak ones rarely let it go far: allow for both.
     squares = moments.squares.item() + UNSEEN * value**2
     below = quantile * math.sqrt(squares / max(1, size - 1) / size)
@@ -103,8 +103,8 @@ def estimate_from_components(model: Model, samples: int, run: Run) -> Estimate:
         or value * size < _ENOUGH_EVENTS * stream.scale * model.weights.max()
         or above <= ROUNDING * value
     ):
-        above += (ceiling - value) * UNSEEN / size
-    low, high = max(0.0, value - below), min(ceiling, value + above)
+        above += (maximum - value) * UNSEEN / size
+    low, high = max(0.0, value - below), min(maximum, value + above)
     return Estimate(value=value, low=low, high=high, samples=size)
 
 

@@ -79,9 +79,9 @@ class Figures(NamedTuple):
     lost: Estimate
 
     @classmethod
-    def of(cls, value: Estimate, ceiling: float) -> Figures:
+    def of(cls, value: Estimate, maximum: float) -> Figures:
         """Return the figures that follow from a value alone."""
-        return cls(value, value.short_of(ceiling))
+        return cls(value, value.short_of(maximum))
 
     @classmethod
     def exactly(cls, mean: ExactMean) -> Figures:
@@ -107,7 +107,7 @@ def figures(model: Model, measure: Measure, run: Run, precision: Precision = DEF
     if mean := exact_figures(model, measure, run, work, min(most, precision.sweep_work)):
         return Figures.exactly(mean)
     probe = Value(model, measure)
-    if probe.ceiling == 0:
+    if probe.maximum == 0:
         return Figures.exactly(ExactMean(0.0, 0.0))
     first = int(np.clip(ROUNDS.first_work / probe.work, ROUNDS.fewest_first, ROUNDS.most_first))
     sampler = _sampler(probe, run, first)
@@ -131,7 +131,7 @@ def figures(model: Model, measure: Measure, run: Run, precision: Precision = DEF
 def figures_from(model: Model, measure: Measure, run: Run, samples: int) -> Figures:
     """Return the mean of a fixed number of worlds, and also what random failures take from it."""
     probe = Value(model, measure)
-    if probe.ceiling == 0 or (len(model.uncertain) == 0 and not probe.is_noisy):
+    if probe.maximum == 0 or (len(model.uncertain) == 0 and not probe.is_noisy):
         return Figures.exactly(ExactMean(measure.best_value(model), 0.0))
     check_samples(samples, probe.work, run)
     sampler = _sampler(probe, run, samples)

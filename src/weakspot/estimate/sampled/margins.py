@@ -65,28 +65,28 @@ class Margins:
 
     def estimates(self, moments: Moments) -> Estimates:
         """Return the estimate of each column."""
-        floor, ceiling = self.sampler.probe.limits
-        values = np.clip(self.sampler.centre + moments.mean, floor, ceiling)
+        floor, maximum = self.sampler.probe.limits
+        values = np.clip(self.sampler.centre + moments.mean, floor, maximum)
         below, above = self._margins(moments, values)
         lows = np.maximum(floor, np.minimum(values - below, np.nextafter(values, -np.inf)))
-        highs = np.minimum(ceiling, np.maximum(values + above, np.nextafter(values, np.inf)))
-        exact = np.full(len(values), ceiling == 0)
+        highs = np.minimum(maximum, np.maximum(values + above, np.nextafter(values, np.inf)))
+        exact = np.full(len(values), maximum == 0)
         return Estimates(values=values, lows=lows, highs=highs, exact=exact, samples=moments.size)
 
     def lost(self, moments: Moments) -> Estimate:
-        """Return how far a probe's only column falls short of its ceiling.
+        """Return how far a probe's only column falls short of its maximum.
 
         The shortfall is worked out from the offsets, so that a tiny one keeps all its digits.
         """
         probe, centre = self.sampler.probe, self.sampler.centre
-        ceiling = probe.ceiling
+        maximum = probe.maximum
         if self.sampler.tilt is None:
-            lost = -probe.offsets(moments.mean, ceiling)
+            lost = -probe.offsets(moments.mean, maximum)
         else:
-            lost = -probe.offsets(np.asarray(centre), ceiling) - moments.mean
-        lost = np.clip(lost, 0, ceiling) + 0.0
-        above, below = self._margins(moments, np.clip(centre + moments.mean, 0, ceiling), lost)
-        low, high = max(0.0, (lost - below).item()), min(ceiling, (lost + above).item())
+            lost = -probe.offsets(np.asarray(centre), maximum) - moments.mean
+        lost = np.clip(lost, 0, maximum) + 0.0
+        above, below = self._margins(moments, np.clip(centre + moments.mean, 0, maximum), lost)
+        low, high = max(0.0, (lost - below).item()), min(maximum, (lost + above).item())
         return Estimate(value=lost.item(), low=low, high=high, samples=moments.size)
 
     def _margins(
@@ -94,8 +94,8 @@ class Margins:
     ) -> tuple[Floats, Floats]:
         """Return how far below and above its estimate each mean may be, by the module's formula."""
         probe, singles, size = self.sampler.probe, self.sampler.singles, moments.size
-        floor, ceiling = probe.limits
-        room_above = ceiling - values if lost is None else lost
+        floor, maximum = probe.limits
+        room_above = maximum - values if lost is None else lost
         if singles is not None:  # Two failures may be credited with the same loss.
             room_above = room_above + singles.sure.max()
         step = self._step(moments, values)
@@ -114,17 +114,17 @@ class Margins:
     def _step(self, moments: Moments, values: Floats) -> Floats:
         """Return how far an ordinary event that was not met may move each column.
 
-        A jumpy column may double or vanish. A column that never varied may move by its ceiling,
+        A jumpy column may double or vanish. A column that never varied may move by its maximum,
         unless passes have shown what single failures cost.
         """
-        probe, ceiling = self.sampler.probe, self.sampler.probe.ceiling
+        probe, maximum = self.sampler.probe, self.sampler.probe.maximum
         if probe.is_jumpy:
-            return np.maximum(np.abs(values), probe.node_worth(ceiling))
+            return np.maximum(np.abs(values), probe.node_worth(maximum))
         worth = MARGINS.nodes * probe.node_worth(float(values.max()))
         # Where nothing at all has happened, the sample says nothing about what can.
         is_blank = probe.offsets(moments.most, moments.least) == 0
         singles = self.sampler.singles
-        return np.where(is_blank & (singles is None or not singles.sure.any()), ceiling, worth)
+        return np.where(is_blank & (singles is None or not singles.sure.any()), maximum, worth)
 
     def _chances(self, size: int) -> tuple[float, float, float]:
         """Return the chances `common`, `rare` and `split` of the module's formula."""

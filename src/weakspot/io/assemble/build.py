@@ -27,7 +27,7 @@ from weakspot.io.options import Options
 from weakspot.io.probabilities import find_probabilities, how_to_give
 from weakspot.io.tables import names
 from weakspot.network import Network, Origin, RiskGroups, Scenarios
-from weakspot.spelling import switch
+from weakspot.spelling import option, switch
 
 NO_PROBABILITIES = "none"
 """The account of the probabilities in a network that was read only to be described."""
@@ -61,6 +61,7 @@ def build_network(
         draft.columns.pop("link id", None)
         if ids := id_column(draft.records):
             draft.columns["link id"] = ids
+    _note_no_valves(draft, options)
     values = found.values if found else np.ones(len(draft.tails))
     links = merge_records(draft, values, _told_apart_by(draft), options)
     lengths = usable_lengths(draft, options.length, places)
@@ -107,7 +108,20 @@ def build_network(
         ),
         notes=tuple(dict.fromkeys(draft.notes)),
     )
+    if draft.valved is not None:
+        from weakspot.io.side.segments import carried_over
+
+        network = replace(network, valves=carried_over(draft.valved, network, links.of_records))
     return _with_side_tables(network, draft, links, options)
+
+
+def _note_no_valves(draft: Draft, options: Options) -> None:
+    if draft.format == "EPANET" and not draft.settled and options.valves is None:
+        draft.notes.append(
+            "A lost pipe here takes only itself. In practice the valves around a burst are closed "
+            "and its whole segment goes dry, which can lose many times more. Give the valves with "
+            f"{option('--valves', placeholder='FILE')} or {option('--valves', 'all')}."
+        )
 
 
 def _refuse_idle_options(draft: Draft, options: Options) -> None:
@@ -142,6 +156,10 @@ def _with_side_tables(network: Network, draft: Draft, links: Links, options: Opt
         network = replace(network, groups=read_groups(options.groups, resolver, draft))
     if options.scenarios is not None:
         network = replace(network, scenarios=read_scenarios(options.scenarios, resolver, draft))
+    if options.valves is not None:
+        from weakspot.io.side.valves import read_valves
+
+        network = replace(network, valves=read_valves(options.valves, network, resolver, draft))
     if options.hazard is not None:
         from weakspot.io.side.hazards import with_hazards
 

@@ -14,7 +14,7 @@ from weakspot.errors import InputError
 from weakspot.io.source import limits
 from weakspot.io.tables.table import Table, numbered
 from weakspot.io.wording import counted, quoted
-from weakspot.network import RiskGroups, Scenarios, Traffic
+from weakspot.network import Network, RiskGroups, Scenarios, Traffic
 
 _PER_RECORD = (
     *("one_way", "closed", "routes", "lengths", "drawn_lengths", "shares", "circuits"),
@@ -66,6 +66,8 @@ class Draft:
     """How many parallel links each record stands for, if a column says so."""
     dropped: Flags | None = None
     """The records that the user leaves out."""
+    valved: Network | None = None
+    """The input, if it is a `Network` with valves."""
     settled: bool = False
     """Whether the input is a `Network`, whose values need no second guess."""
     demand_unit: str = ""

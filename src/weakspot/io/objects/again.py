@@ -54,6 +54,7 @@ def draft_of_network(network: Network, options: Options) -> Draft:
         outage_times=network.origin.outage_times and not options.sets_probabilities,
         format=network.origin.format,
         settled=True,
+        valved=network if network.valves else None,
         unused=[name for name in network.origin.unused if name not in network.link_columns],
         faults=dict(network.origin.faults),
         columns={"link id": _id_name(network)} if network.link_ids is not None else {},

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from weakspot.errors import InputError
 from weakspot.io.side.opener import headed_table
 from weakspot.io.side.resolver import Preference, Resolver
@@ -26,7 +28,8 @@ class NameList:
         """Return the table of a list, or of a file with a header."""
         if isinstance(given, Content):
             return None if given.binary else self._of_text(given, notes)
-        if hasattr(given, "columns"):
+        has_columns = isinstance(given, Mapping) and all(map(np.ndim, given.values()))
+        if hasattr(given, "columns") or has_columns:
             return None
         if not isinstance(given, Iterable):
             raise InputError(

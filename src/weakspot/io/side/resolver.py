@@ -59,9 +59,13 @@ class Resolver:
         """Tell whether a cell is the id or the label of a node."""
         return self._lookup.knows(as_text(cell))
 
+    def knows_link(self, cell: object) -> bool:
+        """Tell whether a cell is the id or the name of a link."""
+        return bool(self._with_id(as_text(cell)))
+
     def knows(self, cell: object) -> bool:
         """Tell whether a cell is the name of a node or a link."""
-        return self.knows_node(cell) or bool(self._with_id(as_text(cell)))
+        return self.knows_node(cell) or self.knows_link(cell)
 
     def node(self, cell: Any) -> int:
         """Return the one node in a cell."""
@@ -102,7 +106,7 @@ class Resolver:
 
     def element(self, cell: Any, prefer: Preference) -> Named:
         """Return what a cell names that may hold nodes or links."""
-        is_node, is_link = self.knows_node(cell), bool(self._with_id(as_text(cell)))
+        is_node, is_link = self.knows_node(cell), self.knows_link(cell)
         is_pair = isinstance(cell, tuple | list) and len(cell) == 2
         if is_node and is_link and prefer == "both":
             raise InputError(

@@ -21,6 +21,8 @@ class Highlight:
 
     label: str
     elements: Sequence[int]
+    is_named: bool = True
+    """If not, links get only their stroke, with no mark and no label."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Shading:
 
     label: str
     values: Floats
+    classes: Sequence[str] = ()
+    """If set, the values are places in this list of up to two names."""
 
 
 @dataclass(frozen=True, eq=False)

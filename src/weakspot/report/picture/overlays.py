@@ -5,6 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
+from weakspot.arrays import Floats, Integers
 from weakspot.report import words
 from weakspot.report.picture import CRITICAL_COLOUR, PIECE_COLOURS, SMALL, Highlight, Shading
 from weakspot.report.picture.places import Canvas
@@ -12,7 +13,9 @@ from weakspot.report.picture.scene import Damage, Dot, LegendKey, Scene, Shape, 
 
 _HIGHLIGHT_COLOURS = ("#7b2cbf", "#00857a", "#b8860b")
 _SHADES = ("#c9d8e4", "#e8c25a", "#e8853a", "#c1391f", "#5e0f1c")
+_CLASS_SHADES = (2, 4)
 _MOST_HIGHLIGHTED, _MOST_NAMED = 500, 20
+_MOST_STROKES = 12_000
 _WIDE_RANGE, _WIDEST_RANGE = 100, 1e5
 
 
@@ -37,10 +40,31 @@ def _with(scene: Scene, shapes: list[Shape], keys: list[LegendKey]) -> Scene:
 
 
 def _shaded(scene: Scene, shading: Shading) -> Scene:
-    """Colour each dot by the highest value among its nodes, by ratios if the range is wide."""
+    """Colour each dot by the highest value among its nodes."""
     assert scene.dot_of_node is not None
     values = np.full(int(scene.dot_of_node.max()) + 1, np.nan)
     np.fmax.at(values, scene.dot_of_node, shading.values)
+    grades, names, keys = (_by_class if shading.classes else _by_amount)(values, shading)
+    dots = list(scene.dots)
+    for place, (value, grade) in enumerate(zip(values.tolist(), grades.tolist(), strict=True)):
+        if np.isnan(value):
+            dots[place] = replace(dots[place], colour=PIECE_COLOURS[SMALL])
+        elif not dots[place].critical:
+            detail = f"{dots[place].detail}; {names[place]}"
+            dots[place] = replace(dots[place], colour=_SHADES[grade], detail=detail)
+    return _with(replace(scene, dots=dots), [], keys)
+
+
+def _by_class(values: Floats, shading: Shading) -> tuple[Integers, list[str], list[LegendKey]]:
+    """Return each dot's shade and description, and the legend."""
+    classes = np.nan_to_num(values).astype(np.int64)
+    shown = np.unique(classes[~np.isnan(values)]).tolist()
+    keys = [LegendKey("dot", _SHADES[_CLASS_SHADES[at]], shading.classes[at]) for at in shown]
+    return np.take(_CLASS_SHADES, classes), [shading.classes[at] for at in classes], keys
+
+
+def _by_amount(values: Floats, shading: Shading) -> tuple[Integers, list[str], list[LegendKey]]:
+    """Like `_by_class`, in five grades, which go by ratios if the range is wide."""
     known = np.nan_to_num(values)
     high = known.max()
     low = known[known > 0].min(initial=high)
@@ -49,17 +73,10 @@ def _shaded(scene: Scene, shading: Shading) -> Scene:
         edges = np.geomspace(max(low, high / _WIDEST_RANGE), high, 6)
     grades = np.searchsorted(edges[1:-1], known)
     keys: list[LegendKey] = []
-    for grade in np.unique(grades).tolist():
+    for grade in np.unique(grades[~np.isnan(values)]).tolist():
         top = f"up to {words.number(float(known[grades == grade].max()))}"
         keys.append(LegendKey("dot", _SHADES[grade], top if keys else f"{shading.label}: {top}"))
-    dots = list(scene.dots)
-    for place, (value, grade) in enumerate(zip(values.tolist(), grades.tolist(), strict=True)):
-        if np.isnan(value):
-            dots[place] = replace(dots[place], colour=PIECE_COLOURS[SMALL])
-        elif not dots[place].critical:
-            detail = f"{dots[place].detail}; {shading.label}: {words.number(value)}"
-            dots[place] = replace(dots[place], colour=_SHADES[grade], detail=detail)
-    return _with(replace(scene, dots=dots), [], keys)
+    return grades, [f"{shading.label}: {words.number(value)}" for value in known.tolist()], keys
 
 
 def _highlighted(
@@ -73,7 +90,7 @@ def _highlighted(
         return complex(dot.x, dot.y) if dot else complex(canvas.points[node])
 
     paths: list[tuple[list[complex], str, str]] = []
-    for element in highlight.elements[:_MOST_HIGHLIGHTED]:
+    for element in highlight.elements[: _MOST_HIGHLIGHTED if highlight.is_named else _MOST_STROKES]:
         if (link := element - network.node_count) < 0:
             path = [place(element)]
         elif scene.is_summary:
@@ -83,7 +100,7 @@ def _highlighted(
         paths.append((path, damage.name(element), details.get(element, highlight.label)))
     shapes = [Shape(path, colour, "stroke") for path, _, _ in paths if len(path) > 1]
     marks = []
-    for path, name, detail in paths:
+    for path, name, detail in paths if highlight.is_named else ():
         at, radius = halfway(path), 9 if len(path) == 1 and len(paths) <= _MOST_NAMED else 5
         marks.append(Dot(at.real, at.imag, radius, name, detail, colour=colour, highlighted=True))
     added = range(len(scene.dots), len(scene.dots) + min(len(marks), _MOST_NAMED))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,8 +11,9 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph
 from weakspot.report.frames import Columns
 from weakspot.report.picture import CRITICAL_COLOUR, LINK_COLOUR, PIECE_COLOURS
+from weakspot.report.views import ceiling
 from weakspot.report.views.base import View
-from weakspot.results.curve import Curve
+from weakspot.results.curve import Curve, CurvePoint
 from weakspot.results.estimate import Estimate
 
 if TYPE_CHECKING:
@@ -43,6 +45,7 @@ class CurveView(View[Curve]):
         columns = [
             Column("budget", [words.number(point.budget) for point in points], numeric=True),
             *best,
+            Column("at worst", [_at_worst(result, point) for point in points], numeric=True),
             *(Column(name, [words.figure(v, whole) for v in row], True) for name, row in others),
             Column("removal", [words.removal_names(point) for point in points]),
         ]
@@ -51,6 +54,9 @@ class CurveView(View[Curve]):
             f"For comparison: the budget spent on top degrees ({degree}), "
             "and at random (estimated)."
         )
+        if bounds := [point.lower_bound for point in points[1:] if point.lower_bound]:
+            trust = ceiling.trust(min(bounds, key=lambda bound: bound.confidence))
+            remark = f"No loss within a budget goes beyond “at worst” ({trust}). {remark}"
         if points[-1].order:
             own = "exact" if all(p.order and p.order.exact for p in points) else "estimated"
             remark += f" Your order is followed as far as each budget pays ({own})."
@@ -74,6 +80,8 @@ class CurveView(View[Curve]):
             "removed": [frames.names(result.network, point) for point in points],
             **frames.removed_link_ids(result.network, points),
             **(frames.estimates("order", [p.order for p in points]) if points[0].order else {}),
+            "lower_bound": [p.lower_bound and p.lower_bound.value for p in points],
+            "lower_bound_confidence": [p.lower_bound and p.lower_bound.confidence for p in points],
         }
 
     def findings(self) -> Attributes:
@@ -101,13 +109,15 @@ class CurveView(View[Curve]):
             plots.line(
                 ax, budgets, values, result.full, style, color=colour, label=name, zorder=5 - place
             )
+        _draw_band(ax, result)
         counted = all(p.cost == len(p.node_positions) + len(p.link_positions) for p in points)
         kinds = words.kinds(result.elements)
         ax.set_xlabel(
             f"{words.capitalised(kinds)} removed" if counted else f"Budget for removing {kinds}"
         )
         ax.locator_params("x", integer=counted, steps=[1, 2, 5, 10])
-        plots.finish_lines(ax, result, [value for values in series.values() for value in values])
+        drawn = [value for values in series.values() for value in values]
+        plots.finish_lines(ax, result, [*drawn, *filter(None, _ceilings(result))])
 
     def page(self) -> Page:
         """Open with the two ends of the curve."""
@@ -116,6 +126,32 @@ class CurveView(View[Curve]):
         change = parts.change(result, result.before, last.after)
         ends = f"With the most damaging loss found, of {words.removal_size(last)}, {change}."
         return replace(page, finding=f"{page.finding} {ends}")
+
+
+def _ceilings(result: Curve) -> list[Estimate | None]:
+    """Return each point's bound as people are shown it, like the figures of `_series`."""
+    bounds = [point.lower_bound for point in result.points]
+    return [parts.foremost(result, Estimate.exactly(b.value)) if b else None for b in bounds]
+
+
+def _at_worst(result: Curve, point: CurvePoint) -> str:
+    if point.lower_bound is None or point.budget == 0:
+        return ""
+    least, full = point.lower_bound.value, result.full
+    if result.wording.by_loss and full:
+        return words.number(words.rounded_up(max(0.0, full - least)))
+    return words.rounded_percent(least / full, math.floor) if full else words.number(least)
+
+
+def _draw_band(ax: Axes, result: Curve) -> None:
+    """Shade the room between the worst losses found and the ceiling."""
+    whole, ceilings = result.full or 1.0, _ceilings(result)
+    if any(ceilings[1:]):
+        found = [parts.foremost(result, point.after).value / whole for point in result.points]
+        limits = [math.nan if limit is None else limit.value / whole for limit in ceilings]
+        look = {"facecolor": "none", "edgecolor": CRITICAL_COLOUR, "hatch": "////", "alpha": 0.45}
+        budgets, label = [point.budget for point in result.points], "room for a worse loss"
+        ax.fill_between(budgets, found, limits, linewidth=0.6, label=label, **look)  # type: ignore[arg-type]
 
 
 def _series(result: Curve) -> dict[str, list[Estimate]]:

@@ -11,7 +11,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Picture
-from weakspot.report.views import cut_off, shortages
+from weakspot.report.views import consequences, cut_off, shortages
 from weakspot.report.views.base import View
 from weakspot.results.estimate import Estimate
 from weakspot.results.evaluation import AnnualLoss, Evaluation, Risk
@@ -38,7 +38,7 @@ class EvaluationView(View[Evaluation]):
             Paragraph(_answer(result), "strong"),
             _figures(result),
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
-            *shortages.summary(result),
+            *consequences.summary(result),
             *([parts.pieces(result)] if result.pieces else []),
             *(_annual_loss(result.annual_loss, result) if result.annual_loss else ()),
             *([_risks(risks, result.unit)] if risks else []),
@@ -73,18 +73,17 @@ class EvaluationView(View[Evaluation]):
         """Return what is removed, the pieces, and who is cut off."""
         result = self.result
         per_node = cut_off.findings(result.network, result.cut_off) if result.cut_off else {}
-        return attributes.of_removal(result, "removed") | per_node | shortages.findings(result)
+        return attributes.of_removal(result, "removed") | per_node | consequences.findings(result)
 
     def picture(self) -> Picture:
         """Return the network without the removal."""
         network, size = self.result.network, words.removal_size(self.result)
         removed, found = words.removed_elements(self.result), self.result.cut_off
         picture = Picture(network, removed, title=f"without {size}" if removed else "as it is")
-        if found is None:
-            return shortages.on_map(picture, self.result)
-        return replace(
-            picture, shading=cut_off.shading(found), highlights=cut_off.supplies(network)
-        )
+        if found is not None:
+            marks = cut_off.supplies(network)
+            picture = replace(picture, shading=cut_off.shading(found), highlights=marks)
+        return consequences.on_map(picture, self.result)
 
 
 def _answer(result: Evaluation) -> str:

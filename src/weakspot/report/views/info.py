@@ -36,6 +36,7 @@ class InfoView(View[Info]):
             "demand": _demand(result),
             "traffic": _traffic(result),
             "zones": f"{result.zones:,}, through which no route passes" if result.zones else "",
+            "valve segments": f"{result.segments:,}" if result.segments else "",
             "scenarios": f"{result.scenarios:,}" if result.scenarios else "",
             "risk groups": f"{result.groups:,}" if result.groups else "",
             "also read": _extras(result),

@@ -11,8 +11,10 @@ from weakspot.report import attributes, frames, parts, plots, words
 from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph
 from weakspot.report.frames import Columns
+from weakspot.report.views import isolation
 from weakspot.report.views.base import View
-from weakspot.results.ranking import Ranking
+from weakspot.results.element import Element
+from weakspot.results.ranking import Ranked, Ranking
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,23 +31,40 @@ class RankingView(View[Ranking]):
     def summary(self, rows: int) -> list[Block]:
         """Return the worst elements, each lost alone."""
         result = self.result
-        shown = result.top(rows)
+        places = self._places(rows)
+        shown = self._rows(places)
         before = words.stated(result.before, result.full)
         losses = [row.loss for row in shown]
         columns = [
-            Column("", [f"{place}" for place in range(1, len(shown) + 1)], numeric=True),
+            Column("", [f"{place + 1}" for place in places], numeric=True),
             *parts.element_columns([row.element for row in shown]),
             *parts.estimate_columns(losses, f"{result.unit} lost", result.full, of_share=False),
+            *isolation.ranking_columns(result.network, result.order[places]),
         ]
         remark = (
             parts.left_out(len(shown), len(result.order)) if shown else "Nothing can be removed."
         )
+        if shown and result.network.valves is not None:
+            remark = f"Each row stands for all of its segment. {remark}".strip()
         return [
             parts.heading(result.network),
             Paragraph(f"As it is, {result.quantity} is {before}."),
             parts.titled("What the loss of each one alone costs, worst first", columns, remark),
             parts.footing(result.seed, result.seconds),
         ]
+
+    def _places(self, most: int) -> list[int]:
+        """Return the first places of the ranking. With valves, each segment takes only one."""
+        order, valves = self.result.order, self.result.network.valves
+        if valves is None:
+            return list(range(min(most, len(order))))
+        segments = np.where(valves.segments[order] < 0, -1 - order, valves.segments[order])
+        return sorted(np.unique(segments, return_index=True)[1].tolist())[:most]
+
+    def _rows(self, places: list[int]) -> list[Ranked]:
+        result = self.result
+        elements = (Element.of(result.network, int(result.order[place])) for place in places)
+        return list(map(Ranked, elements, map(result.losses.__getitem__, places)))
 
     def columns(self) -> Columns:
         """Return one row for each element, worst first."""
@@ -59,6 +78,7 @@ class RankingView(View[Ranking]):
             "loss_high": losses.highs,
             "loss_kind": ["exact" if exact else "estimated" for exact in losses.exact.tolist()],
             **frames.link_ids(result.network, result.order.tolist(), result.elements),
+            **isolation.columns(result.network, result.order.tolist()),
         }
 
     def findings(self) -> Attributes:
@@ -75,7 +95,7 @@ class RankingView(View[Ranking]):
     def plot(self, ax: Axes) -> None:
         """Draw the worst losses as bars."""
         result = self.result
-        rows = result.top(_MOST_BARS)
+        rows = self._rows(self._places(_MOST_BARS))
         losses = [row.loss for row in rows]
         plots.bars(ax, [words.shortened(row.element.name, 36) for row in rows], losses, 1.0)
         unit, trust = words.capitalised(result.unit), plots.trust(losses, "lines")

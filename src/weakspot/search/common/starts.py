@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from weakspot.problem import Answer
+from weakspot.results.estimate import LowerBound
 from weakspot.spelling import option
 
 
@@ -24,6 +25,9 @@ class Tolerance(NamedTuple):
 AGREEMENT = Tolerance(of_remainder=0.01, of_damage=0.01)
 """The tolerance behind every count that a user sees. A search may end early by one of its own."""
 
+_NARROW = Tolerance(of_remainder=0.25, of_damage=0.1)
+"""The gap between an answer and its ceiling is narrow within this tolerance. Answers that are the
+best known mostly lie within it, as most of a gap is the slack of the bound."""
 _CONVINCING = 3
 """With this many agreeing starts there is no warning, however many others fell short."""
 _ADVISED_SECONDS = 120
@@ -47,8 +51,13 @@ class StartBoard:
         return sum(score <= best + margin for score in self.scores)
 
 
+def has_narrow_gap(bound: LowerBound | None, before: float, after: float) -> bool:
+    """Say whether a ceiling leaves no room for a loss that is much worse than an answer."""
+    return bound is not None and StartBoard(before, [after]).agreeing(bound.value, _NARROW) == 1
+
+
 def doubts(answer: Answer, *, timed: bool) -> tuple[str, ...]:
-    """Return a note if a search's own starts give reason to doubt that it found the worst loss."""
+    """Return a note if a search's starts disagree. It is for an answer with no narrow gap."""
     if answer.optimal or answer.starts is None:
         return ()
     if answer.agreeing >= _CONVINCING or answer.agreeing == answer.starts > 1:

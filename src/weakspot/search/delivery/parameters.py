@@ -75,6 +75,13 @@ class DeliveryParameters:
     first_seconds: float = 6e-6
     """The first starts get this many seconds, times the network's elements, times the removed ones.
     More makes early agreement surer, and later."""
+    proof_seconds: float = 3.0
+    """Without a time limit, the integer program for supply gets these seconds. More prove larger
+    networks, and are lost on the largest."""
+    share_before_proof: float = 0.6
+    """Under a time limit, the search by cuts gets this share, and the program the rest."""
+    most_proven_elements: int = 12_000
+    """With more nodes and links, the program is not tried. Its first steps alone would be slow."""
     shortest_start: float = 0.02
     """The seconds that the first starts for supply get on top of that, however small the
     network."""

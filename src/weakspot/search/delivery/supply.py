@@ -5,6 +5,7 @@ from typing import ClassVar, cast
 import numpy as np
 
 from weakspot.arrays import Flags, Integers
+from weakspot.measures.limits import Limits
 from weakspot.measures.supply import Supply
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
@@ -16,9 +17,22 @@ from weakspot.worlds.worldset import WorldSet
 
 
 def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
-    """Return the best removal found, from a start if one is given."""
+    """Return the best removal found, from a start if one is given.
+
+    With certain links, the integer program then tries to prove it.
+    """
     given = [] if start is None else [problem.fitted(start)]
-    return search_by_cuts(problem, SupplyCuts, given, run, effort)
+    model, measure = problem.model, cast(Supply, problem.measure)
+    is_large = model.element_count > DELIVERY.most_proven_elements
+    if len(model.uncertain) or is_large or effort < 1 or len(problem.candidates) == 0:
+        return search_by_cuts(problem, SupplyCuts, given, run, effort)
+    from weakspot.search.delivery.proof import proven
+
+    unlimited = np.where(measure.supplies, np.inf, 0.0), np.full(model.link_count, np.inf)
+    limits = Limits(model.tails, model.heads, model.directed, measure.demands, *unlimited)
+    searching = run.within(DELIVERY.share_before_proof * run.seconds_left)
+    found = search_by_cuts(problem, SupplyCuts, given, searching, effort)
+    return proven(problem, limits, found, run, Allowance.of(run, default=DELIVERY.proof_seconds))
 
 
 class SupplyCuts:

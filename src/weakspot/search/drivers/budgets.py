@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.problem import Problem
+from weakspot.problem import Answer, Problem
 from weakspot.runtime.run import Run
 from weakspot.search import auto
 from weakspot.search.common.scores import Scorer, affordable_worlds
@@ -42,29 +42,34 @@ def top_degree_removals(problem: Problem, budgets: Sequence[float]) -> list[Inte
 
 
 def descend(
-    problem: Problem, budgets: Sequence[float], top: Integers, run: Run, effort: float
-) -> list[Integers]:
-    """Return a removal per budget. `top` serves the largest, and each is cut down for the next."""
-    removals = [top]
+    problem: Problem, budgets: Sequence[float], top: Answer, run: Run, effort: float
+) -> list[Answer]:
+    """Return an answer per budget. `top` serves the largest, and each is cut down for the next."""
+    answers = [top]
     for budget in reversed(budgets[:-1]):
-        step = _step(run.branch("down"), "Searching smaller budgets", len(removals), len(budgets))
+        step = _step(run.branch("down"), "Searching smaller budgets", len(answers), len(budgets))
         smaller = replace(problem, budget=budget)
-        removals.append(_adapted(smaller, removals[-1], step, effort / len(budgets)))
-    return removals[::-1]
+        answers.append(_adapted(smaller, answers[-1].removal, step, effort / len(budgets)))
+    return answers[::-1]
 
 
 def ascend(
-    problem: Problem, budgets: Sequence[float], known: list[Integers], run: Run, effort: float
-) -> list[Integers]:
-    """Improve the removals of all budgets but the first with ones grown from the budget below."""
-    removals = known[:1]
+    problem: Problem, budgets: Sequence[float], known: list[Answer], run: Run, effort: float
+) -> list[Answer]:
+    """Improve the answers of all budgets but the first with ones grown from the budget below."""
+    answers = known[:1]
     for place in range(1, len(budgets)):
         step = _step(run.branch("up"), "Searching larger budgets", place, len(budgets))
         larger = replace(problem, budget=budgets[place])
         search = step.within(_SEARCH_SHARE * step.seconds_left)
-        grown = _adapted(larger, removals[-1], search, effort / len(budgets))
-        removals.append(_best_of(problem, [known[place], grown], step, 1 / len(budgets)))
-    return removals
+        best = known[place]
+        if not best.optimal:
+            grown = _adapted(larger, answers[-1].removal, search, effort / len(budgets))
+            both = [best.removal, grown.removal]
+            if grown.optimal or _best_of(problem, both, step, 1 / len(budgets)) is not best.removal:
+                best = replace(grown, least_left=best.least_left)
+        answers.append(best)
+    return answers
 
 
 def _best_of(problem: Problem, removals: list[Integers], run: Run, share: float) -> Integers:
@@ -87,12 +92,12 @@ def _step(run: Run, stage: str, place: int, count: int) -> Run:
     return replace(step, progress=lambda *_: run.progress(stage, place / count))
 
 
-def _adapted(problem: Problem, start: Integers, run: Run, effort: float) -> Integers:
+def _adapted(problem: Problem, start: Integers, run: Run, effort: float) -> Answer:
     """Fit a removal to a budget: by search, or without time by cutting it short or filling it."""
     if len(problem.candidates) == 0:
-        return start[:0]
+        return Answer(start[:0], optimal=True)
     if run.seconds_left > 0:
         with run.interruptible():
             run.progress("Searching", 0.0)
-            return auto.search(problem, start, run, effort).removal
-    return problem.fitted(start)
+            return auto.search(problem, start, run, effort)
+    return Answer(problem.fitted(start))

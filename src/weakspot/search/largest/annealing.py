@@ -17,6 +17,7 @@ from weakspot.search.largest.contraction import Contraction
 from weakspot.search.largest.decycling import return_order
 from weakspot.search.largest.division import DivisionJob, divide, spell_seconds
 from weakspot.search.largest.parameters import DIVISION, LOAD
+from weakspot.search.largest.replicas import Replicas
 from weakspot.search.local import search as local
 from weakspot.worlds.effects import blank_sample, build_graph
 
@@ -49,27 +50,34 @@ def _improve(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowa
     polished = size <= LOAD.polished_size
     annealing = allowance.part(min(needed, 1 - LOAD.polish_share) if polished else needed)
     working = problem.model.marginals
+    other = None
     if working.sum() > LOAD.least_working * np.count_nonzero(working):
-        _bisect_limit(problem, incumbent, run, annealing.part(LOAD.bisection_share))
-    _anneal_replicas(problem, incumbent, run, annealing.part(1))
+        other = _bisect_limit(problem, incumbent, run, annealing.part(LOAD.bisection_share))
+    starts = incumbent.best, problem.top_degree() if other is None else problem.fitted(other)
+    _anneal_replicas(problem, starts, incumbent, run, annealing.part(1))
     if polished:
         share = 1.0 if allowance.timed else LOAD.counted_polish_share
         local.descend(problem, incumbent, run, allowance.part(share))
 
 
-def _bisect_limit(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance) -> None:
-    """Find the lowest limit that the budget pays for with every link up."""
+def _bisect_limit(
+    problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance
+) -> Integers | None:
+    """Find the lowest limit that the budget pays for with every link up.
+
+    Return the latest fresh division that nothing went on from, as an independent start.
+    """
     if allowance.left < LOAD.bisections * DIVISION.fewest_spells * spell_seconds(problem.model):
-        return
+        return None
     contraction = Contraction.of(problem)
     order = return_order(contraction.graph, allowance.part(DIVISION.decycling_share))
     weights = contraction.graph.weights
     low = max(contraction.least_limit, float(weights[weights > 0].min(initial=math.inf)) / 2)
-    high = problem.measure.ceiling(problem.model.without(incumbent.best))
-    start = incumbent.best
+    high = problem.measure.maximum(problem.model.without(incumbent.best))
+    start, other = incumbent.best, None
     for step in range(LOAD.bisections):
         if low >= high or allowance.exhausted:
-            return
+            break
         limit = math.sqrt(low * high)
         seconds = allowance.left / (LOAD.bisections - step)
         cores = allowance.cores(run)
@@ -79,13 +87,16 @@ def _bisect_limit(problem: Problem, incumbent: Incumbent, run: Run, allowance: A
             DivisionJob(limit, None if lane else start, step, run.key("limit", step, lane), share)
             for lane in range(max(2, cores))
         ]
-        found = min(run.map(divide, (contraction, order), jobs), key=problem.cost)
+        divisions = run.map(divide, (contraction, order), jobs)
+        found = min(divisions, key=problem.cost)
         allowance.spend(seconds)
         if problem.cost(found) <= problem.max_cost:
             high, start = limit, found
             incumbent.enter([found], allowance)
         else:
             low = limit
+        other = next((fresh for fresh in divisions[1:] if fresh is not start), other)
+    return other
 
 
 def _between(first: float, last: float, done: float) -> float:
@@ -94,15 +105,18 @@ def _between(first: float, last: float, done: float) -> float:
 
 
 def _anneal_replicas(
-    problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance
+    problem: Problem,
+    starts: tuple[Integers, ...],
+    incumbent: Incumbent,
+    run: Run,
+    allowance: Allowance,
 ) -> None:
-    """Anneal from the best removal, and enter what each round finds in the incumbent."""
+    """Anneal some replicas of each start, and enter what each round finds in the incumbent."""
     model, workers = problem.model, run.executor.workers
     graph = build_graph(model, with_links=problem.removes_links, costs=problem.costs)
-    replicas = [incumbent.best] * (
-        max(len(LOAD.powers), workers) if allowance.timed else len(LOAD.powers)
-    )
-    turns = math.ceil(len(replicas) / workers) if allowance.timed else len(replicas)
+    count = max(len(LOAD.powers), workers) if allowance.timed else len(LOAD.powers)
+    replicas = Replicas(starts, incumbent.enter(starts, allowance), count)
+    turns = math.ceil(count / workers) if allowance.timed else count
     usual = (
         min(allowance.seconds / LOAD.rounds, LOAD.longest_round if allowance.timed else math.inf)
         / turns
@@ -116,7 +130,7 @@ def _anneal_replicas(
         seconds = min(max(usual, least), LOAD.most_round_share * allowance.left / turns)
         done = allowance.done
         if seconds < max(least, usual * LOAD.shortest_round):
-            return
+            break
         run.progress("Searching", done)
         most = min(seconds / least, LOAD.most_places / len(graph.weights))
         wanted = _between(LOAD.first_worlds, LOAD.last_worlds, done)
@@ -131,14 +145,13 @@ def _anneal_replicas(
                 key=run.key("dismantle", str(done), replica),
                 allowance=Allowance(seconds, allowance.timed, run.halt),
             )
-            for replica, start in enumerate(replicas)
+            for replica, start in enumerate(replicas.removals)
         ]
         outcomes = run.map(_anneal, (problem, graph), jobs)
-        replicas = [removal for removal, _ in outcomes]
+        found = [removal for removal, _ in outcomes]
         allowance.spend(sum(visits for _, visits in outcomes) * LOAD.visit_seconds)
-        values = incumbent.enter(replicas, allowance)
-        if done > LOAD.culling_from:
-            replicas[int(np.argmax(values))] = incumbent.best
+        replicas.enter(found, incumbent.enter(found, allowance), culling=done > LOAD.culling_from)
+    incumbent.board.scores += replicas.scores
 
 
 def _anneal(shared: tuple[Problem, Graph], job: _RoundJob) -> tuple[Integers, int]:

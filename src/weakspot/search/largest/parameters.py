@@ -132,8 +132,11 @@ class LoadParameters:
     shortest_round: float = 0.25
     """No round begins that would be shorter than this share of the usual one."""
     culling_from: float = 0.3
-    """After this share of the time, the worst replica of each round restarts from the best removal.
-    Earlier trades variety for depth."""
+    """After this share of the time, each start's worst replica of a round goes on from that start's
+    best removal. Earlier trades variety for depth."""
+    giving_up: float = 0.01
+    """From then on, a start that trails the best by more than this share hands its replicas to the
+    best start. More lets starts catch up and agree, and leaves the best one less work."""
     visit_seconds: float = 5e-8
     """The nominal seconds for a walk to visit one vertex."""
 

@@ -123,10 +123,11 @@ def descend(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowan
             continue
         given = incumbent.best
         built = _build(problem, scorer, run, allowance.part(LOCAL.greedy_share))
+        board, is_first = incumbent.board, not incumbent.board.scores
         for start, end in ((built, until / 2), (given, until)):
-            incumbent.board.scores.append(
-                float(incumbent.enter([start, local.descend(start, end)]).min())
-            )
+            lowest = float(incumbent.enter([start, local.descend(start, end)]).min())
+            # After other starts, the best removal is one of theirs, and so not a further start.
+            board.scores += [lowest] * (is_first or start is built)
 
 
 def _try_all(

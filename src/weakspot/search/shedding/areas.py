@@ -3,15 +3,15 @@
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.estimate.rounding import TINY_COST
 from weakspot.kernels.flow_repair import VISITS, Flow, new_flow
 from weakspot.kernels.flow_short_areas import Feeders, Grown, grow_areas
 from weakspot.measures.capacity import Capacity
 from weakspot.problem import Problem
-from weakspot.programs.cut_graph import CutGraph
+from weakspot.programs.link_graph import LinkGraph
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
+from weakspot.search.common.cuts.unions import RankedCuts, Removal
 from weakspot.search.shedding.parameters import AREAS
-
-Removal = tuple[int, ...]
 
 
 class AreaPool:
@@ -22,7 +22,7 @@ class AreaPool:
     """
 
     def __init__(
-        self, problem: Problem, graph: CutGraph, measure: Capacity, mirrored: bool
+        self, problem: Problem, graph: LinkGraph, measure: Capacity, mirrored: bool
     ) -> None:
         self._problem, self._graph, self._measure = problem, graph, measure
         self._mirrored = mirrored
@@ -30,14 +30,16 @@ class AreaPool:
         self._generation, self._demands = map(measure.in_parts, (graph.generation, graph.demands))
         needs = (self._demands - self._generation) * (-1 if mirrored else 1)
         ratings = measure.in_parts(graph.ratings)
-        merits = np.where(np.isfinite(graph.costs), ratings / np.maximum(graph.costs, 1e-100), -1)
+        merits = np.where(
+            np.isfinite(graph.costs), ratings / np.maximum(graph.costs, TINY_COST), -1
+        )
         self._feeders = Feeders(ratings, merits, needs)
-        self._odds = np.sqrt(np.maximum(needs, 0)) + 1e-9
-        affordable = problem.max_cost / max(problem.cheapest, 1e-100)
+        self._odds = np.sqrt(np.maximum(needs, 0)) + AREAS.least_odds
+        affordable = problem.max_cost / max(problem.cheapest, TINY_COST)
         size = int(np.clip(affordable, 1, AREAS.most_removed))
         self._by_size: list[dict[Removal, float]] = [{} for _ in range(size)]
 
-    def ranked(self) -> list[list[Removal]]:
+    def ranked(self) -> RankedCuts:
         """Return the removals of each size that has any, best first."""
         return [list(pool) for pool in self._by_size if pool]
 

@@ -23,9 +23,12 @@ class AreaParameters:
     """The share of the rounds that look for generation which can be shut in."""
     kept: int = 60
     """How many removals of each size stay in a pool."""
+    least_odds: float = 1e-9
+    """The odds of a seed that needs nothing. They are above 0, so that some seed can be drawn."""
     round_seconds: float = 6e-4
+    """The nominal seconds that Python adds to a round."""
     element_visits: int = 12
-    """For counting work: what Python adds to a round, and its visits for each node and link."""
+    """The visits that a round makes to each node and link."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,6 @@ class CombiningParameters:
     """The share of a start's time for cuts that goes to growing areas; the rest combines them."""
     turns: int = 2
     """How often a start grows and combines in turn. Later turns know a better price."""
-    heat: float = 0.04
-    """At first, a move may lose about this share of the damage. It falls to 0."""
-    fresh: float = 0.15
-    """The chance that a move begins from nothing."""
     move_seconds: float = 2e-4
     """For counting work: what Python adds to a move."""
     finalists: int = 8
@@ -55,8 +54,9 @@ class ProofParameters:
     usual_seconds: float = 30.0
     """Its limit in a default search. Most grids of up to a thousand buses need a few seconds."""
     start_seconds: float = 4.0
+    """With uncertain links the program only gives a start, in these seconds."""
     start_share: float = 0.2
-    """With uncertain links it only gives a start, in these seconds or this share of the time."""
+    """Under a time limit, that start gets this share of the time."""
     least_effort: float = 0.1
     """A search with less than this share of the usual effort does not try."""
     search_share: float = 0.3
@@ -85,8 +85,9 @@ class DcParameters:
     price_weight: float = 3.0
     """A line between nodes whose prices differ by 1 counts with this many times its flow more."""
     first_scans: int = 4
+    """A first start has time for this many shortlists per removed element."""
     shortest_start: float = 0.4
-    """A first start has time for this many shortlists per removed element, plus these seconds."""
+    """A first start gets these seconds on top."""
     heat: float = 1.0
     """The temperature of the swaps, as a share of the usual one."""
     few_failures: float = 0.5

@@ -5,7 +5,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Page
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Picture
-from weakspot.report.views import cut_off, shortages
+from weakspot.report.views import consequences, cut_off, isolation
 from weakspot.report.views.base import View
 from weakspot.report.views.critical import sentences, worst
 from weakspot.report.views.critical.page import page
@@ -48,6 +48,7 @@ class CriticalView(View[CriticalResult]):
             **frames.estimates("before", [result.before] * len(numbers)),
             **frames.estimates("after", [result.after] * len(numbers)),
             **frames.link_ids(result.network, numbers, result.elements),
+            **isolation.columns(result.network, numbers),
         }
 
     def findings(self) -> Attributes:
@@ -56,7 +57,7 @@ class CriticalView(View[CriticalResult]):
         for name, part in (("regain", "value"), ("regain_low", "low"), ("regain_high", "high")):
             values = {e: float(getattr(c.regain, part)) for e, c in self._contributions().items()}
             findings[name] = attributes.per_element(self.result.network, values)
-        return findings | shortages.findings(self.result)
+        return findings | consequences.findings(self.result)
 
     def picture(self) -> Picture:
         """Return the network without the removal."""
@@ -68,7 +69,7 @@ class CriticalView(View[CriticalResult]):
         supplies = cut_off.supplies(result.network) if result.wording.by_loss else []
         removal = words.by_importance(result)
         picture = Picture(result.network, removal, details, title, highlights=supplies)
-        return shortages.on_map(picture, result)
+        return consequences.on_map(picture, result)
 
     def page(self) -> Page:
         """Return the finding with cards, and a section for each part of the explanation."""

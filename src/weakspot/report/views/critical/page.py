@@ -8,7 +8,7 @@ from weakspot.measures.registry import DEFAULT_MEASURE
 from weakspot.report import parts, words
 from weakspot.report.blocks import Column, Page, Paragraph, Section, SummaryTable
 from weakspot.report.picture import CRITICAL_COLOUR
-from weakspot.report.views import shortages
+from weakspot.report.views import consequences
 from weakspot.report.views.base import PAGE_ROWS
 from weakspot.report.views.critical import sentences, worst
 from weakspot.report.views.curve import CurveView
@@ -35,16 +35,15 @@ def page(result: CriticalResult) -> Page:
     if result.cost != len(words.removed_elements(result)):
         remarks.append(f"The removal costs {words.number(result.cost)}.")
     sections = [_curve(result), _contributions(result), _pieces(result)]
-    if result.shortages:
-        sections.insert(0, Section("Where the demand is shed", blocks=shortages.summary(result)))
+    sections[:0] = consequences.sections(result)
     if sentence := sentences.certainty(result):
         sections.append(Section("Could it be worse?", sentence))
     if result.worst:
         sections.append(Section("Other weak spots", blocks=[worst.table(result, PAGE_ROWS)]))
     if words.removed_elements(result):
         sections.append(Section("What to do about it", sentences.WHAT_TO_DO))
-    finding, names = " ".join(sentences.finding(result)), _protected(result)
-    body = list(filter(None, sections))
+    finding = " ".join(filter(None, [*sentences.finding(result), sentences.worst_case(result)]))
+    body, names = list(filter(None, sections)), _protected(result)
     return Page(finding, body, cards, remarks, names, _call(result), _warning(result))
 
 
@@ -59,8 +58,8 @@ def _warning(result: CriticalResult) -> str:
             f"A worse loss turned up while this page was made: without {words.removal_names(other)}"
             f", {parts.level(result, other.after)}. Search longer, with the method auto."
         )
-    if result.starts is not None and result.agreeing_starts < 2 and not result.optimal:
-        return "A worse loss may exist: no second search confirmed this one. Give it more time."
+    if result.in_doubt:
+        return "A worse loss may exist: other searches did not confirm this one. Give it more time."
     return ""
 
 
@@ -179,8 +178,7 @@ def _days(result: CriticalResult, when: str, spread: Spread) -> str:
 def _call(result: CriticalResult) -> str:
     """Return the Python call that gives a result, leaving out the defaults."""
     protected = [Element.of(result.network, element) for element in result.protected[:_MOST_LISTED]]
-    budget, bound = result.budget or 0, result.lower_bound
-    is_asked_for = bound is not None and bound.method != "program"
+    budget = result.budget or 0
     options = {
         "k": None if result.beta is not None else int(budget) if budget % 1 == 0 else budget,
         "beta": result.beta,
@@ -191,8 +189,7 @@ def _call(result: CriticalResult) -> str:
         **result.measure_options,
         "method": None if result.method == "auto" else result.method,
         "top": len(result.worst) or None,
-        "bound": True if is_asked_for else None,
-        "bound_method": bound.method if bound and is_asked_for else None,
+        **result.bound_options,
         "time_limit": result.time_limit,
         "seed": result.seed,
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from weakspot.report import parts, words
+from weakspot.report.views import ceiling
 from weakspot.results.critical import CriticalResult
 
 WHAT_TO_DO = (
@@ -46,20 +47,37 @@ def top_degree_sentence(result: CriticalResult) -> str | None:
     return f"{guess} {effect}, and so shows {gap} damage ({kind})."
 
 
-def certainty(result: CriticalResult) -> str:
-    """Say what is known about still worse removals: by proof, by a bound, or by agreement."""
-    if result.optimal:
-        said = "It is proven that no other removal does better."
+def worst_case(result: CriticalResult) -> str:
+    """Say how bad a loss within the budget can be at most, if that is known."""
+    bound, before, after = result.lower_bound, result.before, result.after
+    if result.optimal and result.beta is None:
+        return f"No {_within_budget(result)} can do more damage (proven)."
+    if bound is None or before.value == 0:
+        return ""
+    is_one = len(words.removed_elements(result)) == 1
+    subject = "this one" if is_one else "these"
+    if result.wording.by_loss and result.full:
+        verb, trust = "raise", ceiling.trust(bound, after)
+        verb += "s it" if is_one else " it"
     else:
-        said = _agreement(result.agreeing_starts, result.starts)
-    return " ".join(filter(None, [said, _bound(result)]))
+        verb, trust = "cuts" if is_one else "cut", ceiling.trust(bound, before, after)
+    claim, reached = ceiling.claim(result, before, bound), ceiling.reached(result, before, after)
+    return f"No {_within_budget(result)} can {claim}; {subject} {verb} {reached} ({trust})."
 
 
-def _agreement(agreeing: int, starts: int | None) -> str:
+def certainty(result: CriticalResult) -> str:
+    """Say what more is known about still worse removals: by proof, by agreement, or by a bound."""
+    if result.optimal:
+        return "" if result.beta is None else "It is proven that no other removal does better."
+    return " ".join(filter(None, [_agreement(result), _bound(result)]))
+
+
+def _agreement(result: CriticalResult) -> str:
+    agreeing, starts = result.agreeing_starts, result.starts
     if starts is None:
         return ""
     if starts < 2:
-        return "No second search checked this answer, so a worse loss may exist."
+        return "No second search checked this answer."
     if agreeing < starts:
         return f"{agreeing:,} of {starts:,} independent searches came within 1% of this answer."
     return (
@@ -69,22 +87,11 @@ def _agreement(agreeing: int, starts: int | None) -> str:
 
 
 def _bound(result: CriticalResult) -> str:
-    if (bound := result.lower_bound) is None:
+    if (bound := result.lower_bound) is None or result.wording.by_loss:
         return ""
-    floor = words.rounded_down(bound.value)
-    claim = f"No {_within_budget(result)} can leave fewer than {words.number(floor)} {result.unit}"
-    if result.after.value <= bound.value * (1 + 1e-9):
-        claim += "; this set reaches that"
-    elif bound.value > 0:
-        excess = result.after.value / bound.value - 1
-        claim += (
-            f"; this set is within {words.percent(excess)} of that"
-            if excess < 1
-            else f"; this set leaves {excess + 1:,.1f} times that"
-        )
-    if bound.confidence >= 1:
-        return f"{claim} (proven)."
-    return f"{claim} (estimated, {words.confidence(bound.confidence)} confidence)."
+    floor = words.number(words.rounded_down(bound.value))
+    trust = ceiling.trust(bound)
+    return f"Any loss within the budget leaves at least {floor} {result.unit} ({trust})."
 
 
 def _within_budget(result: CriticalResult) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from weakspot.report import parts, words
 from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
-from weakspot.report.views import shortages
+from weakspot.report.views import consequences
 from weakspot.report.views.critical import sentences, worst
 from weakspot.results.critical import CriticalResult
 from weakspot.results.element import Element
@@ -21,10 +21,11 @@ def describe(result: CriticalResult, rows: int) -> list[Block]:
     blocks: list[Block] = [parts.heading(result.network)]
     if result.interrupted:
         blocks.append(Paragraph("Interrupted: this is the best removal found so far.", "strong"))
-    blocks += [Paragraph(" ".join(sentences.finding(result)), "strong"), _figures(result)]
+    opening = filter(None, [*sentences.finding(result), sentences.worst_case(result)])
+    blocks += [Paragraph(" ".join(opening), "strong"), _figures(result)]
     blocks += [Paragraph(sentence) for sentence in _remarks(result) if sentence]
     if words.removed_elements(result):
-        blocks += [_chosen(result, rows), *shortages.summary(result)]
+        blocks += [_chosen(result, rows), *consequences.summary(result)]
         if result.explanation is not None:
             blocks += [parts.pieces(result.explanation), *_spread(result, result.explanation)]
         blocks += [worst.table(result)] if result.worst else []

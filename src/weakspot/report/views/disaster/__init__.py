@@ -16,7 +16,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph, Section, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Area, Picture
-from weakspot.report.views import shortages
+from weakspot.report.views import consequences
 from weakspot.report.views.base import PAGE_ROWS, View
 from weakspot.results.disaster import Disaster, Disk
 from weakspot.results.element import Element
@@ -44,7 +44,7 @@ class DisasterView(View[Disaster]):
             Paragraph(_assurance(result)),
             Paragraph(_hit(result.network, words.removed_elements(result), takes, rows // 2)),
             _disks(result, rows),
-            *shortages.summary(result),
+            *consequences.summary(result),
             *([parts.pieces(result)] if result.pieces else []),
             parts.footing(result.seed, result.seconds),
         ]
@@ -67,7 +67,7 @@ class DisasterView(View[Disaster]):
         """Return what is hit and by which disk, and the pieces."""
         disks = attributes.per_element(self.result.network, _first_disks(self.result))
         removal = attributes.of_removal(self.result, "removed")
-        return {**removal, "disk": disks, **shortages.findings(self.result)}
+        return {**removal, "disk": disks, **consequences.findings(self.result)}
 
     def picture(self) -> Picture:
         """Return the disks on the network, without what they take."""
@@ -76,7 +76,7 @@ class DisasterView(View[Disaster]):
         firsts = [_landmark(result.network, disk) for disk in result.disks if disk.hits]
         removal = list(dict.fromkeys(firsts + words.removed_elements(result)))
         picture = Picture(result.network, removal, {}, title, areas=self._areas())
-        return shortages.on_map(picture, result)
+        return consequences.on_map(picture, result)
 
     def page(self) -> Page:
         """Return the finding with cards, the damage map, and the disks with what they take."""
@@ -89,8 +89,7 @@ class DisasterView(View[Disaster]):
         if not result.before.exact or result.network.probabilities.min(initial=1) < 1:
             meaning += " Links also fail by chance, so each figure is an average."
         sections = [*_close_ups(result), _damage(result)]
-        if result.shortages:
-            sections.append(Section("Where the demand is shed", blocks=shortages.summary(result)))
+        sections += consequences.sections(result)
         if result.pieces:
             table = parts.pieces(result)
             lead, untitled = f"{table.title}.", replace(table, title="")

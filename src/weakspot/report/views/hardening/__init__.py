@@ -39,7 +39,7 @@ class HardeningView(View[Hardening]):
         remarks = [*sentences.weak_spots(result), sentences.comparison(result)]
         blocks: list[Block] = [
             self.heading(),
-            Paragraph(f"{sentences.advice(result)} {sentences.effect(result)}", "strong"),
+            Paragraph(sentences.finding(result), "strong"),
             tables.figures(result),
             Paragraph(" ".join(filter(None, [*remarks, sentences.certainty(result)]))),
         ]
@@ -123,8 +123,7 @@ class HardeningView(View[Hardening]):
             names = words.listing([element.name for element in result.obvious.elements], PAGE_ROWS)
             lead = f"To {sentences.OBVIOUS[result.by]} would be to {result.by} {names}."
             sections.append(Section("The obvious plan", lead, blocks=[tables.figures(result)]))
-        finding = f"{sentences.advice(result)} {sentences.effect(result)}"
-        return Page(finding, sections, cards, remarks)
+        return Page(sentences.finding(result), sections, cards, remarks)
 
     def _chart(self, ax: Axes) -> None:
         """Draw the gain against the budget."""

@@ -1,6 +1,9 @@
 """A plan and its effect, in sentences."""
 
+import math
+
 from weakspot.report import parts, words
+from weakspot.report.views import ceiling
 from weakspot.results.hardening import Hardening
 from weakspot.results.loss import Loss
 
@@ -59,6 +62,27 @@ def threat(result: Hardening) -> str:
 def effect(result: Hardening) -> str:
     """Say what the plan changes."""
     return f"Under {threat(result)}, {parts.change(result, result.before, result.after)}."
+
+
+def guarantee(result: Hardening) -> str:
+    """Say how bad any loss can be at most with the plan, if that is known."""
+    if (bound := result.lower_bound) is None:
+        return ""
+    if result.wording.by_loss and result.full:
+        claim = ceiling.claim(result, result.before, bound)
+    elif result.full:
+        least = words.rounded_percent(bound.value / result.full, math.floor)
+        claim = f"bring {result.quantity} below {least}"
+    else:
+        claim = f"leave fewer than {words.number(words.rounded_down(bound.value))} {result.unit}"
+    loss = threat(result).replace("the worst", "no")
+    opening = "With this plan" if result.changes else "As it is"
+    return f"{opening}, {loss} can {claim} ({ceiling.trust(bound)})."
+
+
+def finding(result: Hardening) -> str:
+    """Say what to do, what that changes, and what it guarantees."""
+    return " ".join(filter(None, [advice(result), effect(result), guarantee(result)]))
 
 
 def weak_spots(result: Hardening) -> list[str]:

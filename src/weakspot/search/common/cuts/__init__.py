@@ -10,4 +10,7 @@ A cut pays nothing until its last element goes, so greedy steps and swaps have n
    of them on that small graph (after Blum and others, "Construct, merge, solve and adapt", 2016).
 
 Steps 2 and 3 take turns. `pieces` labels what a removal leaves, and `parameters` holds the tuning.
+
+Where links run one way, `one_way` takes the place of steps 2 and 3. It combines its cuts with
+`unions`, which also serves the search for shed load.
 """

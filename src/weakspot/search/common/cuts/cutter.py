@@ -59,13 +59,16 @@ class FlowNetwork:
         tails, heads = model.tails[links].astype(np.int64), model.heads[links].astype(np.int64)
         owners = count + links
         weights = np.tile(model.weights, (2, 1))
-        forward = backward = problem.costs[owners]
+        forward = problem.costs[owners]
+        backward = np.zeros(len(owners)) if model.directed else forward
         split = bool(np.isfinite(problem.costs[:count]).any())
         if split:
+            if not model.directed:
+                tails, heads = np.append(tails, heads), np.append(heads, tails)
+                owners = np.tile(owners, 2)
             nodes = np.arange(count)
-            leaving = np.concatenate([2 * tails + 1, 2 * heads + 1, 2 * nodes])
-            tails, heads = leaving, np.concatenate([2 * heads, 2 * tails, 2 * nodes + 1])
-            owners = np.concatenate([owners, owners, nodes])
+            tails, heads = np.append(2 * tails + 1, 2 * nodes), np.append(2 * heads, 2 * nodes + 1)
+            owners = np.append(owners, nodes)
             forward, backward = problem.costs[owners], np.zeros(len(owners))
             weights = np.zeros((2, 2 * count))
             weights[0, 1::2] = weights[1, 0::2] = model.weights

@@ -69,4 +69,46 @@ class CutParameters:
     credit makes it readier to give up one cut for another."""
 
 
+@dataclass(frozen=True)
+class UnionParameters:
+    """How unions of cuts are annealed. A *move* drops some elements and adds some cuts."""
+
+    heat: float = 0.04
+    """At first, a move may lose about this share of the damage. It falls to 0."""
+    fresh: float = 0.15
+    """The chance that a move begins from nothing."""
+    at_random: float = 0.5
+    """The chance that a move drops elements at random, and not one whole cut."""
+    last_dropped: float = 0.5
+    """The chance that each element which such a move drops is its last."""
+
+
+@dataclass(frozen=True)
+class OneWayParameters:
+    """How directed cuts are grown and kept."""
+
+    turns: int = 3
+    """How often a start grows and combines in turn. Later turns look beside the best union."""
+    growing_share: float = 0.65
+    """The share of each turn that goes to growing cuts. The rest combines them."""
+    beside_best: float = 0.5
+    """After the first turn, this share of the flows runs with most of the best union removed."""
+    kept: int = 25
+    """How many cuts of each size are kept. More offer more unions, of which more are poor."""
+    least_gain: float = 0.5
+    """A new cut is counted only if its flow's guess reaches this share of the least kept one."""
+    fillers: int = 3
+    """This many of the best cuts of each size are tried for what a union leaves of the budget."""
+    finalists: int = 4
+    """How many of a start's best unions are scored on sampled worlds."""
+    move_seconds: float = 1.5e-4
+    """The nominal seconds that Python adds to a move."""
+    count_seconds: float = 1e-4
+    """The nominal seconds to count one removal, however small the network."""
+    count_visits: int = 4
+    """The visits that such a count makes to each node and link."""
+
+
 CUTS = CutParameters()
+UNIONS = UnionParameters()
+ONE_WAY = OneWayParameters()

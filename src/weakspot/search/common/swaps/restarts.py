@@ -65,7 +65,7 @@ def search_from_starts(
     best = problem.top_degree(best)
     return Answer(
         best,
-        optimal=results.lowest == 0 and problem.measure.ceiling(problem.model.without(best)) == 0,
+        optimal=results.lowest == 0 and problem.measure.maximum(problem.model.without(best)) == 0,
         starts=len(results.board.scores),
         agreeing=results.agreeing(),
         others=tuple(others[: RESTARTS.others]),

@@ -12,7 +12,7 @@ from weakspot.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class CutGraph:
+class LinkGraph:
     """The network with everything up that can be. What has no limit is infinite.
 
     If nodes can be removed, each is two vertices with a one-way link between them, whose loss is
@@ -30,7 +30,7 @@ class CutGraph:
     generation: Floats
 
     @classmethod
-    def of(cls, problem: Problem, limits: Limits) -> CutGraph:
+    def of(cls, problem: Problem, limits: Limits) -> LinkGraph:
         """Return the graph of a problem."""
         model, count = problem.model, problem.model.node_count
         best = model.best_world()

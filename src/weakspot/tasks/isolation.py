@@ -1,0 +1,59 @@
+"""The segments that a removal closes, and the nodes that are cut off behind them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from weakspot.arrays import Flags, Integers
+from weakspot.measures.supply import Supply
+from weakspot.network import Network
+from weakspot.results.element import Element
+from weakspot.results.isolation import ClosedSegment, Isolation
+from weakspot.worlds.model import Model
+
+
+def isolation_of(network: Network, removal: Integers) -> Isolation | None:
+    """Return what a removal closes, if the network has valves and anything is removed."""
+    if (valves := network.valves) is None or len(removal) == 0:
+        return None
+
+    def named(elements: Integers) -> tuple[Element, ...]:
+        return tuple(Element.of(network, element) for element in elements.tolist())
+
+    def demand(nodes: Integers) -> float | None:
+        return None if network.demands is None else float(f"{network.demands[nodes].sum():.12g}")
+
+    closed, segments = valves.closed_by(removal), []
+    for number in sorted({*valves.segments[removal].tolist()} - {-1}):
+        members = closed[valves.segments[closed] == number]
+        nodes, links = np.split(members, [np.searchsorted(members, network.node_count)])
+        segments.append(
+            ClosedSegment(
+                number=number + 1,
+                bursts=named(removal[valves.segments[removal] == number]),
+                valves_to_close=valves.to_close[number],
+                nodes=named(nodes),
+                links=named(links),
+                demand=demand(nodes),
+            )
+        )
+    inside = closed[closed < network.node_count]
+    has_supplies = network.supplies is not None and bool(network.supplies.any())
+    behind = inside[:0]
+    if has_supplies:
+        lost = _served(network, closed[:0]) & ~_served(network, closed)
+        behind = np.setdiff1d(np.flatnonzero(lost), inside)
+    return Isolation(
+        segments=tuple(sorted(segments, key=lambda segment: -(segment.demand or 0))),
+        behind=named(behind),
+        demand_inside=demand(inside),
+        demand_behind=demand(behind) if has_supplies else None,
+    )
+
+
+def _served(network: Network, closed: Integers) -> Flags:
+    assert network.supplies is not None
+    model = replace(Model.of(network), has_valves=False).without(closed)
+    supply = Supply(network.supplies.copy(), np.ones(network.node_count))
+    served: Flags = supply.served(model, model.best_world())[0]
+    return served

@@ -1,0 +1,80 @@
+"""What an editor and `help()` show of the public functions and results."""
+
+import ast
+import dataclasses
+import inspect
+import re
+import typing
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import weakspot
+from weakspot import choices
+from weakspot.io.options import ReadingOptions
+from weakspot.measures.registry import MEASURES
+from weakspot.tasks.methods import METHODS
+
+PUBLIC = {name: getattr(weakspot, name) for name in weakspot.__all__}
+FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value) and name != "info"]
+CLASSES = [
+    name
+    for name, value in PUBLIC.items()
+    if dataclasses.is_dataclass(value) or hasattr(value, "_asdict")
+]
+
+
+def described(thing, heading):
+    """Return the names that a section of a docstring describes."""
+    section = inspect.getdoc(thing).partition(f"{heading}:\n")[2].split("\n\n")[0]
+    return {
+        name
+        for names in re.findall(r"^ {4}(\w[\w, ]*):", section, re.M)
+        for name in names.split(", ")
+    }
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_help_describes_each_keyword_and_no_other(name):
+    parameters = inspect.signature(PUBLIC[name]).parameters
+    more = set(typing.get_args(parameters["options"].annotation)[0].__annotations__)
+    taken = {*parameters} | more - {*ReadingOptions.__annotations__}
+    assert described(PUBLIC[name], "Args") == (more if name == "read" else taken)
+
+
+@pytest.mark.parametrize("name", CLASSES)
+def test_help_describes_each_field(name):
+    assert described(PUBLIC[name], "Attributes") >= set(inspect.signature(PUBLIC[name]).parameters)
+
+
+def test_the_types_that_results_hand_out_are_exported():
+    fields = (inspect.get_annotations(base) for name in CLASSES for base in PUBLIC[name].__mro__)
+    mentioned = {
+        word for each in fields for kind in each.values() for word in re.findall(r"\w+", str(kind))
+    }
+    results = {
+        name
+        for path in Path(weakspot.__file__).with_name("results").glob("*.py")
+        for name in classes_in(path)
+    }
+    assert "Explanation" in mentioned
+    assert mentioned & results - {*PUBLIC} == {"Wording"}  # That one only serves the views.
+
+
+def test_the_choices_are_those_of_the_tables():
+    assert typing.get_args(choices.MeasureName) == tuple(MEASURES)
+    assert typing.get_args(choices.MethodName) == tuple(METHODS)
+
+
+def classes_in(path):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    return [node.name for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+
+
+def test_no_class_name_means_two_things():
+    counts = Counter(
+        name for path in Path(weakspot.__file__).parent.rglob("*.py") for name in classes_in(path)
+    )
+    assert len(counts) > 200
+    assert [name for name, count in counts.items() if count > 1] == []
