@@ -20,7 +20,8 @@ def losses(network):
 
 @pytest.mark.parametrize("name", ["Net1", "Net2", "Net3", "ky4", "ky10", "Net6"])
 def test_demands_and_what_a_pipe_cuts_off_agree_with_wntr(name):
-    wntr = pytest.importorskip("wntr")
+    import wntr
+
     path = next(Path(wntr.__file__).parent.rglob(f"networks/{name}.inp"))
     model, network = wntr.network.WaterNetworkModel(str(path)), weakspot.read(path, probability=1)
     unit = wntr.epanet.util.FlowUnits[model.options.hydraulic.inpfile_units].factor

@@ -163,7 +163,8 @@ def test_valves_outlast_reading_again_and_pickling(model):
 )
 @pytest.mark.parametrize("seed", range(2))
 def test_the_segments_are_those_of_wntr(name, count, seed):
-    wntr = pytest.importorskip("wntr")
+    import wntr
+
     path = wntr.library.model_library.get_filepath(name)
     water = wntr.network.WaterNetworkModel(path)
     layer = wntr.network.generate_valve_layer(water, "random", count, seed=seed)

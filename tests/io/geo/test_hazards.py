@@ -170,6 +170,7 @@ def test_a_raster_in_degrees_may_count_beyond_the_date_line(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # Affine's * is going.
 def test_a_raster_hits_what_shapely_says(tmp_path, monkeypatch, seed):
     for name, value in {"_WINDOW_CELLS": 512, "_WINDOW_SIDE": 16, "_BATCH": 50}.items():
         monkeypatch.setattr(raster, name, value)
