@@ -24,8 +24,8 @@ def main() -> None:
     for number, case in enumerate(harness.chosen(harness.reference("one_way.csv"))):
         path = harness.data_folder() / case["file"]
         command = ["critical", path, "--directed", "--elements", "links", "-k", case["k"], "--json"]
-        if number == 0:
-            run_weakspot(*command, "-p", _UNCERTAIN, "--time-limit", 1)  # Compiles.
+        for probability in (1, _UNCERTAIN) if number == 0 else ():
+            run_weakspot(*command, "-p", probability)  # Compiles.
         runs = [run_weakspot(*command, "-p", 1, "--seed", seed) for seed in _SEEDS]
         worst, best = (
             pick(runs, key=lambda done: done.json["after"]["value"]) for pick in (max, min)

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 _SOLVE_WORK, _WORK_PER_ELEMENT = 3e4, 300
 """A warm solve takes about as long as this many visits, and this many more for each element."""
+_FEW_PIVOTS = 1500
+"""With more elements than this, the pivots of a warm solve grow in proportion to the size."""
 _GRAIN = 1000
 """A shed is rounded to this many of `Capacity`'s parts, which hides the solver's own rounding."""
 _MOST_REMEMBERED = 1 << 18
@@ -143,7 +145,8 @@ class DcFlow(LimitedDelivery):
 
     def work(self, model: Model) -> float:
         """Return the cost of one warm solve."""
-        return float(_SOLVE_WORK + _WORK_PER_ELEMENT * model.element_count)
+        size = model.element_count
+        return float(_SOLVE_WORK + _WORK_PER_ELEMENT * size * max(1, size / _FEW_PIVOTS))
 
     def proxy(self, model: Model) -> tuple[Model, Measure]:
         """Return the limits alone."""

@@ -99,7 +99,14 @@ def routing_bound(
         found = _certified(router, passes, known, run, allowance)
     if found is None or not branches or run.halt.is_set():
         return found
-    return replace(found, raised=_branched(found, router, known, run, allowance))
+    raised = _branched(found, router, known, run, allowance)
+    if raised > found.certificate.bound(removals) or found.sample.cycle or allowance.exhausted:
+        return replace(found, raised=raised)
+    with run.interruptible():  # No branch was needed, so more trees narrow the margin instead.
+        passes = _learn(router, ROUTING.unbranched_factor * wanted, run, allowance, 1)
+        if passes > found.passes:
+            found = _certified(router, passes, known, run, allowance) or found
+    return found
 
 
 def _removals(problem: Problem, sample: RoutingSample) -> Removals:

@@ -53,6 +53,9 @@ class RoutingParameters:
     """A certificate is made so small that there is time for this many of them."""
     fewest_branch_trees: int = 4000
     """If that leaves it fewer trees than this, all the time goes to one larger certificate."""
+    unbranched_factor: int = 2
+    """If the first certificate needs no branch, it is made again with this many times the usual
+    trees."""
     region_length: float = 0.6
     """A region to branch on is as large as it can be with about this much length in it."""
     close: float = 0.002

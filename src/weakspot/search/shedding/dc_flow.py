@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.estimate.rounding import TINY_COST
 from weakspot.measures.capacity import Capacity
 from weakspot.measures.dc_flow import DcFlow
 from weakspot.problem import Answer, Problem
@@ -112,7 +113,7 @@ class _ShortlistScorer:
         carried = self._carried(removal)[others]
         drawn = carried / self._random.exponential(size=len(others))
         merits = np.array([by_capacity, carried, self._gains[others], drawn])
-        merits /= np.maximum(self._problem.costs[others], 1e-100)
+        merits /= np.maximum(self._problem.costs[others], TINY_COST)
         order = np.argsort(-merits, axis=1, kind="stable")[:, : DC.width]
         telling = np.take_along_axis(merits, order, axis=1) > 0
         return others[[*dict.fromkeys(order.T[telling.T].tolist())][: DC.width]]
