@@ -9,14 +9,7 @@ from typing import NamedTuple
 from weakspot.arrays import Integers
 from weakspot.measures.base import Measure
 from weakspot.measures.bursts import Bursts
-from weakspot.measures.capacity import Capacity
-from weakspot.measures.dc_flow import DcFlow
-from weakspot.measures.directed import DirectedPairs
-from weakspot.measures.largest import LargestComponent
 from weakspot.measures.pairs import Pairs
-from weakspot.measures.short_paths import ShortPaths
-from weakspot.measures.supply import Supply
-from weakspot.measures.traffic import CarriedTraffic
 from weakspot.problem import Answer, Method, Problem
 from weakspot.runtime.run import Run
 from weakspot.search import segments
@@ -86,20 +79,31 @@ def _for_dc_flow(problem: Problem) -> Searches:
     return Searches(dc_flow.search)
 
 
-FAST_SEARCHES: dict[type[Measure], Callable[[Problem], Searches]] = {
-    Pairs: _for_pairs,
-    DirectedPairs: _for_directed,
-    LargestComponent: _for_largest_component,
-    ShortPaths: _for_short_paths,
-    CarriedTraffic: _for_traffic,
-    Supply: _for_supply,
-    Capacity: _for_capacity,
-    DcFlow: _for_dc_flow,
-    Bursts: lambda problem: Searches(segments.improve),
-}
+def _other_searches() -> dict[type[Measure], Callable[[Problem], Searches]]:
+    """Return the table for all measures but pairs, which most runs need not import."""
+    from weakspot.measures.capacity import Capacity
+    from weakspot.measures.dc_flow import DcFlow
+    from weakspot.measures.directed import DirectedPairs
+    from weakspot.measures.largest import LargestComponent
+    from weakspot.measures.short_paths import ShortPaths
+    from weakspot.measures.supply import Supply
+    from weakspot.measures.traffic import CarriedTraffic
+
+    return {
+        DirectedPairs: _for_directed,
+        LargestComponent: _for_largest_component,
+        ShortPaths: _for_short_paths,
+        CarriedTraffic: _for_traffic,
+        Supply: _for_supply,
+        Capacity: _for_capacity,
+        DcFlow: _for_dc_flow,
+        Bursts: lambda problem: Searches(segments.improve),
+    }
 
 
 def searches_for(problem: Problem) -> Searches:
     """Return the fast searches for a problem, or else the local search that serves any measure."""
-    load = FAST_SEARCHES.get(type(problem.measure))
+    if type(problem.measure) is Pairs:
+        return _for_pairs(problem)
+    load = _other_searches().get(type(problem.measure))
     return Searches() if load is None else load(problem)
