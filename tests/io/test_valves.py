@@ -99,6 +99,12 @@ def test_a_valve_in_doubt_is_left_out_with_a_note(model):
     assert "The valves part nothing" in notes
 
 
+@pytest.mark.parametrize("valves", ["link\nP3\n", "link,node\nP3,\n"])
+def test_a_pipe_with_no_node_gets_a_note(model, valves):
+    assert any("1 pipe with no node, such as 'P3'" in note for note in read(model, valves).notes)
+    assert not any("with no node" in note for note in read(model, "all").notes)
+
+
 def test_a_valve_that_is_a_node(model):
     network = read(model, "node\nC\n", drop_closed=True)
     assert segments(network) == parts("R A B C P1 P2 V1", "D P3")

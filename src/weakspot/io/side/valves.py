@@ -22,7 +22,7 @@ from weakspot.spelling import option
 
 _HEADER = Header("link,node", ("x", "lon", "longitude", "wkt", "geometry"), nodes=True, links=True)
 _KINDS = ("type", "linktype", "kind", "layer")
-"""The columns that may say that a link is a valve."""
+"""The columns that may say that a link is a valve or a pipe."""
 
 
 def read_valves(given: Any, network: Network, resolver: Resolver, draft: Draft) -> Valves:
@@ -36,6 +36,7 @@ def read_valves(given: Any, network: Network, resolver: Resolver, draft: Draft) 
             found = _of_table(table, network, resolver, draft)
             if not found:
                 raise InputError("It lists no valve. Add one, or leave the option out.")
+    _note_pipes_as_valves(found, network, draft.notes)
     valves = valves_of(network, found)
     if valves.segment_count == 1:
         draft.notes.append(
@@ -45,14 +46,30 @@ def read_valves(given: Any, network: Network, resolver: Resolver, draft: Draft) 
     return valves
 
 
-def _own_valves(network: Network) -> list[Valve]:
-    found = {
-        link: None
+def _links_of_kind(network: Network, kind: str) -> list[int]:
+    """Return the links that a column calls a pipe, or a valve."""
+    found = (
+        link
         for name, cells in network.link_columns.items()
         if names.key(name) in _KINDS
         for link, cell in enumerate(cells)
-        if as_text(cell).casefold() in ("valve", "valves")
-    }
+        if as_text(cell).casefold() in (kind, f"{kind}s")
+    )
+    return list(dict.fromkeys(found))
+
+
+def _note_pipes_as_valves(found: list[Valve], network: Network, notes: list[str]) -> None:
+    whole = {valve.link for valve in found if valve.node == WHOLE_LINK}
+    if pipes := sorted(whole.intersection(_links_of_kind(network, "pipe"))):
+        notes.append(
+            f"{option('--valves')} lists {counted(len(pipes), 'pipe')} with no node, such as "
+            f"{quoted(_link_name(network, pipes[0]))}. Each counts as a valve itself, so its burst "
+            "closes no segment. To put a valve on a pipe, name one of its ends in a column 'node'."
+        )
+
+
+def _own_valves(network: Network) -> list[Valve]:
+    found = _links_of_kind(network, "valve")
     if not found:
         raise InputError(
             f"{option('--valves', 'all')} takes the links of the type 'valve', and there are none. "
