@@ -100,6 +100,8 @@ class Answer:
     """The counted work that it took, where a search keeps count."""
 
 
+Search = Callable[[Problem, Integers | None, Run, float], Answer]
+"""A search takes a problem, a removal to start from or None, a run, and an effort."""
 Method = Callable[[Problem, Run], Answer]
 """A method refuses what it cannot do with an InputError, before it starts. It returns its best
 removal by the run's deadline; on Ctrl-C it sets `run.halt` and returns its best removal at once."""

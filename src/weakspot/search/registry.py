@@ -10,13 +10,11 @@ from weakspot.arrays import Integers
 from weakspot.measures.base import Measure
 from weakspot.measures.bursts import Bursts
 from weakspot.measures.pairs import Pairs
-from weakspot.problem import Answer, Method, Problem
+from weakspot.problem import Answer, Method, Problem, Search
 from weakspot.runtime.run import Run
 from weakspot.search import segments
 from weakspot.search.local import search as local
 
-Search = Callable[[Problem, Integers | None, Run, float], Answer]
-"""A search takes a problem, a removal to start from or None, a run, and an effort."""
 Reach = Callable[[Problem, float, Integers | None, Run, float], Answer]
 """A search for a cheap removal that leaves at most a level, which is its second argument."""
 

@@ -10,14 +10,12 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.measures.bursts import Bursts, SegmentQuestion
 from weakspot.measures.pairs import Pairs
-from weakspot.problem import Answer, Problem
+from weakspot.problem import Answer, Problem, Search
 from weakspot.runtime.run import Run
 from weakspot.search.local import search as local
 from weakspot.search.local.parameters import LOCAL
 from weakspot.search.pairs.memetic import search_pairs
 from weakspot.worlds.segments import SegmentGraph
-
-Search = Callable[[Problem, Integers | None, Run, float], Answer]
 
 
 def by_segments(

@@ -23,7 +23,6 @@ from weakspot.search.common.starts import doubts, has_narrow_gap
 from weakspot.search.drivers.ceiling import (
     Ceiling,
     can_end_early,
-    has_routes,
     quick_ceiling,
     reserved_seconds,
     search_to_ceiling,
@@ -215,7 +214,7 @@ def _within_budget(
     searching = run
     if run.limited and "no_bound" not in asked:
         kept = (1 - _SEARCH_SHARE_WITH_BOUND) * run.seconds_left
-        kept = kept if asked and has_routes(problem) else reserved_seconds(problem, run)
+        kept = kept if asked else reserved_seconds(problem, run)
         searching = run.within(run.seconds_left - kept)
     choosing = searching.within(_SEARCH_SHARE_WITH_TOP * searching.seconds_left)
     answer = solve(problem, choosing if top else searching)

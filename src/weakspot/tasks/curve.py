@@ -98,7 +98,7 @@ def curve(
         steps = _STEPS if problem.model.element_count <= _LARGE else _STEPS // 2
         scorer = replace(CurveScorer.plan(network, problem, elements, run, steps), order=own)
         working = run.within(_WORKING_SHARE * run.seconds_left)
-        kept = reserved_seconds(problem, working) if run.limited and not no_bound else 0.0
+        kept = 0.0 if no_bound else reserved_seconds(problem, working)
         answers = _search(problem, scorer.budgets, working.within(working.seconds_left - kept))
         bounds, notes = ([], ()) if no_bound else band(problem, scorer.budgets, answers, working)
         removals, points = [answer.removal for answer in answers], None

@@ -121,7 +121,7 @@ def harden(
     ) as run:
         working = run.within((1 - PLANNING.scoring_share) * run.seconds_left)
         is_bounded = k is not None and not no_bound
-        kept = reserved_seconds(problem, working) if run.limited and is_bounded else 0.0
+        kept = reserved_seconds(problem, working) if is_bounded else 0.0
         decision = decide(question, working.branch("plan").within(working.seconds_left - kept))
         plan, loss, is_worst, _ = decision.after
         ceiling = Ceiling()

@@ -10,10 +10,14 @@ from weakspot.results.measured import Measured
 def claim(result: Measured, before: Estimate, bound: LowerBound) -> str:
     """Return what no loss can do: "cut more than 53.5% of the connected pairs"."""
     if result.wording.by_loss and result.full:
-        most = words.rounded_up(max(0.0, result.full - bound.value))
-        return f"raise the expected loss above {words.number(most)} {result.unit}"
+        return f"raise the expected loss above {most_lost(result.full, bound)} {result.unit}"
     share = words.rounded_percent(1 - bound.value / before.high, math.ceil)
     return f"cut more than {share} of the {result.unit}"
+
+
+def most_lost(full: float, bound: LowerBound) -> str:
+    """Return the most that can be lost of a whole, rounded up so that it still holds."""
+    return words.number(words.rounded_up(max(0.0, full - bound.value)))
 
 
 def reached(result: Measured, before: Estimate, after: Estimate) -> str:

@@ -139,7 +139,7 @@ def _at_worst(result: Curve, point: CurvePoint) -> str:
         return ""
     least, full = point.lower_bound.value, result.full
     if result.wording.by_loss and full:
-        return words.number(words.rounded_up(max(0.0, full - least)))
+        return ceiling.most_lost(full, point.lower_bound)
     return words.rounded_percent(least / full, math.floor) if full else words.number(least)
 
 

@@ -51,9 +51,11 @@ class StartBoard:
         return sum(score <= best + margin for score in self.scores)
 
 
-def has_narrow_gap(bound: LowerBound | None, before: float, after: float) -> bool:
+def has_narrow_gap(
+    bound: LowerBound | None, before: float, after: float, tolerance: Tolerance = _NARROW
+) -> bool:
     """Say whether a ceiling leaves no room for a loss that is much worse than an answer."""
-    return bound is not None and StartBoard(before, [after]).agreeing(bound.value, _NARROW) == 1
+    return bound is not None and StartBoard(before, [after]).agreeing(bound.value, tolerance) == 1
 
 
 def doubts(answer: Answer, *, timed: bool) -> tuple[str, ...]:

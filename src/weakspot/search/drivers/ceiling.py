@@ -21,7 +21,7 @@ from weakspot.results.estimate import Estimate, LowerBound
 from weakspot.runtime import clock
 from weakspot.runtime.allowance import NOMINAL_CORES, Allowance
 from weakspot.runtime.run import Run
-from weakspot.search.common.starts import StartBoard, Tolerance
+from weakspot.search.common.starts import Tolerance, has_narrow_gap
 from weakspot.search.segments import on_segments
 from weakspot.spelling import option, switch
 
@@ -95,10 +95,8 @@ def can_end_early(problem: Problem, run: Run) -> bool:
 
 
 def reserved_seconds(problem: Problem, run: Run) -> float:
-    """Return how much of a time limit to keep for `quick_ceiling`; infinite if there is none."""
-    if not run.limited:
-        return math.inf
-    if not has_routes(problem):
+    """Return how much of a time limit to keep for `quick_ceiling`; 0 if there is no limit."""
+    if not run.limited or not has_routes(problem):
         return 0.0
     seconds = min(CEILING.most_share * run.seconds_left, CEILING.usual_seconds)
     if not _is_useful(problem, CEILING.usual_seconds, run):
@@ -128,7 +126,7 @@ def thorough_ceiling(problem: Problem, answer: Answer, run: Run, method: str | N
     """Return the ceiling of `--bound`: by the method that is named, or else the best there is."""
     if method in ("sampled", "paper"):
         return Ceiling(*lower_bound(problem, run, method=method, incumbent=answer.removal))
-    if not has_routes(problem) or (answer.optimal and method is None):
+    if answer.optimal and method is None:
         return quick_ceiling(problem, answer, run)
     is_small = problem.model.node_count <= CEILING.most_sampled_nodes
     if method is None and is_small and problem.measure.allows_programs:
@@ -202,7 +200,7 @@ def _meets(problem: Problem, removal: Integers, bound: LowerBound | None, run: R
         )
         if bound.confidence == 1 and after.exact:
             return _proves(bound, before, after)
-        return StartBoard(before.value, [after.value]).agreeing(bound.value, CEILING.met) == 1
+        return has_narrow_gap(bound, before.value, after.value, CEILING.met)
     return True
 
 
