@@ -11,6 +11,7 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.accuracy import Accuracy
 from weakspot.estimate.probes import Probe
+from weakspot.estimate.sampled.cut_sets import CutSets
 from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import FreshScorer
 from weakspot.planning.offers import LinkOffer, ListedLinks, NewLinks, Plan, as_array, as_plan
@@ -52,8 +53,8 @@ class PlanFigures:
     before: Estimate
     after: Estimate
     gain: Estimate
-    obvious: tuple[Estimate, Estimate]
-    """What the obvious plan leaves, and what it gains."""
+    obvious: list[tuple[Estimate, Estimate]]
+    """What each obvious plan leaves, and what it gains."""
     by_budget: list[tuple[Estimate, Estimate]]
     """What the plan for each budget leaves, and what it gains."""
     worths: list[Estimate]
@@ -61,7 +62,10 @@ class PlanFigures:
 
 
 def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFigures:
-    """Return the figures. Only `before` and `after` stand alone; the rest are differences."""
+    """Return figures that agree with each other: each plan leaves `before` plus its gain.
+
+    Only `before` and `after` are measured alone. The rest are differences on common worlds.
+    """
 
     def left(case: Attacked, share: float) -> Estimate:
         problem = question.problem(case.plan)
@@ -70,25 +74,53 @@ def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFi
     first, chosen = decision.before, decision.after
     after = left(chosen, _MAIN_SHARE)
     before = left(first, _MAIN_SHARE) if chosen.plan else after
-    others = [decision.obvious, *decision.by_budget.values()]
+    others = [*decision.obvious, *decision.by_budget.values()]
     pairs = [(first, chosen), *((first, o) for o in others), *((o, chosen) for o in others)]
     pairs += [(less, chosen) for less in decision.without.values()]
     gain, *rest = scorer.to_the_end(
         partial(_differences, question, pairs, before.exact and after.exact), share=1
     )
-    apart = _less(after, before)
-    if not gain.exact and apart.high - apart.low < gain.high - gain.low:
-        gain = apart
     count = len(others)
     gains, shortfalls, worths = rest[:count], rest[count : 2 * count], rest[2 * count :]
+    apart = _less(after, before)
+    is_sharp = gain.exact or question.cut_sets is not None
+    if not is_sharp and _width(apart) < _width(gain):
+        gain, gains = apart, [_less(apart, shortfall) for shortfall in shortfalls]
     if question.unchanged.measure.is_monotone or not isinstance(question.offer, LinkOffer):
         gain, gains, worths = _no_loss(gain), [*map(_no_loss, gains)], [*map(_no_loss, worths)]
+    if scorer.accuracy == Accuracy():
+        before, after = _reconciled(before, after, gain)
     known = {(): (before, Estimate.exactly(0.0)), chosen.plan: (after, gain)}
+    most = question.unchanged.measure.full(question.unchanged.model) or math.inf
+    lefts = [_less(after, shortfall) for shortfall in shortfalls]
     plans = [
-        known.get(other.plan, (_less(after, shortfall), own))
-        for other, own, shortfall in zip(others, gains, shortfalls, strict=False)
+        known.get(other.plan, (replace(each, high=min(each.high, max(most, each.value))), own))
+        for other, own, each in zip(others, gains, lefts, strict=False)
     ]
-    return PlanFigures(before, after, gain, plans[0], plans[1:], worths)
+    split = len(decision.obvious)
+    return PlanFigures(before, after, gain, plans[:split], plans[split:], worths)
+
+
+def _reconciled(before: Estimate, after: Estimate, gain: Estimate) -> tuple[Estimate, Estimate]:
+    """Return `before` and `after`, of which the less certain is moved to agree with the gain."""
+
+    def moved(own: Estimate, derived: Estimate) -> Estimate:
+        if own.exact or _width(derived) < _width(own):
+            return (
+                own
+                if own.exact
+                else replace(derived, high=min(derived.high, max(own.high, derived.value)))
+            )
+        return replace(own, value=min(max(derived.value, own.low), own.high))
+
+    if _width(before) > _width(after):
+        return moved(before, _less(after, gain)), after
+    negated = replace(gain, value=-gain.value, low=-gain.high, high=-gain.low)
+    return before, moved(after, _less(before, negated))
+
+
+def _width(figure: Estimate) -> float:
+    return figure.high - figure.low
 
 
 def _no_loss(gain: Estimate) -> Estimate:
@@ -129,12 +161,22 @@ def _differences(
         return [Estimate.exactly(0.0)] * len(pairs)
     if may_be_exact and (values := _exact_values(question, cases, run)) is not None:
         gains = values[seconds] - values[firsts]
-        found = Estimates.exactly(np.where(abs(gains) > _EXACT_ROUNDING * values[firsts], gains, 0))
+        found = Estimates.exactly(
+            np.where(abs(gains) > _EXACT_ROUNDING * abs(values[firsts]), gains, 0)
+        )
     else:
         probe = _Differences.of(question, cases, firsts, seconds)
         work = PLANNING.gains_share * question.usual_seconds * VISITS_PER_SECOND
         worlds = int(np.clip(work / probe.work, _FEWEST_WORLDS, _MOST_WORLDS))
-        found = survey(probe, run, worlds, exact_work=work, enough=_is_sharp, stage="Scoring")
+        found = survey(
+            probe,
+            run,
+            worlds,
+            exact_work=work,
+            enough=_is_sharp,
+            stage="Scoring",
+            cut_sets=probe.cut_sets,
+        )
     same = (firsts == seconds).tolist()
     return [Estimate.exactly(0.0) if same[at] else found[at] for at in range(len(pairs))]
 
@@ -154,9 +196,12 @@ def _exact_values(question: Question, cases: list[Attacked], run: Run) -> Floats
         problem = question.problem(cases[at].plan)
         model = problem.model.without(cases[at].removal)
         step = run.within(run.seconds_left * _EXACT_SHARE)
-        if not (found := Accuracy().estimate(model, problem.measure, step)).exact:
+        found, lost = Accuracy().figures(model, problem.measure, step)
+        if not found.exact:
             return None
-        values[at] = found.value
+        values[at] = (
+            found.value if question.k is not None else question.after_losing(problem, lost.value)
+        )
     return values
 
 
@@ -217,6 +262,19 @@ class _Differences(Probe):
         model, measure = self._problems[self.changes].model, self._problems[self.changes].measure
         maximum = measure.maximum(model)
         return -maximum, maximum
+
+    @property
+    def cut_sets(self) -> CutSets | None:
+        """The question's cut sets, in which the groups now come after the carrying links."""
+        if (known := self.question.cut_sets) is None:
+            return None
+        model, measure = self.question.unchanged.model, self.measure
+        members = known.members + len(self.changes) * (known.members >= model.element_count)
+        # Plans differ only where a cut set fails, if the likeliest world leaves nothing to gain.
+        likeliest = model.fixed(model.probabilities[np.newaxis] >= 0.5)
+        value = self.question.unchanged.measure.values(model, likeliest)
+        is_whole = measure.is_monotone and not self.offsets(value, self.maximum).any()
+        return replace(known, members=members, missed=known.missed if is_whole else math.inf)
 
     @property
     def _skips_worlds(self) -> bool:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.exact import frontier
 from weakspot.estimate.exact.frontier.plan import STEP_WORK, plan_sweep
@@ -27,10 +29,14 @@ def choose_judge(question: Question, run: Run) -> PlanScorer:
     is_quick = judge.is_exact and judge.size * world <= _layout_seconds(question)
     if is_quick or not question.unchanged.measure.allows_frontier:
         return judge
-    work = min(PLANNING.sweep_seconds, most) * VISITS_PER_SECOND
+    work = min(_sweep_seconds(question), most) * VISITS_PER_SECOND
     if plan_sweep(question.unchanged.model, work) is None:
         return judge
     return _SweepingScorer(question, judge.worlds, judge.shares, judge.key)
+
+
+def _sweep_seconds(question: Question) -> float:
+    return PLANNING.random_sweep_seconds if question.k is None else PLANNING.sweep_seconds
 
 
 def _layout_seconds(question: Question) -> float:
@@ -49,14 +55,18 @@ class _SweepingScorer(PlanScorer):
         return self.key is None or not self._too_wide
 
     def values(self, plan: Plan, losses: Losses, allowance: Allowance) -> Floats:
-        most = PLANNING.widest_sweep_seconds * VISITS_PER_SECOND
-        sweep = plan_sweep(self._problem(plan).model, most)
+        question, problem = self.question, self.question.problem(plan)
+        most = PLANNING.widening * _sweep_seconds(question) * VISITS_PER_SECOND
+        sweep = plan_sweep(problem.model, most)
         if sweep is None:
             self._too_wide.add(plan)
             return super().values(plan, losses, allowance)
         work = len(losses) * frontier.sweep_work(sweep)
         allowance.spend(_layout_seconds(self.question) + work / VISITS_PER_SECOND)
-        return frontier.pairs_after(sweep, losses.removals(plan))
+        pairs, lost = frontier.swept_pairs(sweep, losses.removals(plan)).T
+        if question.k is None:
+            return np.array([question.after_losing(problem, lost.item())])
+        return np.asarray(pairs)
 
     def gains(self, plan: Plan, losses: Losses, changes: Integers, allowance: Allowance) -> Floats:
         is_cheaper = self.gains_seconds(len(changes)) == super().gains_seconds(len(changes))

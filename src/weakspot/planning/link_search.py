@@ -157,6 +157,8 @@ class _LinkSearch:
 
         All changes meet a few losses, and only the better ones go on to meet more.
         """
+        if self._scorer.question.k is None:
+            places = self._promising(plan, places, thrift)
         order = np.argsort(values, kind="stable")
         aim = max(self._level, values.min()) + LINKS.near_softnesses * self._softness
         self._rng.shuffle(order[1 : np.count_nonzero(values < aim)])
@@ -165,10 +167,7 @@ class _LinkSearch:
             if len(rows := order[len(lifted) : most_losses]) == 0:
                 break
             if len(places) > most_changes:
-                shuffled = self._rng.permutation(len(places))
-                ahead = np.sort(
-                    shuffled[np.argpartition(-merits[shuffled], most_changes)[:most_changes]]
-                )
+                ahead = self._highest(merits, most_changes)
                 places, lifted = places[ahead], lifted[:, ahead]
             losses = self._losses[rows]
             gains = self._scorer.gains(plan, losses, self._job.changes[places], self._allowance)
@@ -178,6 +177,20 @@ class _LinkSearch:
             rises = self._soft(lifted) - self._soft(values[order[: len(lifted)]])
             merits = rises / np.maximum(self._costs[places], TINY_COST) ** thrift
         return places, merits
+
+    def _promising(self, plan: Plan, places: Integers, thrift: float) -> Integers:
+        """Return the changes that gain most on a few worlds, if there are many changes."""
+        if len(places) <= 2 * LINKS.promising:
+            return places
+        rough = self._scorer.thinned(LINKS.rough_worlds, self._rng)
+        gains = rough.gains(plan, self._losses, self._job.changes[places], self._allowance)[0]
+        merits = gains / np.maximum(self._costs[places], TINY_COST) ** thrift
+        return places[self._highest(merits, LINKS.promising)]
+
+    def _highest(self, merits: Floats, count: int) -> Integers:
+        """Return the places of the highest merits, ascending. Ties fall at random."""
+        shuffled = self._rng.permutation(len(merits))
+        return np.sort(shuffled[np.argpartition(-merits[shuffled], count)[:count]])
 
     def _values(self, plan: Plan) -> Floats:
         return self._scorer.values(plan, self._losses, self._allowance)

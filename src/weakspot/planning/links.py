@@ -9,30 +9,57 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.planning.link_search import Round, propose
-from weakspot.planning.offers import LinkOffer, Plan, as_array, as_plan
-from weakspot.planning.parameters import LINKS, PLANNING
+from weakspot.planning.offers import Additions, LinkOffer, Plan, as_array, as_plan
+from weakspot.planning.parameters import LINKS, PLANNING, REGIONS
 from weakspot.planning.pool import Pool, Standing
 from weakspot.planning.question import room
+from weakspot.planning.regions import Regions
 from weakspot.runtime.allowance import Allowance
 
 
 class LinkPlanner:
-    """Proposes plans by local search, and tries all of them where they are few."""
+    """Tries all plans where they are few, and else proposes some by regions and by local search."""
 
     def __init__(self, pool: Pool) -> None:
-        assert isinstance(pool.question.offer, LinkOffer)
-        self._pool, self._offer = pool, pool.question.offer
+        question = pool.question
+        assert isinstance(question.offer, LinkOffer)
+        self._pool, self._offer = pool, question.offer
         self._good = np.empty(0, np.int64)
         self._bounds: dict[Plan, dict[int, float]] = {}
         self._rounds = 0
+        self._regions: Regions | None = None
+        if isinstance(question.offer, Additions) and question.k:
+            self._regions = Regions(question)
+            pool.on_attack = self._regions.add
 
     def improve(self, budget: float, allowance: Allowance) -> float:
         """Attack one plan after another. Return a value that no plan exceeds, or infinity."""
         if (maximum := self._try_all(budget, allowance.part(LINKS.listing_share))) < math.inf:
             return maximum
+        if self._regions:
+            self._cover(self._regions, budget, allowance)
+        self._search(budget, allowance)
+        return math.inf
+
+    def _cover(self, regions: Regions, budget: float, allowance: Allowance) -> None:
+        """Link up the regions that attacks cut off, for as long as that finds better plans."""
         pool = self._pool
-        failures = 0
-        worlds = LINKS.first_worlds
+        latest, idle = pool.best(budget, allowance).plan, 0
+        while idle <= REGIONS.patience * max(1, len(latest)) and not allowance.exhausted:
+            best, key = pool.best(budget, allowance), self._next_key()
+            changes = self._shortlist(latest, budget, REGIONS.shortlist, REGIONS.shortlist, key)
+            damage = max(0.0, regions.intact - best.value)
+            latest = regions.propose(latest, changes, budget, damage, key, allowance)
+            self._good = as_array(latest)
+            pool.trial(latest, best, allowance)
+            if pool.standing(latest, allowance).value < best.value - REGIONS.setback * damage:
+                latest = best.plan
+            idle = idle + 1 if pool.best(budget, allowance) is best else 0
+
+    def _search(self, budget: float, allowance: Allowance) -> None:
+        """Attack the plans that do best against the known losses, while there are new ones."""
+        pool, failures = self._pool, 0
+        worlds = LINKS.first_worlds if pool.question.cut_sets is None else LINKS.aimed_worlds
         latest = pool.best(budget, allowance).plan
         while failures < LINKS.patience and not allowance.exhausted:
             best = pool.best(budget, allowance)
@@ -41,7 +68,6 @@ class LinkPlanner:
             latest = tried[0] if tried else plans[0]
             failures = 0 if tried else failures + 1
             worlds = worlds if tried else min(2 * worlds, PLANNING.most_worlds)
-        return math.inf
 
     def _try(self, plan: Plan, best: Standing, allowance: Allowance) -> bool:
         """Attack a plan, if it is new and the known losses leave it better than the best one."""
@@ -57,14 +83,16 @@ class LinkPlanner:
         self, starts: list[Plan], budget: float, worlds: int, allowance: Allowance
     ) -> list[Plan]:
         """Run one round on each core. The last start is the best plan."""
-        pool = self._pool
+        pool, question = self._pool, self._pool.question
         jobs = []
-        seconds = min(allowance.left, allowance.seconds / LINKS.fewest_rounds)
+        rounds = LINKS.fewest_random_rounds if question.k is None else LINKS.fewest_rounds
+        seconds = min(allowance.left, allowance.seconds / rounds)
+        count, most = LINKS.shortlist, max(LINKS.most_listed, self._offer.network.link_count)
+        if not question.has_gains:
+            count = most = LINKS.recounted
         for lane in range(allowance.cores(pool.run)):
-            self._rounds += 1
-            start = starts[lane % len(starts)]
-            key = pool.run.key("round", self._rounds)
-            changes = self._shortlist(start, budget, np.random.default_rng(key))
+            start, key = starts[lane % len(starts)], self._next_key()
+            changes = self._shortlist(start, budget, count, most, key)
             size = min(worlds, self._affordable_worlds(changes, budget, start, seconds))
             share = Allowance(seconds, allowance.timed, allowance.halt)
             losses = pool.losses.elements, pool.losses.pieces
@@ -74,12 +102,13 @@ class LinkPlanner:
         self._good = np.unique(np.concatenate([proposal.good for proposal in found]))
         return [proposal.plan for proposal in found]
 
-    def _shortlist(self, start: Plan, budget: float, rng: np.random.Generator) -> Integers:
-        """Return the changes that a round may make."""
-        offer, changes = self._offer, self._offer.listed
-        count, most = LINKS.shortlist, max(LINKS.most_listed, offer.network.link_count)
-        if not self._pool.question.has_gains:
-            count = most = LINKS.recounted
+    def _next_key(self) -> int:
+        self._rounds += 1
+        return self._pool.run.key("round", self._rounds)
+
+    def _shortlist(self, start: Plan, budget: float, count: int, most: int, key: int) -> Integers:
+        """Return the changes that a round may make: all up to `most`, and else about `count`."""
+        offer, changes, rng = self._offer, self._offer.listed, np.random.default_rng(key)
         if changes is None or len(changes) > most:
             good = rng.permutation(self._good)[:count]
             changes = offer.shortlist(np.union1d(good, as_array(start)), count, rng)
@@ -90,7 +119,8 @@ class LinkPlanner:
     ) -> int:
         """Return on how many worlds a round can fill its plan, and then make some moves."""
         world, losses = self._pool.question.world_seconds, len(self._pool.losses)
-        gains = self._pool.question.gains_seconds(min(len(changes), LINKS.sieves[0].most_changes))
+        most = LINKS.promising if self._pool.question.k is None else LINKS.sieves[0].most_changes
+        gains = self._pool.question.gains_seconds(min(len(changes), most))
         step = losses * world + min(losses, LINKS.sieves[-1].most_losses) * gains
         price = np.median(self._offer.costs(changes)) if len(changes) else 0.0
         lacking = (budget - self._offer.cost(start)) / price if price else 0.0
@@ -111,7 +141,7 @@ class LinkPlanner:
         stems = _stems(self._offer.costs(changes), room(budget), allowance.left / each)
         if stems is None:
             return math.inf
-        maximum = 0.0
+        maximum = -math.inf
         for stem in stems:
             plan = as_plan(changes[list(stem)])
             rest = changes[stem[-1] + 1 :] if stem else changes

@@ -1,4 +1,4 @@
-"""The plan that one would make without weakspot, for comparison."""
+"""The plans that one would make without weakspot, for comparison."""
 
 from dataclasses import replace
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from weakspot.planning.all_pairs import AllPairs
 from weakspot.planning.offers import Additions, Offer, Plan, Protections, Upgrades, as_plan
-from weakspot.planning.parameters import LINKS, PLANNING
+from weakspot.planning.parameters import LINKS, PLANNING, SPECTRAL
 from weakspot.planning.question import Question, room
+from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
 from weakspot.search import auto
 
@@ -15,7 +16,18 @@ _LOWEST = 64
 """Where pairs are too many to list, all pairs of this many nodes of lowest degree are tried."""
 
 
-def obvious_plan(question: Question, run: Run) -> Plan:
+def obvious_plans(question: Question, run: Run) -> list[Plan]:
+    """Return the obvious plan, and after it that of the spectral rule if the rule applies."""
+    plans = [_simplest(question, run.within(PLANNING.obvious_share * run.seconds_left))]
+    if isinstance(question.offer, Additions) and not question.offer.network.directed:
+        from weakspot.planning.spectral import spectral_plan
+
+        allowance = Allowance.of(run, default=question.usual_seconds).part(SPECTRAL.share)
+        plans += filter(None, [spectral_plan(question, run.key("spectral"), allowance)])
+    return plans
+
+
+def _simplest(question: Question, run: Run) -> Plan:
     """Protect the critical set, upgrade the weakest links, or link the lowest degrees."""
     offer: Offer = question.offer
     if isinstance(offer, Protections):

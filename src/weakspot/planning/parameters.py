@@ -82,8 +82,16 @@ class PlanningParameters:
     """Under a time limit, the judge is made so quick that this many judgements fit."""
     sweep_seconds: float = 0.01
     """A sweep judges plans exactly if it can be laid out in this many seconds without a plan."""
-    widest_sweep_seconds: float = 0.05
-    """A plan whose own sweep takes more seconds than this to lay out is judged on the sample."""
+    random_sweep_seconds: float = 0.04
+    """The same against random failures alone, where few plans are judged."""
+    widening: int = 5
+    """A plan whose own sweep takes this many times those seconds is judged on the sample."""
+    seldom: float = 0.1
+    """Failures count as seldom if their median chance is at most this. A plain sample then meets
+    too few of those that do harm."""
+    cut_set_seconds: float = 0.3
+    cut_set_share: float = 0.08
+    """Cut sets are then sought for these seconds, and at most this share of a time limit."""
     screen_seconds: float = 1e-4
     """The seconds for a rough score of each known loss, which picks those worth judging."""
     finalists: int = 3
@@ -129,6 +137,8 @@ class LinkParameters:
     """A round whose plan beats the best one ends after this many, as an attack then tells more."""
     fewest_rounds: int = 24
     """A round takes at most the time divided by this number, so that attacks come often."""
+    fewest_random_rounds: int = 3
+    """That number against random failures alone, where a round needs many worlds and no attack."""
     fewest_steps: int = 30
     """A round has only as many worlds as leave time to fill its plan and add this many more
     links."""
@@ -136,6 +146,12 @@ class LinkParameters:
     """The fewest worlds of a round, however slow they are."""
     first_worlds: int = 256
     """The most worlds of the first round. Each round that finds nothing doubles the limit."""
+    aimed_worlds: int = 2048
+    """That first limit, if the worlds are aimed at cut sets. Fewer would leave out many sets."""
+    rough_worlds: int = 256
+    promising: int = 200
+    """Against random failures alone, many candidates first meet `rough_worlds` of a round's worlds,
+    and this many of the best meet all."""
     patience: int = 12
     """The search ends after this many rounds in a row that find no plan worth attacking."""
     most_dropped: int = 3
@@ -185,6 +201,69 @@ class LinkParameters:
 
 
 @dataclass(frozen=True)
+class RegionParameters:
+    """How new links are spread over the regions that attacks cut off."""
+
+    softness: float = 0.7
+    """A region counts e times less if its profit is lower by this share of the damage that one
+    element buys at the going rate. More spreads the links over more regions."""
+    rate_share: float = 0.9
+    """The going rate is this share of the worst loss's damage per unit of cost, as the last element
+    of a loss does less than the mean one."""
+    wariness: float = 2.0
+    """A region that costs this many elements more than the attacker has counts like one that just
+    breaks even."""
+    most_moved: float = 0.15
+    """A round ends once it has moved this share of the links. Larger steps open cuts that no attack
+    has met yet."""
+    setback: float = 0.15
+    """The search goes back to the best plan if the latest suffers this share more damage."""
+    inertia: float = 1.02
+    """A link is moved only if another is this many times better. More makes smaller steps."""
+    favour: float = 1e-3
+    enough_links: int = 6
+    """A candidate's merit rises by the share `favour` for each link, up to this many, at an end."""
+    patience: int = 3
+    """The search ends after this many attacks per link of the plan that find no better plan."""
+    shortlist: int = 6000
+    """The candidates of one round. More miss fewer good links, and slow every move."""
+    most_pieces: int = 8
+    """The most regions that one removal adds, largest first."""
+    most_regions: int = 1000
+    most_marks: int = 1 << 27
+    """The most regions that are kept, and the most regions times nodes, which bounds the memory."""
+    region_counts: int = 3
+    """Entering a region counts as this many counts of the measure."""
+    entry_visits: float = 0.04
+    """The visits that one candidate and one region add to a move."""
+
+
+@dataclass(frozen=True)
+class SpectralParameters:
+    """Where the spectral rule applies, and between which nodes it builds."""
+
+    junction: int = 3
+    """Against a loss, the rule prefers ends with at least this many links. The very ends of the
+    vector are leaves, which one loss cuts off again."""
+    ends: int = 32
+    """Where pairs are too many to list, those between this many nodes at each end are tried."""
+    fewest_nodes: int = 4
+    """The eigensolver needs a piece with at least this many nodes."""
+    most_work: float = 2e10
+    """The most steps that factoring the Laplacian could take. A social network with over about
+    5,000 nodes takes more."""
+    shift: float = 1e-9
+    """The Laplacian is singular, so its diagonal is raised by this much."""
+    tolerance: float = 1e-6
+    """The relative accuracy of the eigenvalue."""
+    share: float = 0.25
+    """The rule is given up if it would take more than this share of the planning."""
+    call_seconds: float = 4e-3
+    element_seconds: float = 2e-6
+    """One new link counts as `call_seconds`, and these seconds for each node and link."""
+
+
+@dataclass(frozen=True)
 class ProtectionParameters:
     """Any plan that hits the bad losses will do, so the program need not be solved well."""
 
@@ -214,3 +293,5 @@ class ProtectionParameters:
 PROTECTION = ProtectionParameters()
 PLANNING = PlanningParameters()
 LINKS = LinkParameters()
+REGIONS = RegionParameters()
+SPECTRAL = SpectralParameters()

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.planning.obvious import obvious_plan
+from weakspot.planning.obvious import obvious_plans
 from weakspot.planning.offers import Plan, Protections, as_array, as_plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.pool import Pool, Standing
@@ -38,7 +38,8 @@ class Decision:
 
     before: Attacked
     after: Attacked
-    obvious: Attacked
+    obvious: list[Attacked]
+    """The obvious plan, and that of the spectral rule if it applies."""
     by_budget: dict[float, Attacked]
     without: dict[int, Attacked]
     """The chosen plan less each one of its changes."""
@@ -63,7 +64,7 @@ class _Deliberation:
         self._planner = _planner(self._pool)
         self._unlimited = Allowance.of(run, default=math.inf)
         self._maxima: dict[float, float] = {}
-        self._obvious: Plan = ()
+        self._obvious: list[Plan] = [()]
         self._chosen: Standing | None = None
         self._notes: tuple[str, ...] = ()
 
@@ -81,7 +82,7 @@ class _Deliberation:
         return Decision(
             before=self._attacked(before),
             after=self._attacked(chosen, spend),
-            obvious=self._attacked(pool.standing(self._obvious, allowance)),
+            obvious=[self._attacked(pool.standing(plan, allowance)) for plan in self._obvious],
             by_budget=by_budget,
             without={c: self._attacked(self._less(chosen, c)) for c in chosen.plan},
             notes=self._notes,
@@ -93,33 +94,35 @@ class _Deliberation:
         if first.optimal:
             pool.try_every_loss(always=first.seconds < PLANNING.quick_seconds)
         quiet = replace(run.branch("obvious"), progress=lambda *_: pool.report())
-        self._obvious = obvious_plan(
-            question, quiet.within(PLANNING.obvious_share * run.seconds_left)
-        )
-        pool.attack(self._obvious, pool.firm_effort, self._unlimited)
+        self._obvious = obvious_plans(question, quiet)
+        for plan in self._obvious:
+            pool.attack(plan, pool.firm_effort, self._unlimited)
         seconds = max(question.usual_seconds, PLANNING.first_attacks * first.seconds)
         share = 1 if question.k is None else 1 - PLANNING.kept_attacks * PLANNING.attack_share
         allowance = Allowance.of(run, default=seconds, share=share)
         pool.report = lambda: run.progress("Planning", allowance.done)
         pool.report()
         self._settle(question.spend, allowance.part(PLANNING.main_share), pool.quick_effort)
-        chosen = self._confirmed(allowance)
-        if question.k is None and not pool.judge.is_exact:
-            # A sample may miss what a change gains, which is no reason to prefer a plan without it.
-            self._chosen = chosen
-            self._smaller_budgets(chosen, allowance)
-            return
-        chosen = self._pruned(chosen, allowance)
+        chosen = self._pruned(self._confirmed(allowance), allowance)
         self._smaller_budgets(chosen, allowance.part(PLANNING.smaller_share))
         leader = self._confirmed(allowance)
-        self._chosen = chosen if leader is chosen else self._pruned(leader, allowance)
-        plan = self._chosen.plan
-        last = self._attack_afresh(plan, 1.0, "Attacking the plan")
-        self._notes = doubts(last, timed=run.limited)
-        # A change would seem to buy nothing if no attack were aimed at the plan without it.
-        for change in plan[: PLANNING.most_steps]:
-            if run.seconds_left > 0:
-                pool.attack(_without(plan, change), PLANNING.trial_efforts[0], self._unlimited)
+        self._conclude(chosen if leader is chosen else self._pruned(leader, allowance), allowance)
+
+    def _conclude(self, leader: Standing, allowance: Allowance) -> None:
+        """Attack the leading plan in full, and then the next one if that takes the lead."""
+        pool, run, tested = self._pool, self._run, dict[Standing, Answer]()
+        while leader not in tested and len(tested) < PLANNING.confirmations:
+            self._chosen = leader
+            tested[leader] = self._attack_afresh(leader.plan, 1.0, "Attacking the plan")
+            # A change would seem to buy nothing if no attack were aimed at the plan without it.
+            for change in leader.plan[: PLANNING.most_steps]:
+                if run.seconds_left > 0:
+                    less = _without(leader.plan, change)
+                    pool.attack(less, PLANNING.trial_efforts[0], self._unlimited)
+            leader = self._leader(allowance, pool.firm_effort)
+        self._chosen = leader
+        if leader in tested:
+            self._notes = doubts(tested[leader], timed=run.limited)
 
     def _attack_afresh(self, plan: Plan, effort: float, stage: str) -> Answer:
         """Attack a plan in a way that owes nothing to the attacks before."""
@@ -142,15 +145,19 @@ class _Deliberation:
 
     def _confirmed(self, allowance: Allowance) -> Standing:
         """Attack the leading plans firmly, and return the best plan that has had such an attack."""
-        pool, spend = self._pool, self._question.spend
-        slack = 0.0 if pool.judge.is_exact or self._question.k is None else PLANNING.slack
-        spare = allowance if allowance.timed else self._unlimited
+        pool, spare = self._pool, allowance if allowance.timed else self._unlimited
         for _ in range(PLANNING.confirmations):
-            leader = pool.best(spend, allowance, slack=slack)
+            leader = self._leader(allowance)
             pool.attack(leader.plan, pool.firm_effort, spare if allowance.exhausted else allowance)
-            if pool.best(spend, allowance, slack=slack) is leader:
+            if self._leader(allowance) is leader:
                 break
-        return pool.best(spend, allowance, slack=slack, effort=pool.firm_effort)
+        return self._leader(allowance, pool.firm_effort)
+
+    def _leader(self, allowance: Allowance, effort: float = 0) -> Standing:
+        """Return the best plan that has had an attack with some effort."""
+        is_noisy = self._question.k is not None and not self._pool.judge.is_exact
+        slack = PLANNING.slack * is_noisy
+        return self._pool.best(self._question.spend, allowance, slack=slack, effort=effort)
 
     def _pruned(self, chosen: Standing, allowance: Allowance) -> Standing:
         """Attack parts of a plan, and return the cheapest that does as well as the whole.

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.estimate.rounding import TINY
 from weakspot.planning.judge import choose_judge
 from weakspot.planning.losses import Losses
 from weakspot.planning.offers import Plan
@@ -56,6 +57,8 @@ class Pool:
         self._standings: dict[Plan, Standing] = {}
         self._attacked: dict[Plan, Standing] = {}
         self._attacks = 0
+        self.on_attack: Callable[[Plan, list[Integers], Allowance], None] = lambda *_: None
+        """A function that is told of the removals that each attack finds."""
         self.add(
             [np.empty(0, np.int64)] + ([question.unchanged.top_degree()] if question.k else [])
         )
@@ -104,7 +107,8 @@ class Pool:
         problem = self.question.problem(plan)
         answer = auto.search(problem, start, run, effort)
         allowance.spend(answer.seconds + PLANNING.call_seconds * PLANNING.attack_calls)
-        removals = (answer.removal, *answer.others[: PLANNING.most_others])
+        removals = [answer.removal, *answer.others[: PLANNING.most_others]]
+        self.on_attack(plan, removals, allowance)
         rows = self.add(self.question.loss_of(plan, removal) for removal in removals)
         self._judge(standing, rows[:1], allowance)
         standing.is_worst |= answer.optimal or len(problem.candidates) == 0
@@ -168,7 +172,7 @@ class Pool:
     @staticmethod
     def beats(value: Any, other: float) -> Any:
         """Say whether a value, or each of several, exceeds another by more than rounding."""
-        return value > other * (1 + PLANNING.tolerance)
+        return value > other + PLANNING.tolerance * np.minimum(abs(other), 1 / TINY)
 
     def _judge(self, standing: Standing, rows: Integers, allowance: Allowance) -> None:
         if standing.value < math.inf:

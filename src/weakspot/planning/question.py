@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.estimate.probes import Value
 from weakspot.estimate.rounding import ROUNDING
+from weakspot.estimate.sampled.cut_sets import CutSets, find_cut_sets
+from weakspot.estimate.sampled.tilt import TILT
 from weakspot.measures.base import Measure
 from weakspot.network import Network
 from weakspot.planning.offers import (
@@ -23,8 +26,11 @@ from weakspot.planning.offers import (
 )
 from weakspot.planning.parameters import PLANNING
 from weakspot.problem import Problem
-from weakspot.runtime.allowance import VISITS_PER_SECOND
+from weakspot.runtime.allowance import VISITS_PER_SECOND, visits_left
+from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model
+
+_REMEMBERED_PLANS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +50,47 @@ class Question:
     """The attacker's budget; None to plan against random failures alone."""
     takes_new_links: bool = False
     """Whether a new link can be part of a loss."""
+    cut_sets: CutSets | None = None
+    """Against random failures alone, the failures at which sampled worlds are aimed."""
+
+    def with_cut_sets(self, run: Run) -> Question:
+        """Return the question with its cut sets, if failures are so rare that it needs them."""
+        model = self.unchanged.model
+        risks = 1 - model.probabilities[model.uncertain]
+        if self.k is not None or len(risks) == 0:
+            return self
+        if np.median(risks) > PLANNING.seldom and risks.min() >= TILT.rare:
+            return self
+        work = min(
+            PLANNING.cut_set_seconds * VISITS_PER_SECOND, visits_left(run, PLANNING.cut_set_share)
+        )
+        with run.interruptible():
+            found = find_cut_sets(self._probe, run.key("cut sets"), work)
+            return replace(self, cut_sets=found)
+        return self
+
+    def above_reference(self, values: Floats) -> Floats:
+        """Return values of the measure as the planner compares them.
+
+        Against random failures alone they count from the best world of the network as it stands,
+        so that a tiny loss keeps its digits.
+        """
+        if self.k is not None:
+            return values
+        return self._probe.offsets(values, self._best_value)
+
+    def after_losing(self, problem: Problem, lost: float) -> float:
+        """Return, as `above_reference` does, what a problem keeps that loses so much on average."""
+        best = problem.measure.best_value(problem.model)
+        return float(self.above_reference(np.asarray(best))) - lost
+
+    @cached_property
+    def _probe(self) -> Value:
+        return Value(self.unchanged.model, self.unchanged.measure)
+
+    @cached_property
+    def _best_value(self) -> float:
+        return self.unchanged.measure.best_value(self.unchanged.model)
 
     @cached_property
     def unchanged(self) -> Problem:
@@ -54,6 +101,17 @@ class Question:
         """Return the attacker's problem once a plan is carried out."""
         if not plan:
             return self.unchanged
+        return self._remembered(plan)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_remembered"}
+
+    @cached_property
+    def _remembered(self) -> Callable[[Plan], Problem]:
+        """The latest problems are kept, as a plan is often scored several times in a row."""
+        return lru_cache(_REMEMBERED_PLANS)(self._planned)
+
+    def _planned(self, plan: Plan) -> Problem:
         costs = self.costs.copy()
         if isinstance(self.offer, Protections):
             costs[as_array(plan)] = np.inf

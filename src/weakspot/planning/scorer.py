@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -28,16 +26,14 @@ _FEWEST_TILTED = 64
 """A sample of at least this many worlds is tilted if it would miss some failures."""
 _FEWEST_MEETINGS = 2
 """A sample may miss a failure that it is expected to meet fewer times than this."""
-_RELIABLE = 0.9
-"""From this median probability on, upgrades are scored by what each link's failure would cost."""
+_NEARBY_WORLDS = 64
+"""The outcomes of a change's coin are shuffled among about this many worlds in a row."""
 _MOST_COINS = 64
 """The outcomes of at most this many coins of a plan are counted, as more could never be listed."""
 _SHORTCUT_CALLS = 2
 """The gains of all changes by one pass count as this many calls of a scorer."""
 _SHORTCUT_COUNTS = 2
 """That pass counts as this many counts of the measure in each world."""
-_REMEMBERED_PLANS = 4
-"""The problems of this many of the latest plans are kept."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +62,21 @@ class PlanScorer:
             return cls(question, *_joined(WorldSet(model, "every", count)), None)
         chances = model.probabilities[model.uncertain]
         meetings = size * np.minimum(chances, 1 - chances)
-        if size < _FEWEST_TILTED or np.all(meetings >= _FEWEST_MEETINGS):
+        sees_all = question.cut_sets is None and np.all(meetings >= _FEWEST_MEETINGS)
+        if size < _FEWEST_TILTED or sees_all:
             return cls(question, *_joined(WorldSet.stratified(model, key, size)), key)
-        worlds, weights = WorldSampler.of(Value(model, measure), key, size).worlds(0, size)
+        sampler = WorldSampler.of(Value(model, measure), key, size, cut_sets=question.cut_sets)
+        worlds, weights = sampler.worlds(0, size)
         return cls(question, worlds, weights / weights.sum(), key)
+
+    def thinned(self, size: int, rng: np.random.Generator) -> PlanScorer:
+        """Return a rougher scorer, on about `size` evenly spread worlds of a sample."""
+        step = len(self.shares) // size
+        if self.key is None or step < 2:
+            return self
+        rows = slice(rng.integers(step), None, step)
+        worlds = Worlds._make(np.ascontiguousarray(part[rows]) for part in self.worlds)
+        return PlanScorer(self.question, worlds, step * self.shares[rows], self.key)
 
     @property
     def is_exact(self) -> bool:
@@ -83,11 +90,12 @@ class PlanScorer:
 
     def values(self, plan: Plan, losses: Losses, allowance: Allowance) -> Floats:
         """Return the mean measure that each loss leaves of the network with a plan."""
-        problem = self._problem(plan)
+        problem = self.question.problem(plan)
         values = np.zeros(len(losses))
         model, measure = problem.model, problem.measure
         for rows, worlds, shares in self._blocks(problem, plan, losses, model.batch_size):
-            values[rows] += measure.values(model, worlds).reshape(-1, len(shares)) @ shares
+            found = self.question.above_reference(measure.values(model, worlds))
+            values[rows] += found.reshape(-1, len(shares)) @ shares
             allowance.spend(len(worlds.keys) * self.question.world_seconds)
         allowance.spend(PLANNING.call_seconds)
         return values
@@ -99,7 +107,7 @@ class PlanScorer:
         """
         if not self.question.has_gains:
             return self.recounted_gains(plan, losses, changes, allowance)
-        offer, problem = self._offer, self._problem(plan)
+        offer, problem = self._offer, self.question.problem(plan)
         model = problem.model
         gains = np.zeros((len(losses), len(changes)))
         size = max(1, min(model.batch_size, _MOST_GAINS // len(changes)))
@@ -148,7 +156,9 @@ class PlanScorer:
                 :, changes
             ]
         now = offer.network.probabilities[changes]
-        if self.key is None or np.median(now) < _RELIABLE:
+        cut_sets = self.question.cut_sets
+        sees_all = self.key is None or (cut_sets is not None and cut_sets.is_thorough)
+        if sees_all or np.median(1 - now) > PLANNING.seldom:
             return gains, work
         # A reliable link is seldom down in a sample, but every world tells what it would cost if
         # it were. That is its Birnbaum importance, and the upgrade gains in proportion.
@@ -197,17 +207,17 @@ class PlanScorer:
         return np.tile(np.arange(count), len(numbers)), coins.repeat(count, axis=0), shares.ravel()
 
     def _coin(self, change: int, chance: float) -> Flags:
-        """Return the worlds in which a change works: its due share, and the same in any plan."""
+        """Return the worlds in which a change works: the same in any plan.
+
+        It works in its due share of all worlds, and nearly so of those aimed at any one cut set.
+        """
         if change not in self._coins:
             rng = np.random.default_rng([self.key or 0, change])
-            count = len(self.shares)
-            self._coins[change] = rng.permutation(count) < math.floor(chance * count + 0.5)
+            rows = np.arange(len(self.shares))
+            evenly = np.diff(np.floor(chance * (rows + 1) + 0.5), prepend=0) > 0
+            order = np.argsort(rows + _NEARBY_WORLDS * rng.random(len(rows)))
+            self._coins[change] = np.roll(evenly, rng.integers(len(rows)))[order]
         return self._coins[change]
-
-    @cached_property
-    def _problem(self) -> Callable[[Plan], Problem]:
-        """`Question.problem`, remembered, as a plan is often scored several times in a row."""
-        return lru_cache(_REMEMBERED_PLANS)(self.question.problem)
 
     @property
     def _offer(self) -> LinkOffer:

@@ -92,6 +92,8 @@ class Hardening(Measured, Result):
         time_limit: The limit in seconds, if one was given.
         interrupted: Whether Ctrl-C ended the work.
         lower_bound: With the plan, what any loss within `k` leaves at least, if that is known.
+        spectral: A second obvious plan for building, where it applies: link the two ends of the
+            Fiedler vector, again and again.
     """
 
     by: str
@@ -112,6 +114,7 @@ class Hardening(Measured, Result):
     time_limit: float | None = None
     interrupted: bool = False
     lower_bound: LowerBound | None = None
+    spectral: OtherPlan | None = None
 
     @property
     def before(self) -> Estimate:
@@ -160,6 +163,7 @@ class Hardening(Measured, Result):
             "by_budget": [plan.to_dict() for plan in self.by_budget],
             **self._measure_fields(),
             "lower_bound": self.lower_bound and self.lower_bound.to_dict(),
+            "spectral": self.spectral and self.spectral.to_dict(),
             "seed": self.seed,
             "seconds": self.seconds,
         }

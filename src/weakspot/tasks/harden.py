@@ -120,6 +120,7 @@ def harden(
         seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
     ) as run:
         working = run.within((1 - PLANNING.scoring_share) * run.seconds_left)
+        question = question.with_cut_sets(working)
         is_bounded = k is not None and not no_bound
         kept = reserved_seconds(problem, working) if is_bounded else 0.0
         decision = decide(question, working.branch("plan").within(working.seconds_left - kept))
@@ -142,6 +143,10 @@ def harden(
         )
         notes += (*(() if is_sure else decision.notes), *ceiling.notes)
         notes += accuracy.shortfall(figures.after, timed_out=time_limit is not None)
+    obvious, *spectral = (
+        _other_plan(offer, question.spend, plan, *found)
+        for plan, found in zip(decision.obvious, figures.obvious, strict=True)
+    )
     result = Hardening(
         network=network,
         notes=tuple(dict.fromkeys(notes)),
@@ -164,7 +169,8 @@ def harden(
                 decision.by_budget.items(), figures.by_budget, strict=True
             )
         ),
-        obvious=_other_plan(offer, question.spend, decision.obvious, *figures.obvious),
+        obvious=obvious,
+        spectral=next(iter(spectral), None),
         seed=run.seed,
         seconds=clock.now() - began,
         time_limit=time_limit,

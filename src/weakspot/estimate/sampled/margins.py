@@ -20,6 +20,8 @@ The second term is the chance of an event that was not met, times how far it cou
   that needs rare ones, and `split` that of a few particular rare failures which split the network.
   Each is the smaller of w·U/N and a bound from the coins' own probabilities, where w is the largest
   weight that `tilt` gives to a world with the event. Without a tilt, w is 1 and the last two are 0.
+  Where worlds are aimed at cut sets, N counts only the others. But if nothing can happen unless a
+  cut set fails, no chance exceeds w·U/N for the aimed worlds plus that of the sets not found.
 - `room` is the distance from v to the limit of the measure on this side.
 - `step` is what `MARGINS.nodes` of the heaviest nodes are worth, but see `Margins._step`.
 - `common_reach` is the difference between the worlds with all common coins up and all down.
@@ -101,7 +103,10 @@ class Margins:
         step = self._step(moments, values)
         leap = np.maximum(step, np.abs(values))
         lopsided = (moments.most - moments.mean) - (moments.mean - moments.least)
-        common, rare, split = self._chances(size)
+        common, rare, split = self._chances(size * self.sampler.unaimed_share)
+        if (sets := self.sampler.cut_sets) is not None:
+            most = sets.heaviest * UNSEEN / size + sets.missed
+            common, rare, split = (min(chance, most) for chance in (common, rare, split))
         margins = []
         for room, sign in ((values - floor, -1), (room_above, 1)):
             seen = np.hypot(moments.noise, np.maximum(sign * lopsided, 0) * UNSEEN / size)
@@ -126,7 +131,7 @@ class Margins:
         singles = self.sampler.singles
         return np.where(is_blank & (singles is None or not singles.sure.any()), maximum, worth)
 
-    def _chances(self, size: int) -> tuple[float, float, float]:
+    def _chances(self, size: float) -> tuple[float, float, float]:
         """Return the chances `common`, `rare` and `split` of the module's formula."""
         if (tilt := self.sampler.tilt) is None:
             return min(UNSEEN / size, self._common_chance), 0.0, 0.0
@@ -134,7 +139,7 @@ class Margins:
         rare, split = np.maximum(self._of_one(tilt, size), self._of_several(tilt, size))
         return common, rare, split
 
-    def _of_one(self, tilt: Tilt, size: int) -> tuple[float, float]:
+    def _of_one(self, tilt: Tilt, size: float) -> tuple[float, float]:
         """Return the chances `rare` and `split` for events that need one rare surprise."""
         singles = self.sampler.singles
         chances, rates, weights = tilt.singly
@@ -154,7 +159,7 @@ class Margins:
         split = MARGINS.splits * chances[hidden].max(initial=0)
         return bound(left.sum(), left > 0), bound(split, hidden)
 
-    def _of_several(self, tilt: Tilt, size: int) -> tuple[float, float]:
+    def _of_several(self, tilt: Tilt, size: float) -> tuple[float, float]:
         """Return the chances `rare` and `split` for events that need several rare surprises.
 
         The smallest number of surprises decides whose combinations were not all met.

@@ -9,6 +9,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats
 from weakspot.estimate.probes import Probe
+from weakspot.estimate.sampled.cut_sets import CUT_SETS, CutSets
 from weakspot.estimate.sampled.first_order import SingleLosses
 from weakspot.estimate.sampled.tilt import Tilt, surprise_chances
 from weakspot.worlds.model import Worlds
@@ -35,23 +36,36 @@ class WorldSampler:
     centre: Floats | float = 0.0
     """A typical row of values. Weights multiply only the offsets from it, which keeps noise
     small."""
+    cut_sets: CutSets | None = None
+    """If given, most worlds are aimed at these, and only the others are tilted."""
 
     @classmethod
     def of(
-        cls, probe: Probe, key: int, worlds: float, singles: SingleLosses | None = None
+        cls,
+        probe: Probe,
+        key: int,
+        worlds: float,
+        singles: SingleLosses | None = None,
+        cut_sets: CutSets | None = None,
     ) -> WorldSampler:
         """Return the stream that suits a sample of about this many worlds."""
         model = probe.model
         harms = None if singles is None else singles.possible
         plain = cls(probe, key ^ 1, None, singles)
-        if (tilt := Tilt.of(model, harms, is_noisy=probe.is_noisy)) is None:
+        tilt = Tilt.of(model, harms, is_noisy=probe.is_noisy)
+        if tilt is None and cut_sets is None:
             return replace(plain, key=key)
         if surprise_chances(model).sum() < 1:
             typical = probe.values(model.fixed(plain._likely[np.newaxis]))
         else:
             count = int(min(worlds * _CENTRE_SHARE, _MOST_FOR_CENTRE)) | 1
             typical = plain.samples(0, count) + plain._mean_credit
-        return cls(probe, key, tilt, singles, np.median(typical, axis=0))
+        return cls(probe, key, tilt, singles, np.median(typical, axis=0), cut_sets)
+
+    @property
+    def unaimed_share(self) -> float:
+        """The share of the worlds that can show what no cut set does."""
+        return 1.0 if self.cut_sets is None else 1 - CUT_SETS.aimed
 
     @property
     def job_size(self) -> int:
@@ -74,16 +88,19 @@ class WorldSampler:
         model = self.probe.model
         weights, credits = np.ones(count), np.zeros(count)
         worlds = model.flip(self.key, first, count)
-        if self.tilt is None and self.singles is None:
+        if self._is_plain:
             return model.settle(worlds), weights, credits
         coins = np.hstack(worlds[:3])
+        aimed = 0 if self.cut_sets is None else self.cut_sets.aim(coins, [self.key, first, 1])
         if self.tilt is not None:
-            rows, extras = self.tilt.extra_surprises(count, [self.key, first])
-            coins[rows, extras] = ~self._likely[extras]
+            rows, extras = self.tilt.extra_surprises(count - aimed, [self.key, first])
+            coins[aimed + rows, extras] = ~self._likely[extras]
         surprises = np.flatnonzero((coins != self._likely) & self._watched)
         rows, surprised = np.divmod(surprises, coins.shape[1])
         if self.tilt is not None:
             weights = self.tilt.weights(rows, surprised, count)
+        if self.cut_sets is not None:
+            weights = self.cut_sets.weights(coins, weights)
         if self.singles is not None:
             credits += np.bincount(rows, self.singles.sure[surprised], count)
         return model.fixed(coins)._replace(keys=worlds.keys), weights, credits
@@ -91,10 +108,14 @@ class WorldSampler:
     def _batch(self, first: int, count: int) -> Floats:
         worlds, weights, credits = self._draw(first, count)
         values = self.probe.values(worlds)
-        if self.tilt is None and self.singles is None:
+        if self._is_plain:
             return values
         offsets = self.probe.offsets(values, self.centre) + credits[:, np.newaxis]
         return offsets * weights[:, np.newaxis] - self._mean_credit
+
+    @property
+    def _is_plain(self) -> bool:
+        return self.tilt is None and self.singles is None and self.cut_sets is None
 
     @cached_property
     def _likely(self) -> Flags:

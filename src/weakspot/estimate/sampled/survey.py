@@ -8,6 +8,7 @@ from weakspot.estimate.exact.mean import enumerated_means, is_enumerable
 from weakspot.estimate.forecast import check_samples
 from weakspot.estimate.probes import Probe, Value
 from weakspot.estimate.rounding import ROUNDING
+from weakspot.estimate.sampled.cut_sets import CutSets
 from weakspot.estimate.sampled.margins import Margins
 from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.estimate.sampled.stream import draw, summaries
@@ -34,6 +35,7 @@ def survey(
     exact_work: float = 0.0,
     enough: Callable[[Estimates], bool] | None = None,
     stage: str = "Sampling worlds",
+    cut_sets: CutSets | None = None,
 ) -> Estimates:
     """Return the mean of each column of a probe, exactly if that takes at most `exact_work`.
 
@@ -43,7 +45,7 @@ def survey(
         return Estimates.exactly(enumerated_means(probe, run))
     if enough is None:
         check_samples(worlds, probe.work, run)
-    sampler = WorldSampler.of(probe, run.key("survey"), worlds)
+    sampler = WorldSampler.of(probe, run.key("survey"), worlds, cut_sets=cut_sets)
     margins = Margins(sampler)
     first = worlds if enough is None else min(worlds, _FIRST_WORLDS)
     moments = draw(sampler, range(first), run, worlds, stage)

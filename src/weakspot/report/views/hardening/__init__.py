@@ -119,21 +119,28 @@ class HardeningView(View[Hardening]):
             sections.append(
                 Section("Is it worth the money?", lead, self._chart, [tables.budgets(result)])
             )
-        if result.obvious.elements:
-            names = words.listing([element.name for element in result.obvious.elements], PAGE_ROWS)
-            lead = f"To {sentences.OBVIOUS[result.by]} would be to {result.by} {names}."
-            sections.append(Section("The obvious plan", lead, blocks=[tables.figures(result)]))
+        leads = [
+            f"To {action} would be to {result.by} "
+            f"{words.listing([element.name for element in plan.elements], PAGE_ROWS)}."
+            for action, plan in sentences.rivals(result).items()
+        ]
+        if leads:
+            title = "The obvious plan" + "s" * (len(leads) > 1)
+            sections.append(Section(title, " ".join(leads), blocks=[tables.figures(result)]))
         return Page(sentences.finding(result), sections, cards, remarks)
 
     def _chart(self, ax: Axes) -> None:
         """Draw the gain against the budget."""
-        result, obvious = self.result, self.result.obvious
+        result, rivals = self.result, sentences.rivals(self.result)
         budgets = [0.0, *(plan.budget for plan in result.by_budget)]
         gains = [Estimate.exactly(0.0), *(plan.gain for plan in result.by_budget)]
         plots.line(ax, budgets, gains, None, "o-", color=PIECE_COLOURS[0], label="best plan found")
-        look = {"color": CRITICAL_COLOUR, "label": sentences.OBVIOUS[result.by]}
-        plots.line(ax, [obvious.cost], [obvious.gain], None, "D", **look)
-        plots.finish_lines(ax, replace(result, full=None), [*gains, obvious.gain])
+        for (name, plan), marker in zip(rivals.items(), "Ds", strict=False):
+            plots.line(
+                ax, [plan.cost], [plan.gain], None, marker, color=CRITICAL_COLOUR, label=name
+            )
+        shown = [*gains, *(plan.gain for plan in rivals.values())]
+        plots.finish_lines(ax, replace(result, full=None), shown)
         priced = sentences.is_priced(result)
         ax.set_xlabel("Budget" if priced else "Changes")
         ax.set_ylabel(f"Gain in {result.unit}")

@@ -4,7 +4,7 @@ import math
 
 from weakspot.report import parts, words
 from weakspot.report.views import ceiling
-from weakspot.results.hardening import Hardening
+from weakspot.results.hardening import Hardening, OtherPlan
 from weakspot.results.loss import Loss
 
 OBVIOUS = {
@@ -14,6 +14,17 @@ OBVIOUS = {
 }
 
 
+_LEAST_LOSS = 1e-12
+"""A smaller share of the whole has lost its digits in the subtraction."""
+SPECTRAL = "link across the bottleneck"
+
+
+def rivals(result: Hardening) -> dict[str, OtherPlan]:
+    """Return the obvious plans that change anything, by what they do."""
+    plans = {OBVIOUS[result.by]: result.obvious, SPECTRAL: result.spectral}
+    return {name: plan for name, plan in plans.items() if plan is not None and plan.elements}
+
+
 def advice(result: Hardening) -> str:
     """Say what to do."""
     if not result.changes:
@@ -21,14 +32,21 @@ def advice(result: Hardening) -> str:
             return "Spend nothing: no change within the budget helps."
         if result.interrupted:
             return "The search ended before it had a plan. That does not mean that no change helps."
-        return "Spend nothing: no change within the budget was found to help."
+        return (
+            "The search could not tell whether any change within the budget helps. It found none, "
+            "which does not prove that there is none."
+        )
     names = words.listing([change.element.name for change in result.changes])
     price = ""
     if is_priced(result):
         price = f" for {words.number(result.cost)} of the budget of {words.number(result.spend)}"
     text = f"{result.by.capitalize()} {size(result)}{price}: {names}."
     if not (is_priced(result) or result.interrupted) and result.cost < result.spend:
-        more = "More would not help" if result.optimal else "More were not found to help"
+        more = (
+            "More would not help"
+            if result.optimal
+            else "The search could not tell whether more would help"
+        )
         text += f" {more}."
     return text
 
@@ -64,6 +82,18 @@ def effect(result: Hardening) -> str:
     return f"Under {threat(result)}, {parts.change(result, result.before, result.after)}."
 
 
+def relief(result: Hardening) -> str:
+    """Say what share of the loss to random failures the plan removes, if the figures tell."""
+    if result.k is not None or not result.full or result.gain.low <= 0:
+        return ""
+    lost = result.before.short_of(result.full)
+    if lost.low <= max(lost.high / 2, _LEAST_LOSS * result.full):
+        return ""
+    kind = result.gain.kind if lost.exact else lost.kind
+    share = words.percent(min(1.0, result.gain.value / lost.value))
+    return f"That removes {share} of the expected loss ({kind})."
+
+
 def guarantee(result: Hardening) -> str:
     """Say how bad any loss can be at most with the plan, if that is known."""
     if (bound := result.lower_bound) is None:
@@ -82,7 +112,9 @@ def guarantee(result: Hardening) -> str:
 
 def finding(result: Hardening) -> str:
     """Say what to do, what that changes, and what it guarantees."""
-    return " ".join(filter(None, [advice(result), effect(result), guarantee(result)]))
+    return " ".join(
+        filter(None, [advice(result), effect(result), relief(result), guarantee(result)])
+    )
 
 
 def weak_spots(result: Hardening) -> list[str]:
@@ -107,10 +139,14 @@ def _names(result: Hardening, loss: Loss) -> str:
 
 
 def comparison(result: Hardening) -> str:
-    """Say how the obvious plan compares."""
-    obvious, name = result.obvious, f"The obvious plan, to {OBVIOUS[result.by]},"
-    if not result.changes or not obvious.elements or result.gain.value <= 0:
+    """Say how the obvious plans compare."""
+    if not result.changes or result.gain.value <= 0:
         return ""
+    return " ".join(_compared(result, *rival) for rival in rivals(result).items())
+
+
+def _compared(result: Hardening, action: str, obvious: OtherPlan) -> str:
+    name = f"The {'spectral rule' if action == SPECTRAL else 'obvious plan'}, to {action},"
     if {e.id for e in obvious.elements} == {change.element.id for change in result.changes}:
         return f"{name} is this very plan."
     share = obvious.gain.value / result.gain.value

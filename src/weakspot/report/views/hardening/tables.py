@@ -7,12 +7,11 @@ from weakspot.results.hardening import Change, Hardening, OtherPlan
 
 
 def figures(result: Hardening) -> SummaryTable:
-    """Return what is left as things stand, with the plan, and with the obvious plan."""
+    """Return what is left as things stand, with the plan, and with the obvious plans."""
     rows = {"as it is": result.before}
     if result.changes:
         rows["with the plan"] = result.after
-    if result.obvious.elements:
-        rows[sentences.OBVIOUS[result.by]] = result.obvious.after
+    rows |= {name: plan.after for name, plan in sentences.rivals(result).items()}
     rows = {name: parts.foremost(result, figure) for name, figure in rows.items()}
     title = f"{parts.foremost_unit(result)} under {sentences.threat(result)}"
     return parts.figures(rows, title, result.full, of_share=True)
@@ -77,7 +76,8 @@ def _difference(earlier: OtherPlan | None, plan: OtherPlan) -> str:
     names = [e.link_id or e.label for e in plan.elements]
     if names and sorted(names) == sorted(known):
         return "the same"
+    nothing = "nothing helps" if plan.optimal else "none was found"
     added = [name for name in names if name not in known]
     if known and set(known) < set(names):
         return f"+ {words.listing(added, 2)}"
-    return words.listing(added + [name for name in names if name in known], 3) or "nothing helps"
+    return words.listing(added + [name for name in names if name in known], 3) or nothing
