@@ -11,9 +11,11 @@ Interfaces 36, 2006).
     question, losses     what is asked; a loss under any plan
     scorer, judge        plans under losses, on common worlds or exactly
     pool                 the attacks so far
+    regions              the next links, by the regions that attacks cut off
     protect              the next plan by a hitting set
     links, link_search   the next plan by trying all, or by local search
     planner              the whole budget, the smaller ones, and the last attack
-    obvious, figures     the plan to beat; the scores on fresh worlds
+    obvious, spectral    the plans to beat, which are also the first starts
+    figures              the scores on fresh worlds
     parameters           the tuning
 """

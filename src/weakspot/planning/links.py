@@ -98,7 +98,7 @@ class LinkPlanner:
             losses = pool.losses.elements, pool.losses.pieces
             jobs.append(Round(*losses, start, starts[-1], changes, budget, size, key, share))
         found = pool.run.map(propose, pool.question, jobs)
-        allowance.spend(sum(proposal.seconds for proposal in found) * LINKS.parallel_share)
+        allowance.spend(sum(proposal.seconds for proposal in found))
         self._good = np.unique(np.concatenate([proposal.good for proposal in found]))
         return [proposal.plan for proposal in found]
 

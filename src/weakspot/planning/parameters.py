@@ -13,27 +13,22 @@ class PlanningParameters:
     More rounds try more plans, while stronger attacks and more worlds judge each one better.
     """
 
-    random_seconds: float = 1.9
+    random_seconds: float = 1.7
     """The seconds of planning against random failures alone, on a network of `base_elements`."""
-    attack_seconds: float = 5.8
+    attack_seconds: float = 4.8
     """The seconds of planning against a worst loss, on such a network. Attacks take most of
     them."""
     base_elements: int = 100
     """A network with up to this many nodes and links gets just those seconds."""
-    growth: float = 0.14
+    growth: float = 0.17
     """For a larger network, the seconds grow with this power of its nodes and links."""
     first_attacks: int = 8
     """Planning lasts at least this many times the first attack, so that slow attacks still try some
     plans."""
     obvious_share: float = 0.04
     """The share of the time left for finding the obvious plan, which is only a yardstick."""
-    main_share: float = 0.45
-    """The share of the planning for the whole budget. The rest checks that plan, and serves smaller
-    budgets."""
-    pruning_share: float = 0.6
-    """The share of the time left for attacking the plan less each one of its changes."""
-    smaller_share: float = 0.8
-    """The share of the time left after those checks that goes to the smaller budgets."""
+    main_share: float = 0.62
+    """The share of the planning for the whole budget. The rest serves the smaller budgets."""
     scoring_share: float = 0.12
     """The share of a time limit that is kept for scoring the chosen plan."""
     gains_share: float = 0.2
@@ -58,7 +53,7 @@ class PlanningParameters:
     """The effort that attacks the network as it stands, and gives the pool its first losses."""
     firm_effort: float = 0.15
     """The effort that a plan must survive to be chosen, or to be shown as the obvious one."""
-    confirmations: int = 3
+    confirmations: int = 6
     """The most leading plans in turn that get a firm attack, as each may fall behind the next."""
     attack_share: float = 0.12
     """The share of a time limit that an attack at full effort takes."""
@@ -97,14 +92,12 @@ class PlanningParameters:
     finalists: int = 3
     """This many of the worst losses by the rough score are judged. More miss the worst less
     often."""
-    slack: float = 0.005
-    """On a sample, a cheaper plan is preferred if it gains at most this share less."""
     tolerance: float = ROUNDING
     """Values within this share of each other count as equal."""
 
     world_visits: int = 30
     """The visits that each world counts as, on top of those of the measure."""
-    call_seconds: float = 3e-4
+    call_seconds: float = 5e-4
     """The nominal seconds of one call of a scorer, however small the network."""
     attack_calls: int = 20
     """Setting up one attack counts as this many calls."""
@@ -152,7 +145,7 @@ class LinkParameters:
     promising: int = 200
     """Against random failures alone, many candidates first meet `rough_worlds` of a round's worlds,
     and this many of the best meet all."""
-    patience: int = 12
+    patience: int = 8
     """The search ends after this many rounds in a row that find no plan worth attacking."""
     most_dropped: int = 3
     """A move takes out up to this many links, since some pay only together."""
@@ -196,8 +189,6 @@ class LinkParameters:
     """When every plan is tried, the nominal seconds for each plan less its last change."""
     stem_gains: float = 0.5
     """Each such plan is also taken to cost this share of scoring the gains of all changes."""
-    parallel_share: float = 0.8
-    """Rounds that run side by side count as this share of the sum of their seconds."""
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,8 @@ class _Deliberation:
         self._unlimited = Allowance.of(run, default=math.inf)
         self._maxima: dict[float, float] = {}
         self._obvious: list[Plan] = [()]
+        self._answers: dict[Standing, Answer] = {}
+        """What the full attack on a plan found."""
         self._chosen: Standing | None = None
         self._notes: tuple[str, ...] = ()
 
@@ -102,27 +104,37 @@ class _Deliberation:
         allowance = Allowance.of(run, default=seconds, share=share)
         pool.report = lambda: run.progress("Planning", allowance.done)
         pool.report()
-        self._settle(question.spend, allowance.part(PLANNING.main_share), pool.quick_effort)
-        chosen = self._pruned(self._confirmed(allowance), allowance)
-        self._smaller_budgets(chosen, allowance.part(PLANNING.smaller_share))
-        leader = self._confirmed(allowance)
-        self._conclude(chosen if leader is chosen else self._pruned(leader, allowance), allowance)
+        self._settle(question.spend, allowance.part(PLANNING.main_share))
+        pool.trial_efforts = PLANNING.trial_efforts[:1]
+        self._smaller_budgets(self._tested(in_full=False), allowance)
+        self._chosen = self._tested(in_full=True)
+        self._notes = doubts(self._attack_in_full(self._chosen), timed=run.limited)
 
-    def _conclude(self, leader: Standing, allowance: Allowance) -> None:
-        """Attack the leading plan in full, and then the next one if that takes the lead."""
-        pool, run, tested = self._pool, self._run, dict[Standing, Answer]()
-        while leader not in tested and len(tested) < PLANNING.confirmations:
-            self._chosen = leader
-            tested[leader] = self._attack_afresh(leader.plan, 1.0, "Attacking the plan")
-            # A change would seem to buy nothing if no attack were aimed at the plan without it.
-            for change in leader.plan[: PLANNING.most_steps]:
-                if run.seconds_left > 0:
-                    less = _without(leader.plan, change)
-                    pool.attack(less, PLANNING.trial_efforts[0], self._unlimited)
-            leader = self._leader(allowance, pool.firm_effort)
-        self._chosen = leader
-        if leader in tested:
-            self._notes = doubts(tested[leader], timed=run.limited)
+    def _tested(self, *, in_full: bool) -> Standing:
+        """Return the best plan, once it has withstood a firm attack, and if asked a full one.
+
+        The plan is also attacked less each one of its changes. That tells what each change buys,
+        and finds a cheaper plan that is as good.
+        """
+        pool, spend, allowance = self._pool, self._question.spend, self._unlimited
+        leader = pool.best(spend, allowance)
+        for _ in range(PLANNING.confirmations):
+            pool.attack(leader.plan, pool.firm_effort, allowance)
+            if pool.best(spend, allowance) is leader:
+                for change in leader.plan[: PLANNING.most_steps]:
+                    if self._run.seconds_left > 0:
+                        pool.attack(_without(leader.plan, change), pool.slight_effort, allowance)
+            if in_full and pool.best(spend, allowance) is leader:
+                self._attack_in_full(leader)
+            earlier, leader = leader, pool.best(spend, allowance)
+            if leader is earlier:
+                break
+        return pool.best(spend, allowance, effort=pool.firm_effort)
+
+    def _attack_in_full(self, standing: Standing) -> Answer:
+        if standing not in self._answers:
+            self._answers[standing] = self._attack_afresh(standing.plan, 1.0, "Attacking the plan")
+        return self._answers[standing]
 
     def _attack_afresh(self, plan: Plan, effort: float, stage: str) -> Answer:
         """Attack a plan in a way that owes nothing to the attacks before."""
@@ -134,63 +146,36 @@ class _Deliberation:
             return Answer(as_array(()), optimal=True)
         return pool.search(standing, None, effort, self._unlimited)
 
-    def _settle(self, budget: float, allowance: Allowance, effort: float) -> None:
+    def _settle(self, budget: float, allowance: Allowance) -> None:
         """Improve on the best plan, and go on if one more attack then shakes it."""
+        pool = self._pool
         while not allowance.exhausted:
             self._maxima[budget] = self._planner.improve(budget, allowance)
-            best = self._pool.best(budget, allowance)
+            best = pool.best(budget, allowance)
             value = best.value
-            if not self._pool.beats(value, self._pool.attack(best.plan, effort, allowance).value):
+            if not pool.beats(
+                value, pool.attack(best.plan, pool.quick_effort, self._unlimited).value
+            ):
                 return
 
-    def _confirmed(self, allowance: Allowance) -> Standing:
-        """Attack the leading plans firmly, and return the best plan that has had such an attack."""
-        pool, spare = self._pool, allowance if allowance.timed else self._unlimited
-        for _ in range(PLANNING.confirmations):
-            leader = self._leader(allowance)
-            pool.attack(leader.plan, pool.firm_effort, spare if allowance.exhausted else allowance)
-            if self._leader(allowance) is leader:
-                break
-        return self._leader(allowance, pool.firm_effort)
+    def _smaller_budgets(self, chosen: Standing, allowance: Allowance) -> None:
+        """Plan for each smaller budget, starting from the changes that buy most.
 
-    def _leader(self, allowance: Allowance, effort: float = 0) -> Standing:
-        """Return the best plan that has had an attack with some effort."""
-        is_noisy = self._question.k is not None and not self._pool.judge.is_exact
-        slack = PLANNING.slack * is_noisy
-        return self._pool.best(self._question.spend, allowance, slack=slack, effort=effort)
-
-    def _pruned(self, chosen: Standing, allowance: Allowance) -> Standing:
-        """Attack parts of a plan, and return the cheapest that does as well as the whole.
-
-        The plan is first attacked less each one of its changes, which tells what each change buys.
-        Then, for each smaller budget, the changes that buy most are attacked as a plan.
+        A budget just below the plan's cost finds a cheaper equal.
         """
         pool, offer = self._pool, self._question.offer
-        while True:
-            share = allowance.part(PLANNING.pruning_share)
-            for change in chosen.plan:
-                if not share.exhausted:
-                    pool.attack(_without(chosen.plan, change), pool.quick_effort, share)
-            changes = sorted(chosen.plan, key=lambda change: self._less(chosen, change).value)
-            spent = np.cumsum(offer.costs(np.array(changes, dtype=np.int64)))
-            for budget in self._budgets(chosen):
-                part = as_plan(changes[: np.searchsorted(spent, room(budget), side="right")])
-                if allowance.exhausted or not pool.beats(
-                    chosen.value, pool.attack(part, pool.quick_effort, allowance).value
-                ):
-                    break
-            if (leader := self._confirmed(allowance)) is chosen or allowance.exhausted:
-                return leader
-            chosen = leader
-
-    def _smaller_budgets(self, chosen: Standing, allowance: Allowance) -> None:
-        """Plan for each smaller budget. One just below the plan's cost finds a cheaper equal."""
         budgets = [budget for budget in self._budgets(chosen) if room(budget) < chosen.cost]
         is_settled = self._maxima.get(self._question.spend, math.inf) < math.inf
-        if is_settled and not self._question.offer.is_counted:
+        if is_settled and not offer.is_counted:
             budgets.append(chosen.cost * (1 - PLANNING.just_below))
+        changes = sorted(chosen.plan, key=lambda change: self._less(chosen, change).value)
+        spent = np.cumsum(offer.costs(np.array(changes, dtype=np.int64)))
         for done, budget in enumerate(budgets):
-            self._settle(budget, allowance.part(1 / (len(budgets) - done)), self._pool.quick_effort)
+            share = allowance.part(1 / (len(budgets) - done))
+            part = as_plan(changes[: np.searchsorted(spent, room(budget), side="right")])
+            if pool.beats(pool.standing(part, share).value, pool.best(budget, share).value):
+                pool.attack(part, pool.slight_effort, share)
+            self._settle(budget, share)
 
     def _budgets(self, chosen: Standing) -> list[float]:
         """Return every whole budget, or else even steps up to what the plan costs."""

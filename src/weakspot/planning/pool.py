@@ -47,6 +47,8 @@ class Pool:
         self.question, self.run = question, run
         self.report: Callable[[], None] = lambda: None
         """A function that is called now and then, to show progress."""
+        self.trial_efforts = PLANNING.trial_efforts
+        self.slight_effort = PLANNING.trial_efforts[0]
         self.quick_effort, self.firm_effort = PLANNING.quick_effort, PLANNING.firm_effort
         self._attack_seconds = PLANNING.attack_share * run.seconds_left
         self.judge = choose_judge(question, run)
@@ -67,7 +69,7 @@ class Pool:
         """Give the full effort, which proves an answer, to firm attacks or `always` to all."""
         self.firm_effort = 1.0
         if always:
-            self.quick_effort = 1.0
+            self.slight_effort = self.quick_effort = 1.0
 
     def add(self, losses: Iterable[Integers]) -> Integers:
         """Keep some losses, and return their rows."""
@@ -89,7 +91,7 @@ class Pool:
 
     def trial(self, plan: Plan, rival: Standing, allowance: Allowance) -> None:
         """Attack a plan ever harder while it leads. Most fall to the slightest attack."""
-        for effort in PLANNING.trial_efforts if self.quick_effort < 1 else (1.0,):
+        for effort in (*self.trial_efforts, self.quick_effort):
             if not self.beats(self.attack(plan, effort, allowance).value, rival.value):
                 break
         self.report()
@@ -139,19 +141,17 @@ class Pool:
         *,
         most: float = math.inf,
         effort: float = 0,
-        slack: float = 0,
     ) -> Standing:
         """Return the best attacked plan within a budget, of equal ones the cheapest.
 
         A plan is passed over if it seems to leave more than `most`, or if no attack on it had
-        `effort`. Plans count as equal if they are within the share `slack` of the best one's gain.
+        `effort`.
         """
         rivals = [s for s in self._attacked.values() if s.plan and s.cost <= room(budget)]
         rivals = [s for s in rivals if s.is_worst or s.effort >= effort]
         rivals.append(self.standing((), allowance))
         while True:
             top = max(s.value for s in rivals)
-            top -= slack * (top - rivals[-1].value)
             equal = (s for s in rivals if not self.beats(top, s.value))
             leader = min(equal, key=lambda s: (s.cost, len(s.plan)))
             value = leader.value

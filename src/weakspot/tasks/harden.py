@@ -10,10 +10,11 @@ import numpy as np
 
 from weakspot.choices import ChangeKind, Elements, MeasureName
 from weakspot.errors import InputError, Interrupted
+from weakspot.estimate.rounding import ROUNDING
 from weakspot.estimate.scoring import FreshScorer
 from weakspot.measures.registry import choose_measure, option_names
 from weakspot.network import Network
-from weakspot.planning.figures import score
+from weakspot.planning.figures import PlanFigures, score
 from weakspot.planning.offers import Additions, LinkOffer, Offer, Plan, as_array
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.planner import Attacked, decide
@@ -147,6 +148,10 @@ def harden(
         _other_plan(offer, question.spend, plan, *found)
         for plan, found in zip(decision.obvious, figures.obvious, strict=True)
     )
+    steps = zip(decision.by_budget.items(), figures.by_budget, strict=True)
+    by_budget = _rising(
+        [_other_plan(offer, *step, *found) for step, found in steps], figures, notes
+    )
     result = Hardening(
         network=network,
         notes=tuple(dict.fromkeys(notes)),
@@ -163,12 +168,7 @@ def harden(
         gain=figures.gain,
         lower_bound=bound,
         optimal=decision.after.is_best,
-        by_budget=tuple(
-            _other_plan(offer, budget, plan, *found)
-            for (budget, plan), found in zip(
-                decision.by_budget.items(), figures.by_budget, strict=True
-            )
-        ),
+        by_budget=by_budget,
         obvious=obvious,
         spectral=next(iter(spectral), None),
         seed=run.seed,
@@ -278,6 +278,34 @@ def _other_plan(
         gain=gain,
         optimal=found.is_best,
     )
+
+
+def _rising(
+    plans: list[OtherPlan], figures: PlanFigures, notes: list[str]
+) -> tuple[OtherPlan, ...]:
+    """Return plans whose gains rise with the budget, up to that of the chosen plan.
+
+    The final worlds can put two close plans the other way round than those that chose them did. A
+    budget then keeps the plan of the one before.
+    """
+    last = OtherPlan(
+        budget=0, cost=0, elements=(), after=figures.before, gain=Estimate.exactly(0.0)
+    )
+    rising, most = [], figures.gain.value + ROUNDING * abs(figures.gain.value)
+    for plan in plans:
+        if plan.gain.value > most:
+            notes.append(
+                f"A plan for a budget of {plan.budget:,.12g} scored as high as the chosen one, "
+                f"after less scrutiny. {option('--spend', f'{plan.budget:.12g}')} tests it in full."
+            )
+        fits = last.gain.value <= plan.gain.value <= most or plan.gain is figures.gain
+        last = (
+            plan
+            if fits
+            else replace(last, budget=plan.budget, optimal=plan.optimal and plan.gain.value <= most)
+        )
+        rising.append(last)
+    return tuple(rising)
 
 
 def _loss(network: Network, found: Attacked, after: Estimate) -> Loss:
