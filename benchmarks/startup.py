@@ -17,17 +17,22 @@ def _import_seconds() -> float:
     return time.perf_counter() - began
 
 
+def _beside_import(arguments: tuple[object, ...], repeats: int, cache: str | None) -> list[str]:
+    """Return the median seconds, and their ratio to those of imports that ran in between."""
+    ours, peer = [], [_import_seconds()]
+    for _ in range(repeats):
+        with tempfile.TemporaryDirectory() as empty:
+            ours.append(run_weakspot(*arguments, NUMBA_CACHE_DIR=cache or empty).seconds)
+        peer += [_import_seconds(), _import_seconds()]
+    seconds = statistics.median(ours)
+    return [f"{seconds:.2f}", f"{seconds / statistics.median(peer):.1f}"]
+
+
 def main() -> None:
-    """Print the seconds of whole processes: the median of five, and one first run."""
-    peer = statistics.median(_import_seconds() for _ in range(5))
+    """Print the seconds of whole processes."""
     header("command", "seconds", "÷ `import numba`")
+    row("the README's example, first run", *_beside_import(EXAMPLE, 3, None))
     with tempfile.TemporaryDirectory() as cache:
-        cases = (
-            ("the example, first run", EXAMPLE, 1),
-            ("the example", EXAMPLE, 5),
-            ("`--help`", ("--help",), 5),
-        )
-        for name, arguments, repeats in cases:
-            runs = [run_weakspot(*arguments, NUMBA_CACHE_DIR=cache) for _ in range(repeats)]
-            seconds = statistics.median(done.seconds for done in runs)
-            row(name, f"{seconds:.2f}", f"{seconds / peer:.1f}")
+        row("`weakspot warmup`", *_beside_import(("warmup",), 1, cache))
+        row("the README's example, later", *_beside_import(EXAMPLE, 15, cache))
+        row("`--help`", *_beside_import(("--help",), 5, cache))

@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 import weakspot
 from weakspot import spelling
+from weakspot.kernels import compile as compiling
+from weakspot.kernels.signatures import signature_of
 
 settings.register_profile(
     "seeded",
@@ -24,6 +26,15 @@ def messages_as_written():
     """Let tests match flags, as the source has them. test_spelling.py checks what Python shows."""
     with spelling.flags():
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels_as_annotated():
+    """Fail if any test called a kernel with other types than `weakspot warmup` compiles it for."""
+    yield
+    for kernel in compiling._CACHED:
+        if kernel.__module__.startswith("weakspot."):
+            assert set(kernel.signatures) <= {signature_of(kernel.py_func)}, kernel.__name__
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,7 @@ def start(tmp_path, monkeypatch):
     """Use a kernel as a new process would, and say whether it came from the cache."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(compiling, "_fingerprint", lambda module: "0")
+    monkeypatch.setattr(compiling, "_CACHED", [])
 
     def start():
         compiled = compiling.kernel(double)

@@ -9,11 +9,15 @@ from types import FrameType
 __all__ = ["main"]
 
 INTERRUPTED = 130
+_OBJECTS_PER_COLLECTION = 100_000
+"""Imports and compilation make millions of objects that stay. At Python's usual rate, looking
+through them for garbage takes a sixth of a short run."""
 
 
 def main() -> None:
     """Run the command line, and end the process with its exit status."""
     try:
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         _guard_imports()
         from weakspot.cli.commands import app
 

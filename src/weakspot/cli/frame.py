@@ -40,8 +40,9 @@ class Command(click.Command):
         for title, is_reading in (("Options", False), ("Reading the network", True)):
             options = [p for p in self.get_params(ctx) if (p.name in READING_OPTIONS) == is_reading]
             records = [p.get_help_record(ctx) for p in options if isinstance(p, click.Option)]
-            with formatter.section(title):
-                formatter.write_dl([record for record in records if record], col_max=24)
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl([record for record in records if record], col_max=24)
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Show the examples as they are written, so that they can be copied."""

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import shlex
-import sys
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -20,13 +17,12 @@ from weakspot.cli.progress import silence_dask, watching
 from weakspot.errors import InputError, Interrupted
 from weakspot.network import Network
 from weakspot.report import export
-from weakspot.report.views import VIEWS, view_of
+from weakspot.report.views import view_class, view_of
 from weakspot.report.views.base import ROWS
 from weakspot.results.base import Result
-from weakspot.results.info import Info
 
-_BLAS = "scipy.linalg.cython_blas"
-
+if TYPE_CHECKING:
+    from weakspot.results.info import Info
 
 _STANDARD_INPUT = 0
 
@@ -81,7 +77,6 @@ class Request:
         self._tell(network.notes)  # At once, as a long search may follow.
         try:
             with watching("Working") as progress:
-                load_numba()
                 if "client" in self.question:
                     silence_dask()
                 function = getattr(weakspot, self.name)
@@ -154,20 +149,5 @@ def _checked_paths(
     if report is not None and not report.lower().endswith(export.PAGES):
         raise InputError(f"{report}: A report is a page. End the name with .html, or use -o.")
     names = [*files] if report is None else [*files, report]
-    paths = [export.checked_path(name, VIEWS[command], inputs) for name in names]
+    paths = [export.checked_path(name, view_class(command), inputs) for name in names]
     return list({path.resolve(): path for path in paths}.values())
-
-
-def load_numba() -> None:
-    """Spare a third of a second: Numba imports SciPy's linear algebra just to see if it is there.
-
-    Only the command line may do this. In a caller's process, their own kernels may want it.
-    """
-    if _BLAS in sys.modules:
-        return
-    sys.modules[_BLAS] = cast(Any, None)  # Importing it now fails at once.
-    try:
-        with suppress(ImportError):
-            import_module("numba.np.arraymath")
-    finally:
-        del sys.modules[_BLAS]

@@ -5,7 +5,7 @@ needs to walk only the components that it touches.
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -45,7 +45,7 @@ _WAVER = 0.3
 class VertexLoads(NamedTuple):
     """What each vertex adds to the load, and the removal that is being annealed."""
 
-    places: np.ndarray
+    places: Annotated[np.ndarray, _PLACE, 2]
     """[vertex, world]"""
     gains: Floats
     """Per present vertex: summed over worlds."""
@@ -60,7 +60,7 @@ class VertexLoads(NamedTuple):
     """The vertices that the current move has flipped."""
     met: Integers
     """Scratch: the components beside one vertex."""
-    tally: np.ndarray
+    tally: Annotated[np.ndarray, _TALLY]
     stream: Words
 
 

@@ -6,7 +6,7 @@ price times the cost removed, and the price is steered until that cost meets the
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class Colouring(NamedTuple):
     """Empty when nodes are removed, and not links."""
     intact: Flags
     scratch: Indices
-    tally: np.ndarray
+    tally: Annotated[np.ndarray, _TALLY]
     stream: Words
 
 

@@ -4,7 +4,7 @@ The choice is noisy in proportion to the temperature, and may be the same vertex
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class SwapState(NamedTuple):
     """Per removed vertex: the pairs it would reconnect, when last tried."""
     leads: Floats
     """Per removed vertex: by how much it then beat the best vertex near it."""
-    tally: np.ndarray
+    tally: Annotated[np.ndarray, _TALLY]
     stream: Words
 
 

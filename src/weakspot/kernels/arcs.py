@@ -1,11 +1,14 @@
 """The working links of one world, listed by the node that they leave."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from weakspot.arrays import Flags, Indices
 from weakspot.kernels.compile import kernel
+
+ONE_WAY, BOTH_WAYS = cast(bool, np.False_), cast(bool, np.True_)
+"""For kernels that call `gather_arcs`. Numba would compile it again for a plain True or False."""
 
 
 class Arcs(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.arrays import FlagRows, Flags, FloatRows, Floats, Indices, Integers
 from weakspot.kernels.arcs import Arcs, gather_arcs
 from weakspot.kernels.compile import inner, kernel
 
@@ -80,7 +80,7 @@ def count_within_length(
     weights: Floats,
     starts: tuple[Indices, Floats],
     limit: Limit,
-    up: Flags,
+    up: FlagRows,
     ball: Ball,
     pairs: Floats,
 ) -> int:
@@ -205,9 +205,9 @@ def add_losses(
     both_ways: bool,
     weights: Floats,
     limit: Limit,
-    up: Flags,
+    up: FlagRows,
     room: tuple[Ball, PathTree],
-    losses: Floats,
+    losses: FloatRows,
 ) -> None:
     """Add to `losses[world, element]` half the ordered pairs that are close only with it.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.arrays import Flags, FloatRows, Floats, Indices, Integers
 from weakspot.kernels.compile import kernel
 
 
@@ -22,7 +22,7 @@ class Core(NamedTuple):
     inside: Flags
     degrees: Integers
     """Per node inside: its neighbours inside."""
-    messages: Floats
+    messages: FloatRows
     """Per slot, of the neighbour were this link not there: the chance that it has no parent, and
     the chance that it stays divided by that. A node that is not inside sends 1 and 0."""
 

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
-from weakspot.kernels.arcs import gather_arcs
+from weakspot.arrays import FlagRows, FloatRows, Floats, Indices, Integers
+from weakspot.kernels.arcs import BOTH_WAYS, gather_arcs
+from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.compile import inline, inner, kernel, signed
-from weakspot.kernels.rooted import Commodities, DepthFirst, begin, end
+from weakspot.kernels.rooted import DepthFirst, begin, end
 
 
 class BlockTree(NamedTuple):
@@ -103,14 +104,14 @@ def fill_trip_losses(
     roots: Commodities,
     trips: tuple[Indices, Indices],
     amounts: Floats,
-    up: tuple[Flags, Flags],
+    up: tuple[FlagRows, FlagRows],
     search: DepthFirst,
     tree: BlockTree,
-    losses: Floats,
+    losses: FloatRows,
 ) -> None:
     """Set `losses[world, element]`, which starts at 0. `roots` has every origin as a source."""
     for world in range(len(losses)):
-        gather_arcs(ends[0], ends[1], up[1][world], True, search.arcs)
+        gather_arcs(ends[0], ends[1], up[1][world], BOTH_WAYS, search.arcs)
         count = begin(search, roots, 0, up[0][world])
         _build(search, count, tree)
         for row in range(len(amounts)):

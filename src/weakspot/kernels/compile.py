@@ -9,8 +9,9 @@ import hashlib
 import logging
 import os
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -18,7 +19,9 @@ import numba
 import numpy as np
 from numba.core import event
 
+from weakspot.errors import InputError
 from weakspot.kernels.cache import KernelCache
+from weakspot.kernels.crew import CREW, compile_ahead
 from weakspot.runtime import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -28,6 +31,8 @@ signed = cast(Callable[[Any], int], np.int64)
 
 _IMPORTED = re.compile(r"^from weakspot\.kernels\.(\w+) import", re.MULTILINE)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_CACHED: list[Any] = []
+"""The kernels that have been imported, and that have a place in the cache."""
 
 
 def kernel(function: Function) -> Function:
@@ -39,7 +44,8 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(**_OPTIONS)(function)
         if _is_writable(Path(numba.config.CACHE_DIR)):
             with suppress(RuntimeError):  # Numba found no folder that takes a file.
-                compiled._cache = KernelCache(function)
+                compiled._cache = KernelCache(function, functools.partial(_from_helper, compiled))
+                _CACHED.append(compiled)
         return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = users_folder
@@ -59,6 +65,32 @@ def inline(function: Function) -> Function:
     """Like `inner`, for a small function that is pasted into each caller."""
     options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
     return cast(Function, numba.njit(**options)(function))
+
+
+def compile_all(cores: int, progress: Callable[[str, float], None] | None) -> tuple[int, Path]:
+    """Put every kernel into the cache. Return how many there are, and the cache's folder."""
+    for module in Path(__file__).parent.glob("[a-z]*.py"):
+        import_module(f"weakspot.kernels.{module.stem}")
+    CREW.cores = cores
+    for done, each in enumerate(_CACHED):
+        compile_ahead(each)
+        if progress is not None:
+            progress("Compiling", (done + 1) / len(_CACHED))
+    if not _CACHED or any(each._cache.is_empty for each in _CACHED):
+        raise InputError(
+            f"The compiled code cannot be kept in {_cache_root()}. Make room there, or set "
+            "NUMBA_CACHE_DIR to a folder that takes files."
+        )
+    return len(_CACHED), _cache_root()
+
+
+def _from_helper(missed: Any) -> bool:
+    """Set helpers to work once a kernel is missed. Return whether one has now stored that one."""
+    if _WATCH.depth:
+        return False
+    with _WATCH.compiling():
+        CREW.offer([each for each in _CACHED if each._cache.is_empty], but=missed)
+        return CREW.wait_for(missed)
 
 
 def _cache_root() -> Path:
@@ -89,28 +121,43 @@ class _CompilationWatch(event.Listener):  # type: ignore[misc]
     """Announces the first compilation, and keeps compilation off the clock of a time limit."""
 
     def __init__(self) -> None:
-        self._depth = 0  # Numba compiles under one lock, so a single count serves all threads.
+        self.depth = 0  # Numba compiles under one lock, so a single count serves all threads.
         self._announced = False
 
     def on_start(self, started: Any) -> None:
-        if not _is_ours(started):
-            return
-        if not self._announced:
-            self._announced = True
-            logging.getLogger("weakspot").info("Compiling for this machine; later runs skip this.")
-        self._depth += 1
-        if self._depth == 1:
-            clock.pause()
+        if _is_ours(started):
+            self._begin()
 
     def on_end(self, ended: Any) -> None:
         if _is_ours(ended):
-            self._depth -= 1
-            if self._depth == 0:
-                clock.resume()
+            self._end()
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Count a block as compilation, though another process may do the work."""
+        self._begin()
+        try:
+            yield
+        finally:
+            self._end()
+
+    def _begin(self) -> None:
+        if not self._announced:
+            self._announced = True
+            logging.getLogger("weakspot").info("Compiling for this machine; later runs skip this.")
+        self.depth += 1
+        if self.depth == 1:
+            clock.pause()
+
+    def _end(self) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            clock.resume()
 
 
 def _is_ours(compilation: Any) -> bool:
     return str(compilation.data["dispatcher"].py_func.__module__).startswith("weakspot.")
 
 
-event.register("numba:compile", _CompilationWatch())
+_WATCH = _CompilationWatch()
+event.register("numba:compile", _WATCH)

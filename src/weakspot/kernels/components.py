@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices
+from weakspot.arrays import FlagRows, Flags, Floats, Indices
 from weakspot.kernels.compile import inline, inner, kernel
 
 _CHUNK = 4096
@@ -56,7 +56,9 @@ def gather_masses(parent: Indices, mass: Floats) -> float:
 
 
 @kernel
-def count_pairs(tails: Indices, heads: Indices, weights: Floats, up: Flags, pairs: Floats) -> None:
+def count_pairs(
+    tails: Indices, heads: Indices, weights: Floats, up: FlagRows, pairs: Floats
+) -> None:
     """Fill `pairs` with each world's sum of w_u·w_v over its connected pairs."""
     parent, live = np.empty(len(weights), np.uint32), np.empty(_CHUNK, np.uint32)
     mass = np.empty(len(weights))
@@ -77,7 +79,12 @@ def label_components(tails: Indices, heads: Indices, up: Flags, labels: Indices)
 
 @kernel
 def weigh_largest(
-    tails: Indices, heads: Indices, weights: Floats, nodes_up: Flags, up: Flags, largest: Floats
+    tails: Indices,
+    heads: Indices,
+    weights: Floats,
+    nodes_up: FlagRows,
+    up: FlagRows,
+    largest: Floats,
 ) -> None:
     """Fill `largest` with the weight of each world's heaviest component of working nodes."""
     mass, parent = np.empty(len(weights)), np.empty(len(weights), np.uint32)

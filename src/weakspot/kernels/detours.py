@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.arrays import FlagRows, Floats, Indices, Integers
 from weakspot.kernels.arcs import gather_arcs
 from weakspot.kernels.balls import (
     NOBODY,
@@ -50,7 +50,7 @@ class Paths(NamedTuple):
 
 
 @kernel
-def mark_near(paths: Paths, up: Flags, nodes: Integers, near: Flags) -> None:
+def mark_near(paths: Paths, up: FlagRows, nodes: Integers, near: FlagRows) -> None:
     """Flag, per world, the sources that reach one of some distinct nodes within the limit."""
     ball = paths.ball
     for world in range(len(up)):
@@ -125,7 +125,7 @@ def _add_by_hops(paths: Paths, source: int, worth: float, losses: Floats) -> int
 
 @kernel
 def add_sources(
-    paths: Paths, up: Flags, worlds: Integers, sources: Integers, share: float, losses: Floats
+    paths: Paths, up: FlagRows, worlds: Integers, sources: Integers, share: float, losses: Floats
 ) -> tuple[float, int]:
     """Add `share` of the single losses from each source in its world. Return pairs and work."""
     ball, tree, pairs, work = paths.ball, paths.tree, 0.0, 0

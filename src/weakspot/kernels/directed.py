@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers, Words
-from weakspot.kernels.arcs import Arcs, gather_arcs
+from weakspot.arrays import FlagRows, Flags, Floats, Indices, IntegerRows, Integers, Words
+from weakspot.kernels.arcs import ONE_WAY, Arcs, gather_arcs
 from weakspot.kernels.compile import inline, inner, kernel
 
 _OPEN = -1
@@ -145,8 +145,8 @@ def _all_targets(crossings: Indices, masses: Floats, targets: Integers, worths: 
 def count_reaching(
     ends: tuple[Indices, Indices],
     weights: Floats,
-    up: tuple[Flags, Flags],
-    picks: Integers,
+    up: tuple[FlagRows, FlagRows],
+    picks: IntegerRows,
     parts: Condensation,
     pairs: Floats,
 ) -> None:
@@ -160,7 +160,7 @@ def count_reaching(
     crossings, sums = np.empty((len(ends[0]) + 1, 2), np.uint32), np.zeros((8, 256))
     marks, total = np.zeros((2, len(weights)), np.uint64), weights.sum()
     for world in range(len(pairs)):
-        gather_arcs(ends[0], ends[1], up[1][world], False, parts.arcs)
+        gather_arcs(ends[0], ends[1], up[1][world], ONE_WAY, parts.arcs)
         masses = parts.masses[: condense(parts)]
         pairs[world] = _weigh(parts, weights, up[0][world])
         between = crossings[: list_crossings(parts, crossings)]
@@ -178,13 +178,13 @@ def count_reaching(
 def weigh_strongest(
     ends: tuple[Indices, Indices],
     weights: Floats,
-    up: tuple[Flags, Flags],
+    up: tuple[FlagRows, FlagRows],
     parts: Condensation,
     largest: Floats,
 ) -> None:
     """Fill `largest` with the weight of each world's heaviest strong component."""
     for world in range(len(largest)):
-        gather_arcs(ends[0], ends[1], up[1][world], False, parts.arcs)
+        gather_arcs(ends[0], ends[1], up[1][world], ONE_WAY, parts.arcs)
         count = condense(parts)
         _weigh(parts, weights, up[0][world])
         largest[world] = parts.masses[:count].max()

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.arrays import FlagRows, Flags, FloatRows, Floats, Indices, Integers
 from weakspot.kernels.arcs import Arcs, gather_arcs, new_arcs
+from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.compile import inline, inner, kernel
 from weakspot.kernels.rooted import (
     NO_LINK,
-    Commodities,
     DepthFirst,
     begin,
     end,
@@ -119,11 +119,11 @@ def add_effects(
     ends: tuple[Indices, Indices],
     both_ways: bool,
     goods: Commodities,
-    up: tuple[Flags, Flags],
+    up: tuple[FlagRows, FlagRows],
     removal: Integers,
     search: DepthFirst,
     tree: Dominators,
-    effects: Floats,
+    effects: FloatRows,
 ) -> None:
     """Add to `effects[world, element]` what is delivered with the element and not without it.
 

@@ -5,7 +5,7 @@ The mixing function is the finaliser of SplitMix64 (Steele, Lea and Flood, OOPSL
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers, Words
+from weakspot.arrays import FlagRows, Floats, Indices, Integers, Words
 from weakspot.kernels.compile import inline, kernel
 
 ONE = 2.0**53
@@ -50,7 +50,7 @@ def fill_keys(key: np.uint64, first: int, keys: Words) -> None:
 
 
 @kernel
-def flip_coins(keys: Words, thresholds: Words, first: int, up: Flags) -> None:
+def flip_coins(keys: Words, thresholds: Words, first: int, up: FlagRows) -> None:
     """Fill `up[world, i]` with the outcome of coin `first + i`."""
     for world in range(len(keys)):
         key, row = keys[world], up[world]
@@ -59,7 +59,7 @@ def flip_coins(keys: Words, thresholds: Words, first: int, up: Flags) -> None:
 
 
 @kernel
-def deal_coins(keys: Words, quotas: Floats, left: int, up: Flags) -> None:
+def deal_coins(keys: Words, quotas: Floats, left: int, up: FlagRows) -> None:
     """Fill the next worlds of a stratified sample, in which each coin is up its quota of times.
 
     `left` worlds are still to come, and `quotas` counts down the whole numbers still owed.
@@ -72,7 +72,7 @@ def deal_coins(keys: Words, quotas: Floats, left: int, up: Flags) -> None:
 
 
 @kernel
-def fail_together(nodes_up: Flags, ends: Indices, links: Indices, links_up: Flags) -> None:
+def fail_together(nodes_up: FlagRows, ends: Indices, links: Indices, links_up: FlagRows) -> None:
     """Take `links[i]` down in every world where the node `ends[i]` is down."""
     for world in range(len(links_up)):
         for i in range(len(links)):
@@ -80,7 +80,7 @@ def fail_together(nodes_up: Flags, ends: Indices, links: Indices, links_up: Flag
 
 
 @kernel
-def fail_members(groups_up: Flags, starts: Integers, members: Indices, up: Flags) -> None:
+def fail_members(groups_up: FlagRows, starts: Integers, members: Indices, up: FlagRows) -> None:
     """Take down `members[starts[g]:starts[g + 1]]` in every world where group `g` is down."""
     for world in range(len(up)):
         for group in range(groups_up.shape[1]):

@@ -6,12 +6,12 @@ absorbed is sealed by saturated arcs, so new flow runs only between the two newe
 This is FlowCutter (Hamann and Strasser, "Graph bisection with Pareto optimization", 2018).
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weakspot.arrays import Floats, Indices, Integers
+from weakspot.arrays import FloatRows, Floats, IndexRows, Indices, Integers
 from weakspot.kernels.compile import inner, kernel, signed
 
 Singles = NDArray[np.float32]
@@ -46,26 +46,26 @@ class FlowGraph(NamedTuple):
     starts: Indices
     heads: Indices
     twins: Indices
-    weights: Floats
+    weights: FloatRows
     """[side, point]: what a side gains by reaching the point."""
 
 
 class Growth(NamedTuple):
     """The state of one growing flow."""
 
-    capacities: Singles
+    capacities: Annotated[Singles, 2]
     """[side, arc]. Side 1 searches against the flow, so it sees the capacity of the twin."""
-    spare: Singles
+    spare: Annotated[Singles, 2]
     marks: NDArray[np.uint8]
     via: Indices
     """Per point: the arc by which its side reached it."""
     leanings: NDArray[np.int32]
     """Per point: how much nearer it is to the seed of side 0 than to the other."""
-    queues: Indices
-    borders: Indices
-    sides: np.ndarray
-    tally: np.ndarray
-    cuts: Indices
+    queues: IndexRows
+    borders: IndexRows
+    sides: Annotated[np.ndarray, _SIDE]
+    tally: Annotated[np.ndarray, _TALLY]
+    cuts: IndexRows
     """One row of arcs per cut. Each is dearer and more balanced than the one before."""
     sizes: Integers
     gains: Floats

@@ -5,11 +5,12 @@ cost follows the size of the ball, and each cut that it notes is a true one.
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from weakspot.arrays import Flags, Floats, Indices, Integers, Words
+from weakspot.arrays import Flags, Floats, Indices, IntegerRows, Integers, Words
 from weakspot.kernels.compile import inner, kernel, signed
 from weakspot.kernels.draw import next_below
 
@@ -52,7 +53,7 @@ class GrowthState(NamedTuple):
 class CutRecords(NamedTuple):
     """The cuts that were the best so far, at their cost, for some vertex behind them."""
 
-    records: np.ndarray
+    records: Annotated[NDArray[np.float32], 2]
     """[vertex, class of cost]: the most demand per cost of a cut that the vertex was behind."""
     floors: Floats
     """Per class: a cut must have more demand per cost than this."""
@@ -206,7 +207,7 @@ def _pierced(graph: FeedGraph, growth: GrowthState, size: int) -> int:
 def grow_cuts(
     graph: FeedGraph,
     growth: GrowthState,
-    plans: Integers,
+    plans: IntegerRows,
     anchors: Flags,
     budget: float,
     noted: CutRecords,

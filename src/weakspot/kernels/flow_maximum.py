@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
-from weakspot.kernels.arcs import Arcs, gather_arcs
+from weakspot.arrays import FlagRows, Floats, IndexRows, Indices, IntegerRows, Integers
+from weakspot.kernels.arcs import BOTH_WAYS, Arcs, gather_arcs
 from weakspot.kernels.compile import inline, inner, kernel
 
 _NONE = -1
@@ -28,7 +28,7 @@ class Residual(NamedTuple):
     """Per node: the clock of the last search to see it, plus 1 if from the sink's end."""
     entries: Indices
     """Per node: the side that joins it to its search, in the direction of the flow."""
-    queues: Indices
+    queues: IndexRows
     used: Indices
     """The sides that carry flow, while there is room to list them."""
     counters: Integers
@@ -148,13 +148,13 @@ def _grow_flow_tree(residual: Residual, parents: Integers, flows: Floats) -> Non
 
 @kernel
 def sum_all_flows(
-    ends: tuple[Indices, Indices], weights: Floats, up: Flags, residual: Residual, totals: Floats
+    ends: tuple[Indices, Indices], weights: Floats, up: FlagRows, residual: Residual, totals: Floats
 ) -> None:
     """Fill `totals` with each undirected world's sum of w_u·w_v·flow(u, v) over all pairs."""
     parents, flows = np.empty(len(weights), np.int64), np.empty(len(weights))
     weakest = np.empty(len(weights))
     for world in range(len(up)):
-        gather_arcs(ends[0], ends[1], up[world], True, residual.arcs)
+        gather_arcs(ends[0], ends[1], up[world], BOTH_WAYS, residual.arcs)
         _grow_flow_tree(residual, parents, flows)
         totals[world] = _sum_over_tree(parents, flows, weights, weakest)
 
@@ -180,16 +180,16 @@ def _sum_over_tree(parents: Integers, flows: Floats, weights: Floats, weakest: F
 @kernel
 def sum_flows(
     ends: tuple[Indices, Indices],
-    pairs: Integers,
+    pairs: IntegerRows,
     worths: Floats,
     floor: float,
-    up: Flags,
+    up: FlagRows,
     residual: Residual,
     totals: Floats,
 ) -> None:
     """Fill `totals` with each world's sum of worth·(flow above `floor`) over some pairs."""
     for world in range(len(up)):
-        gather_arcs(ends[0], ends[1], up[world], True, residual.arcs)
+        gather_arcs(ends[0], ends[1], up[world], BOTH_WAYS, residual.arcs)
         totals[world] = 0
         for i in range(len(pairs)):
             flow = _max_flow(residual, pairs[i, 0], pairs[i, 1])

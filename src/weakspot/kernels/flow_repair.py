@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.arrays import FlagRows, Flags, Floats, Indices, Integers
 from weakspot.kernels.arcs import Arcs, gather_arcs, new_arcs
 from weakspot.kernels.compile import inline, inner, kernel, signed
 
@@ -268,7 +268,7 @@ def keep_world(flow: Flow, nodes_up: Flags, links_up: Flags) -> None:
 
 
 @kernel
-def fill_sheds(flow: Flow, nodes_up: Flags, links_up: Flags, sheds: Integers) -> None:
+def fill_sheds(flow: Flow, nodes_up: FlagRows, links_up: FlagRows, sheds: Integers) -> None:
     """Fill in what each world sheds."""
     for world in range(len(sheds)):
         sheds[world] = _lose_world(flow, nodes_up[world], links_up[world])

@@ -7,11 +7,11 @@ insatiable, takes the minimum cut around it, pierces that cut at random and repe
 does (Hamann and Strasser, "Graph bisection with Pareto optimization", 2018).
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import FloatRows, Floats, Integers
 from weakspot.kernels.compile import inner, kernel, signed
 from weakspot.kernels.flow_repair import PULL, SEALED, VISITS, Flow, balance, change, undo, unseal
 
@@ -31,8 +31,8 @@ class Feeders(NamedTuple):
 class Grown(NamedTuple):
     """Per growth, and for each number of removed feeders, the area that falls shortest."""
 
-    shortfalls: Floats
-    sides: Integers
+    shortfalls: FloatRows
+    sides: Annotated[Integers, 3]
     """The removed feeders; a row for `j + 1` of them is filled up to that length."""
 
 
@@ -80,7 +80,7 @@ def _new_border(flow: Flow, feeders: Feeders, border: Integers, count: int, adde
 
 @kernel
 def grow_areas(
-    flow: Flow, feeders: Feeders, seeds: Integers, dice: Floats, longest: int, grown: Grown
+    flow: Flow, feeders: Feeders, seeds: Integers, dice: FloatRows, longest: int, grown: Grown
 ) -> None:
     """Grow an area from each seed, with a step for each of its dice or up to the longest border."""
     border = np.empty(longest, np.int64)

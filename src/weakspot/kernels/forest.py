@@ -2,13 +2,18 @@
 
 import numpy as np
 
-from weakspot.arrays import Floats, Indices
+from weakspot.arrays import FloatRows, Floats, Indices
 from weakspot.kernels.compile import kernel
 
 
 @kernel
 def peel_forest(
-    tails: Indices, heads: Indices, links: Floats, nodes_up: Floats, weights: Floats, sums: Floats
+    tails: Indices,
+    heads: Indices,
+    links: FloatRows,
+    nodes_up: Floats,
+    weights: Floats,
+    sums: Floats,
 ) -> bool:
     """Add the expected pairs connected and lost to `sums`; say whether the links hold no cycle.
 

@@ -7,12 +7,12 @@ moments E[x·xᵀ; state]. A link that joins two blocks adds one of them to the 
 block that leaves the frontier adds some to the lost pairs. Neither sum has a negative term.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.arrays import FlagRows, FloatRows, Floats, IndexRows, IntegerRows, Integers
 from weakspot.kernels.compile import inner, kernel
 
 Names = NDArray[np.uint8]
@@ -21,22 +21,22 @@ Names = NDArray[np.uint8]
 class Sweep(NamedTuple):
     """Step `t` flips a link or a node, and starts from the states `firsts[t]:firsts[t + 1]`."""
 
-    elements: Integers
+    elements: IntegerRows
     """Per step: the link's two ends and the link itself, or three times the node."""
     chances: Floats
-    places: Integers
-    arrivals: Floats
+    places: IntegerRows
+    arrivals: FloatRows
     """Per step and end: the node's weight if this is its first step, else 0."""
     ahead: Floats
     """Per step: the weight that is still to arrive in the same component of the best world."""
     firsts: Integers
-    joins: Names
+    joins: Annotated[Names, 2]
     """Per state: the blocks of the two ends; both 0 if one has failed."""
-    targets: Indices
+    targets: IndexRows
     """Per state, with the coin down and up: the next state, counted within its step."""
-    renames: Names
+    renames: Annotated[Names, 3]
     """The same: the new name of each block, or one past the last place if it has left."""
-    spared: Flags
+    spared: FlagRows
     """Per outcome of the groups and scenarios: the steps whose element it leaves alone."""
     shares: Floats
     """The probability of each such outcome."""
@@ -62,7 +62,9 @@ def _cut_off(moments: Floats, block: int, names: Names, ahead: float) -> float:
 
 
 @kernel
-def sweep_pairs(sweep: Sweep, chances: Floats, scratch: Floats, sums: Floats) -> None:
+def sweep_pairs(
+    sweep: Sweep, chances: FloatRows, scratch: Annotated[Floats, 4], sums: FloatRows
+) -> None:
     """Add to each row of `sums` the pairs connected and lost with one row of `chances`.
 
     `scratch` is clear room for the moments of two steps.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices
+from weakspot.arrays import FlagRows, Flags, Floats, IndexRows, Indices
 from weakspot.kernels.compile import inline, kernel, signed
 
 
@@ -32,7 +32,7 @@ class Graph(NamedTuple):
 class Sample(NamedTuple):
     """Some worlds, and the vertices that are removed from all of them."""
 
-    live: Indices
+    live: IndexRows
     """[word, world]: the slots whose link is up."""
     present: Indices
     """Per word: the slots whose neighbour is not removed."""
@@ -55,7 +55,7 @@ def fill_slots(tails: Indices, heads: Indices, links: Indices, graph: Graph) -> 
 
 
 @kernel
-def pack_worlds(graph: Graph, links_up: Flags, live: Indices, first: int) -> None:
+def pack_worlds(graph: Graph, links_up: FlagRows, live: IndexRows, first: int) -> None:
     """Write some worlds into the columns of `live` from `first` on."""
     for world in range(len(links_up)):
         up = links_up[world]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Words
+from weakspot.arrays import FlagRows, Floats, Indices, Words
 from weakspot.kernels.arcs import Arcs, gather_arcs
 from weakspot.kernels.compile import inner, kernel
 
@@ -80,7 +80,7 @@ def count_within_hops(
     weights: Floats,
     starts: tuple[Indices, Floats],
     hops: int,
-    up: Flags,
+    up: FlagRows,
     room: tuple[Arcs, Waves],
     pairs: Floats,
 ) -> None:

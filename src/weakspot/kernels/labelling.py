@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.arrays import Flags, FloatRows, Indices, IntegerRows, Integers
 from weakspot.kernels.compile import inner, kernel
 
 _REMOVED, _UNSEEN = np.uint32(0xFFFFFFFF), np.uint32(0xFFFFFFFE)
@@ -17,7 +17,7 @@ class Neighbours(NamedTuple):
     nodes: Indices
     links: Indices
     """Per entry of a node: the element of the link that leads there."""
-    values: Floats
+    values: FloatRows
     """Per node: its weight, 1, and a random tag."""
 
 
@@ -35,7 +35,7 @@ def _spread(graph: Neighbours, gone: Flags, labels: Indices, queue: Indices) -> 
 
 @kernel
 def find_pieces(
-    graph: Neighbours, removal: Integers, labels: Indices, sums: Floats, contacts: Integers
+    graph: Neighbours, removal: Integers, labels: Indices, sums: FloatRows, contacts: IntegerRows
 ) -> tuple[int, int, float]:
     """Label each node, sum the values of each piece, and list each removed element's pieces.
 

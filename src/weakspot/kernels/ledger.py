@@ -3,7 +3,7 @@
 Only the components that a change touches are walked again.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -20,7 +20,7 @@ BLOCK = 64
 class Ledger(NamedTuple):
     """The pairs that removing each present vertex would cut."""
 
-    losses: NDArray[np.float32]
+    losses: Annotated[NDArray[np.float32], 2]
     """[vertex, world]"""
     totals: Floats
     """Summed over worlds."""

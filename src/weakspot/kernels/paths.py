@@ -4,12 +4,12 @@ Each source has a *lane*, and every step treats all lanes alike, so the loops ve
 are found by Bellman and Ford's method, in sweeps up and down a fixed order of the nodes.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weakspot.arrays import Flags, Floats, Indices
+from weakspot.arrays import FlagRows, Flags, FloatRows, Floats, IndexRows, Indices
 from weakspot.kernels.compile import inline, inner, kernel
 
 LANES = 64
@@ -36,10 +36,10 @@ class Roads(NamedTuple):
 class Lanes(NamedTuple):
     """Scratch with a column per source. Between worlds, distances are 1 and nothing is pending."""
 
-    distances: Singles
-    via: Indices
+    distances: Annotated[Singles, 2]
+    via: IndexRows
     """The last link of the path to each node."""
-    pending: Floats
+    pending: FloatRows
     """The weight that is still to be carried from each node towards the source."""
     stale: Flags
     seen: Flags
@@ -49,8 +49,8 @@ class Lanes(NamedTuple):
 class Loads(NamedTuple):
     """Per source, over all worlds: the weight reached at each node and carried by each link."""
 
-    reached: Floats
-    carried: Floats
+    reached: FloatRows
+    carried: FloatRows
 
 
 def new_lanes(nodes: int) -> Lanes:
@@ -128,7 +128,7 @@ def _load_ends(roads: Roads, lanes: Lanes, node: int, chance: float, reached: Fl
 
 @kernel
 def route(
-    roads: Roads, sources: Indices, up: Flags, chances: Floats, lanes: Lanes, loads: Loads
+    roads: Roads, sources: Indices, up: FlagRows, chances: Floats, lanes: Lanes, loads: Loads
 ) -> int:
     """Add the loads of some sources in some worlds, and return the steps that it took."""
     steps = 0
@@ -149,7 +149,7 @@ def route(
 
 
 @kernel
-def drain(loads: Floats, shares: Floats, rows: Indices, totals: Floats) -> None:
+def drain(loads: FloatRows, shares: Floats, rows: Indices, totals: FloatRows) -> None:
     """Add `loads[i, lane]·shares[lane]` to `totals[i, rows[lane]]`, and clear the loads."""
     for i in range(len(loads)):
         for lane in range(len(rows)):

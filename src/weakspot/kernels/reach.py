@@ -2,22 +2,26 @@
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices
-from weakspot.kernels.arcs import gather_arcs
+from weakspot.arrays import FlagRows, Floats, Indices
+from weakspot.kernels.arcs import ONE_WAY, gather_arcs
+from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.compile import kernel
 from weakspot.kernels.directed import Condensation, condense, list_crossings
-from weakspot.kernels.rooted import Commodities
 
 
 @kernel
 def sum_reached(
-    ends: tuple[Indices, Indices], goods: Commodities, up: Flags, parts: Condensation, sums: Floats
+    ends: tuple[Indices, Indices],
+    goods: Commodities,
+    up: FlagRows,
+    parts: Condensation,
+    sums: Floats,
 ) -> None:
     """Sum, per world, the amounts that their commodity's one source reaches. Zones are ignored."""
     crossings = np.empty((len(ends[0]) + 1, 2), np.uint32)
     marks, labels = np.empty(len(parts.labels), np.uint64), parts.labels
     for world in range(len(up)):
-        gather_arcs(ends[0], ends[1], up[world], False, parts.arcs)
+        gather_arcs(ends[0], ends[1], up[world], ONE_WAY, parts.arcs)
         components = condense(parts)
         count, total = list_crossings(parts, crossings), 0.0
         for first in range(0, len(goods.sources), 64):

@@ -1,12 +1,12 @@
 """Put removed vertices back, cheapest first, with one union-find forest per world."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from weakspot.arrays import Floats, Indices
+from weakspot.arrays import Floats, IndexRows, Indices
 from weakspot.kernels.compile import inline, inner, kernel
 from weakspot.kernels.graph import Graph, Sample, toggle
 
@@ -14,9 +14,9 @@ from weakspot.kernels.graph import Graph, Sample, toggle
 class Forests(NamedTuple):
     """The components of each world of a sample."""
 
-    parents: Indices
+    parents: IndexRows
     """[vertex, world]"""
-    masses: NDArray[np.float32]
+    masses: Annotated[NDArray[np.float32], 2]
     """[root, world]"""
     roots: Indices
     """Scratch: the distinct components around one vertex."""

@@ -7,24 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
-from weakspot.kernels.arcs import Arcs, gather_arcs, new_arcs
+from weakspot.arrays import FlagRows, Flags, FloatRows, Floats, Indices
+from weakspot.kernels.arcs import ONE_WAY, Arcs, gather_arcs, new_arcs
+from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.compile import inline, inner, kernel
 
 NO_LINK = np.uint32(0xFFFFFFFF)
-
-
-class Commodities(NamedTuple):
-    """Commodity `c` has the sources `source_starts[c]:source_starts[c + 1]`, and targets alike."""
-
-    source_starts: Integers
-    sources: Indices
-    target_starts: Integers
-    targets: Indices
-    amounts: Floats
-    """Per target: what counts if a working source of its commodity reaches it."""
-    zones: Flags
-    """Per node: whether only a commodity that starts there may go on from it."""
 
 
 class DepthFirst(NamedTuple):
@@ -61,14 +49,14 @@ def new_search(nodes: int, links: int, kept: Flags) -> DepthFirst:
 def mark_reached(
     ends: tuple[Indices, Indices],
     sources: Indices,
-    up: tuple[Flags, Flags],
+    up: tuple[FlagRows, FlagRows],
     arcs: Arcs,
-    reached: Flags,
+    reached: FlagRows,
 ) -> None:
     """Flag, per world, the nodes that a working source reaches along one-way links."""
     queue = np.empty(reached.shape[1], np.uint32)
     for world in range(len(reached)):
-        gather_arcs(ends[0], ends[1], up[1][world], False, arcs)
+        gather_arcs(ends[0], ends[1], up[1][world], ONE_WAY, arcs)
         row, at, count = reached[world], 0, 0
         for source in sources:
             if up[0][world, source]:
@@ -177,10 +165,10 @@ def add_link_gains(
     ends: tuple[Indices, Indices],
     both_ways: bool,
     goods: Commodities,
-    up: tuple[Flags, Flags],
+    up: tuple[FlagRows, FlagRows],
     new_ends: tuple[Indices, Indices],
     search: DepthFirst,
-    gains: Floats,
+    gains: FloatRows,
 ) -> None:
     """Add to `gains[world, i]` what a working link between the `i`th new ends would deliver."""
     beyond = np.empty(len(goods.zones))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from weakspot.arrays import Flags, Floats, Indices, Integers, Words
+from weakspot.arrays import FlagRows, Flags, Floats, IndexRows, Indices, Integers, Words
 from weakspot.kernels.arcs import Arcs
+from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.compile import inline, inner, kernel, signed
-from weakspot.kernels.rooted import Commodities
 
 _NONE = np.uint32(0xFFFFFFFF)
 _FAR, _DONE = 1.0, -1.0
@@ -45,9 +45,9 @@ class Forest(NamedTuple):
     parents: Indices
     links: Indices
     order: Indices
-    entries: Indices
+    entries: IndexRows
     """A row for each time that a node was queued: the node, and the next entry of its bucket."""
-    buckets: Indices
+    buckets: IndexRows
     """A row for each bucket: its first and its last entry."""
     filled: Words
     """One bit for each bucket that has entries."""
@@ -160,7 +160,7 @@ def route(
     routes: Routes,
     forest: Forest,
     trees: tuple[Integers, Integers, Floats],
-    up: tuple[Flags, Flags],
+    up: tuple[FlagRows, FlagRows],
     step: float,
     lengths: Floats,
     loads: Floats,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices
+from weakspot.arrays import FlagRows, Flags, FloatRows, Floats, Indices
 from weakspot.kernels.compile import inner, kernel
 from weakspot.kernels.components import join_world
 
@@ -18,7 +18,7 @@ def _label(ends: tuple[Indices, Indices], up: Flags, labels: Indices, scratch: I
 
 @kernel
 def mark_served(
-    ends: tuple[Indices, Indices], sources: Indices, up: tuple[Flags, Flags], served: Flags
+    ends: tuple[Indices, Indices], sources: Indices, up: tuple[FlagRows, FlagRows], served: FlagRows
 ) -> None:
     """Flag, per world, the nodes that share a component with a working source."""
     labels, scratch = np.empty(served.shape[1], np.uint32), np.empty(_CHUNK, np.uint32)
@@ -32,7 +32,7 @@ def mark_served(
 
 
 @kernel
-def weigh_rows(flags: Flags, weights: Floats, sums: Floats) -> None:
+def weigh_rows(flags: FlagRows, weights: Floats, sums: Floats) -> None:
     """Sum the flagged weights of each row in one order, so that equal rows give equal sums."""
     for row in range(len(flags)):
         total = 0.0
@@ -47,7 +47,7 @@ def sum_connected(
     node_count: int,
     trips: tuple[Indices, Indices],
     amounts: Floats,
-    up: Flags,
+    up: FlagRows,
     sums: Floats,
 ) -> None:
     """Sum, per world, the amounts whose origin and destination share a component."""
@@ -64,9 +64,9 @@ def sum_connected(
 def fill_pair_gains(
     ends: tuple[Indices, Indices],
     weights: Floats,
-    up: tuple[Flags, Flags],
+    up: tuple[FlagRows, FlagRows],
     new_ends: tuple[Indices, Indices],
-    gains: Floats,
+    gains: FloatRows,
 ) -> None:
     """Fill `gains[world, i]` with the pairs that a link between the `i`th new ends would join."""
     labels, scratch = np.empty(len(weights), np.uint32), np.empty(_CHUNK, np.uint32)
@@ -85,10 +85,10 @@ def fill_traffic_gains(
     ends: tuple[Indices, Indices],
     trips: tuple[Indices, Indices],
     amounts: Floats,
-    up: tuple[Flags, Flags],
+    up: tuple[FlagRows, FlagRows],
     new_ends: tuple[Indices, Indices],
-    between: Floats,
-    gains: Floats,
+    between: FloatRows,
+    gains: FloatRows,
 ) -> None:
     """Like `fill_pair_gains`, for the amounts between the two components.
 

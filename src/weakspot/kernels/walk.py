@@ -3,12 +3,12 @@
 This is Hopcroft and Tarjan's search for articulation points, with the weight of each subtree.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from weakspot.arrays import Floats, Indices, Integers
+from weakspot.arrays import FloatRows, Floats, Indices, Integers
 from weakspot.kernels.compile import inline, inner, kernel, signed
 from weakspot.kernels.graph import Graph, Sample
 
@@ -30,7 +30,7 @@ _VISIT = np.dtype(
 class Walk(NamedTuple):
     """Scratch for walks. After one, `visits[:count]` holds each `vertex` with its `loss`."""
 
-    visits: np.ndarray
+    visits: Annotated[np.ndarray, _VISIT]
     stamps: Integers
     """Per vertex: the clock at its last visit, so that nothing needs clearing between walks."""
     clock: Integers
@@ -121,7 +121,7 @@ def _rejoined_pairs(
 
 
 @kernel
-def fill_effects(graph: Graph, sample: Sample, walk: Walk, effects: Floats) -> None:
+def fill_effects(graph: Graph, sample: Sample, walk: Walk, effects: FloatRows) -> None:
     """Fill `effects[world, v]` with the pairs that are connected with `v` and not without it."""
     roots, masses = np.empty(len(graph.weights), np.uint32), np.empty(len(graph.weights))
     for number in range(len(effects)):

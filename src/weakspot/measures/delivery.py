@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from weakspot.arrays import Floats, Indices, Integers
+from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.dominators import add_effects, new_dominators
-from weakspot.kernels.rooted import Commodities, add_link_gains, new_search
+from weakspot.kernels.rooted import add_link_gains, new_search
 from weakspot.measures.base import Measure
 from weakspot.measures.effects import Effects
 from weakspot.measures.routed import Routed

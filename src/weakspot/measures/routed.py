@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Floats, Indices
-from weakspot.kernels.rooted import Commodities
+from weakspot.kernels.commodities import Commodities
 
 
 class Routed(NamedTuple):

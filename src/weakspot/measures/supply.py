@@ -11,8 +11,9 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
 from weakspot.kernels.arcs import new_arcs
+from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.dominators import add_effects, new_dominators, sum_from_above
-from weakspot.kernels.rooted import NO_LINK, Commodities, mark_reached, new_search
+from weakspot.kernels.rooted import NO_LINK, mark_reached, new_search
 from weakspot.kernels.served import mark_served, weigh_rows
 from weakspot.measures.base import Measure
 from weakspot.measures.delivery import Delivery

@@ -11,7 +11,8 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.errors import InputError
 from weakspot.kernels.blocks import fill_trip_losses, new_block_tree
-from weakspot.kernels.rooted import Commodities, new_search
+from weakspot.kernels.commodities import Commodities
+from weakspot.kernels.rooted import new_search
 from weakspot.kernels.served import fill_traffic_gains, sum_connected
 from weakspot.measures.base import Measure
 from weakspot.measures.delivery import Delivery

@@ -199,9 +199,8 @@ def _exact_values(question: Question, cases: list[Attacked], run: Run) -> Floats
         found, lost = Accuracy().figures(model, problem.measure, step)
         if not found.exact:
             return None
-        values[at] = (
-            found.value if question.k is not None else question.after_losing(problem, lost.value)
-        )
+        has_digits = question.k is None and problem.measure.is_monotone
+        values[at] = question.after_losing(problem, lost.value) if has_digits else found.value
     return values
 
 

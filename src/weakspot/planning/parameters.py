@@ -29,6 +29,8 @@ class PlanningParameters:
     """The share of the time left for finding the obvious plan, which is only a yardstick."""
     main_share: float = 0.62
     """The share of the planning for the whole budget. The rest serves the smaller budgets."""
+    settled_share: float = 0.5
+    """The share of the time left that each smaller budget may take, if the whole one is proven."""
     scoring_share: float = 0.12
     """The share of a time limit that is kept for scoring the chosen plan."""
     gains_share: float = 0.2

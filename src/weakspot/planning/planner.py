@@ -171,7 +171,11 @@ class _Deliberation:
         changes = sorted(chosen.plan, key=lambda change: self._less(chosen, change).value)
         spent = np.cumsum(offer.costs(np.array(changes, dtype=np.int64)))
         for done, budget in enumerate(budgets):
-            share = allowance.part(1 / (len(budgets) - done))
+            # If the whole budget was settled, the smaller ones end by themselves, and the first
+            # ones do work that serves the rest.
+            share = allowance.part(
+                max(1 / (len(budgets) - done), PLANNING.settled_share * is_settled)
+            )
             part = as_plan(changes[: np.searchsorted(spent, room(budget), side="right")])
             if pool.beats(pool.standing(part, share).value, pool.best(budget, share).value):
                 pool.attack(part, pool.slight_effort, share)

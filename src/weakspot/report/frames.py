@@ -1,16 +1,20 @@
 """Build the columns of a table, and turn them into a data frame or CSV."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from weakspot.errors import InputError
 from weakspot.network import Network
 from weakspot.report import words
-from weakspot.results.comparison import Trial
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.removal import Removed
+
+if TYPE_CHECKING:
+    from weakspot.results.comparison import Trial
 
 Columns = dict[str, Any]
 """A list or an array under each column's name."""

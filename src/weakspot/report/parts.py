@@ -1,17 +1,22 @@
 """What the summaries of several results share."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from weakspot.network import Network
 from weakspot.report import words
 from weakspot.report.blocks import Card, Column, Paragraph, SummaryTable
-from weakspot.results.disaster import Disaster
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
-from weakspot.results.evaluation import Evaluation
 from weakspot.results.explanation import Explanation
 from weakspot.results.measured import Measured
+
+if TYPE_CHECKING:
+    from weakspot.results.disaster import Disaster
+    from weakspot.results.evaluation import Evaluation
 
 _KINDS = {"exact", "proven", "estimated"}
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from weakspot.arrays import Flags, Integers
-from weakspot.measures.supply import Supply
 from weakspot.network import Network
 from weakspot.results.element import Element
 from weakspot.results.isolation import ClosedSegment, Isolation
@@ -54,6 +53,8 @@ def isolation_of(network: Network, removal: Integers) -> Isolation | None:
 def _served(network: Network, closed: Integers) -> Flags:
     assert network.supplies is not None
     model = replace(Model.of(network), has_valves=False).without(closed)
+    from weakspot.measures.supply import Supply
+
     supply = Supply(network.supplies.copy(), np.ones(network.node_count))
     served: Flags = supply.served(model, model.best_world())[0]
     return served

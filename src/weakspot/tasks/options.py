@@ -11,6 +11,7 @@ from typing import Any
 from weakspot.errors import InputError
 from weakspot.io import read
 from weakspot.io.options import ReadingOptions
+from weakspot.kernels.crew import CREW
 from weakspot.measures.registry import MeasureOptions, option_names
 from weakspot.network import Network
 from weakspot.runtime.executor import Executor, Threads, cores
@@ -78,6 +79,7 @@ def open_run(
     if time_limit is not None:
         seconds = number_between("The time limit", time_limit, 0, math.inf)
     with closing(_executor(threads, client)) as executor:
+        CREW.cores = executor.workers if client is None else 1
         run = Run(seed, executor) if progress is None else Run(seed, executor, progress)
         try:
             yield run.within(seconds)

@@ -65,8 +65,8 @@ class SegmentGraph:
         members = owners[np.append(model.member_nodes, model.node_count + model.member_links)]
         in_segment = members < count
         graph = Model(
-            tails=tails,
-            heads=heads,
+            tails=np.ascontiguousarray(tails),
+            heads=np.ascontiguousarray(heads),
             weights=np.bincount(of_nodes, model.weights, count).astype(np.float64),
             probabilities=np.append(chances, model.probabilities[model.element_count :]),
             member_groups=groups[~in_segment],

@@ -3,7 +3,17 @@
 import click
 
 import weakspot
-from weakspot.cli.commands import compare, critical, curve, disaster, evaluate, harden, info, rank
+from weakspot.cli.commands import (
+    compare,
+    critical,
+    curve,
+    disaster,
+    evaluate,
+    harden,
+    info,
+    rank,
+    warmup,
+)
 from weakspot.cli.frame import Application
 
 
@@ -37,3 +47,4 @@ app.add_command(info.info)
 app.add_command(rank.rank)
 app.add_command(curve.curve)
 app.add_command(compare.compare)
+app.add_command(warmup.warmup)

@@ -11,7 +11,6 @@ import numpy as np
 from weakspot.errors import InputError
 from weakspot.geometry.libraries import require
 from weakspot.geometry.systems import WGS84
-from weakspot.io.geo.geojson import layer_of_document
 from weakspot.io.geo.layer import Kind, Layer, Part, as_object, flattened
 from weakspot.io.tables import names
 from weakspot.io.tables.frames import table_of_object
@@ -53,6 +52,8 @@ def is_geo_frame(given: object) -> bool:
 def layer_of_frame(frame: Any, override: object) -> Layer:
     """Return the layer of such an object."""
     if isinstance(frame, dict):
+        from weakspot.io.geo.geojson import layer_of_document
+
         return layer_of_document(frame, override)
     if not hasattr(frame, "columns"):
         frame = frame.to_frame("geometry")

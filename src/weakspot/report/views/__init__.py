@@ -1,31 +1,33 @@
-"""One view for each kind of result."""
+"""One view for each kind of result. A view is imported only when its result is shown."""
 
+from importlib import import_module
 from typing import Any
 
 from weakspot.report.views.base import View
-from weakspot.report.views.comparison import ComparisonView
-from weakspot.report.views.critical import CriticalView
-from weakspot.report.views.curve import CurveView
-from weakspot.report.views.disaster import DisasterView
-from weakspot.report.views.evaluation import EvaluationView
-from weakspot.report.views.hardening import HardeningView
-from weakspot.report.views.info import InfoView
-from weakspot.report.views.ranking import RankingView
 from weakspot.results.base import Result
 
-VIEWS: dict[str, type[View[Any]]] = {
-    "compare": ComparisonView,
-    "critical": CriticalView,
-    "curve": CurveView,
-    "disaster": DisasterView,
-    "evaluate": EvaluationView,
-    "harden": HardeningView,
-    "info": InfoView,
-    "rank": RankingView,
+VIEWS = {
+    "compare": ("comparison", "ComparisonView"),
+    "critical": ("critical", "CriticalView"),
+    "curve": ("curve", "CurveView"),
+    "disaster": ("disaster", "DisasterView"),
+    "evaluate": ("evaluation", "EvaluationView"),
+    "harden": ("hardening", "HardeningView"),
+    "info": ("info", "InfoView"),
+    "rank": ("ranking", "RankingView"),
 }
-"""The view of each command's result."""
+"""For each command, the module of its view and of its result, and the view's class."""
+
+
+def view_class(command: str) -> type[View[Any]]:
+    """Return the view of a command's result."""
+    module, name = VIEWS[command]
+    view: type[View[Any]] = getattr(import_module(f"{__name__}.{module}"), name)
+    return view
 
 
 def view_of(result: Result) -> View[Any]:
     """Return the view that shows a result."""
-    return next(view(result) for view in VIEWS.values() if isinstance(result, view.shows))
+    modules = {base.__module__.removeprefix("weakspot.results.") for base in type(result).__mro__}
+    command = next(command for command, (module, _) in VIEWS.items() if module in modules)
+    return view_class(command)(result)

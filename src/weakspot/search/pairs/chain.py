@@ -9,13 +9,9 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.runtime.allowance import Allowance
-from weakspot.search.common.cuts.combining import CutPool
-from weakspot.search.common.cuts.parameters import CUTS
-from weakspot.search.common.cuts.recutting import Recutting
 from weakspot.search.pairs.annealing import Stage, anneal, can_anneal, polish_worlds
 from weakspot.search.pairs.instance import ALL_UP, Instance, SampleSize, Scoring
 from weakspot.search.pairs.parameters import CHAIN, FEW, WIDE, Cooling
-from weakspot.search.pairs.partition import Partition, find_partition
 from weakspot.search.pairs.reverse_greedy import trim
 
 ChainKind = Literal[
@@ -150,6 +146,8 @@ class _Annealer:
 
     def from_partition(self) -> Individual:
         """Anneal a partition, and then improve its removal by swaps as far as there is time."""
+        from weakspot.search.pairs.partition import Partition, find_partition
+
         instance, job, allowance = self._instance, self._job, self._allowance
         share = WIDE.share_before_warm_swaps if job.schedule.warm_swaps else WIDE.partition_share
         if not (anneals := can_anneal(instance, job.round_seconds, allowance.left)):
@@ -170,6 +168,10 @@ class _Annealer:
 
     def from_cuts(self) -> Individual:
         """Search by flow, anneal what that finds if there is time, and return the better."""
+        from weakspot.search.common.cuts.combining import CutPool
+        from weakspot.search.common.cuts.parameters import CUTS
+        from weakspot.search.common.cuts.recutting import Recutting
+
         instance, job, allowance = self._instance, self._job, self._allowance
         problem = instance.problem
         annealing = (1 - FEW.cutting_share) * allowance.left

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Final, Literal, NamedTuple
+from typing import TYPE_CHECKING, Final, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from weakspot.kernels.graph import Graph, Sample, pack_worlds
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.executor import total_memory
-from weakspot.search.common.cuts.cutter import FlowNetwork
 from weakspot.search.pairs.coarsening import Coarsening, coarsen
 from weakspot.search.pairs.parameters import CHAIN, POPULATION, WIDE
 from weakspot.worlds.effects import blank_sample, build_graph
 from weakspot.worlds.model import Model
 from weakspot.worlds.worldset import WorldSet
+
+if TYPE_CHECKING:
+    from weakspot.search.common.cuts.cutter import FlowNetwork
 
 ALL_UP: Final = "all up"
 """In place of a number of worlds: the one world in which every link is up."""
@@ -99,6 +101,8 @@ class Instance:
     @cached_property
     def flow_network(self) -> FlowNetwork:
         """The graph in which cuts are sought."""
+        from weakspot.search.common.cuts.cutter import FlowNetwork
+
         return FlowNetwork.of(self.problem, _ARC_SECONDS * self.slowness)
 
     @cached_property

@@ -60,7 +60,7 @@ def _search(
             if not (wide_cuts.keeps_a_giant(population) and wide_cuts.partitions_lead(population)):
                 _grow(population, start, shattered=shattered)
                 _evolve(population, fresh=start is None)
-        if population.instance.uncertainty:
+        if population.instance.uncertainty and not population.is_unanimous:
             _polish(population)
     if not population.members:
         return Answer(known[0], starts=0)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -47,6 +48,8 @@ class Population:
         self._first_worlds = self.worlds
         self._board = StartBoard()
         """The score of each fresh start, on the worlds that the population began with."""
+        self._arrivals = Counter[bytes]()
+        """How many fresh starts ended in each removal."""
         self._with_cuts: list[Individual] = []
         self.random = np.random.default_rng(run.key("breeding"))
 
@@ -92,6 +95,15 @@ class Population:
         """Whether enough fresh starts agree for a search without a time limit to end."""
         agreeing = self._board.agreeing(self.members[0].score, TIME.confirming)
         return not self.allowance.timed and agreeing >= TIME.confirmations
+
+    @property
+    def is_unanimous(self) -> bool:
+        """Whether so many starts ended in the very same removal that a polish is of no use.
+
+        Each start had worlds of its own, so no noise chose that removal.
+        """
+        arrivals = self._arrivals[np.sort(self.members[0].removal).tobytes()]
+        return self.has_settled and arrivals >= TIME.confirmations
 
     def agreement(self) -> tuple[int, int]:
         """Return the number of fresh starts, and of those that agree with the best removal."""
@@ -189,6 +201,7 @@ class Population:
             self.allowance.spend(waves * max((member.seconds for member in found), default=0.0))
         self._admit(found)
         self._board.scores += [member.score for member in found if member.fresh]
+        self._arrivals.update(np.sort(each.removal).tobytes() for each in found if each.fresh)
         self._with_cuts += [member for member in found if member.cuts]
         self._with_cuts.sort(key=lambda each: each.score)
         del self._with_cuts[POPULATION.chains_with_cuts :]

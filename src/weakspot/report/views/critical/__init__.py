@@ -8,7 +8,6 @@ from weakspot.report.picture import Picture
 from weakspot.report.views import consequences, cut_off, isolation
 from weakspot.report.views.base import View
 from weakspot.report.views.critical import sentences, worst
-from weakspot.report.views.critical.page import page
 from weakspot.report.views.critical.summary import describe
 from weakspot.results.critical import CriticalResult
 from weakspot.results.explanation import Contribution
@@ -73,6 +72,8 @@ class CriticalView(View[CriticalResult]):
 
     def page(self) -> Page:
         """Return the finding with cards, and a section for each part of the explanation."""
+        from weakspot.report.views.critical.page import page
+
         return page(self.result)
 
     def _contributions(self) -> dict[int, Contribution]:

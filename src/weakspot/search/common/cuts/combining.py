@@ -94,7 +94,7 @@ class CutPool:
             while (done := cooling.done) < 1:
                 moves = int(1 + cooling.slice / seconds)
                 heat = worth * hot * (cold / hot) ** done
-                combine_cuts(graph, state, budget, price, heat, moves)
+                combine_cuts(graph, state, float(budget), price, heat, moves)
                 cooling.spend(moves * seconds)
             found.append(elements[state.best])
         return found
