@@ -153,9 +153,10 @@ class _Deliberation:
             self._maxima[budget] = self._planner.improve(budget, allowance)
             best = pool.best(budget, allowance)
             value = best.value
-            if not pool.beats(
-                value, pool.attack(best.plan, pool.quick_effort, self._unlimited).value
-            ):
+            if self._maxima[budget] < math.inf:  # Only the worst loss is then lacking for a proof.
+                pool.attack(best.plan, pool.firm_effort, allowance)
+            pool.attack(best.plan, pool.quick_effort, self._unlimited)
+            if not pool.beats(value, best.value):
                 return
 
     def _smaller_budgets(self, chosen: Standing, allowance: Allowance) -> None:
