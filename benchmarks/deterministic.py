@@ -26,23 +26,29 @@ def pairs_left(network: weakspot.Network, removal: Iterable[str], k: int) -> int
 
 
 def main() -> None:
-    """Print our gap to the best known after 60 s, and the pairs left after 10 s beside the peer."""
+    """Print our gaps to the best known on three seeds, and the pairs after 10 s beside the peer."""
     harness.warm_up()
     has_peer = "--no-peers" not in sys.argv
-    columns = ["gap, 10 s", "gap, 60 s", "ours ÷ CNDetector, 10 s"][: 2 + has_peer]
+    columns = ["gaps, 10 s", "gaps, 60 s", "ours ÷ CNDetector, 10 s"][: 2 + has_peer]
     header("instance", "best known", *columns)
     for case in harness.chosen(harness.reference("deterministic.csv")):
         path, k = harness.data_folder() / case["file"], int(case["k"])
         network, best = weakspot.read(path, probability=1), int(case["best_known"])
-        command = ("critical", path, "-p", 1, "-k", k, "--seed", 1, "--json", "--time-limit")
-        left = [pairs_left(network, run_weakspot(*command, 10).json["removed_nodes"], k)]
-        if left[0] > _CLOSE * best:
-            left.append(pairs_left(network, run_weakspot(*command, 60).json["removed_nodes"], k))
-        gaps = [*(f"{value / best - 1:+.2%}" for value in left), ""][:2]
+
+        def left(
+            seconds: int, path: Path = path, network: weakspot.Network = network, k: int = k
+        ) -> list[int]:
+            command = ("critical", path, "-p", 1, "-k", k, "--json", "--time-limit", seconds)
+            runs = (run_weakspot(*command, "--seed", seed) for seed in (1, 2, 3))
+            return [pairs_left(network, done.json["removed_nodes"], k) for done in runs]
+
+        brief = left(10)
+        long = left(60) if max(brief) > _CLOSE * best else []
+        cells = [", ".join(f"{value / best - 1:+.2%}" for value in each) for each in (brief, long)]
         if has_peer:
             theirs = pairs_left(network, run_peer("cndetector", network, k, 10)["CNDetector"], k)
-            gaps.append(f"{left[0] / theirs:.3f}")
-        row(Path(path).stem, f"{best:,}", *gaps)
+            cells.append(f"{max(brief) / theirs:.3f}")
+        row(Path(path).stem, f"{best:,}", *cells)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,11 @@ from benchmarks import harness
 from benchmarks.harness import header, row, run_weakspot
 
 _WORLDS = 2_000_000
+_GRIDS = [
+    ("cnp/powergrid.txt", "build", 5),
+    ("infrastructure/olomouc.csv", "build", 5),
+    ("cnp/powergrid.txt", "protect", 1),
+]
 
 
 def worst_left(graph: nx.Graph, k: int, safe: Iterable[int] = ()) -> int:
@@ -112,22 +117,37 @@ def upgrades(cases: list[dict[str, str]]) -> None:
         row(stem.name, case["before"], f"{value:.3f}", *ratios, f"{done.seconds:.1f}")
 
 
-def grid(kinds: list[str]) -> None:
-    """Print plans for a power grid, and the worst that five further searches find."""
-    header("plan", "before", "obvious plan", "after", "s", "worst of 5 more ÷ after")
-    source = harness.data_folder() / "cnp" / "powergrid.txt"
-    for by in kinds:
-        options = ("-p", 0.99, "--by", by, "-k", 10, "--spend", 20, "--seed", 1, "--json")
-        with tempfile.TemporaryDirectory() as folder:
-            improved = Path(folder) / "improved.graphml"
-            done = run_weakspot("harden", source, *options, "-o", improved)
-            attacks = [weakspot.critical(improved, 10, explain=False, seed=s) for s in range(2, 7)]
-        found = done.json
-        values = [
-            part["value"] for part in (found["before"], found["obvious"]["after"], found["after"])
+def grid(cases: list[tuple[str, str, int]]) -> None:
+    """Print plans for large networks on some seeds, and the worst that a further search finds."""
+    columns = "before", "obvious plan", "spectral rule", "weakspot", "slowest, s"
+    header("network", "plan", *columns, "worst of a further search ÷ weakspot")
+    for file, by, seeds in cases:
+        options = ("-p", 0.99, "--by", by, "-k", 10, "--spend", 20, "--json")
+        runs, further = [], []
+        for seed in range(1, seeds + 1):
+            with tempfile.TemporaryDirectory() as folder:
+                improved = Path(folder) / "improved.graphml"
+                source = harness.data_folder() / file
+                runs.append(
+                    run_weakspot("harden", source, *options, "--seed", seed, "-o", improved)
+                )
+                attack = weakspot.critical(
+                    improved, 10, explain=False, no_bound=True, seed=100 + seed
+                )
+            further.append(attack.after.value / runs[-1].json["after"]["value"])
+        found = [done.json for done in runs]
+        parts = [[each["before"] for each in found]]
+        parts += [
+            [each[key]["after"] for each in found if each[key]] for key in ("obvious", "spectral")
         ]
-        worst = min(attack.after.value for attack in attacks) / values[-1]
-        row(by, *(f"{value:,.0f}" for value in values), f"{done.seconds:.0f}", f"{worst:.4f}")
+        cells = map(_millions, [*parts, [each["after"] for each in found]])
+        slowest = max(done.seconds for done in runs)
+        row(Path(file).stem, by, *cells, f"{slowest:.0f}", f"{min(further):.3f}")
+
+
+def _millions(figures: list[dict[str, float]]) -> str:
+    values = sorted(figure["value"] / 1e6 for figure in figures)
+    return " to ".join(dict.fromkeys(f"{value:.2f}" for value in values[:1] + values[-1:]))
 
 
 def main() -> None:
@@ -138,7 +158,7 @@ def main() -> None:
         "build": (lambda cases: beside_peers("build", cases), backbones),
         "augment": (beside_augmentation, [backbones[0], backbones[4]]),
         "upgrade": (upgrades, harness.reference("upgrade.csv")),
-        "grid": (grid, ["protect", "build"]),
+        "grid": (grid, _GRIDS),
     }
     if not sys.argv[1:]:
         harness.warm_up()

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 import weakspot
@@ -73,13 +72,8 @@ def run_python(*arguments: object, **environment: str) -> Outcome:
 
 
 def warm_up() -> None:
-    """Compile every kernel of the search, so that no timed run does."""
-    run_weakspot("critical", "topozoo:TataNld", "-p", 0.99, "-k", 2, "--time-limit", 2)
-    run_weakspot("critical", "topozoo:TataNld", "-p", 0.99, "-k", 4, "--elements", "links")
-    with tempfile.TemporaryDirectory() as folder:  # Large enough to be searched by cuts.
-        nx.write_edgelist(nx.circular_ladder_graph(150), path := Path(folder) / "ring", data=False)
-        run_weakspot("critical", path, "-p", 0.99, "-k", 8, "--time-limit", 1)
-    run_weakspot("evaluate", "topozoo:Forthnet", "-p", 0.9)  # A tree, which has its own kernel.
+    """Compile every kernel, so that no timed run does."""
+    run_weakspot("warmup")
 
 
 def run_peer(

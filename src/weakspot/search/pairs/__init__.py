@@ -15,7 +15,8 @@ in this order:
    It goes on if a partition wins a short trial against swaps (`partitions_lead`).
 3. Generations of `annealing` by swaps serve every other case. `breeding` gives each chain a start:
    a fresh one, the best removal, or the union of two. A chain anneals from over the budget down to
-   the budget. Where pieces are large, some fresh starts are partitions.
+   the budget. Where pieces are large, some fresh starts are partitions. Where they are many
+   and links are certain, some later chains anneal one `district` at a time.
 
 Before the second and third strategy, `reverse_greedy` and `path_counts` construct first removals,
 and `forward_greedy` adds one to the first and third. On an uncertain network every strategy ends

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from weakspot.search.pairs.chain import ChainJob, Schedule
-from weakspot.search.pairs.parameters import POPULATION, WIDE
+from weakspot.search.pairs.parameters import CHAIN, POPULATION, WIDE
 from weakspot.search.pairs.population import Population
 
 _KINDS_OF_START = 3
@@ -20,7 +20,20 @@ def breed(population: Population, number: int, done: float, seconds: float) -> C
         may_restart and population.random.random() < 2 * POPULATION.late_starts
     ):
         return _fresh(population, number, seconds)
+    if _has_districts(population) and population.random.random() < POPULATION.by_districts:
+        best = population.members[0]
+        return population.job("districts", best.removal, best.schedule, seconds)
     return continued(population, seconds, crossed=number % 2 == 0)
+
+
+def _has_districts(population: Population) -> bool:
+    """Say whether the best removal breaks a certain network into many pieces."""
+    instance, best = population.instance, population.members[0]
+    problem = instance.problem
+    is_large = len(best.removal) * CHAIN.district_share > CHAIN.district_sizes[0]
+    is_shattered = best.score < POPULATION.shattered * instance.model.weights.sum() ** 2 / 2
+    is_plain = len(instance.model.uncertain) == 0 and not problem.removes_links
+    return is_large and is_shattered and is_plain
 
 
 def continued(population: Population, seconds: float, *, crossed: bool) -> ChainJob:
@@ -59,6 +72,10 @@ def _fresh(population: Population, number: int, seconds: float) -> ChainJob:
     # noise of their own, so a chain on uncertain links goes to the cool end.
     coolest, hottest = POPULATION.heat
     heat = (heat * (hottest if all_up or instance.uncertainty == 0 else coolest)) ** 0.5
+    # A chain with time to settle can melt even wide borders, and then finds other sets of pieces.
+    is_long = seconds >= POPULATION.melting_rounds * population.round_seconds
+    if instance.uncertainty == 0 and population.pieces_are_large and is_long and turn == 2:
+        heat = population.random.uniform(*POPULATION.melting_heat)
     return population.job("reverse", everything, Schedule(heat, surplus, all_up), seconds)
 
 

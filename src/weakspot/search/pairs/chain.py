@@ -8,20 +8,31 @@ from typing import Literal
 import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.estimate.rounding import TINY_SECONDS
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.pairs.annealing import Stage, anneal, can_anneal, polish_worlds
+from weakspot.search.pairs.district import district
 from weakspot.search.pairs.instance import ALL_UP, Instance, SampleSize, Scoring
 from weakspot.search.pairs.parameters import CHAIN, FEW, WIDE, Cooling
 from weakspot.search.pairs.reverse_greedy import trim
 
 ChainKind = Literal[
-    "trim", "reverse", "partition", "repartition", "cuts", "recut", "continue", "polish"
+    "trim",
+    "reverse",
+    "partition",
+    "repartition",
+    "cuts",
+    "recut",
+    "continue",
+    "districts",
+    "polish",
 ]
 """What a chain does.
 
 - "trim" cuts its start down to the budget by reverse greedy, and does not anneal.
 - "reverse" trims all candidates to a surplus over the budget, and anneals by swaps from there.
 - "continue" anneals a known removal by swaps, also from a surplus.
+- "districts" anneals one part of a known removal after another, where all links are certain.
 - "polish" anneals a known removal cold, on many worlds.
 - "partition" anneals a new partition, and "repartition" one that is made from a known removal.
 - "cuts" searches by flow from nothing, and "recut" from a known removal.
@@ -104,6 +115,8 @@ def run_chain(instance: Instance, job: ChainJob) -> Individual:
         found = chain.from_cuts()
     elif job.kind in ("partition", "repartition"):
         found = chain.from_partition()
+    elif job.kind == "districts":
+        found = chain.by_districts()
     else:
         found = chain.scored(chain.from_start())
     seconds = job.allowance.seconds - allowance.left
@@ -143,6 +156,29 @@ class _Annealer:
         if job.kind == "polish":
             return self.polished(job.start)
         return self.cooled(self.at_peak(job.start))
+
+    def by_districts(self) -> Individual:
+        """Anneal districts of the job's start, and keep each change that does no harm."""
+        instance, job, allowance = self._instance, self._job, self._allowance
+        best = self.scored(job.start)
+        most = min(CHAIN.district_sizes[1], len(job.start) * CHAIN.district_share)
+        while not allowance.exhausted:
+            size = int(self._random.uniform(CHAIN.district_sizes[0], most))
+            part = district(instance.problem, best.removal, size, self._random)
+            smaller, own = Instance(part.problem), part.of_original(best.removal)
+            allowance.spend(CHAIN.district_passes * instance.pass_seconds)
+            rounds = CHAIN.district_rounds * len(own)
+            seconds = rounds * job.round_seconds * len(own) / len(job.start)
+            share = allowance.part(min(1.0, seconds / max(allowance.left, TINY_SECONDS)))
+            heat = self._random.uniform(*CHAIN.district_heat)
+            schedule = Schedule(heat, self._random.uniform(0, CHAIN.district_surplus))
+            inner = _Annealer(
+                smaller, replace(job, kind="continue", schedule=schedule, key=self.key()), share
+            )
+            found = part.originals[inner.cooled(inner.at_peak(own))]
+            tried = self.scored(np.append(np.setdiff1d(best.removal, part.originals), found))
+            best = min(tried, best, key=lambda each: each.score)
+        return best
 
     def from_partition(self) -> Individual:
         """Anneal a partition, and then improve its removal by swaps as far as there is time."""

@@ -65,6 +65,10 @@ def _anneal(
     steering *= seconds_each / max(allowance.seconds, TINY_SECONDS)
     while (done := allowance.done) < 1:
         heat = cooling.heat + (WIDE.cold - cooling.heat) * done
+        owed = cooling.surplus * max(0.0, 1 - done / WIDE.repaying)
+        if state.tally["budget"][0] > problem.max_cost:
+            state.tally["best_pairs"] = np.inf
+        state.tally["budget"] = problem.max_cost * (1 + owed)
         work = allowance.slice / seconds_each
         allowance.spend(recolour(graph, state, heat, steering, int(work)) * seconds_each)
     price = float(state.tally["price"][0])

@@ -84,7 +84,8 @@ def _warmed(population: Population, best: Individual, core: int, seconds: float)
     may_differ = core % 2 == 1 and population.allowance.done < WIDE.settling
     runner_up = int(random.integers(1, WIDE.runners_up + 1))
     rank = runner_up if may_differ else 0
-    cooling = Cooling(random.uniform(*WIDE.warm_heat), best.schedule.cooling.merging)
+    heat, surplus = random.uniform(*WIDE.warm_heat), random.uniform(0, WIDE.warm_surplus)
+    cooling = Cooling(heat, best.schedule.cooling.merging, surplus)
     start = members[min(rank, len(members) - 1)].removal
     job = population.job("repartition", start, Schedule.without_warm_swaps(cooling), seconds)
     return replace(job, price=best.price)

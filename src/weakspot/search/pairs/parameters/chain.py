@@ -83,6 +83,18 @@ class ChainParameters:
     most_polish_worlds: int = 4096
     """The most worlds of a polish. More would take memory, and hardly any more noise out."""
 
+    district_sizes: tuple[int, int] = (30, 120)
+    district_share: float = 0.5
+    """A district holds a number of removed nodes from that range, and at most this share of them.
+    Small ones improve sooner, and large ones further."""
+    district_rounds: int = 8
+    """A district is annealed for this many rounds for each of its removed nodes."""
+    district_heat: tuple[float, float] = (0.25, 0.45)
+    district_surplus: float = 0.12
+    """The range of a district's first temperature, and the most that it starts over its budget."""
+    district_passes: int = 10
+    """Laying out a district and scoring its result takes this many passes."""
+
     components_walked: int = 5
     """One swap is taken to walk this many components of mean size, when its time is forecast."""
     most_walks: float = 1.3

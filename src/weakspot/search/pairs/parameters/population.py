@@ -54,6 +54,14 @@ class PopulationParameters:
     surplus: tuple[float, float] = (0.1, 0.45)
     """The range of how far over the budget chains start, as a share of the budget. More forgets
     more of the start."""
+    melting_heat: tuple[float, float] = (0.9, 1.3)
+    melting_rounds: int = 1000
+    """Where links are certain and pieces large, one fresh start in three takes its heat from that
+    range, if it has time for this many rounds."""
+    by_districts: float = 0.6
+    """The share of the later chains that anneal districts, where the best removal has them."""
+    shattered: float = 0.05
+    """A removal has districts if it leaves less than this share of all pairs."""
     partition_heat: float = 0.25
     """The first temperature of the swaps that follow a fresh partition. More keeps less of it."""
     mutation: float = 0.35

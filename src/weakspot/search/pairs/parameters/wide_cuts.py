@@ -11,6 +11,8 @@ class Cooling(NamedTuple):
     """The first temperature. Dense networks need more for their borders to move."""
     merging: bool = False
     """Whether borders that do not pay are given up whole. That also ends cuts that are growing."""
+    surplus: float = 0.0
+    """How far over the budget the run begins, as a share of the budget."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class WideCutParameters:
     """The ways to anneal that are tried, in this order, as far as there is time."""
     cold: float = 0.09
     """The last temperature. Less spends more of the run on a partition that hardly moves."""
+    repaying: float = 0.6
+    """A run that begins over the budget comes down to it in this share of its time."""
     steering: float = 50.0
     """Over a fresh run, the price can change by a factor of e to this power. More follows the
     budget more closely, and jitters more."""
@@ -81,7 +85,7 @@ class WideCutParameters:
     out."""
 
     # The generations after a partition has won.
-    exploring: float = 0.55
+    exploring: float = 0.35
     """Fresh partitions run until this share of the time is spent. More trades depth for variety."""
     long_generations: int = 2
     """That time is divided into at least this many generations. More make each run shorter."""
@@ -92,6 +96,9 @@ class WideCutParameters:
     warm_heat: tuple[float, float] = (0.13, 0.3)
     """The range of first temperatures for later runs, which start from a known removal. More
     forgets more of it."""
+    warm_surplus: float = 0.45
+    """Such a run begins over the budget by a random share of up to this. New pieces then form, and
+    compete with the old ones as the budget falls."""
     warm_length: float = 0.15
     """The length of such a run, as a share of a fresh run's."""
     settling: float = 0.8
