@@ -19,6 +19,7 @@ from weakspot.network import Network
 from weakspot.report import export
 from weakspot.report.views import view_class, view_of
 from weakspot.report.views.base import ROWS
+from weakspot.report.words import file_name
 from weakspot.results.base import Result
 
 if TYPE_CHECKING:
@@ -121,12 +122,21 @@ class Request:
                 streams.tell(f"Note: {note}")
 
     def _command(self, result: Result) -> str:
-        """Return the command as it was typed, with the seed that was drawn if it had none."""
-        words = click.get_current_context().meta[ARGUMENTS]
+        """Return the command as it was typed, less folders, and with any seed that was drawn."""
+        context = click.get_current_context()
+        files = [*_inputs(context), *context.params["files"], context.params.get("report")]
+        paths = sorted((name for name in files if isinstance(name, str)), key=len, reverse=True)
+        words = [_without_folders(word, paths) for word in context.meta[ARGUMENTS]]
         if "seed" not in self.question and (seed := getattr(result, "seed", None)) is not None:
             end = words.index("--") if "--" in words else len(words)
             words = [*words[:end], "--seed", str(seed), *words[end:]]
         return shlex.join(["weakspot", *words])
+
+
+def _without_folders(word: str, paths: list[str]) -> str:
+    """Return a word of the command line, which may end in a path, with that file's name alone."""
+    path = next((path for path in paths if word.endswith(path)), "")
+    return word.removesuffix(path) + file_name(path)
 
 
 def _inputs(context: click.Context) -> list[str | int]:

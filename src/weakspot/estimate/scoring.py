@@ -140,6 +140,22 @@ class FreshScorer:
             self.notes.append(note)
 
 
+def difference(whole: Estimate, part: Estimate) -> Estimate:
+    """Return the difference of two estimates, but at least 0.
+
+    Each margin is √(a² + b²) of the two margins that move the difference that way. That holds for
+    independent estimates, and errs wide if they share worlds.
+    """
+    value = max(0.0, whole.value - part.value)
+    return Estimate(
+        value=value,
+        low=max(0.0, value - math.hypot(whole.value - whole.low, part.high - part.value)),
+        high=value + math.hypot(whole.high - whole.value, part.value - part.low),
+        samples=max(whole.samples, part.samples),
+        exact=whole.exact and part.exact,
+    )
+
+
 def common_figures(
     model: Model, measure: Measure, removals: list[Integers], run: Run, work: float
 ) -> list[Estimate]:

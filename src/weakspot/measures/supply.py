@@ -220,3 +220,12 @@ class Supply(Delivery):
     def _at_supplies(self, network: Network, removal: Integers) -> int:
         feeders = self.supplies[network.tails] | self.supplies[network.heads]
         return int(np.count_nonzero(np.append(self.supplies, feeders)[removal]))
+
+
+def served_after(network: Network, lost: Integers) -> Flags:
+    """Flag the nodes that a supply reaches when just these elements are down."""
+    assert network.supplies is not None
+    model = replace(Model.of(network), has_valves=False).without(lost)
+    supply = Supply(network.supplies.copy(), np.ones(network.node_count))
+    served: Flags = supply.served(model, model.best_world())[0]
+    return served

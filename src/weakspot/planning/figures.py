@@ -13,7 +13,7 @@ from weakspot.estimate.accuracy import Accuracy
 from weakspot.estimate.probes import Probe
 from weakspot.estimate.sampled.cut_sets import CutSets
 from weakspot.estimate.sampled.survey import survey
-from weakspot.estimate.scoring import FreshScorer
+from weakspot.estimate.scoring import FreshScorer, difference
 from weakspot.planning.offers import LinkOffer, ListedLinks, NewLinks, Plan, as_array, as_plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.planner import Attacked, Decision
@@ -82,17 +82,17 @@ def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFi
     )
     count = len(others)
     gains, shortfalls, worths = rest[:count], rest[count : 2 * count], rest[2 * count :]
-    apart = _less(after, before)
+    apart = difference(after, before)
     is_sharp = gain.exact or question.cut_sets is not None
     if not is_sharp and _width(apart) < _width(gain):
-        gain, gains = apart, [_less(apart, shortfall) for shortfall in shortfalls]
+        gain, gains = apart, [difference(apart, shortfall) for shortfall in shortfalls]
     if question.unchanged.measure.is_monotone or not isinstance(question.offer, LinkOffer):
         gain, gains, worths = _no_loss(gain), [*map(_no_loss, gains)], [*map(_no_loss, worths)]
     if scorer.accuracy == Accuracy():
         before, after = _reconciled(before, after, gain)
     known = {(): (before, Estimate.exactly(0.0)), chosen.plan: (after, gain)}
     most = question.unchanged.measure.full(question.unchanged.model) or math.inf
-    lefts = [_less(after, shortfall) for shortfall in shortfalls]
+    lefts = [difference(after, shortfall) for shortfall in shortfalls]
     plans = [
         known.get(other.plan, (replace(each, high=min(each.high, max(most, each.value))), own))
         for other, own, each in zip(others, gains, lefts, strict=False)
@@ -114,9 +114,9 @@ def _reconciled(before: Estimate, after: Estimate, gain: Estimate) -> tuple[Esti
         return replace(own, value=min(max(derived.value, own.low), own.high))
 
     if _width(before) > _width(after):
-        return moved(before, _less(after, gain)), after
+        return moved(before, difference(after, gain)), after
     negated = replace(gain, value=-gain.value, low=-gain.high, high=-gain.low)
-    return before, moved(after, _less(before, negated))
+    return before, moved(after, difference(before, negated))
 
 
 def _width(figure: Estimate) -> float:
@@ -131,22 +131,6 @@ def _no_loss(gain: Estimate) -> Estimate:
     """
     shift = max(0.0, -gain.value)
     return replace(gain, value=gain.value + shift, low=max(0.0, gain.low), high=gain.high + shift)
-
-
-def _less(whole: Estimate, part: Estimate) -> Estimate:
-    """Return the difference of two estimates, but at least 0.
-
-    Each margin is √(a² + b²) of the two margins that move the difference that way. That holds for
-    independent estimates, and errs wide if they share worlds.
-    """
-    value = max(0.0, whole.value - part.value)
-    return Estimate(
-        value=value,
-        low=max(0.0, value - math.hypot(whole.value - whole.low, part.high - part.value)),
-        high=value + math.hypot(whole.high - whole.value, part.value - part.low),
-        samples=max(whole.samples, part.samples),
-        exact=whole.exact and part.exact,
-    )
 
 
 def _differences(

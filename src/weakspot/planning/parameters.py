@@ -55,8 +55,9 @@ class PlanningParameters:
     """The effort that attacks the network as it stands, and gives the pool its first losses."""
     firm_effort: float = 0.15
     """The effort that a plan must survive to be chosen, or to be shown as the obvious one."""
-    confirmations: int = 6
-    """The most leading plans in turn that get a firm attack, as each may fall behind the next."""
+    testing_share: float = 0.15
+    """Plans that take the lead are tested in turn until that has taken this share of the usual
+    seconds. After that, only plans that have had a firm attack compete."""
     attack_share: float = 0.12
     """The share of a time limit that an attack at full effort takes."""
     kept_attacks: float = 1.3

@@ -111,23 +111,27 @@ class _Deliberation:
         self._notes = doubts(self._attack_in_full(self._chosen), timed=run.limited)
 
     def _tested(self, *, in_full: bool) -> Standing:
-        """Return the best plan, once it has withstood a firm attack, and if asked a full one.
+        """Return the best plan that has withstood a firm attack, and if asked attack it in full.
 
         The plan is also attacked less each one of its changes. That tells what each change buys,
-        and finds a cheaper plan that is as good.
+        and finds a cheaper plan that is as good. A plan that takes the lead is tested in turn.
         """
         pool, spend, allowance = self._pool, self._question.spend, self._unlimited
-        leader = pool.best(spend, allowance)
-        for _ in range(PLANNING.confirmations):
+        until = pool.attacking_seconds + PLANNING.testing_share * self._question.usual_seconds
+        leader = None
+        while leader is not pool.best(spend, allowance):
+            is_late = leader is not None and (
+                pool.attacking_seconds > until or not self._run.seconds_left
+            )
+            leader = pool.best(spend, allowance, effort=pool.firm_effort if is_late else 0)
             pool.attack(leader.plan, pool.firm_effort, allowance)
-            if pool.best(spend, allowance) is leader:
+            if is_late or pool.best(spend, allowance) is leader:
                 for change in leader.plan[: PLANNING.most_steps]:
                     if self._run.seconds_left > 0:
                         pool.attack(_without(leader.plan, change), pool.slight_effort, allowance)
-            if in_full and pool.best(spend, allowance) is leader:
-                self._attack_in_full(leader)
-            earlier, leader = leader, pool.best(spend, allowance)
-            if leader is earlier:
+                if in_full:
+                    self._attack_in_full(leader)
+            if is_late:
                 break
         return pool.best(spend, allowance, effort=pool.firm_effort)
 

@@ -59,6 +59,8 @@ class Pool:
         self._standings: dict[Plan, Standing] = {}
         self._attacked: dict[Plan, Standing] = {}
         self._attacks = 0
+        self.attacking_seconds = 0.0
+        """The counted seconds of all attacks so far."""
         self.on_attack: Callable[[Plan, list[Integers], Allowance], None] = lambda *_: None
         """A function that is told of the removals that each attack finds."""
         self.add(
@@ -108,7 +110,9 @@ class Pool:
             run = run.within(min(effort * self._attack_seconds, allowance.left))
         problem = self.question.problem(plan)
         answer = auto.search(problem, start, run, effort)
-        allowance.spend(answer.seconds + PLANNING.call_seconds * PLANNING.attack_calls)
+        seconds = answer.seconds + PLANNING.call_seconds * PLANNING.attack_calls
+        allowance.spend(seconds)
+        self.attacking_seconds += seconds
         removals = [answer.removal, *answer.others[: PLANNING.most_others]]
         self.on_attack(plan, removals, allowance)
         rows = self.add(self.question.loss_of(plan, removal) for removal in removals)

@@ -78,4 +78,6 @@ class Page:
     call: str = ""
     """The Python call that gives the result, shown if there is no command line."""
     warning: str = ""
-    """Why the finding cannot be relied on. It stands right below it."""
+    """Why the finding cannot be relied on. It stands right below the headline."""
+    headline: str = ""
+    """One short sentence with the damage. Without one, the finding is the headline."""

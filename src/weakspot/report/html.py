@@ -44,7 +44,7 @@ def render_report(result: Result, command: str | None = None) -> str:
     environment.tests["table"] = lambda block: isinstance(block, SummaryTable)
     return environment.get_template("report.html").render(
         title=view.title,
-        name=result.network.origin.name,
+        name=words.file_name(result.network.origin.name),
         heading=view.heading().text,
         page=page,
         sections=[*page.sections, _input(view, page), _reproduction(result, command or page.call)],
@@ -83,6 +83,7 @@ def _map(picture: Picture) -> dict[str, Any]:
         "scene": scene,
         "width": WIDTH,
         "directed": picture.network.directed,
+        "by_piece": not (picture.shows_supply or picture.shading),
         "labels": place_labels(scene),
         "pieces": {view: piece_legend(scene, damage, view) for view in ("before", "after")},
         "links": link_legend(scene),
@@ -105,6 +106,8 @@ def _input(view: View[Any], page: Page) -> Section:
 
 def _reproduction(result: Any, code: str) -> Section:
     lead = f"Made by weakspot {__version__} with seed {result.seed} in {result.seconds:.1f} s."
+    if code.startswith("weakspot "):
+        lead += " Files are named without their folders."
     if getattr(result, "time_limit", None) or getattr(result, "interrupted", False):
         lead += " The clock ended this search, so another run may find another removal."
     return Section("How to reproduce this", lead, code=code)

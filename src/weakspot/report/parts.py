@@ -24,7 +24,8 @@ _KINDS = {"exact", "proven", "estimated"}
 def heading(network: Network, *, probabilities: bool = True) -> Paragraph:
     """Return the line that says which network a result is about."""
     links = words.count(network.link_count, "one-way link" if network.directed else "link")
-    text = f"{network.origin.name}: {words.count(network.node_count, 'node')}, {links}"
+    name = words.file_name(network.origin.name)
+    text = f"{name}: {words.count(network.node_count, 'node')}, {links}"
     if probabilities and network.link_count:
         span = probability_range(network.probabilities.min(), network.probabilities.max())
         text += f", each up with probability {span}"

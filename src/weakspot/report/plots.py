@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from weakspot.report import words
+from weakspot.report import headline, words
 from weakspot.report.picture import PIECE_COLOURS
 from weakspot.results.estimate import Estimate
 from weakspot.results.measured import Measured
@@ -58,7 +58,10 @@ def finish_lines(ax: Axes, result: Measured, estimates: list[Estimate]) -> None:
 
 def quantity(result: Measured) -> str:
     """Return the label of an axis that shows what removals leave, or what they lose."""
-    return f"{words.capitalised(result.unit)} {'lost' if result.wording.by_loss else 'left'}"
+    counted = (
+        f"Share of {headline.whole(result)}" if result.full else words.capitalised(result.unit)
+    )
+    return f"{counted} {'lost' if result.wording.by_loss else 'left'}"
 
 
 def _columns(estimates: Sequence[Estimate], whole: float) -> np.ndarray:

@@ -70,8 +70,14 @@ def figures(estimate: Estimate, full: float | None = None) -> tuple[str, str, st
         text = percent(estimate.value / full) if full else number(estimate.value)
         return text, text, text
     if full:
-        decimals = max(_percent_decimals(estimate.value / full), _decimals(100 * width / full, 1))
-        value, low, high = (f"{_fixed(100 * x / full, decimals)}%" for x in values)
+        # A share gets at most one more digit than usual, and its interval is rounded outwards.
+        usual = _percent_decimals(estimate.value / full)
+        decimals = min(max(usual, _decimals(100 * width / full, 1)), usual + 1)
+        shares = [100 * x / full for x in values]
+        if decimals < _decimals(100 * width / full, 1) and decimals <= _MOST_DIGITS:
+            scale = 10.0**decimals
+            shares[1:] = math.floor(shares[1] * scale) / scale, math.ceil(shares[2] * scale) / scale
+        value, low, high = (f"{_fixed(share, decimals)}%" for share in shares)
     else:
         decimals = max(_decimals(width, 2), _decimals(estimate.value, 1))
         value, low, high = (_fixed(x, decimals) for x in values)
@@ -84,10 +90,6 @@ def figure(estimate: Estimate, full: float | None = None) -> str:
         scale = 10.0 ** _decimals(estimate.high, 3)
         high = min(math.ceil(estimate.high * scale) / scale, full or math.inf)
         return f"at most {percent(high / full) if full else number(high)}"
-    width = estimate.high - estimate.low
-    if full and 0 < width < 1e-5 * min(estimate.value, full - estimate.value):
-        share = estimate.value / full  # All the digits that are known would be hard to read.
-        return f"{_fixed(100 * share, _percent_decimals(share) + 1)}%"
     return figures(estimate, full)[0]
 
 
@@ -117,6 +119,15 @@ def shortened(text: str, most: int) -> str:
     """Return printable text of at most `most` characters, cut in the middle if need be."""
     text = printable(text)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
+
+
+def file_name(name: str) -> str:
+    r"""Return the name of an input without its folders.
+
+    >>> file_name("/home/me/net.inp"), file_name(r"C:\data\net.inp"), file_name("caida:2024/17")
+    ('net.inp', 'net.inp', 'caida:2024/17')
+    """
+    return name if re.match(r"\w{2,}:", name) else re.split(r"[/\\]", name)[-1] or name
 
 
 def capitalised(text: str) -> str:

@@ -1,19 +1,22 @@
 """Explain a removal, on worlds that did not choose it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.estimate.probes import Probe, Remains
+from weakspot.estimate.sampled.interval import estimate_from
 from weakspot.estimate.sampled.survey import is_enumerable, spread, survey
-from weakspot.estimate.scoring import SCORING
+from weakspot.estimate.sampled.tilt import rare_coins
+from weakspot.estimate.scoring import SCORING, difference
 from weakspot.estimate.single import Case, Exchanges, SingleEffects
 from weakspot.measures.effects import Effects
 from weakspot.network import Network
 from weakspot.problem import Problem
 from weakspot.results.element import Element
+from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
 from weakspot.results.explanation import (
     NEARLY,
@@ -27,6 +30,9 @@ from weakspot.runtime.run import Run
 from weakspot.tasks.pieces import list_pieces
 
 _MOST_REPLACED, _SHORTLIST, _MOST_ALTERNATIVES = 10, 5, 3
+
+_MOST_SHARPENED, _SHARPENING_WORLDS = 30, 1024
+"""Where failures are rare, this many regains are also worked out from values on so many worlds."""
 
 # Work is counted in visits to a node or link.
 _FREE_WORK = 5e5
@@ -95,7 +101,32 @@ class _Explainer:
         probe = SingleEffects(model, measure, cases, measure.regains(model, self.removal))
         if (regains := self._survey(probe, _REGAINS, "regains")) is None:
             self._omit("The contributions of single elements")
-        return regains
+            return None
+        return self._sharpened(regains)
+
+    def _sharpened(self, regains: Estimates) -> Estimates:
+        """Return the regains, each as a difference of two values where that is more precise.
+
+        Where failures are rare, passes over whole worlds account for every single one in a value.
+        A survey of differences has no such passes, and must allow for all that it has not met.
+        """
+        model, measure, removal = self.problem.model, self.problem.measure, self.removal
+        each = _SHARPENING_WORLDS * measure.work(model)
+        count = min(
+            _MOST_SHARPENED, int(min(_REGAINS.utmost, _affordable(self.run) / 2) / each) - 1
+        )
+        if regains.exact.all() or len(rare_coins(model)) == 0 or count < 1:
+            return regains
+
+        def left(lost: Integers) -> Estimate:
+            return estimate_from(model.without(lost), measure, self.run, _SHARPENING_WORLDS)
+
+        after, found = left(removal), np.array([regains.values, regains.lows, regains.highs])
+        for at in np.argsort(-regains.values, kind="stable")[:count]:
+            apart = difference(left(np.delete(removal, at)), after)
+            if apart.value > 0 and apart.high - apart.low < found[2, at] - found[1, at]:
+                found[:, at] = apart.value, apart.low, apart.high
+        return replace(regains, values=found[0], lows=found[1], highs=found[2])
 
     def spreads(self) -> tuple[Spread | None, Spread | None]:
         """Return the spread over worlds before and after the removal."""

@@ -1,14 +1,11 @@
 """The segments that a removal closes, and the nodes that are cut off behind them."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from weakspot.arrays import Flags, Integers
+from weakspot.arrays import Integers
 from weakspot.network import Network
 from weakspot.results.element import Element
 from weakspot.results.isolation import ClosedSegment, Isolation
-from weakspot.worlds.model import Model
 
 
 def isolation_of(network: Network, removal: Integers) -> Isolation | None:
@@ -40,7 +37,9 @@ def isolation_of(network: Network, removal: Integers) -> Isolation | None:
     has_supplies = network.supplies is not None and bool(network.supplies.any())
     behind = inside[:0]
     if has_supplies:
-        lost = _served(network, closed[:0]) & ~_served(network, closed)
+        from weakspot.measures.supply import served_after
+
+        lost = served_after(network, closed[:0]) & ~served_after(network, closed)
         behind = np.setdiff1d(np.flatnonzero(lost), inside)
     return Isolation(
         segments=tuple(sorted(segments, key=lambda segment: -(segment.demand or 0))),
@@ -48,13 +47,3 @@ def isolation_of(network: Network, removal: Integers) -> Isolation | None:
         demand_inside=demand(inside),
         demand_behind=demand(behind) if has_supplies else None,
     )
-
-
-def _served(network: Network, closed: Integers) -> Flags:
-    assert network.supplies is not None
-    model = replace(Model.of(network), has_valves=False).without(closed)
-    from weakspot.measures.supply import Supply
-
-    supply = Supply(network.supplies.copy(), np.ones(network.node_count))
-    served: Flags = supply.served(model, model.best_world())[0]
-    return served

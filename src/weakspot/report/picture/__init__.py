@@ -10,6 +10,9 @@ from weakspot.network import Network
 PIECE_COLOURS = ("#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#ddcc77", "#332288", "#a6adb4")
 SMALL = len(PIECE_COLOURS) - 1
 """The colour that all further pieces, and groups of them, share."""
+SUPPLIED, CUT_OFF = 3, 5
+"""The colours of the nodes that a supply reaches, and of those that a loss cuts off."""
+STATES = {CUT_OFF: "cut off by this loss", SUPPLIED: "supplied", SMALL: "never supplied"}
 CRITICAL_COLOUR = "#d55e00"
 LINK_COLOUR = "#56616c"
 INK = "#1b2229"
@@ -23,6 +26,8 @@ class Highlight:
     elements: Sequence[int]
     is_named: bool = True
     """If not, links get only their stroke, with no mark and no label."""
+    is_labelled: bool = True
+    """If not, the marks show their names only when they are pointed at."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,3 +62,5 @@ class Picture:
     highlights: Sequence[Highlight] = ()
     areas: Sequence[Area] = ()
     shading: Shading | None = None
+    shows_supply: bool = False
+    """Whether colours say who is cut off from the supplies, and not which piece a node is in."""

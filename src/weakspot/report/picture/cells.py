@@ -23,8 +23,7 @@ def cell_scene(damage: Damage, canvas: Canvas) -> Scene:
     by_degree = np.argsort(damage.degrees, kind="stable")
     hubs[cell[by_degree]] = by_degree
     colours = []
-    for pieces in (damage.before, damage.after):
-        colour = np.where(pieces < 0, SMALL, np.minimum(pieces, SMALL))
+    for colour in damage.palettes:
         votes = np.bincount(cell * (SMALL + 1) + colour, minlength=len(codes) * (SMALL + 1))
         colours.append(votes.reshape(len(codes), -1).argmax(axis=1).tolist())
     rows = zip(centres, radii, hubs.tolist(), counts.tolist(), *colours, strict=True)
@@ -46,8 +45,8 @@ def cell_scene(damage: Damage, canvas: Canvas) -> Scene:
             damage.mark(element, complex(points[ends].mean()), 10 if len(marks) < 30 else 7)
         )
     caption += (
-        " Each dot stands for the nodes in a small square, in the colour of the piece that most of"
-        " them belong to, and each line for all links between two squares."
+        " Each dot stands for the nodes in a small square, in the colour that most of them"
+        " have, and each line for all links between two squares."
     )
     if len(marks) < len(damage.removal):
         caption += f" The first {len(marks)} of {len(damage.removal):,} removed are marked."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from weakspot.report import words
-from weakspot.report.picture import SMALL
+from weakspot.report.picture import SMALL, STATES
 from weakspot.report.picture.cells import cell_scene
 from weakspot.report.picture.layout import lay_out
 from weakspot.report.picture.overlays import overlaid
@@ -47,6 +47,13 @@ def piece_legend(
     """Return each colour of the view "before" or "after", and what it stands for."""
     if damage.picture.shading and scene.dot_of_node is not None:
         return []
+    if damage.picture.shows_supply:
+        counts = np.bincount(damage.palettes[view == "after"], minlength=SMALL + 1).tolist()
+        return [
+            (at, f"{words.count(counts[at], 'node')} {state}")
+            for at, state in STATES.items()
+            if counts[at]
+        ]
     pieces = damage.before if view == "before" else damage.after
     sizes = np.bincount(pieces[pieces >= 0]).tolist()
     legend = [(i, prefix + words.count(size, "node")) for i, size in enumerate(sizes[:SMALL])]

@@ -14,7 +14,7 @@ from weakspot.report.picture import CRITICAL_COLOUR, INK, LINK_COLOUR, PIECE_COL
 from weakspot.report.picture.compose import compose, link_legend, piece_legend
 from weakspot.report.picture.labels import place_labels
 from weakspot.report.picture.scene import WIDTH, Damage, Scene
-from weakspot.report.words import printable, shortened
+from weakspot.report.words import file_name, printable, shortened
 
 _DIAMOND = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 _SQUARE = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) * 0.8
@@ -29,7 +29,7 @@ _KEYS: dict[str, dict[str, Any]] = {
 def draw(picture: Picture, ax: Axes) -> None:
     """Draw the network after a removal, with its legend below."""
     damage = Damage.of(picture)
-    title = f"{shortened(picture.network.origin.name, 60)} {picture.title}".split("\n")
+    title = f"{shortened(file_name(picture.network.origin.name), 60)} {picture.title}".split("\n")
     heading = "\n".join(textwrap.fill(printable(line), 110) for line in title)
     ax.set_title(heading, fontsize="medium", parse_math=False, usetex=False)
     scene = compose(damage)

@@ -15,7 +15,13 @@ _LONGEST = 34
 _DIRECTIONS = [
     cmath.exp(1j * cmath.pi * turn / 6) for turn in (0, 6, 9, 3, 11, 1, 7, 5, 10, 2, 8, 4)
 ]
-_NEAR, _FAR = (3.0,), (3.0, 18.0, 36.0, 60.0)
+_NEAR, _FAR = (3.0,), (3.0, 18.0, 36.0, 60.0, 90.0)
+_MOST_HIDDEN = 20.0
+"""The most that covering plain nodes costs, so that a mark in a dense place is still named."""
+_MOST_UNCROWDED, _CLEARING, _CROWDED_COST = 1000, 26.0, 10.0
+"""Among more dots than this, a label pays that cost for lying within that distance of the cut."""
+_BURYING = 40.0
+"""The cost of covering a mark. A label that would cost this much is dropped."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +44,18 @@ class Label:
 def place_labels(scene: Scene) -> list[Label]:
     """Give each named dot in turn the free spot that hides least; drop it if there is none."""
     dots = np.array([(dot.x, dot.y, dot.radius, dot.radius) for dot in scene.dots])
-    harm = np.array([40.0 if dot.is_mark else min(1.0, dot.radius / 5) ** 3 for dot in scene.dots])
+    harm = np.array(
+        [_BURYING if dot.is_mark else min(1.0, dot.radius / 5) ** 3 for dot in scene.dots]
+    )
     paths = np.array([(path[0], path[-1]) for path in map(scene.path, scene.lines[:2000])]).reshape(
         -1, 2
     )
     along = (paths[:, :1] + np.diff(paths) * np.linspace(0, 1, 24)).ravel()
     strokes = np.column_stack([along.real, along.imag, np.zeros((len(along), 2))])
     strokes = strokes[:: max(1, len(strokes) // 8000)]
+    # The cut is what the picture is for, so a wide margin around each of its marks stays clear.
+    cut = dots[[dot.critical for dot in scene.dots]] * (1, 1, 0, 0) + (0, 0, _CLEARING, _CLEARING)
+    crowding = _CROWDED_COST * (len(scene.dots) > _MOST_UNCROWDED)
     labels, taken = [], np.empty((0, 4))
     for index in scene.named:
         dot, best = scene.dots[index], None
@@ -52,10 +63,12 @@ def place_labels(scene: Scene) -> list[Label]:
         for penalty, label, box in _spots(dot, scene):
             if not _overlaps(taken, box).any():
                 crossed = min(2.0, 0.1 * _overlaps(strokes, box).sum())
-                cost = penalty + others @ _overlaps(dots, box) + crossed
+                hidden = min(_MOST_HIDDEN, (others * (others < _BURYING)) @ _overlaps(dots, box))
+                buried = (others * (others == _BURYING)) @ _overlaps(dots, box)
+                cost = penalty + hidden + buried + crossed + crowding * _overlaps(cut, box).any()
                 if best is None or cost < best[0]:
                     best = cost, label, box
-        if best is not None and (dot.is_mark or best[0] < 40):
+        if best is not None and best[0] < _BURYING:
             labels.append(best[1])
             taken = np.vstack([taken, best[2]])
     return labels

@@ -103,7 +103,9 @@ def _highlighted(
     for path, name, detail in paths if highlight.is_named else ():
         at, radius = halfway(path), 9 if len(path) == 1 and len(paths) <= _MOST_NAMED else 5
         marks.append(Dot(at.real, at.imag, radius, name, detail, colour=colour, highlighted=True))
-    added = range(len(scene.dots), len(scene.dots) + min(len(marks), _MOST_NAMED))
+    added = range(
+        len(scene.dots), len(scene.dots) + min(len(marks), _MOST_NAMED * highlight.is_labelled)
+    )
     covered = (
         set() if scene.is_summary else {e for e in highlight.elements if e < network.node_count}
     )

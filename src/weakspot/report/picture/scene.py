@@ -12,7 +12,7 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.network import Network
 from weakspot.report import words
-from weakspot.report.picture import SMALL, Picture
+from weakspot.report.picture import CUT_OFF, SMALL, SUPPLIED, Picture
 from weakspot.results.element import Element
 from weakspot.worlds.model import Model
 from weakspot.worlds.pieces import piece_numbers
@@ -163,10 +163,25 @@ class Damage:
         """The nodes in each piece after the removal."""
         return np.bincount(self.after[self.after >= 0])
 
+    @cached_property
+    def palettes(self) -> tuple[Integers, Integers]:
+        """The colour of each node before and after the removal."""
+        if not self.picture.shows_supply:
+            return np.minimum(self.before, SMALL), np.where(
+                self.after < 0, SMALL, np.minimum(self.after, SMALL)
+            )
+        from weakspot.measures.supply import served_after
+
+        before, after = (
+            served_after(self.network, lost) for lost in (self.removal[:0], self.removal)
+        )
+        return np.where(before, SUPPLIED, SMALL), np.select(
+            [after, before], [SUPPLIED, CUT_OFF], SMALL
+        )
+
     def colours(self, node: int) -> tuple[int, int]:
         """Return the colour of a node before and after the removal."""
-        before, after = int(self.before[node]), int(self.after[node])
-        return min(before, SMALL), min(after, SMALL) if after >= 0 else SMALL
+        return int(self.palettes[0][node]), int(self.palettes[1][node])
 
     def name(self, element: int) -> str:
         """Return what an element is called in the picture."""

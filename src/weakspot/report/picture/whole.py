@@ -6,7 +6,7 @@ import numpy as np
 
 from weakspot.network import Network
 from weakspot.report import words
-from weakspot.report.picture import SMALL
+from weakspot.report.picture import SMALL, STATES
 from weakspot.report.picture.places import Canvas, unstacked
 from weakspot.report.picture.scene import Damage, Dot, Line, Scene, halfway
 
@@ -48,6 +48,8 @@ def _dot(damage: Damage, node: int, at: complex, radius: float) -> Dot:
     size = int(damage.sizes[damage.after[node]])
     detail = f"{words.count(int(damage.degrees[node]), 'link')}; left "
     detail += "alone" if size == 1 else f"in a piece of {size:,} nodes"
+    if damage.picture.shows_supply:
+        detail += f", {STATES[damage.colours(node)[1]]}"
     if 20 * size < damage.network.node_count:
         radius = max(radius, _LEAST_CUT_OFF_RADIUS)  # Else a small piece hides in a large network.
     return Dot(at.real, at.imag, radius, damage.name(node), detail, *damage.colours(node))

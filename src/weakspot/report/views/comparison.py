@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import cycle, groupby
 from typing import TYPE_CHECKING
 
-from weakspot.report import attributes, frames, parts, plots, words
+from weakspot.report import attributes, frames, headline, parts, plots, words
 from weakspot.report.attributes import Attributes
-from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
+from weakspot.report.blocks import Block, Column, Page, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import CRITICAL_COLOUR, PIECE_COLOURS
 from weakspot.report.views.base import View
@@ -53,6 +54,21 @@ class ComparisonView(View[Comparison]):
             Paragraph(f"{method} did not run: {reason}") for method, reason in refusals.items()
         ]
         return [*blocks, parts.footing(result.seed, result.seconds)]
+
+    def page(self) -> Page:
+        """Open with the most damage that a method found, at the last probability."""
+        result, page = self.result, super().page()
+        last = [t for t in result.trials if t.probability == result.trials[-1].probability]
+        scored = [(trial.after, trial) for trial in last if trial.after]
+        if not scored:
+            return page
+        after, best = min(scored, key=lambda pair: pair[0].value)
+        cause = f"The worst loss found, by {best.method},"
+        if best.probability is not None:
+            cause = (
+                f"At p = {words.number(best.probability)}, the worst loss found, by {best.method},"
+            )
+        return replace(page, headline=headline.damage(result, cause, best.before, after))
 
     def columns(self) -> Columns:
         """Return one row for each trial."""

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from weakspot.report import attributes, frames, parts, plots, words
+from weakspot.report import attributes, frames, headline, parts, plots, words
 from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph
 from weakspot.report.frames import Columns
@@ -125,7 +125,10 @@ class CurveView(View[Curve]):
         last = result.points[-1]
         change = parts.change(result, result.before, last.after)
         ends = f"With the most damaging loss found, of {words.removal_size(last)}, {change}."
-        return replace(page, finding=f"{page.finding} {ends}")
+        short = headline.damage(
+            result, f"Losing {words.removal_size(last)}", result.before, last.after
+        )
+        return replace(page, finding=f"{page.finding} {ends}".strip(), headline=short)
 
 
 def _ceilings(result: Curve) -> list[Estimate | None]:

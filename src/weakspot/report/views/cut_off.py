@@ -12,6 +12,9 @@ from weakspot.results.cut_off import CutOff
 from weakspot.results.element import Element
 from weakspot.results.estimates import Estimates
 
+_MOST_LABELLED = 4
+"""The labels of more supplies would crowd out those of the loss."""
+
 
 def summary(network: Network, cut_off: CutOff, rows: int) -> list[Block]:
     """Return the nodes with a demand that are always cut off, and those likeliest to be."""
@@ -84,4 +87,5 @@ def supplies(network: Network) -> list[Highlight]:
     """Return the mark of a network's supplies on the map."""
     if network.supplies is None or not network.supplies.any():
         return []
-    return [Highlight("supply", np.flatnonzero(network.supplies).tolist())]
+    nodes = np.flatnonzero(network.supplies).tolist()
+    return [Highlight("supply", nodes, is_labelled=len(nodes) <= _MOST_LABELLED)]

@@ -6,9 +6,9 @@ import math
 from dataclasses import replace
 
 from weakspot.lookup import Lookup
-from weakspot.report import attributes, frames, parts, words
+from weakspot.report import attributes, frames, headline, parts, words
 from weakspot.report.attributes import Attributes
-from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
+from weakspot.report.blocks import Block, Column, Page, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Picture
 from weakspot.report.views import consequences, cut_off, shortages
@@ -35,7 +35,7 @@ class EvaluationView(View[Evaluation]):
         risks = [r for r in result.risks if r.kind == "group" or not result.annual_loss]
         return [
             parts.heading(result.network),
-            Paragraph(_answer(result), "strong"),
+            Paragraph(_answer(result, _state(result)), "strong"),
             _figures(result),
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
             *consequences.summary(result),
@@ -75,6 +75,18 @@ class EvaluationView(View[Evaluation]):
         per_node = cut_off.findings(result.network, result.cut_off) if result.cut_off else {}
         return attributes.of_removal(result, "removed") | per_node | consequences.findings(result)
 
+    def page(self) -> Page:
+        """Open with the value, and leave the names of a removal to the sentence below it."""
+        result, page = self.result, super().page()
+        removed = words.removed_elements(result)
+        state = f"Without {headline.loss_of(result.network, removed)}" if removed else "As it is"
+        short = _answer(result, state)
+        if result.wording.by_loss and result.full:
+            lost = _shortfall(result, result.full)
+            amount = f"{words.figure(lost, result.full)} of {headline.whole(result)}"
+            short = f"{state}, {amount} is cut off on average ({lost.kind})."
+        return replace(page, headline=short, finding=page.finding * (page.finding != short))
+
     def picture(self) -> Picture:
         """Return the network without the removal."""
         network, size = self.result.network, words.removal_size(self.result)
@@ -86,12 +98,16 @@ class EvaluationView(View[Evaluation]):
         return consequences.on_map(picture, self.result)
 
 
-def _answer(result: Evaluation) -> str:
-    state = "As it is"
-    if words.removed_elements(result):
-        names = words.removal_names(result)
-        state = f"Without {words.removal_size(result)}"
-        state += f", {names}" if "(" in names else f" ({names})"
+def _state(result: Evaluation) -> str:
+    if not words.removed_elements(result):
+        return "As it is"
+    names = words.removal_names(result)
+    return f"Without {words.removal_size(result)}" + (
+        f", {names}" if "(" in names else f" ({names})"
+    )
+
+
+def _answer(result: Evaluation, state: str) -> str:
     if result.full and 0 < (short := _shortfall(result, result.full)).high < _UNSEEN * result.full:
         amount = f"{words.figure(short, result.full)} ({short.kind})"
         return f"{state}, {_subject(result)} falls short of 100% by {amount}."

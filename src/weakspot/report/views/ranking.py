@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weakspot.report import attributes, frames, parts, plots, words
+from weakspot.report import attributes, frames, headline, parts, plots, words
 from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph
 from weakspot.report.frames import Columns
@@ -109,4 +109,7 @@ class RankingView(View[Ranking]):
         element, loss = self.result.top(1)[0]
         amount = f"{words.figure(loss)} {self.result.unit} ({loss.kind})"
         worst = f"The most damaging single loss is that of {element.name}: {amount}."
-        return replace(page, finding=f"{worst} {page.finding}")
+        name = words.shortened(element.link_id or element.label, 40)
+        takes = headline.takes(self.result, loss.value, self.result.before)
+        short = f"The worst single loss, {element.kind} {name}, {takes} ({loss.kind})."
+        return replace(page, finding=f"{worst} {page.finding}", headline=short)

@@ -67,7 +67,14 @@ class CriticalView(View[CriticalResult]):
         title = f"without {words.removal_size(result)}\n{sentences.finding(result)[1]}"
         supplies = cut_off.supplies(result.network) if result.wording.by_loss else []
         removal = words.by_importance(result)
-        picture = Picture(result.network, removal, details, title, highlights=supplies)
+        picture = Picture(
+            result.network,
+            removal,
+            details,
+            title,
+            highlights=supplies,
+            shows_supply=result.measure == "supply",
+        )
         return consequences.on_map(picture, result)
 
     def page(self) -> Page:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from weakspot.measures.registry import DEFAULT_MEASURE
-from weakspot.report import parts, words
+from weakspot.report import headline, parts, words
 from weakspot.report.blocks import Column, Page, Paragraph, Section, SummaryTable
 from weakspot.report.picture import CRITICAL_COLOUR
 from weakspot.report.views import consequences
@@ -44,7 +44,16 @@ def page(result: CriticalResult) -> Page:
         sections.append(Section("What to do about it", sentences.WHAT_TO_DO))
     finding = " ".join(filter(None, [*sentences.finding(result), sentences.worst_case(result)]))
     body, names = list(filter(None, sections)), _protected(result)
-    return Page(finding, body, cards, remarks, names, _call(result), _warning(result))
+    return Page(
+        finding, body, cards, remarks, names, _call(result), _warning(result), _headline(result)
+    )
+
+
+def _headline(result: CriticalResult) -> str:
+    if not (removed := words.by_importance(result)):
+        return ""
+    cause = f"Losing {headline.loss_of(result.network, removed)}"
+    return headline.damage(result, cause, result.before, result.after)
 
 
 def _warning(result: CriticalResult) -> str:

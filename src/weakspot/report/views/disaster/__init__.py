@@ -11,7 +11,7 @@ import numpy as np
 from weakspot.geometry.surfaces import surface_of
 from weakspot.measures.registry import DEFAULT_MEASURE
 from weakspot.network import Network
-from weakspot.report import attributes, frames, parts, words
+from weakspot.report import attributes, frames, headline, parts, words
 from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph, Section, SummaryTable
 from weakspot.report.frames import Columns
@@ -75,7 +75,14 @@ class DisasterView(View[Disaster]):
         title = f"{_what(result)} taking {words.removal_size(result)}\n{_change(result)}"
         firsts = [_landmark(result.network, disk) for disk in result.disks if disk.hits]
         removal = list(dict.fromkeys(firsts + words.removed_elements(result)))
-        picture = Picture(result.network, removal, {}, title, areas=self._areas())
+        picture = Picture(
+            result.network,
+            removal,
+            {},
+            title,
+            areas=self._areas(),
+            shows_supply=result.measure == "supply",
+        )
         return consequences.on_map(picture, result)
 
     def page(self) -> Page:
@@ -101,7 +108,11 @@ class DisasterView(View[Disaster]):
         }
         remarks = [meaning, _assurance(result) if result.complete else None]
         warning = "" if result.complete else _assurance(result)
-        return Page(_finding(result), sections, cards, remarks, facts, _call(result), warning)
+        cause = f"In the worst place, {'a set of ' * (len(result.disks) > 1)}{_what(result)}"
+        short = headline.damage(result, cause, result.before, result.after)
+        return Page(
+            _finding(result), sections, cards, remarks, facts, _call(result), warning, short
+        )
 
     def _areas(self) -> list[Area]:
         result, surface = self.result, surface_of(self.result.network.geographic)
@@ -236,7 +247,7 @@ def _close_ups(result: Disaster) -> Iterator[Section]:
 
     for number, disk in enumerate(result.disks[:_MOST_CLOSE_UPS], start=1):
         title = "What the disk cuts" if len(result.disks) == 1 else f"What disk {number} cuts"
-        lead = "What is lost is orange. Each piece that remains has the colour that it has above."
+        lead = "What is lost is orange. Each piece that remains has a colour of its own."
         names = [words.element_name(result.network, e) for e in disk.hits[:_MOST_LISTED]]
         everything = Paragraph(words.listing(names, _MOST_LISTED, len(disk.hits)))
         hit = Paragraph(_hit(result.network, disk.hits, "It takes", PAGE_ROWS))

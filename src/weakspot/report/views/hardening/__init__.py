@@ -91,6 +91,7 @@ class HardeningView(View[Hardening]):
             details,
             f"{title}\n{sentences.effect(result)}",
             highlights=[Highlight(label, numbers)] if numbers else [],
+            shows_supply=result.measure == "supply",
         )
 
     def page(self) -> Page:
@@ -127,7 +128,9 @@ class HardeningView(View[Hardening]):
         if leads:
             title = "The obvious plan" + "s" * (len(leads) > 1)
             sections.append(Section(title, " ".join(leads), blocks=[tables.figures(result)]))
-        return Page(sentences.finding(result), sections, cards, remarks)
+        return Page(
+            sentences.finding(result), sections, cards, remarks, headline=sentences.in_short(result)
+        )
 
     def _chart(self, ax: Axes) -> None:
         """Draw the gain against the budget."""

@@ -2,7 +2,7 @@
 
 import math
 
-from weakspot.report import parts, words
+from weakspot.report import headline, parts, words
 from weakspot.report.views import ceiling
 from weakspot.results.hardening import Hardening, OtherPlan
 from weakspot.results.loss import Loss
@@ -16,6 +16,7 @@ OBVIOUS = {
 
 _LEAST_LOSS = 1e-12
 """A smaller share of the whole has lost its digits in the subtraction."""
+_DOING = {"protect": "Protecting", "upgrade": "Upgrading", "build": "Building"}
 SPECTRAL = "link across the bottleneck"
 
 
@@ -84,14 +85,38 @@ def effect(result: Hardening) -> str:
 
 def relief(result: Hardening) -> str:
     """Say what share of the loss to random failures the plan removes, if the figures tell."""
+    return f"That removes {share}." if (share := _relieved(result)) else ""
+
+
+def _relieved(result: Hardening) -> str:
     if result.k is not None or not result.full or result.gain.low <= 0:
         return ""
     lost = result.before.short_of(result.full)
     if lost.low <= max(lost.high / 2, _LEAST_LOSS * result.full):
         return ""
     kind = result.gain.kind if lost.exact else lost.kind
-    share = words.percent(min(1.0, result.gain.value / lost.value))
-    return f"That removes {share} of the expected loss ({kind})."
+    return (
+        f"{words.percent(min(1.0, result.gain.value / lost.value))} of the expected loss ({kind})"
+    )
+
+
+def in_short(result: Hardening) -> str:
+    """Say in one sentence what the plan does to the damage."""
+    if not result.changes:
+        return advice(result).partition(". ")[0].removesuffix(".") + "."
+    action = f"{_DOING[result.by]} {size(result)}"
+    if share := _relieved(result):
+        return f"{action} removes {share}."
+    if result.k is None or not result.full:
+        return f"{action} gains {words.figure(result.gain)} {result.unit} ({result.gain.kind})."
+    old, new = (
+        words.percent(max(0.0, 1 - left.value / result.full))
+        for left in (result.before, result.after)
+    )
+    kind = result.before.kind if result.after.exact else result.after.kind
+    return (
+        f"{action} lowers the worst loss from {old} to {new} of {headline.whole(result)} ({kind})."
+    )
 
 
 def guarantee(result: Hardening) -> str:
