@@ -1,12 +1,6 @@
-"""The most load that k lines shed, beside a plain integer program and a linear program per world.
+"""The most load that k lines shed, beside a plain integer program and plain linear programs."""
 
-`--dc-flow` searches under DC power flow instead, and `--worlds` times only the uncertain grid.
-Other words on the command line choose rows.
-"""
-
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
@@ -58,39 +52,40 @@ def _delivered(limits: Limits, up: np.ndarray) -> float:
     return -linprog(costs, A_eq=balance, b_eq=zeros, bounds=np.column_stack([lows, highs])).fun
 
 
-def _searches(measure: str) -> None:
-    is_dc = measure == "dc-flow"
-    columns = ("÷ published",) if is_dc else ("proven", "plain program, s")
-    header("case", "k", "MW cut off", "MW shed", "÷ best known", "seconds", *columns)
-    for number, case in enumerate(harness.chosen(harness.reference("capacity.csv"))):
-        path, k = harness.data_folder() / case["file"], int(case["k"])
-        command = ["critical", path, "-p", 1, "--drop-closed", "--elements", "links", "--json"]
-        command += ["--measure", measure, "--seed", 1]
-        if number == 0:
-            run_weakspot(*command, "-k", 6, "--time-limit", 2)  # Compiles.
-        done = run_weakspot(*command, "-k", k)
-        shed = done.json["full"] - done.json["after"]["value"]
-        if is_dc:
-            more = [f"{shed / float(case['dc_published']):.3f}" if case["dc_published"] else ""]
-        else:
-            network = weakspot.read(path, probability=1, drop_closed=True)
-            began, theirs = time.perf_counter(), plain_program(Limits.of(network, measure), k)
-            missed = " (not the optimum)" * bool(theirs < shed * (1 - 1e-6))
-            more = [
-                "yes" if done.json["optimal"] else "no",
-                f"{time.perf_counter() - began:.1f}{missed}",
-            ]
-        best = float(case["dc_best_known" if is_dc else "capacity_optimum"])
-        figures = (
-            f"{float(case['connectivity_optimum']):,.0f}",
-            f"{shed:,.0f}",
-            f"{shed / best:.4f}",
+def _measure(case: harness.Case) -> tuple[float, ...]:
+    """Return if the answer is proven, its seconds and the plain program's, and those of DC flow."""
+    path, k = harness.network_file(case["file"]), int(case["k"])
+    command = ["critical", path, "-p", 1, "--drop-closed", "--elements", "links", "-k", k, "--json"]
+    done, dc = (
+        run_weakspot(*command, "--measure", m, "--seed", 1) for m in ("capacity", "dc-flow")
+    )
+    shed, dc_shed = (each.json["full"] - each.json["after"]["value"] for each in (done, dc))
+    limits = Limits.of(weakspot.read(path, probability=1, drop_closed=True), "capacity")
+    began, theirs = time.perf_counter(), plain_program(limits, k)
+    seconds = time.perf_counter() - began
+    if shed < float(case["capacity_optimum"] or theirs) * (1 - 1e-4) and done.json["optimal"]:
+        raise ValueError(f"A loss of {k} in {path.stem} was called optimal, and is not.")
+    best = float(case["dc_best_known"] or shed)
+    return done.json["optimal"], done.seconds, seconds, dc_shed / best, dc.seconds
+
+
+def _searches() -> None:
+    dc = "`dc-flow` ÷ best known, at least", "slowest, s"
+    header("grid", "proven", "slowest, s", "plain program, s", *dc)
+    for name, cases in harness.by_network("capacity").items():
+        proven, ours, plain, ratios, slow = np.array(list(map(_measure, cases))).T
+        times = f"{ours.max():.1f}", f"{plain.max():.2f}"
+        row(
+            name,
+            f"{proven.sum():.0f}/{len(cases)}",
+            *times,
+            f"{ratios.min():.4f}",
+            f"{slow.max():.0f}",
         )
-        row(Path(path).stem.removeprefix("pglib_opf_"), k, *figures, f"{done.seconds:.1f}", *more)
 
 
 def _uncertain_grid() -> None:
-    path = harness.data_folder() / _LARGE
+    path = harness.network_file(_LARGE)
     network = weakspot.read(path, probability=0.999, drop_closed=True)
     model, measure = Model.of(network), Capacity.of(network)
     worlds = model.draw(1, 0, _WORLDS)
@@ -102,7 +97,7 @@ def _uncertain_grid() -> None:
     question = [path, "-p", 0.999, "--drop-closed", "--measure", "capacity", "--elements", "links"]
     ranked = [run_weakspot("rank", *question, "--json") for _ in range(2)][-1]
     runs = [
-        run_weakspot("critical", *question, "-k", 5, "--json", "--seed", s + 1) for s in range(5)
+        run_weakspot("critical", *question, "-k", 5, "--json", "--seed", s) for s in harness.SEEDS
     ]
     sheds = [done.json["full"] - done.json["after"]["value"] for done in runs]
     header("a linear program ÷ one world", "most difference, MW", "rank, s", "k = 5, s", "spread")
@@ -113,11 +108,10 @@ def _uncertain_grid() -> None:
 
 def main() -> None:
     """Print the worst loss of each case, and the times for a large grid with random failures."""
-    if "--worlds" not in sys.argv:
-        _searches("dc-flow" if "--dc-flow" in sys.argv else "capacity")
-        print()
-    if "--dc-flow" not in sys.argv:
-        _uncertain_grid()
+    harness.warm_up()
+    _searches()
+    print()
+    _uncertain_grid()
 
 
 if __name__ == "__main__":

@@ -4,12 +4,13 @@ import itertools
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from multiprocessing import get_context
 
 import numpy as np
 
 import weakspot
 from benchmarks import harness
-from benchmarks.harness import header, row, run_weakspot
+from benchmarks.harness import header, row
 from weakspot.estimate.exact import frontier
 from weakspot.estimate.probes import Value
 from weakspot.estimate.sampled.cut_sets import find_cut_sets
@@ -89,35 +90,38 @@ def greedy(network: weakspot.Network, by: str) -> float:
     return lost(changed(network, by, plan))
 
 
-def ours(name: str, network: weakspot.Network, by: str, seed: int) -> tuple[float, float]:
-    """Return the loss that is left with our plan, and the seconds that the plan took."""
-    options = ["-p", network.probabilities[0], "--by", by, "--spend", SPEND, "--seed", seed]
-    done = run_weakspot(
-        "harden", name, *options, *["--upgrade-to", 1] * (by == "upgrade"), "--json"
-    )
-    number = {str(node): at for at, node in enumerate(network.nodes)}
-    plan = [(number[u], number[v]) for u, v in done.json["new_links"]]
-    plan += [change["position"] for change in done.json["changes"] if by == "upgrade"]
-    return lost(changed(network, by, plan)), done.seconds
+def _ratios(name: str, by: str, probability: float) -> list[float]:
+    """Return, for each of five seeds, the loss that our plan removes over greedy's."""
+    network = weakspot.read(name, probability=probability)
+    options = {"upgrade_to": 1} if by == "upgrade" else {}
+    before, left = lost(network), {}
+    plans = [weakspot.harden(network, by, SPEND, seed=s, threads=1, **options) for s in range(1, 6)]
+    names = [frozenset(change.element.id for change in plan.changes) for plan in plans]
+    for key, plan in dict(zip(names, plans, strict=True)).items():
+        left[key] = lost(plan.improved)
+    removed = before - greedy(network, by)
+    return [(before - left[key]) / removed for key in names]
 
 
 def main() -> None:
-    """Print the loss that each plan removes ÷ greedy's, over three probabilities and five seeds."""
+    """Print the worst ratio and the widest spread of seeds, over three probabilities.
+
+    No time is measured, and a seed gives one plan on any number of threads, so cases run side by
+    side.
+    """
     harness.warm_up()
-    header(
-        "backbone", "by", "least ÷ greedy", "most ÷ greedy", "widest spread of seeds", "slowest, s"
-    )
-    for name, by in itertools.product(sys.argv[1:] or TUNED + HELD_OUT, ("upgrade", "build")):
-        ratios, seconds = [], []
-        for probability in PROBABILITIES:
-            network = weakspot.read(name, probability=probability)
-            runs = np.array([ours(name, network, by, seed) for seed in range(1, 6)])
-            ratios.append((lost(network) - runs[:, 0]) / (lost(network) - greedy(network, by)))
-            seconds.append(runs[:, 1].max())
-        cells = np.min(ratios), np.max(ratios), np.ptp(ratios, axis=1).max()
-        row(
-            name + " †" * (name in HELD_OUT),
-            by,
-            *(f"{cell:.3f}" for cell in cells),
-            f"{max(seconds):.1f}",
-        )
+    header("backbone", "upgrade ÷ greedy", "spread of seeds", "build ÷ greedy", "spread of seeds")
+    with get_context("spawn").Pool() as pool:
+        names, kinds = sys.argv[1:] or TUNED + HELD_OUT, ("upgrade", "build")
+        jobs = [
+            pool.starmap_async(_ratios, itertools.product([name], kinds, PROBABILITIES), 1)
+            for name in names
+        ]
+        for name, job in zip(names, jobs, strict=True):
+            found = np.reshape(job.get(), (len(kinds), len(PROBABILITIES), -1))
+            cells = [(f"{each.min():.3f}", f"{np.ptp(each, axis=1).max():.1%}") for each in found]
+            row(name.partition(":")[2] + " †" * (name in HELD_OUT), *cells[0], *cells[1])
+
+
+if __name__ == "__main__":
+    main()

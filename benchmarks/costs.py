@@ -11,23 +11,37 @@ from benchmarks.deterministic import pairs_left
 from benchmarks.harness import header, row, run_weakspot
 
 
+def _ratio(path: Path, prices: np.ndarray | None, budget: str, best: int) -> float:
+    """Return the pairs that we leave in 10 s, over the best known."""
+    network = weakspot.read(path, probability=1)
+    if prices is None:
+        prices = np.random.default_rng(1).uniform(0.2, 3, 1 + max(map(int, network.nodes)))
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder) / "nodes.csv"
+        table.write_text("id,cost\n" + "".join(f"{v},{prices[int(v)]}\n" for v in network.nodes))
+
+        def left(seconds: int, seed: int) -> int:
+            question = ("-p", 1, "-k", budget, "--nodes", table, "--time-limit", seconds)
+            removal = run_weakspot("critical", path, *question, "--seed", seed, "--json").json[
+                "removed_nodes"
+            ]
+            if prices[list(map(int, removal))].sum() > float(budget) + 1e-6:
+                raise ValueError(f"The removal in {path.stem} is over its budget.")
+            return pairs_left(network, removal, len(removal))
+
+        return left(10, 1) / (best or left(10 * harness.LONGER, 9))
+
+
 def main() -> None:
-    """Print the pairs left after 10 s."""
+    """Print a column for each instance. One with no file of costs gets random ones."""
     harness.warm_up()
-    header("instance", "budget", "best known", "ours ÷ best known")
-    for case in harness.chosen(harness.reference("costs.csv")):
-        path, costs = (harness.data_folder() / case[name] for name in ("file", "costs"))
-        network, prices = weakspot.read(path, probability=1), np.loadtxt(costs)
-        with tempfile.TemporaryDirectory() as folder:
-            table = Path(folder) / "nodes.csv"
-            table.write_text("id,cost\n" + "".join(f"{v},{c}\n" for v, c in enumerate(prices)))
-            question = ("-p", 1, "-k", case["budget"], "--nodes", table, "--time-limit", 10)
-            found = run_weakspot("critical", path, *question, "--seed", 1, "--json").json
-        removal, best = found["removed_nodes"], int(case["best_known"])
-        if prices[list(map(int, removal))].sum() > float(case["budget"]) + 1e-6:
-            raise ValueError(f"The removal in {path.stem} is over its budget.")
-        ratio = pairs_left(network, removal, len(removal)) / best
-        row(path.stem, case["budget"], f"{best:,}", f"{ratio:.3f}")
+    cases, ratios = harness.cases("costs"), []
+    for case in cases:
+        prices = np.loadtxt(harness.network_file(case["costs"])) if case["costs"] else None
+        path, best = harness.network_file(case["file"]), int(case["best_known"] or 0)
+        ratios.append(f"{_ratio(path, prices, case['budget'], best):.3f}")
+    header("with costs", *map(harness.label, cases))
+    row("ours ÷ best known", *ratios)
 
 
 if __name__ == "__main__":

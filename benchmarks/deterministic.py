@@ -1,16 +1,14 @@
 """The standard instances with every link up, beside CNDetector. NetworkX counts the pairs."""
 
-import sys
 from collections.abc import Iterable
-from pathlib import Path
 
 import networkx as nx
 
 import weakspot
 from benchmarks import harness
-from benchmarks.harness import header, row, run_peer, run_weakspot
+from benchmarks.harness import Case, header, row, run_peer, run_weakspot
 
-_CLOSE = 1.005
+_BRIEF, _LONG, _CLOSE = 10, 60, 1.005
 """An instance that comes this close in 10 s is not run for 60."""
 
 
@@ -25,30 +23,31 @@ def pairs_left(network: weakspot.Network, removal: Iterable[str], k: int) -> int
     return sum(len(part) * (len(part) - 1) // 2 for part in nx.connected_components(graph))
 
 
+def _left(case: Case, network: weakspot.Network, seconds: int, seeds: Iterable[int]) -> list[int]:
+    path, k = harness.network_file(case["file"]), int(case["k"])
+    command = ("critical", path, "-p", 1, "-k", k, "--json", "--time-limit", seconds, "--seed")
+    return [pairs_left(network, run_weakspot(*command, s).json["removed_nodes"], k) for s in seeds]
+
+
 def main() -> None:
-    """Print our gaps to the best known on three seeds, and the pairs after 10 s beside the peer."""
+    """Print our gaps to the best known over some seeds, and the peer's pairs in the same time."""
     harness.warm_up()
-    has_peer = "--no-peers" not in sys.argv
-    columns = ["gaps, 10 s", "gaps, 60 s", "ours ÷ CNDetector, 10 s"][: 2 + has_peer]
-    header("instance", "best known", *columns)
-    for case in harness.chosen(harness.reference("deterministic.csv")):
-        path, k = harness.data_folder() / case["file"], int(case["k"])
-        network, best = weakspot.read(path, probability=1), int(case["best_known"])
-
-        def left(
-            seconds: int, path: Path = path, network: weakspot.Network = network, k: int = k
-        ) -> list[int]:
-            command = ("critical", path, "-p", 1, "-k", k, "--json", "--time-limit", seconds)
-            runs = (run_weakspot(*command, "--seed", seed) for seed in (1, 2, 3))
-            return [pairs_left(network, done.json["removed_nodes"], k) for done in runs]
-
-        brief = left(10)
-        long = left(60) if max(brief) > _CLOSE * best else []
-        cells = [", ".join(f"{value / best - 1:+.2%}" for value in each) for each in (brief, long)]
-        if has_peer:
-            theirs = pairs_left(network, run_peer("cndetector", network, k, 10)["CNDetector"], k)
-            cells.append(f"{max(brief) / theirs:.3f}")
-        row(Path(path).stem, f"{best:,}", *cells)
+    header("instance", "seconds", "best gap", "worst gap", "CNDetector ÷ ours, 10 s")
+    for case in harness.cases("deterministic"):
+        network, k = (
+            weakspot.read(harness.network_file(case["file"]), probability=1),
+            int(case["k"]),
+        )
+        theirs = pairs_left(network, run_peer("cndetector", network, k, _BRIEF)["CNDetector"], k)
+        seconds, brief = _BRIEF, _left(case, network, _BRIEF, harness.SEEDS)
+        best = int(
+            case["best_known"] or min(*brief, *_left(case, network, harness.LONGER * _BRIEF, [9]))
+        )
+        found = brief
+        if max(brief) > _CLOSE * best:
+            seconds, found = _LONG, _left(case, network, _LONG, harness.SEEDS)
+        gaps = (f"{pick(found) / best - 1:+.2%}" for pick in (min, max))
+        row(harness.label(case), seconds, *gaps, f"{theirs / brief[0]:.3f}")
 
 
 if __name__ == "__main__":

@@ -84,8 +84,8 @@ def report(job: str, ours: Outcome, peer: Outcome) -> None:
     row(job, f"{ours.seconds:.1f}", f"{ours.megabytes:,.0f}", *(f"{ratio:.2f}" for ratio in ratios))
 
 
-def main(shares: tuple[float, ...] = (0.25, 1)) -> None:
-    """Print a Markdown table. The smaller size shows how the time grows."""
+def main(shares: tuple[float, ...] = (1,)) -> None:
+    """Print a Markdown table."""
     header("job", "seconds", "peak MB", "time ÷ peer", "memory ÷ peer")
     with tempfile.TemporaryDirectory() as name:
         for share in shares:

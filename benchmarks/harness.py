@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 import venv
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,10 @@ import numpy as np
 import weakspot
 
 ROOT = Path(__file__).parent.parent
+SEEDS = (1, 2, 3)
+LONGER = 4
+"""Where no reference figure is known, a run of ours with this many times the time gives one."""
+Case = dict[str, str]
 PEERS = ("cndetector==0.6.0", "graph-tiger==0.8.0", "kahip==3.25")
 
 
@@ -37,16 +42,43 @@ class Outcome:
 
 
 def data_folder() -> Path:
-    """Return the folder of real networks."""
-    if not (folder := os.environ.get("WEAKSPOT_DATA")):
-        sys.exit("Set WEAKSPOT_DATA to the folder of benchmark networks.")
-    return Path(folder) / "data" if (Path(folder) / "data").is_dir() else Path(folder)
+    """Return the folder of the networks: the one that WEAKSPOT_DATA names, or else our own."""
+    folder = Path(os.environ.get("WEAKSPOT_DATA") or ROOT / "benchmarks" / "data").resolve()
+    return folder / "data" if (folder / "data").is_dir() else folder
 
 
-def reference(name: str) -> list[dict[str, str]]:
-    """Return the rows of a table of reference values."""
-    with (data_folder().parent / "reference" / name).open(newline="") as rows:
+def network_file(name: str) -> Path:
+    """Return the path of a network that was downloaded."""
+    if not (path := data_folder() / name).exists():
+        sys.exit(f"{path} is missing. To get it, run: python -m benchmarks.download")
+    return path
+
+
+def table(name: str) -> list[Case]:
+    """Return the rows of one of the tables in `cases/`."""
+    with (ROOT / "benchmarks" / "cases" / f"{name}.csv").open(newline="") as rows:
         return list(csv.DictReader(rows))
+
+
+def cases(name: str) -> list[Case]:
+    """Return the rows that hold one of the words on the command line; all, if there is none."""
+    words = [word for word in sys.argv[1:] if not word.startswith("--")]
+    rows = table(name)
+    return [case for case in rows if not words or any(w in ",".join(case.values()) for w in words)]
+
+
+def label(case: Case) -> str:
+    """Return the name of a case's network, with a dagger if it was kept out of all tuning."""
+    name = case.get("model") or Path(case.get("file") or case["network"]).stem
+    return name.rpartition(":")[2].removeprefix("pglib_opf_") + " †" * bool(case.get("held_out"))
+
+
+def by_network(name: str) -> dict[str, list[Case]]:
+    """Return the cases of each network, under its label."""
+    groups = defaultdict(list)
+    for case in cases(name):
+        groups[label(case)].append(case)
+    return groups
 
 
 def run_weakspot(*arguments: object, **environment: str) -> Outcome:
@@ -118,12 +150,6 @@ def rescore(network: weakspot.Network, removal: Sequence[Any], samples: int) -> 
         network, remove=nodes, remove_links=links, samples=samples, seed=2**40
     )
     return found.estimate.value
-
-
-def chosen(cases: list[dict[str, str]]) -> list[dict[str, str]]:
-    """Return the cases whose row holds one of the words on the command line; all, if none."""
-    words = [word for word in sys.argv[1:] if not word.startswith("--")]
-    return [case for case in cases if not words or any(w in ",".join(case.values()) for w in words)]
 
 
 def header(*columns: str) -> None:

@@ -1,15 +1,15 @@
 """The pairs within a hop limit, beside proven optima and CNDetector. SciPy counts the pairs."""
 
-import argparse
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 import weakspot
 from benchmarks import harness
-from benchmarks.harness import geometric_mean, header, row, run_peer, run_weakspot
+from benchmarks.harness import header, row, run_peer, run_weakspot
+
+_SECONDS = 4
 
 
 def pairs_left(network: weakspot.Network, removal: Iterable[str], k: int, hops: int) -> int:
@@ -27,29 +27,30 @@ def pairs_left(network: weakspot.Network, removal: Iterable[str], k: int, hops: 
     return (reach.nnz - count) // 2
 
 
+def _ratios(case: harness.Case) -> tuple[float, float]:
+    """Return our pairs and the peer's, each over the best known."""
+    path, hops, k = harness.network_file(case["file"]), int(case["hops"]), int(case["k"])
+    network = weakspot.read(path, probability=1)
+    command = ("critical", path, "-p", 1, "-k", k, "--max-hops", hops, "--json", "--time-limit")
+    done = run_weakspot(*command, _SECONDS, "--seed", 1)
+    removals = [done.json["removed_nodes"]]
+    removals += run_peer("cndetector", network, k, done.seconds, hops=hops).values()
+    if not case["best_known"]:
+        removals.append(run_weakspot(*command, harness.LONGER * _SECONDS).json["removed_nodes"])
+    ours, theirs, *longer = (pairs_left(network, removal, k, hops) for removal in removals)
+    best = int(case["best_known"] or min(ours, theirs, *longer))
+    return ours / best, theirs / best
+
+
 def main() -> None:
-    """Print the pairs that each leaves in the same time."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", nargs="*", help="such as USAir or USAir:4:15; by default, all")
-    parser.add_argument("--seconds", type=float, default=10)
-    options = parser.parse_args()
-    run_weakspot("critical", "topozoo:TataNld", "-p", 1, "-k", 6, "--max-hops", 3)
-    header("network", "hops", "k", "optimum", "ours", "CNDetector", "ours ÷ CNDetector")
-    ratios, optimal = [], 0
-    for case in harness.reference("hops.csv"):
-        path, hops, k = harness.data_folder() / case["file"], int(case["hops"]), int(case["k"])
-        name, optimum = Path(path).stem, int(case["optimum"])
-        if options.rows and not {name, f"{name}:{hops}:{k}"} & set(options.rows):
-            continue
-        network = weakspot.read(path, probability=1)
-        command = ("critical", path, "-p", 1, "-k", k, "--max-hops", hops, "--seed", 1, "--json")
-        found = run_weakspot(*command, "--time-limit", options.seconds).json["removed_nodes"]
-        rival = run_peer("cndetector", network, k, options.seconds, hops=hops)["CNDetector"]
-        ours, theirs = (pairs_left(network, removal, k, hops) for removal in (found, rival))
-        ratios.append(ours / theirs)
-        optimal += ours == optimum
-        row(name, hops, k, f"{optimum:,}", f"{ours:,}", f"{theirs:,}", f"{ratios[-1]:.3f}")
-    row("all", "", "", "", f"{optimal} of {len(ratios)} optimal", "", geometric_mean(ratios))
+    """Print how often each meets the best known in the same time, and its worst gap."""
+    harness.warm_up()
+    header("cases", "ours at the best known", "our worst gap", "CNDetector's", "its worst gap")
+    for mark in ("", "yes"):
+        if cases := [case for case in harness.cases("hops") if case["held_out"] == mark]:
+            ratios = np.array(list(map(_ratios, cases))).T
+            cells = [(np.sum(each <= 1), f"{each.max() - 1:.1%}") for each in ratios]
+            row(f"{len(cases)}{' †' * bool(mark)}", *cells[0], *cells[1])
 
 
 if __name__ == "__main__":

@@ -1,22 +1,14 @@
-"""A few losses in real water, power and road networks, beside CNDetector, TIGER and KaHIP.
-
-`--no-peers` leaves those out, and `--three-seeds` two of the five seeds.
-Other words on the command line choose rows, such as `ky4`.
-"""
+"""A few losses in real water, power and road networks: the answer, its ceiling, and three peers."""
 
 import functools
-import math
-import sys
 from collections import defaultdict
-from pathlib import Path
 from typing import Any
 
 import weakspot
 from benchmarks import harness
-from benchmarks.harness import Outcome, geometric_mean, header, rescore, row, run_peer, run_weakspot
+from benchmarks.harness import Case, Outcome, geometric_mean, header, rescore, row, run_weakspot
 
-_SEEDS, _SAMPLES = range(1, 4 if "--three-seeds" in sys.argv else 6), 1000
-_PEER_K, _PEER_SECONDS = 10, 4
+_PROBABILITY, _WORLDS, _PEER_K = 0.99, 1000, 10
 # Recomputed degree, and initial betweenness. Recomputing that takes minutes here.
 _ATTACKS = {"nodes": ("rd_node", "ib_node"), "links": ("rd_edge", "ib_edge")}
 _PEERS = {"cndetector": "CNDetector", "tiger": "TIGER", "kahip": "KaHIP"}
@@ -24,72 +16,60 @@ _PEERS = {"cndetector": "CNDetector", "tiger": "TIGER", "kahip": "KaHIP"}
 
 @functools.cache
 def _rescored(network: weakspot.Network, removal: frozenset[Any]) -> float:
-    return rescore(network, list(removal), _SAMPLES)
+    return rescore(network, list(removal), _WORLDS)
 
 
-def pairs_left(network: weakspot.Network, done: Outcome) -> float:
+def _left(network: weakspot.Network, done: Outcome) -> float:
     """Return what a run's removal leaves, on worlds that no search saw."""
     links = done.json["removed_links"]
     numbered = [(*ends, links[:at].count(ends)) for at, ends in enumerate(links)]
     return _rescored(network, frozenset(done.json["removed_nodes"] + numbered))
 
 
-def _best_of_peer(peer: str, network: weakspot.Network, k: int, elements: str) -> float:
-    """Return what a peer's best removal leaves; NaN if it has none."""
-    if peer == "cndetector" and elements == "links":
-        return math.nan
+def _left_by_peer(peer: str, network: weakspot.Network, elements: str, seconds: float) -> float:
+    """Return what a peer's best removal leaves. If it finds none, the network stays whole."""
     more: dict[str, Any] = {"elements": elements, "attacks": _ATTACKS[elements]}
-    found = run_peer(peer, network, k, _PEER_SECONDS, **more).values()
-    best = min(found, key=lambda removal: rescore(network, removal, 16), default=None)
-    return math.nan if best is None else rescore(network, best, _SAMPLES)
+    found = harness.run_peer(peer, network, _PEER_K, seconds, **more).values()
+    return rescore(network, min(found, key=lambda r: rescore(network, r, 16), default=[]), _WORLDS)
+
+
+def _measure(case: Case, found: dict[str, list[float]]) -> None:
+    """Add the figures of one case to those of its network."""
+    path, elements = harness.network_file(case["file"]), case["elements"]
+    repeats = "parallel" if path.suffix == ".inp" else "duplicates"
+    network = weakspot.read(path, probability=_PROBABILITY, repeats=repeats)
+    command = ["critical", path, "-p", _PROBABILITY, "-k", case["k"], "--repeats", repeats]
+    command += ["--json", "--elements", elements, "--seed"]
+    runs = [run_weakspot(*command, seed) for seed in harness.SEEDS]
+    lefts, longer = [_left(network, done) for done in runs], harness.LONGER * runs[0].seconds
+    best = float(case["best_known"] or 0)
+    best = best or min(*lefts, _left(network, run_weakspot(*command, 9, "--time-limit", longer)))
+    found["answer"] += [left / best for left in lefts]
+    found["seconds"] += [done.seconds for done in runs]
+    found["bound"].append(runs[0].json["lower_bound"]["value"] / best)
+    if int(case["k"]) != _PEER_K:
+        return
+    for peer in _PEERS if elements == "nodes" else ("tiger", "kahip"):
+        found[peer].append(_left_by_peer(peer, network, elements, runs[0].seconds) / lefts[0])
+    if elements == "nodes":
+        thorough = run_weakspot(*command, 1, "--bound").json["lower_bound"]["value"]
+        found["gain"].append(thorough / runs[0].json["lower_bound"]["value"])
 
 
 def main() -> None:
-    """Print our pairs over the best known for several seeds, and the peers' pairs over ours."""
+    """Print a row for each network."""
     harness.warm_up()
-    peers = {} if "--no-peers" in sys.argv else _PEERS
-    ours = (
-        "pairs lost",
-        "mean ÷ best known",
-        "worst ÷ best known",
-        "slowest, s",
-        "2 s ÷ best known",
-    )
-    header("network", "loss", *ours, *(f"{name} ÷ ours" for name in peers.values()))
-    columns = defaultdict(list)
-    for case in harness.chosen(harness.reference("infrastructure.csv")):
-        path, k, best = (
-            harness.data_folder() / case["file"],
-            int(case["k"]),
-            float(case["best_found"]),
-        )
-        repeats = "parallel" if path.suffix == ".inp" else "duplicates"
-        network = weakspot.read(path, probability=float(case["p"]), repeats=repeats)
-        command = ["critical", path, "-p", case["p"], "-k", k, "--repeats", repeats, "--json"]
-        command += ["--elements", case["elements"], "--seed"]
-        runs = [run_weakspot(*command, seed) for seed in _SEEDS]
-        ratios = [pairs_left(network, done) / best for done in runs]
-        quick = pairs_left(network, run_weakspot(*command, 1, "--time-limit", 2)) / best
-        columns["ours"] += ratios
-        columns["quick"].append(quick)
-        cells = []
-        for peer in peers:
-            theirs = _best_of_peer(peer, network, k, case["elements"]) if k == _PEER_K else math.nan
-            ratio = theirs / (ratios[0] * best)
-            cells.append("" if math.isnan(ratio) else f"{ratio:.2f}")
-            columns[peer] += [] if math.isnan(ratio) else [ratio]
-        row(
-            Path(path).stem,
-            f"{k} {case['elements']}",
-            f"{1 - ratios[0] * best / float(case['intact']):.0%}",
-            geometric_mean(ratios),
-            f"{max(ratios):.3f}",
-            f"{max(done.seconds for done in runs):.1f}",
-            f"{quick:.3f}",
-            *cells,
-        )
-    means = [geometric_mean(columns[name] or [math.nan]) for name in ("quick", *peers)]
-    row("geometric mean", "", "", geometric_mean(columns["ours"]), "", "", *means)
+    ours = "worst answer ÷ best known", "slowest, s", "bound ÷ best known", "`--bound` ÷ default"
+    header("network", *ours, *(f"{name} ÷ ours" for name in _PEERS.values()))
+    everything, groups = defaultdict(list), harness.by_network("infrastructure")
+    for name, cases in [*groups.items(), ("all", [])]:
+        found = defaultdict(list) if cases else everything
+        for case in cases:
+            _measure(case, found)
+        means = (geometric_mean(found[key]) for key in ("bound", "gain", *_PEERS))
+        row(name, f"{max(found['answer']):.3f}", f"{max(found['seconds']):.0f}", *means)
+        for key in found if cases else ():
+            everything[key] += found[key]
 
 
 if __name__ == "__main__":

@@ -1,48 +1,62 @@
-"""The worst loss of one-way links in road networks, over five seeds. Words choose rows."""
+"""The worst loss of one-way links in road networks, over some seeds."""
 
+import tempfile
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 import weakspot
 from benchmarks import harness
 from benchmarks.harness import header, row, run_weakspot
 
-_SEEDS, _UNCERTAIN, _WORLDS = range(1, 6), 0.99, 500
+_ONE_WAY_SHARE = 0.2
 
 
-def _damage(network: weakspot.Network, result: dict[str, Any]) -> float:
-    """Return what a result's links take, on worlds that no search saw."""
-    links, options = list(map(tuple, result["removed_links"])), {"samples": _WORLDS, "seed": 2**40}
-    before, after = (weakspot.evaluate(network, remove_links=r, **options) for r in ([], links))
-    return before.estimate.value - after.estimate.value
+def _with_one_way_streets(source: Path, path: Path) -> Path:
+    """Write a network with a row for each direction, and only one for some of its streets."""
+    network = weakspot.read(source, probability=1)
+    ends = np.column_stack([network.tails, network.heads])
+    back = ends[np.random.default_rng(1).random(len(ends)) >= _ONE_WAY_SHARE, ::-1]
+    np.savetxt(path, np.vstack([ends, back]), "%d", ",", header="source,target", comments="")
+    return path
+
+
+def _measure(case: harness.Case, path: Path) -> None:
+    command = [
+        "critical",
+        path,
+        "--directed",
+        "--elements",
+        "links",
+        "-k",
+        case["k"],
+        "-p",
+        1,
+        "--json",
+    ]
+    runs = [run_weakspot(*command, "--seed", seed) for seed in harness.SEEDS]
+    intact, slowest = runs[0].json["before"]["value"], max(done.seconds for done in runs)
+    if not case["best_known"]:
+        runs.append(run_weakspot(*command, "--time-limit", harness.LONGER * slowest))
+    damages = [intact - done.json["after"]["value"] for done in runs]
+    best, ceiling = (
+        float(case["best_known"] or max(damages)),
+        intact - runs[0].json["lower_bound"]["value"],
+    )
+    ratios = f"{min(damages[: len(harness.SEEDS)]) / best:.3f}", f"{ceiling / damages[0]:.2f}"
+    row(harness.label(case), case["k"], *ratios, f"{slowest:.0f}")
 
 
 def main() -> None:
-    """Print our damage over the best known, and with uncertain links over that of our own."""
-    columns = "worst seed ÷ best known", "ceiling ÷ damage", "slowest, s"
-    header("network", "k", "pairs lost", *columns, "p = 0.99 ÷ removal for p = 1", "s")
-    for number, case in enumerate(harness.chosen(harness.reference("one_way.csv"))):
-        path = harness.data_folder() / case["file"]
-        command = ["critical", path, "--directed", "--elements", "links", "-k", case["k"], "--json"]
-        for probability in (1, _UNCERTAIN) if number == 0 else ():
-            run_weakspot(*command, "-p", probability)  # Compiles.
-        runs = [run_weakspot(*command, "-p", 1, "--seed", seed) for seed in _SEEDS]
-        worst, best = (
-            pick(runs, key=lambda done: done.json["after"]["value"]) for pick in (max, min)
-        )
-        intact, left, least = (worst.json[k]["value"] for k in ("before", "after", "lower_bound"))
-        uncertain = run_weakspot(*command, "-p", _UNCERTAIN, "--seed", 1)
-        network = weakspot.read(path, probability=_UNCERTAIN, directed=True)
-        row(
-            Path(path).stem,
-            case["k"],
-            f"{1 - left / intact:.1%}",
-            f"{(intact - left) / float(case['best_damage']):.3f}",
-            f"{(intact - least) / (intact - left):.2f}",
-            f"{max(done.seconds for done in runs):.1f}",
-            f"{_damage(network, uncertain.json) / _damage(network, best.json):.3f}",
-            f"{uncertain.seconds:.1f}",
-        )
+    """Print our damage over the best known, and the ceiling over ours."""
+    harness.warm_up()
+    header("network", "k", "least damage ÷ best known", "ceiling ÷ damage", "slowest, s")
+    with tempfile.TemporaryDirectory() as folder:
+        for case in harness.cases("one_way"):
+            path = harness.network_file(case["file"])
+            if case["held_out"]:
+                path = _with_one_way_streets(path, Path(folder) / "streets.csv")
+            _measure(case, path)
 
 
 if __name__ == "__main__":

@@ -1,26 +1,25 @@
-"""The experiment of Dinh and Thai (INFOCOM 2015), redone: `python -m benchmarks.paper`.
+"""The experiment of Dinh and Thai (INFOCOM 2015), redone: `python -m benchmarks paper`.
 
-It prints the tables of docs/paper.md and draws its two figures. Every method runs on one thread.
+It prints a table and draws the manual's two figures. Every method runs on one thread.
 """
 
-import argparse
 import random
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 
 import networkx as nx
 from matplotlib.figure import Figure
 
 import weakspot
-from benchmarks.bounds import print_table, random_graph
-from benchmarks.harness import ROOT, reference
+from benchmarks import harness
+from benchmarks.harness import ROOT, header, row
+from benchmarks.synthetic import pairs_left
 
 METHODS = ("auto", "rega", "saa", "betweenness", "pagerank")
 STYLES = ("k-", "C0o-", "C1s-", "C2^:", "C4v:")
 IMAGES = ROOT / "docs" / "images"
-SEED = 1
+SEED, WORLDS = 1, 100_000
 
 Results = dict[str, weakspot.Comparison]
 
@@ -80,73 +79,32 @@ def draw(results: Results, path: Path, *, seconds: bool) -> None:
     figure.savefig(path, dpi=100)
 
 
-def print_methods(results: Results) -> None:
-    """Print each method's damage and time over the sweep."""
-    damage, times = [], []
+def cost_of_certainty(name: str, result: weakspot.Comparison) -> float:
+    """Return the most, over p, that the removal for p = 1 leaves as a multiple of `auto`'s."""
+    certain = next(t for t in result.trials if (t.method, t.probability) == ("auto", 1))
+    nodes = [result.network.nodes[position] for position in certain.node_positions]
+    networks = (weakspot.read(sources()[name], probability=p) for p in result.sweep)
+    scores = (weakspot.evaluate(n, remove=nodes, samples=WORLDS, seed=SEED) for n in networks)
+    return max(against_auto(result, [score.estimate.value for score in scores]))
+
+
+def main() -> None:
+    """Print the table, and draw the figures."""
+    harness.warm_up()
+    results = experiment(sources(), "0.1:1:0.1", WORLDS)
+    header("network", *METHODS[1:], "`auto` for p = 1, at worst")
     for name, result in results.items():
         ratios = [against_auto(result, series(result, method)) for method in METHODS[1:]]
-        damage.append([name, *(f"{geometric_mean(r):.3f} ({max(r):.2f})" for r in ratios)])
-        spent = [series(result, method, seconds=True) for method in METHODS]
-        gaps = [trial.gap for trial in result.trials if trial.method == "saa"]
-        solved = f"{sum(gap <= 1e-4 for gap in gaps)} of {len(gaps)}"
-        times.append([name, *(f"{median(s):.2g} ({max(s):.2g})" for s in spent), solved])
-    print("Pairs left, as a multiple of auto's: geometric mean over p (worst)\n")
-    print_table(["network", *METHODS[1:]], damage)
-    print("Seconds: median over p (longest)\n")
-    print_table(["network", *METHODS, "SAA programs solved"], times)
-
-
-def print_cost_of_certainty(results: Results, samples: int) -> None:
-    """Score the removal that was chosen with every p = 1 under the true probabilities."""
-    rows = []
-    for name, result in results.items():
-        certain = next(t for t in result.trials if (t.method, t.probability) == ("auto", 1))
-        nodes = [result.network.nodes[position] for position in certain.node_positions]
-        networks = (weakspot.read(sources()[name], probability=p) for p in result.sweep)
-        scores = (weakspot.evaluate(n, remove=nodes, samples=samples, seed=SEED) for n in networks)
-        values = [score.estimate.value for score in scores]
-        rows.append([name, *(f"{ratio:.2f}" for ratio in against_auto(result, values))])
-    print("Pairs left by the removal chosen at p = 1, as a multiple of auto's at the true p\n")
-    print_table(["network", *(f"{p:g}" for p in result.sweep)], rows)
-
-
-def print_rega(quick: bool) -> None:
-    """Run REGA on the benchmark of Bayarsaikhan et al., beside their published values."""
-    ratios, times, rows = [], [], []
-    for row in reference("synthetic.csv")[:: 6 if quick else 1]:
-        if row["published_rega"] or (not quick and (row["model"], row["n"]) == ("BA", "500")):
-            network, began = random_graph(row), time.perf_counter()
-            result = weakspot.critical(
-                network, int(row["k"]), method="rega", explain=False, seed=SEED, threads=1
-            )
-            seconds, value = time.perf_counter() - began, result.after.value
-            case = f"{row['model']} {row['n']}, p = {row['p']}"
-            rows.append([case, f"{value:.1f}", row["published_rega"], f"{seconds:.1f}"])
-            if row["published_rega"]:
-                ratios.append(value / float(row["published_rega"]))
-                times.append(seconds)
-    print_table(["network", "rega", "published REGA", "seconds"], rows)
-    print(f"n = 100: geometric mean {geometric_mean(ratios):.3f}, at most {max(times):.1f} s")
-
-
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Print the tables and draw the figures."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a few cases, and no figures")
-    parser.add_argument("--part", choices=["experiment", "rega"], help="only this part")
-    options = parser.parse_args(arguments)
-    if options.part != "rega":
-        names, sweep, samples = list(sources()), "0.1:1:0.1", 100_000
-        if options.quick:
-            names, sweep, samples = names[-1:], "0.4:1:0.3", 10_000
-        results = experiment(names, sweep, samples)
-        print_methods(results)
-        print_cost_of_certainty(results, samples)
-        if not options.quick:
-            draw(results, IMAGES / "paper-damage.png", seconds=False)
-            draw(results, IMAGES / "paper-time.png", seconds=True)
-    if options.part != "experiment":
-        print_rega(options.quick)
+        cells = (f"{geometric_mean(r):.3f} ({max(r):.2f})" for r in ratios)
+        row(name, *cells, f"{cost_of_certainty(name, result):.2f}")
+    draw(results, IMAGES / "paper-damage.png", seconds=False)
+    draw(results, IMAGES / "paper-time.png", seconds=True)
+    cases = [case for case in harness.table("synthetic") if case["published_rega"]]
+    ratios = [pairs_left(case, "rega") / float(case["published_rega"]) for case in cases]
+    print(
+        f"\nOn {len(cases)} cases, our REGA leaves {geometric_mean(ratios):.3f} of the pairs that "
+        f"theirs does in geometric mean, from {min(ratios):.2f} to {max(ratios):.2f}."
+    )
 
 
 if __name__ == "__main__":

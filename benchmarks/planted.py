@@ -35,14 +35,14 @@ def main() -> None:
     """Print how many of the bridges a run of 115 s finds, its ceiling, and what it takes."""
     warm_up()
     header("nodes", "links", "bridges found", "pairs lost", "at most", "seconds", "MB")
-    table, bridges = roads(1)
+    table, bridges = roads(2026)  # The search was tuned on the roads of seed 1.
     with tempfile.TemporaryDirectory() as folder:
         table.write_csv(path := Path(folder) / "roads.csv")
         question = ("-p", 0.99, "-k", _BRIDGES, "--elements", "links", "--time-limit", 115)
         done = run_weakspot("critical", path, *question, "--seed", 1, "--json")
     result = done.json
     row(
-        f"{result['network']['nodes']:,}",
+        f"{result['network']['nodes']:,} †",
         f"{result['network']['links']:,}",
         f"{len(bridges & set(map(frozenset, result['removed_links'])))} of {_BRIDGES}",
         f"{1 - result['after']['value'] / result['before']['value']:.0%}",

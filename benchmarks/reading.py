@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-SIZES = (100_000, 1_000_000, 3_000_000, 10_000_000)
+SIZES = (100_000, 10_000_000)
 
 OURS = "import weakspot; nodes = weakspot.read(sys.argv[1]).node_count"
 PEER = (

@@ -1,4 +1,4 @@
-"""Time and memory from ten thousand to ten million links, beside removal by top degree."""
+"""Time and memory from a hundred thousand to ten million links, beside removal by top degree."""
 
 import math
 import multiprocessing
@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.harness import header, row, run_weakspot, warm_up
 
 # Links, and the time limit of the search.
-SIZES = ((10_000, 2), (100_000, 5), (1_000_000, 20), (3_000_000, 60), (10_000_000, 60))
+SIZES = ((100_000, 5), (1_000_000, 20), (10_000_000, 60))
 
 
 def write_links(path: Path, kind: str, links: int) -> None:

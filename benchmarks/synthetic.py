@@ -1,54 +1,39 @@
 """The random graphs of Bayarsaikhan et al. (arXiv 2512.01497), with default settings."""
 
-import sys
-import tempfile
-from collections import defaultdict
-from pathlib import Path
-
 import networkx as nx
 
 import weakspot
-from benchmarks.harness import (
-    chosen,
-    geometric_mean,
-    header,
-    reference,
-    rescore,
-    row,
-    run_weakspot,
-    warm_up,
-)
+from benchmarks import harness
+from benchmarks.harness import Case, geometric_mean, header, rescore, row
 
 MODELS = {
-    "ER": lambda nodes: nx.erdos_renyi_graph(nodes, 0.0443, seed=42),
-    "BA": lambda nodes: nx.barabasi_albert_graph(nodes, 2, seed=42),
-    "SW": lambda nodes: nx.watts_strogatz_graph(nodes, 4, 0.3, seed=42),
+    "ER": lambda nodes, seed: nx.erdos_renyi_graph(nodes, 0.0443, seed=seed),
+    "BA": lambda nodes, seed: nx.barabasi_albert_graph(nodes, 2, seed=seed),
+    "SW": lambda nodes, seed: nx.watts_strogatz_graph(nodes, 4, 0.3, seed=seed),
 }
+_WORLDS = 100_000
+
+
+def pairs_left(case: Case, method: str) -> float:
+    """Return what one method's removal leaves of a case's graph."""
+    graph = MODELS[case["model"]](int(case["n"]), int(case["seed"]))
+    network = weakspot.read(graph, probability=float(case["p"]))
+    options = {"method": method, "explain": False, "no_bound": True, "seed": 1}
+    found = weakspot.critical(network, int(case["k"]), **options)
+    return rescore(network, found.removed_nodes, _WORLDS)
 
 
 def main() -> None:
-    """Print, per graph and probability, our pairs over the best published, and the seconds."""
-    warm_up()
-    graphs, seeds = defaultdict(list), range(1, 6 if "--five-seeds" in sys.argv else 2)
-    for case in chosen(reference("synthetic.csv")):
-        graphs[case["model"], int(case["n"])].append(case)
-    chances = sorted({case["p"] for cases in graphs.values() for case in cases})
-    header("graph", *(f"p = {p}" for p in chances), "slowest run, s")
-    ratios = []
-    with tempfile.TemporaryDirectory() as folder:
-        for (model, nodes), cases in graphs.items():
-            path, cells, slowest = Path(folder) / "graph.graphml", {}, 0.0
-            nx.write_graphml(MODELS[model](nodes), path)
-            for case in cases:
-                command = ("critical", path, "-p", case["p"], "-k", case["k"], "--json", "--seed")
-                runs = [run_weakspot(*command, seed) for seed in seeds]
-                network = weakspot.read(path, probability=float(case["p"]))
-                worst = max(rescore(network, done.json["removed_nodes"], 100_000) for done in runs)
-                ratios.append(worst / float(case["published_best"]))
-                cells[case["p"]] = f"{ratios[-1]:.3f}"
-                slowest = max(slowest, *(done.seconds for done in runs))
-            row(f"{model} {nodes}", *(cells.get(p, "") for p in chances), f"{slowest:.1f}")
-    print(f"\nWorst {max(ratios):.3f}, geometric mean {geometric_mean(ratios)}.")
+    """Print our pairs over the best published, or for a new graph over those of our own REGA."""
+    harness.warm_up()
+    groups = harness.by_network("synthetic")
+    ratios = [
+        [pairs_left(c, "auto") / float(c["published_best"] or pairs_left(c, "rega")) for c in cases]
+        for cases in groups.values()
+    ]
+    header("ours ÷ best known", *groups)
+    row("geometric mean", *map(geometric_mean, ratios))
+    row("worst", *(f"{max(each):.3f}" for each in ratios))
 
 
 if __name__ == "__main__":

@@ -15,20 +15,20 @@ _VALVE_SHARE = 0.3
 
 def _rank_bursts() -> None:
     header("network", "segments", "mean loss per burst", "÷ pipe alone", "worst", "seconds")
-    for case in harness.reference("valves.csv"):
-        path = harness.data_folder() / case["file"]
+    for case in harness.cases("valves"):
+        path = harness.network_file(case["file"])
         command = ["rank", path, "-p", 1, "--measure", "supply", "--elements", "links", "--json"]
         network, means = weakspot.read(path, probability=1, valves="all"), []
         for valves in ([], ["--valves", "all"]):
-            done = [run_weakspot(*command, *valves) for _ in range(2)][-1]  # The first compiles.
+            done = run_weakspot(*command, *valves)
             rows, total = done.json["ranking"], done.json["full"]
             losses = np.array([each["loss"]["value"] for each in rows]) / total
             lengths = network.link_lengths[[each["position"] for each in rows]]
             means.append(np.average(losses, weights=lengths))
         figures = (
-            f"{means[1]:.4%}",
+            f"{means[1]:.2%}",
             f"{means[1] / means[0]:.0f}",
-            f"{losses[lengths > 0].max():.3%}",
+            f"{losses[lengths > 0].max():.1%}",
         )
         row(path.stem, network.valves.segment_count, *figures, f"{done.seconds:.1f}")
 
@@ -51,6 +51,7 @@ def _time_segments() -> None:
 
 def main() -> None:
     """Print what valves add to the loss of a burst, and the time to find segments."""
+    harness.warm_up()
     _rank_bursts()
     print()
     _time_segments()

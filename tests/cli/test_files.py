@@ -161,3 +161,14 @@ def test_frames_keep_the_callers_nodes():
 def test_nodes_that_are_spelled_alike_stay_apart_in_graphml():
     weakspot.info([(1, "1", 0.5), ("1", 2, 0.5)]).save("out.graphml")
     assert len(nx.read_graphml("out.graphml")) == 3
+
+
+def test_a_report_names_its_files_without_their_folders(run, tmp_path):
+    (folder := tmp_path / "private plans").mkdir()
+    (folder / "net.csv").write_text("source,target\na,b\nb,c\n")
+    (folder / "sites.csv").write_text("id,weight\na,2\n")
+    files = f"'{folder}/net.csv' '--nodes={folder}/sites.csv' --report '{folder}/r.html'"
+    assert run(f"critical {files} -p 0.9 -k 1 --seed 1").exit_code == 0
+    page = (folder / "r.html").read_text(encoding="utf-8")
+    assert "private" not in page
+    assert "weakspot critical net.csv --nodes=sites.csv --report r.html -p 0.9" in page

@@ -1,7 +1,9 @@
 import itertools
+import re
 import shutil
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -62,6 +64,7 @@ def test_the_page_has_its_parts_in_order(show, abilene):
     assert page.inner_text("#finding").startswith(f"{opening} No 2 nodes can cut more than 81.")
     assert page.locator("h2").all_inner_texts() == [
         "The network",
+        "What this means",
         "How the damage grows",
         "What each loss adds",
         "What remains",
@@ -172,3 +175,56 @@ def test_the_file_stays_small(nodes, links):
 def test_other_results_are_refused_by_name(hostile):
     with pytest.raises(weakspot.InputError, match="no report of Info"):
         render_report(weakspot.info(hostile))
+
+
+def town(probability=0.9999):
+    """Return a ring main of 400 with its works at 0, and a zone of 40 that hangs on two pipes."""
+    tails, heads = [*range(400), *range(400, 439), 100, 200], [*range(1, 400), 0, *range(401, 440)]
+    network = weakspot.Network.from_arrays(tails, [*heads, 400, 439], probability)
+    demands = np.append(np.full(400, 0.001), np.ones(40))
+    return replace(network, supplies=np.arange(440) == 0, demands=demands, demand_unit="GPM")
+
+
+@pytest.mark.parametrize("width", [1100, 390])
+@pytest.mark.parametrize(
+    ("ask", "headline"),
+    [
+        (lambda n: weakspot.critical(n, 2), "Losing "),
+        (lambda n: weakspot.curve(n, 2), "Losing 2 nodes cuts"),
+        (lambda n: weakspot.rank(n), "The worst single loss, node"),
+        (lambda n: weakspot.evaluate(n, remove="Denver"), "Without Denver, the share"),
+        (lambda n: weakspot.compare(n, 2, methods=["degree"]), "The worst loss found, by degree,"),
+        (lambda n: weakspot.harden(n, "protect", 2, 1), "Protecting 2 nodes lowers the worst loss"),
+        (lambda n: weakspot.disaster(n, 300), "In the worst place, a disk of radius 300 km cuts"),
+    ],
+)
+def test_every_page_opens_with_one_short_sentence_and_fits_a_phone(show, ask, headline, width):
+    page = show(ask(weakspot.read("topozoo:Abilene", probability=0.9)))
+    page.set_viewport_size({"width": width, "height": 800})
+    text = page.inner_text("#headline")
+    assert text.startswith(headline)
+    assert re.fullmatch(r"[^.]*(\.\d[^.]*)* \((exact|estimated)\)\.", text)
+    assert "%" in text
+    assert len(text) < 110
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    assert page.locator(".chart svg:visible").count() == page.locator(".chart").count()
+
+
+def test_under_supply_colours_say_who_is_cut_off(show):
+    asked = {"elements": "links", "measure": "supply", "protect_links": [(0, 1), (399, 0)]}
+    result = weakspot.critical(town(), 2, seed=1, **asked)
+    page = show(for_page(result))
+    cut_off = sum(piece.size for piece in result.explanation.pieces if piece.cut_off)
+    assert f"{cut_off} nodes cut off by this loss" in page.inner_text(".legend.only-after")
+    assert len(fills(page)) == 2
+    assert "Share of the demand lost" in page.locator(".chart").first.text_content()
+    assert "GPM" not in page.locator(".chart").first.text_content()
+    page.click("[data-show=before]")
+    assert len(fills(page)) == 1
+
+
+def test_a_near_certain_contribution_is_known_about_as_well_as_the_total():
+    grid = weakspot.read(nx.grid_2d_graph(24, 24), probability=0.9999)
+    result = weakspot.critical(grid, 2, seed=1)
+    for part in result.explanation.contributions:
+        assert part.regain.high - part.regain.low < 0.002 * part.regain.value

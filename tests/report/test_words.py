@@ -86,4 +86,5 @@ def test_a_table_fits_any_width_and_loses_nothing(width):
 def test_a_share_that_is_known_very_well_is_still_short_in_a_sentence():
     found = Estimate(value=130.26325, low=130.26321, high=130.2633)
     assert words.figure(found, 1000) == "13.03%"
-    assert words.interval(found, 1000) == "13.026321% to 13.026330%"
+    assert words.interval(found, 1000) == "13.02% to 13.03%"
+    assert (words.figure(found), words.interval(found)) == ("130.26", "130.26 to 130.27")

@@ -20,7 +20,7 @@ from weakspot.measures.delivery import Delivery
 from weakspot.measures.limits import has_limits
 from weakspot.measures.service import Service
 from weakspot.network import Network
-from weakspot.results.measured import Wording
+from weakspot.results.measured import Wording, demand_in
 from weakspot.spelling import option, switch
 from weakspot.worlds.enumeration import ExactMean
 from weakspot.worlds.model import Model, Worlds
@@ -58,7 +58,7 @@ class Supply(Delivery):
                 f"{option('--nodes')} a table with a column 'supply'."
             )
         if network.demands is not None:
-            demands, unit = network.demands, f"{network.demand_unit or 'units'} of demand"
+            demands, unit = network.demands, demand_in(network.demand_unit)
         elif network.node_weights is not None:
             demands, unit = network.node_weights, "units of weight"
         else:

@@ -25,6 +25,8 @@ from weakspot.report.views.base import View
 from weakspot.results.base import Result
 
 _MOST_NOTES = 50
+_WIDE, _NARROW = (9.0, 4.2), (4.8, 4.4)
+"""The sizes of a chart, in inches."""
 
 
 def render_report(result: Result, command: str | None = None) -> str:
@@ -61,19 +63,29 @@ def _asset(name: str) -> str:
 
 
 def _svg(draw: Callable[[Any], None]) -> str:
-    """Return a chart as SVG that can stand inside the page."""
+    """Return a chart for a wide screen and then one for a phone, unless it sets its own size."""
+    wide, size = _drawn(draw, _WIDE, "wide")
+    return wide + _drawn(draw, _NARROW, "narrow")[0] if size == _WIDE else wide
+
+
+def _drawn(
+    draw: Callable[[Any], None], inches: tuple[float, float], name: str
+) -> tuple[str, tuple[float, ...]]:
+    """Return a chart as SVG that can stand inside the page, and the size that it took."""
     import matplotlib.style
     from matplotlib.figure import Figure
 
-    style, text = {"svg.fonttype": "none", "svg.hashsalt": "weakspot"}, io.StringIO()
+    style, text = {"svg.fonttype": "none", "svg.hashsalt": name}, io.StringIO()
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser draws the text.
-        figure = Figure(figsize=(9, 4.2), layout="constrained")
-        draw(figure.subplots())
+        figure = Figure(figsize=inches, layout="constrained")
+        draw(axes := figure.subplots())
+        axes.xaxis.label.set_wrap(True)
         unsaid = dict.fromkeys(["Date", "Creator", "Format", "Type"])
         figure.savefig(text, format="svg", metadata=unsaid)
     svg = re.sub(r"<style.*?</style>", "", text.getvalue(), flags=re.DOTALL)
-    return re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2)
+    svg = re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2)
+    return svg.replace("<svg", f'<svg class="{name}"', 1), tuple(figure.get_size_inches().tolist())
 
 
 def _map(picture: Picture) -> dict[str, Any]:

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from weakspot.results.removal import Removed
 
 _MOST_DIGITS = 14
+_MOST_SHOWN = 5
+"""The most digits of an estimate, unless it lies within `_BESIDE` below a whole number."""
+_BESIDE = 0.005
 _MOST_NAMED = 5
 # Control characters, line separators, marks that reorder text, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile(
@@ -42,7 +45,7 @@ def number(value: float) -> str:
     ('10,153', '52.9', '54.9999987')
     """
     decimals = _decimals(value, 4)
-    if abs(value - round(value)) < 0.005:
+    if abs(value - round(value)) < _BESIDE:
         decimals = max(decimals, _decimals(value - round(value), 2))
     text = _fixed(value, decimals)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
@@ -62,26 +65,27 @@ def percent(fraction: float) -> str:
 def figures(estimate: Estimate, full: float | None = None) -> tuple[str, str, str]:
     """Return the value, low and high of an estimate, to the digits that its interval resolves.
 
-    With `full`, return them as percentages of it.
+    With `full`, return them as percentages of it. A very narrow interval is rounded outwards.
     """
     values = (estimate.value, estimate.low, estimate.high)
     width = estimate.high - estimate.low
     if width == 0:
         text = percent(estimate.value / full) if full else number(estimate.value)
         return text, text, text
+    scale, sign = (100 / full, "%") if full else (1, "")
+    value, low, high = (scale * x for x in values)
     if full:
-        # A share gets at most one more digit than usual, and its interval is rounded outwards.
         usual = _percent_decimals(estimate.value / full)
-        decimals = min(max(usual, _decimals(100 * width / full, 1)), usual + 1)
-        shares = [100 * x / full for x in values]
-        if decimals < _decimals(100 * width / full, 1) and decimals <= _MOST_DIGITS:
-            scale = 10.0**decimals
-            shares[1:] = math.floor(shares[1] * scale) / scale, math.ceil(shares[2] * scale) / scale
-        value, low, high = (f"{_fixed(share, decimals)}%" for share in shares)
+        known, most = max(usual, _decimals(scale * width, 1)), usual + 1
     else:
-        decimals = max(_decimals(width, 2), _decimals(estimate.value, 1))
-        value, low, high = (_fixed(x, decimals) for x in values)
-    return value, low, high
+        known, most = max(_decimals(width, 2), _decimals(value, 1)), _decimals(value, _MOST_SHOWN)
+        if 0 < (short := math.ceil(value) - value) < _BESIDE:
+            most = max(most, _decimals(short, 3))
+    if most < known <= _MOST_DIGITS:  # All that is known would be hard to read.
+        known, unit = most, 10.0**most
+        low, high = math.floor(low * unit) / unit, math.ceil(high * unit) / unit
+    first, second, third = (_fixed(x, known) + sign for x in (value, low, high))
+    return first, second, third
 
 
 def figure(estimate: Estimate, full: float | None = None) -> str:

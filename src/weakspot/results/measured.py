@@ -64,3 +64,13 @@ class Measured:
         }
         given = {key: value for key, value in given.items() if value}
         return {"measure": self.measure, **given, "full": self.full}
+
+
+def demand_in(unit: str) -> str:
+    """Return the words that follow an amount of demand.
+
+    >>> [demand_in(unit) for unit in ("MW", "", "people")]
+    ['MW of demand', 'units of demand', 'people']
+    """
+    counts_heads = unit in ("people", "customers", "passengers")
+    return unit if counts_heads else f"{unit or 'units'} of demand"

@@ -30,7 +30,8 @@ def overlaid(scene: Scene, damage: Damage, canvas: Canvas) -> Scene:
     if picture.shading:
         scene = _shaded(scene, picture.shading)
     shown = (one for one in picture.highlights if len(one.elements))
-    for highlight, colour in zip(shown, cycle(_HIGHLIGHT_COLOURS)):
+    # The first colour is too like that of the nodes which are cut off.
+    for highlight, colour in zip(shown, cycle(_HIGHLIGHT_COLOURS[picture.shows_supply :])):
         scene = _highlighted(scene, damage, canvas, highlight, colour)
     return scene
 

@@ -12,6 +12,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Highlight, Picture, Shading
+from weakspot.results.measured import demand_in
 from weakspot.results.removal import RemovalResult
 from weakspot.results.rows import segment_rows
 
@@ -35,8 +36,8 @@ def summary(result: RemovalResult) -> list[Block]:
     remark = f"{more:,} more are in the JSON." if more else ""
     blocks: list[Block] = [SummaryTable(columns, "The segments that are closed (exact)", remark)]
     if found.demand_inside is not None and found.demand_behind is not None:
-        unit = result.network.demand_unit or "units"
-        inside = f"{words.number(found.demand_inside)} {unit} of demand lie inside what is closed"
+        unit = demand_in(result.network.demand_unit)
+        inside = f"{words.number(found.demand_inside)} {unit} lie inside what is closed"
         behind = f"{words.number(found.demand_behind)} at {words.count(len(found.behind), 'node')}"
         behind = f"{behind} are" if found.behind else "nothing is"
         blocks.append(
