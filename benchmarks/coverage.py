@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from multiprocessing import get_context
 
 import numpy as np
 
@@ -102,11 +103,12 @@ def main() -> None:
     families = [name for name in FAMILIES if name in sys.argv] or list(FAMILIES)
     header("family", *columns)
     everything: dict[str, list[Checks]] = {column: [] for column in columns}
-    for name in families:
-        results = {column: run_family(name, COLUMNS[column]) for column in columns}
-        row(name, *(_summary(column, results[column]) for column in columns))
-        for column in columns:
-            everything[column] += results[column]
+    with get_context("spawn").Pool() as pool:  # No time is measured, so jobs run side by side.
+        for name in families:
+            found = pool.starmap(run_family, [(name, COLUMNS[column]) for column in columns], 1)
+            row(name, *map(_summary, columns, found))
+            for column, results in zip(columns, found, strict=True):
+                everything[column] += results
     row("all", *(_summary(column, everything[column]) for column in columns))
 
 

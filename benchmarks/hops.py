@@ -9,7 +9,7 @@ import weakspot
 from benchmarks import harness
 from benchmarks.harness import header, row, run_peer, run_weakspot
 
-_SECONDS = 4
+_SECONDS = 2
 
 
 def pairs_left(network: weakspot.Network, removal: Iterable[str], k: int, hops: int) -> int:

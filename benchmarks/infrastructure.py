@@ -40,14 +40,15 @@ def _measure(case: Case, found: dict[str, list[float]]) -> None:
     network = weakspot.read(path, probability=_PROBABILITY, repeats=repeats)
     command = ["critical", path, "-p", _PROBABILITY, "-k", case["k"], "--repeats", repeats]
     command += ["--json", "--elements", elements, "--seed"]
-    runs = [run_weakspot(*command, seed) for seed in harness.SEEDS]
+    is_compared = int(case["k"]) == _PEER_K
+    runs = [run_weakspot(*command, seed) for seed in harness.SEEDS[: None if is_compared else 1]]
     lefts, longer = [_left(network, done) for done in runs], harness.LONGER * runs[0].seconds
     best = float(case["best_known"] or 0)
     best = best or min(*lefts, _left(network, run_weakspot(*command, 9, "--time-limit", longer)))
     found["answer"] += [left / best for left in lefts]
     found["seconds"] += [done.seconds for done in runs]
     found["bound"].append(runs[0].json["lower_bound"]["value"] / best)
-    if int(case["k"]) != _PEER_K:
+    if not is_compared:
         return
     for peer in _PEERS if elements == "nodes" else ("tiger", "kahip"):
         found[peer].append(_left_by_peer(peer, network, elements, runs[0].seconds) / lefts[0])

@@ -2,7 +2,7 @@
 
 import argparse
 from collections import Counter
-from multiprocessing import Pool
+from multiprocessing import get_context
 
 import numpy as np
 from scipy.optimize import minimize
@@ -74,7 +74,7 @@ def main() -> None:
     parser.add_argument("--tables", type=int, default=4000)
     parser.add_argument("--fit", action="store_true", help="print the points for evidence.py")
     options = parser.parse_args()
-    with Pool() as pool:
+    with get_context("spawn").Pool() as pool:
         if options.fit:
             print(fit(pool.map(_example, _FITTING_SEEDS, 50)))
             return

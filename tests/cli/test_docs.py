@@ -1,4 +1,4 @@
-"""The pages about the command line, JSON and Python say what the program does."""
+"""The README, the guides and the reference say what the program does."""
 
 import doctest
 import re
@@ -22,22 +22,42 @@ def blocks(text, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
-def test_the_tutorial(run):
-    text = page("tutorial.md")
-    for name, table in zip(("fibre.csv", "routes.csv"), blocks(text, "csv"), strict=False):
-        Path(name).write_text(table)
-    follow(text, run)
-    assert "Bridge" in Path("report.html").read_text(encoding="utf-8")
-
-
 @pytest.mark.parametrize(
     ("name", "written", "shown"),
-    [("water.md", "map.html", "hours a year cut off"), ("grid.md", "worst.html", "full links")],
+    [
+        ("backbone", "report.html", "Bridge"),
+        ("water", "map.html", "hours a year cut off"),
+        ("grid", "worst.html", "full links"),
+        ("roads", "floods.html", "Southend"),
+        ("proteins", "modules.graphml", "critical"),
+    ],
 )
 def test_a_guide_on_the_examples(run, name, written, shown):
     shutil.copytree(DOCS.with_name("examples"), Path(), dirs_exist_ok=True)
-    follow(page(name), run)
+    text = page(f"guides/{name}.md")
+    assert not blocks(text, "sh")  # Only the commands in console blocks are run.
+    follow(text, run)
     assert shown in Path(written).read_text(encoding="utf-8")
+
+
+def test_the_readme(run):
+    shutil.copytree(DOCS.with_name("examples"), "examples")
+    text = page("../README.md")
+    assert "weakspot " not in "".join(blocks(text, "sh"))
+    follow(text, run)
+    follow_python(text)
+    assert Path("worst.html").exists()
+
+
+@pytest.mark.parametrize("name", ["README.md", "CONTRIBUTING.md", "ARCHITECTURE.md"])
+def test_the_links_outside_the_site_lead_somewhere(name):
+    links = re.findall(r"\]\(([^)#:]+)#?([^)]*)\)", page(f"../{name}"))
+    assert links
+    for path, anchor in links:
+        target = DOCS.parent / path
+        assert target.exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text(encoding="utf-8").lower()
 
 
 def follow(text, run):
@@ -52,16 +72,20 @@ def follow(text, run):
             assert line == "..." or " ".join(line.split()) in printed
 
 
-def test_the_python_page():
-    examples = "\n".join(blocks(page("python.md"), "pycon"))
-    test = doctest.DocTestParser().get_doctest(examples, {}, "python.md", None, 0)
+def follow_python(text):
+    examples = "\n".join(blocks(text, "pycon"))
+    test = doctest.DocTestParser().get_doctest(examples, {}, "the page", None, 0)
     outcome = doctest.DocTestRunner().run(test)
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
+def test_the_python_page():
+    follow_python(page("reference/python.md"))
+
+
 def test_every_option_is_documented():
     flags = {flag for command in app.commands.values() for p in command.params for flag in p.opts}
-    documented = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", page("cli.md")))
+    documented = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", page("reference/cli.md")))
     reading = {"--" + name.replace("_", "-") for name in READING_OPTIONS}
     assert flags - reading - {"network"} <= documented
     assert documented - {"--help", "-h", "--version", "-m"} <= flags
@@ -87,4 +111,6 @@ def keys_of(value):
     ],
 )
 def test_every_key_is_documented(answer, options):
-    assert keys_of(answer(f"{options} net.csv")) <= set(re.findall(r"`(\w+)`", page("json.md")))
+    assert keys_of(answer(f"{options} net.csv")) <= set(
+        re.findall(r"`(\w+)`", page("reference/json.md"))
+    )

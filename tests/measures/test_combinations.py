@@ -147,7 +147,7 @@ def cheapest_removal(network, costs, oracle, level):
 @pytest.mark.parametrize("feature", [f for f in OF_CRITICAL if f not in ("links", "protect")])
 @pytest.mark.parametrize("method", ["greedy", "exact", *BASELINES, "rega", "saa", "bound"])
 def test_every_method_takes_a_feature_or_refuses_it_by_name(method, feature):
-    """This is the table in docs/failures.md."""
+    """This is the table in docs/reference/model.md."""
     network = network_with((feature,))
     options, oracle = measure_of((feature,), network)
     options |= {"beta": 0.5} if feature == "beta" else {"k": 2}

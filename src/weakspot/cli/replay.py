@@ -16,7 +16,7 @@ from weakspot.network import Network
 from weakspot.report.words import count
 from weakspot.results.base import FORMAT_VERSION, identify
 
-_REMEDY = "Give the JSON that `critical` or `evaluate` wrote with -o or --json."
+_REMEDY = "Give the JSON that `critical`, `disaster` or `evaluate` wrote with -o or --json."
 _WHAT_IS_MEASURED = {"measure", "terminals", "all_terminal"}
 
 

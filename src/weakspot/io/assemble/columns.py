@@ -141,7 +141,8 @@ def link_amounts(
     draft.columns[role] = name
     use = "links are removed" if keyword == "link_cost" else "the maximum flow is measured"
     filled = f"; it is 1 for {counted(int(blank.sum()), 'link')} with none" if blank.any() else ""
-    draft.notes.append(f"Where {use}, the {role} is {quoted(name)}{filled}.")
+    if filled or name != "capacity":  # That a column of this very name is used is no news.
+        draft.notes.append(f"Where {use}, the {role} is {quoted(name)}{filled}.")
     return np.where(blank, 1.0, values)
 
 
