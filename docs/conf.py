@@ -15,3 +15,4 @@ default_role = "code"  # Docstrings mark code as Markdown does.
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # The docstrings say in words what each argument takes.
 napoleon_use_ivar = True
+napoleon_use_param = False  # Arguments that a docstring explains together stay together.
