@@ -129,7 +129,12 @@ def _summary(column: str, results: list[Checks]) -> str:
     margins = [(one.high - one.low) / 2 / truth for one, truth in kinds[-1] if truth > 0]
     if not (sampled := [margin for margin in margins if margin > 0]):
         return f"{covered:.0%}, exact"
-    return f"{covered:.0%}, ±{100 * statistics.median(sampled):.2g}%"
+    margin = statistics.median(sampled)
+    if margin >= 1:
+        return f"{covered:.0%}, over ±100%"
+    return (
+        f"{covered:.0%}, ±{100 * margin:.2g}%" if margin >= 1e-4 else f"{covered:.0%}, under ±0.01%"
+    )
 
 
 if __name__ == "__main__":
