@@ -6,7 +6,7 @@ from typing import Any
 
 from weakspot.errors import InputError
 
-INSTALL = "pip install 'weakspot[geo]'"
+INSTALL = 'pip install ".[geo]", in the checkout of weakspot'
 
 
 def is_installed(package: str) -> bool:

@@ -41,9 +41,9 @@ def test_named_ends_need_no_library(read, refusal, collection, links):
     projected = read(collection((utm((0, 0), (9, 0)), lines[0][1]), crs="EPSG:25833"))
     assert (projected.geographic, projected.link_lengths) == (False, None)
     table = read('from,to,p,wkt\na,b,1,"LINESTRING (0 0, 1 1)"')
-    assert (table.link_count, "weakspot[geo]" in notes(table)) == (1, True)
+    assert (table.link_count, ".[geo]" in notes(table)) == (1, True)
     assert read(collection(([[0, 0], [1, 0]], {"p": 1}))).node_count == 2
-    assert "pip install 'weakspot[geo]'" in refusal('p,wkt\n1,"LINESTRING (0 0, 1 1)"')
+    assert 'pip install ".[geo]"' in refusal('p,wkt\n1,"LINESTRING (0 0, 1 1)"')
 
 
 def test_nested_ends_give_ids_labels_and_places(read, collection):

@@ -29,8 +29,8 @@ class Format(NamedTuple):
 
 _SPECIFIC = ("source", "target", "first_row", "sheet", "separator", "layer")
 _ENDS = ("source", "target")
-_START = r"\A(?:[ \t]*(?:[#%].*)?\n)*+[ \t]*"
-_COMMENTS = re.compile(rb"(?:(?:[#%;]|c[ \n])[^\n]*+\n|\n)++")
+_START = r"\A(?>[ \t]*(?:[#%].*)?\n)*+[ \t]*"
+_COMMENTS = re.compile(rb"(?>(?:[#%;]|c[ \n])[^\n]*+\n|\n)++")
 _LONG_COMMENTS = 30_000
 
 FORMATS = {
@@ -62,8 +62,8 @@ FORMATS = {
         "psse",
         "PSS/E RAW",
         (),
-        r"\A(?:@!.*\n)*+[ \t]*[01][ \t]*[, ][ \t]*\d(?:.*PSS.{0,4}E\b"
-        r"|.*\n.*\n.*\n(?:@!.*\n)*+[ \t]*(?:\d+[ \t]*[, ][ \t]*'[^'\n]*'[ \t,]+\d+\.|GENERAL,))"
+        r"\A(?>@!.*\n)*+[ \t]*[01][ \t]*[, ][ \t]*\d(?:.*PSS.{0,4}E\b"
+        r"|.*\n.*\n.*\n(?>@!.*\n)*+[ \t]*(?:\d+[ \t]*[, ][ \t]*'[^'\n]*'[ \t,]+\d+\.|GENERAL,))"
         r"|^[ \t]*0[ \t]*/[ \t]*END OF (?:BUS|SYSTEM-WIDE) DATA",
     ),
     "repetita": Format("repetita", "REPETITA", (), r"\ANODES \d+\s*\n\s*label\b", _ENDS),
@@ -72,17 +72,17 @@ FORMATS = {
         "dimacs",
         "DIMACS",
         (),
-        r"\A(?:(?:[c%#].*|[ \t]*)\n)*+(?:p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s"
+        r"\A(?>(?:[c%#].*|[ \t]*)\n)*+(?:p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s"
         # With no problem line, every line must be one of DIMACS.
-        r"|(?:[cnv][ \t].*\n)*+(?:(?:e|a[ \t]+\d+)(?:[ \t]+\d+){2}(?:[ \t]+[\d.]+)?\s*){2,}+\Z)",
+        r"|(?>[cnv][ \t].*\n)*+(?>(?:e|a[ \t]+\d+)(?:[ \t]+\d+){2}(?:[ \t]+[\d.]+)?\s*){2,}+\Z)",
     ),
     "edgelist": Format("edgelist", "NetworkX edge list", (), _START + r"\S+[ \t]\S+[ \t]\{['}]"),
     "adjlist": Format(
         "adjacency_list",
         "adjacency list",
         (".adjlist",),
-        _START + r"(\d+( +\d+)? *\n\s*\d+ *:|(?:[^\s:,;]+ ?:(?:[ \t].*)?(?:\n\s*|\Z)){2,}+\Z"
-        r"|(?:[^\s:,;]+ ?:(?:[ \t].*)?\n\s*){20})|\A#.*\n# GMT .*\n#",
+        _START + r"(\d+( +\d+)? *\n\s*\d+ *:|(?>[^\s:,;]+ ?:(?:[ \t].*)?(?:\n\s*|\Z)){2,}+\Z"
+        r"|(?>[^\s:,;]+ ?:(?:[ \t].*)?\n\s*){20})|\A#.*\n# GMT .*\n#",
     ),
     "metis": Format("metis", "METIS", (".metis",)),
     "sif": Format("sif", "SIF", (".sif",)),

@@ -15,7 +15,7 @@ from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.wording import quoted
 
-_TOKEN = re.compile(r'"(?:[^"\\]|\\"(?![ \t]*[\n\]])|\\)*+"|[\[\]"]|#.*|[^\s\[\]"]+')
+_TOKEN = re.compile(r'"(?>[^"\\]|\\"(?![ \t]*[\n\]])|\\)*+"|[\[\]"]|#.*|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 

@@ -23,7 +23,7 @@ _RATING = {"branch": 5, "dcline": 10, "switch": 5}
 _STATUS = {"branch": (10,), "dcline": (2,), "switch": (4, 6)}
 
 _ASSIGNED = r"^[ \t]*(?:\w+\.)?{name}[ \t]*=\s*"
-_CODE = re.compile(r"""(?:(?<![\w\])}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|[^%#])*+""")
+_CODE = re.compile(r"""(?>(?<![\w\])}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|[^%#])*+""")
 _CHANGE = re.compile(
     r"\.(bus|gen|branch|dcline|switch)[ \t]*(?:\(([^=\n]*)\)[ \t]*=(?!=)|=[ \t]*\[?\s*\w+\.\1)"
 )
@@ -95,7 +95,7 @@ def _add_generators(
 
 
 def _bus_names(text: str) -> list[str]:
-    cell = re.search(_ASSIGNED.format(name="bus_name") + r"\{((?:'[^'\n]*'|[^}])*+)", text, re.M)
+    cell = re.search(_ASSIGNED.format(name="bus_name") + r"\{((?>'[^'\n]*'|[^}])*+)", text, re.M)
     found = re.findall(r"'((?:[^'\n]|'')*)'", cell[1]) if cell else []
     return [" ".join(name.replace("''", "'").split()) for name in found]
 

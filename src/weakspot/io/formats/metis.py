@@ -11,7 +11,7 @@ from weakspot.io.source import limits
 from weakspot.io.source.content import Content
 from weakspot.spelling import option
 
-_HEADER = re.compile(rb"(?:[ \t]*(?:%[^\n]*+)?\n)*+[ \t]*(\d{1,12}(?:[ \t]+\d{1,12}){1,3})[ \t]*\n")
+_HEADER = re.compile(rb"(?>[ \t]*(?:%[^\n]*+)?\n)*+[ \t]*(\d{1,12}(?:[ \t]+\d{1,12}){1,3})[ \t]*\n")
 
 
 def parse(content: Content, options: Options) -> Draft:

@@ -32,7 +32,7 @@ _WORDS = {name: mark for mark, plural in NAMES.items() for name in (plural, plur
     "whitespace": SPACES,
 }
 _LINES, _COLUMNS = 200, 12
-_TUPLES = re.compile(r"(\s*+\([^()\n]*,[^()\n]*\),?)++\s*")
+_TUPLES = re.compile(r"(?>\s*+\([^()\n]*,[^()\n]*\),?)++\s*")
 _TUPLE_NAMES = re.compile(r'\([^()\n"]*,[^()\n"]*\)[ \t]\(')
 _HINT = re.compile(r'"?sep=(.)"?\s*\n', re.IGNORECASE)
 _QUOTED = re.compile(
@@ -204,7 +204,7 @@ def _with_double_quotes(content: Content, separator: str) -> bytes:
         return content.data
     mark = rb" \t" if separator == SPACES else re.escape(separator.encode())
     quoted_cell = re.compile(
-        rb'(?<![^%b\n]) ?(?:"[^"]*"|\'((?:[^\'\n]|\'(?![%b\n]|\Z))*+)\'(?![^%b\n]))' % ((mark,) * 3)
+        rb'(?<![^%b\n]) ?(?:"[^"]*"|\'((?>[^\'\n]|\'(?![%b\n]|\Z))*+)\'(?![^%b\n]))' % ((mark,) * 3)
     )
     head = content.data[: 1 << 20]
     cells = [cell for cell in quoted_cell.findall(head) if cell]
