@@ -127,14 +127,17 @@ def _summary(column: str, results: list[Checks]) -> str:
         kinds = [sum(kinds, ())]
     covered = min(statistics.mean(holds(*check) for check in kind) for kind in kinds)
     margins = [(one.high - one.low) / 2 / truth for one, truth in kinds[-1] if truth > 0]
+    return f"{covered:.0%}, {_typical(margins)}"
+
+
+def _typical(margins: list[float]) -> str:
+    """Return the median of the margins that are not 0, in words where it is extreme."""
     if not (sampled := [margin for margin in margins if margin > 0]):
-        return f"{covered:.0%}, exact"
+        return "exact"
     margin = statistics.median(sampled)
     if margin >= 1:
-        return f"{covered:.0%}, over ±100%"
-    return (
-        f"{covered:.0%}, ±{100 * margin:.2g}%" if margin >= 1e-4 else f"{covered:.0%}, under ±0.01%"
-    )
+        return "over ±100%"
+    return f"±{100 * margin:.2g}%" if margin >= 1e-4 else "under ±0.01%"
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ FORMATS = {
         "adjacency list",
         (".adjlist",),
         _START + r"(\d+( +\d+)? *\n\s*\d+ *:|(?>[^\s:,;]+ ?:(?:[ \t].*)?(?:\n\s*|\Z)){2,}+\Z"
-        r"|(?>[^\s:,;]+ ?:(?:[ \t].*)?\n\s*){20})|\A#.*\n# GMT .*\n#",
+        r"|(?:[^\s:,;]+ ?:(?:[ \t].*)?\n\s*){20})|\A#.*\n# GMT .*\n#",
     ),
     "metis": Format("metis", "METIS", (".metis",)),
     "sif": Format("sif", "SIF", (".sif",)),
