@@ -143,6 +143,29 @@ main()
     assert all(line.startswith(("Interrupted.", "Note: ")) for line in outcome.stderr.splitlines())
 
 
+@pytest.mark.parametrize("place", ["polars.io.scan_options.cast_options", "click.parser"])
+def test_ctrl_c_in_a_library_that_would_misreport_it(place):
+    outcome = script(f"""
+import signal, sys
+import polars
+from weakspot.cli import main
+
+def watch(frame, event, _):
+    is_there = frame.f_globals.get("__name__") == {place!r}
+    if event == "call" and is_there and frame.f_code.co_name in ("_default", "parse_args"):
+        sys.setprofile(None)
+        signal.getsignal(signal.SIGINT)(signal.SIGINT, frame)
+
+import weakspot.cli.commands
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.argv[1:] = "critical net.csv -k 1".split()
+sys.setprofile(watch)
+main()
+""")
+    assert outcome.returncode == 130
+    assert all(line.startswith(("Interrupted.", "Note: ")) for line in outcome.stderr.splitlines())
+
+
 def rest_of(screen):
     """Read a pseudo-terminal until its process has ended."""
     shown = b""

@@ -5,6 +5,7 @@ import os
 import sys
 from contextlib import suppress
 from types import FrameType
+from typing import NoReturn
 
 __all__ = ["main"]
 
@@ -37,30 +38,33 @@ def _guard_imports() -> None:
     from _thread import interrupt_main
     from threading import Timer
 
-    def again() -> None:
-        Timer(0.02, interrupt_main).start()
-
     def interrupt(number: int, frame: FrameType | None) -> None:
-        if not _would_misreport(frame):
+        if (caller := _safe_caller(frame)) is None:
             raise KeyboardInterrupt
-        again()
+        caller.f_trace = resume  # Python calls this as soon as that frame goes on.
+        sys.settrace(lambda *_: None)
+
+    def resume(*_: object) -> NoReturn:
+        raise KeyboardInterrupt
 
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
         report = sys.unraisablehook
         sys.unraisablehook = lambda lost: (
-            again() if lost.exc_type is KeyboardInterrupt else report(lost)
+            Timer(0.02, interrupt_main).start()
+            if lost.exc_type is KeyboardInterrupt
+            else report(lost)
         )
 
 
-def _would_misreport(frame: FrameType | None) -> bool:
-    """Tell whether a frame is in an import, or was called by Polars, which panics at errors."""
-    modules = []
+def _safe_caller(frame: FrameType | None) -> FrameType | None:
+    """Return the frame that entered an import or Polars, which panics if a callback raises."""
+    caller = None
     while frame:
-        modules.append(str(frame.f_globals.get("__name__")))
-        frame = frame.f_back
-    in_polars = [module.startswith("polars.") for module in modules]
-    return "importlib._bootstrap" in modules or (any(in_polars) and not in_polars[0])
+        module, frame = str(frame.f_globals.get("__name__")), frame.f_back
+        if module == "importlib._bootstrap" or module.startswith("polars."):
+            caller = frame
+    return caller
 
 
 def _leave_at_once() -> None:

@@ -72,6 +72,13 @@ class Application(click.Group):
         """List the commands in the order of their definition."""
         return list(self.commands)
 
+    def make_context(self, *arguments: Any, **settings: Any) -> click.Context:
+        """Start on the words. At Ctrl-C, Click itself would end with the status of a failure."""
+        try:
+            return super().make_context(*arguments, **settings)
+        except KeyboardInterrupt:
+            raise click.exceptions.Exit(INTERRUPTED) from None
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Parse the words, and keep them for a report to quote."""
         ctx.meta[ARGUMENTS] = list(args)
