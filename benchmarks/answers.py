@@ -42,6 +42,12 @@ CASES = {
     "--base-demands",
     "traffic": "critical @/formats/SiouxFalls_net.tntp -p 0.95 -k 3 --measure traffic "
     "--demands @/infrastructure/SiouxFalls_trips.tntp",
+    "capacity": "critical @/power/pglib_opf_case118_ieee.m -p 0.99 -k 3 --measure capacity "
+    "--elements links",
+    "dc-flow": "critical @/power/pglib_opf_case24_ieee_rts.m -p 1 -k 3 --measure dc-flow "
+    "--elements links",
+    "valves": "critical @/water/ky21_v.inp -p 0.999 -k 2 --measure supply --elements links "
+    "--valves all",
     "max-flow": "critical sndlib:polska -p 0.9 -k 2 --measure max-flow",
     "curve": "curve sndlib:cost266 -p 0.9 -k 4",
     "one disk": "disaster sndlib:germany50 -p 0.99 --radius 60",

@@ -25,6 +25,11 @@ NETWORK = (
     "source,target,p\na,b,0.9\na,c,0.8\nb,c,0.7\nc,d,0.9\nc,e,0.6\nd,e,0.9\ne,f,0.5\ne,f,0.8\n"
 )
 NODES = "id,x,y,supply,demand\na,0,0,1,0\nb,0,2,0,1\nc,2,1,0,2\nd,4,0,0,3\ne,4,2,0,4\nf,6,2,0,5\n"
+GRID = (
+    "source,target,p,rating,reactance\na,b,0.9,12,1\na,c,0.8,12,1\nb,c,0.7,9,2\nc,d,0.9,8,1\n"
+    "c,e,0.6,8,1\nd,e,0.9,4,3\ne,f,0.5,3,1\ne,f,0.8,3,1\n"
+)
+VALVES = "source,target,node\na,b,a\na,c,a\nc,d,c\nc,e,c\n"
 COMMANDS = {
     "info": "info net.csv",
     "evaluate": "evaluate net.csv --remove a --remove-link d e --seed 1",
@@ -40,6 +45,11 @@ COMMANDS = {
     "hops": "critical net.csv --max-hops 2 -k 1 --top 2 --seed 1",
     "disaster": "disaster net.csv --nodes nodes.csv --radius 0.4 --seed 1",
     "harden": "harden net.csv --by protect --spend 1 -k 1 --seed 1",
+    "capacity": "critical grid.csv --nodes nodes.csv --measure capacity -k 1 --elements links "
+    "--seed 1",
+    "dc-flow": "evaluate grid.csv --nodes nodes.csv --measure dc-flow --remove-link a c --seed 1",
+    "valves": "critical net.csv --nodes nodes.csv --valves valves.csv --measure supply -k 1 "
+    "--elements links --seed 1",
 }
 CALLS = {
     "read": {},
@@ -104,7 +114,9 @@ def flags():
 
 
 def write_inputs():
-    """Write the network and its node table into the working folder."""
+    """Write the networks and their side tables into the working folder."""
+    Path("grid.csv").write_text(GRID)
+    Path("valves.csv").write_text(VALVES)
     Path("net.csv").write_text(NETWORK)
     Path("nodes.csv").write_text(NODES)
 

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from weakspot.tasks.info import info
     from weakspot.tasks.rank import rank
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Alternative",

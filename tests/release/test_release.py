@@ -10,7 +10,7 @@ import release_surface as now
 
 import weakspot
 
-RECORDS = [Path(__file__).with_name(release) for release in ("7ad6615", "73e970f")]
+RECORDS = [Path(__file__).with_name(release) for release in ("7ad6615", "73e970f", "99e7299")]
 FREE_TO_CHANGE = {"seconds", "notes", "lower_bound", "random", "optimal"}
 """Values that come from the clock, from wording, from samples or from what is proven."""
 REPLAYS = ["evaluate", "terminals", "critical", "links", "beta", "hops"]
