@@ -169,6 +169,9 @@ class Network(Stored):
             limit.
         reactances: NaN where a link has none, and infinite for a DC line, whose flow is controlled.
         valves: The isolation valves, with their segments.
+        two_way: In a directed network, the links that also run from head to tail; None if no
+            link does. Such a link is still one link, which fails and is lost as a whole.
+        hydraulics: The text of the EPANET model, whose nodes and links have the same ids.
     """
 
     nodes: tuple[Hashable, ...]
@@ -202,6 +205,8 @@ class Network(Stored):
     ratings: Floats | None = None
     reactances: Floats | None = None
     valves: Valves | None = None
+    two_way: Flags | None = None
+    hydraulics: str | None = None
 
     def __post_init__(self) -> None:
         # Kernels check no bounds, so nothing inconsistent may get past this point.
@@ -224,6 +229,7 @@ class Network(Stored):
         _freeze(self, "generation", (nodes,), None)
         _freeze(self, "ratings", (links,), np.inf)
         _freeze(self, "reactances", (links,), None)
+        _freeze(self, "two_way", (links,), 1, np.bool_)
         for name in ("supplies", "zones"):
             _freeze(self, name, (nodes,), 1, np.bool_)
         if self.link_lengths is not None and np.any(self.link_lengths < 0):

@@ -44,6 +44,10 @@ def read(network: Any, /, **options: Unpack[ReadingOptions]) -> Network:
             directions have different probabilities.
         repeats: "parallel" keeps every row as a link; "duplicates" keeps each pair once.
         directed: Treat links as one-way.
+        undirected: Let every link run both ways.
+        keep_closed: Let every listed link work.
+        no_split: Join lines only at their ends.
+        demand: The node column that holds the demand.
         one_way: With `directed`, the column that says which links run one way. Usual names such
             as "oneway" and "direction" need no keyword.
         drop_closed: Leave out the links that are closed or out of service.

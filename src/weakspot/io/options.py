@@ -74,6 +74,10 @@ class ReadingOptions(TypedDict, total=False):
     return_period: Quantity | Iterable[Quantity] | None
     hazard_above: float | Iterable[float] | None
     valves: Any
+    keep_closed: bool
+    undirected: bool
+    no_split: bool
+    demand: str | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -122,6 +126,10 @@ class Options:
     return_period: Quantity | Iterable[Quantity] | None = None
     hazard_above: float | Iterable[float] | None = None
     valves: Any = None
+    keep_closed: bool = False
+    undirected: bool = False
+    no_split: bool = False
+    demand: str | None = None
 
     def __post_init__(self) -> None:
         names = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())

@@ -63,6 +63,8 @@ class Model:
     has_valves: bool = False
     """If set, worlds say what has burst, and a link does not go down with its ends. The measure
     works out what follows (`measures/bursts.py`), as a valve may stand between the two."""
+    two_way: Flags | None = None
+    """In a directed model, the links that also run from head to tail; None if no link does."""
 
     @classmethod
     def of(cls, network: Network) -> Model:
@@ -93,6 +95,7 @@ class Model:
             member_nodes=nodes,
             scenario_count=scenario_count,
             directed=network.directed,
+            two_way=None if network.two_way is None else network.two_way.copy(),
             has_valves=network.valves is not None,
             capacities=None if network.capacities is None else network.capacities.copy(),
         )

@@ -91,6 +91,7 @@ def build_network(
         generation=facts.generation,
         demands=facts.demands,
         demand_unit=facts.demand_unit,
+        hydraulics=draft.hydraulics,
         traffic=draft.traffic,
         zones=draft.zones,
         groups=_on_links(draft.groups, "groups", links),

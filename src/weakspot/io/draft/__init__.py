@@ -72,6 +72,8 @@ class Draft:
     """Whether the input is a `Network`, whose values need no second guess."""
     demand_unit: str = ""
     """The unit of the column "demand" in `node_table`, whose column "supply" marks supplies."""
+    hydraulics: str | None = None
+    """The text of an EPANET model."""
     traffic: Traffic | None = None
     zones: Flags | None = None
     zone_nodes: dict[str, list[int]] = field(default_factory=dict)
