@@ -62,7 +62,7 @@ def parse(content: Content, options: Options) -> Draft:
         physical=True,
         closed=closed,
         demand_unit="" if sewer else unit,
-        hydraulics=None if sewer else content.text,
+        hydraulics=None if sewer else content.text(),
         format="SWMM" if sewer else "",
         columns={"link id": "id"},
         used=["type"],
