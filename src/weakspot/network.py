@@ -122,6 +122,10 @@ class Origin:
     """Pairs of a role, such as "rating" or "demand", and the error for a measure that needs it."""
     unused: tuple[str, ...] = ()
     """The columns, properties and sections of the input that played no part."""
+    remarks: tuple[str, ...] = ()
+    """What was merged, left out or assumed as a matter of course. Only `info` shows these."""
+    reading: str = ""
+    """A few words for the heading of every result, such as "arrows read both ways"."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -56,6 +56,7 @@ class Info(Result):
         scenarios: The number of scenarios.
         unused: The columns, properties and sections of the input that played no part.
         segments: The parts that valves can close off; None without valves.
+        remarks: What was merged, left out or assumed as a matter of course.
     """
 
     name: str
@@ -80,6 +81,7 @@ class Info(Result):
     scenarios: int = 0
     unused: tuple[str, ...] = ()
     segments: int | None = None
+    remarks: tuple[str, ...] = ()
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -107,4 +109,5 @@ class Info(Result):
             "scenarios": self.scenarios,
             "segments": self.segments,
             "unused": list(self.unused),
+            "remarks": list(self.remarks),
         }

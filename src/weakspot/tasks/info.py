@@ -55,6 +55,7 @@ def info(network: Any, /, **options: Unpack[ReadingOptions]) -> Info:
         scenarios=len(read.scenarios.names) if read.scenarios else 0,
         segments=read.valves.segment_count if read.valves else None,
         unused=read.origin.unused,
+        remarks=read.origin.remarks,
     )
 
 

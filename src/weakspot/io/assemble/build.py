@@ -106,6 +106,7 @@ def build_network(
             outage_times=draft.outage_times,
             faults=tuple(draft.faults.items()),
             unused=unused_columns(draft),
+            remarks=tuple(dict.fromkeys(draft.remarks)),
         ),
         notes=tuple(dict.fromkeys(draft.notes)),
     )
@@ -165,7 +166,8 @@ def _with_side_tables(network: Network, draft: Draft, links: Links, options: Opt
         from weakspot.io.side.hazards import with_hazards
 
         network = with_hazards(network, options, draft)
-    origin = replace(network.origin, unused=unused_columns(draft))
+    unused = unused_columns(draft)
+    origin = replace(network.origin, unused=unused, remarks=tuple(dict.fromkeys(draft.remarks)))
     return replace(network, notes=tuple(dict.fromkeys(draft.notes)), origin=origin)
 
 

@@ -18,7 +18,7 @@ from weakspot.network import Network, RiskGroups, Scenarios, Traffic
 
 _PER_RECORD = (
     *("one_way", "closed", "routes", "lengths", "drawn_lengths", "shares", "circuits"),
-    "dropped",
+    *("dropped", "standby", "ties"),
 )
 
 
@@ -32,7 +32,8 @@ class Draft:
     records: Table
     node_table: Table = field(default_factory=lambda: Table({}, numbered("node")))
     one_way: bool | Flags | None = None
-    """Whether the file declares its records to be one-way; None if it does not say."""
+    """Whether the file as a whole is declared directed, or a mark on each record that says whether
+    it runs only from tail to head; None if the file does not say. Marks are always honoured."""
     physical: bool = False
     """Whether each record is a link of its own, even beside one in the opposite direction."""
     mirrored: bool = False
@@ -40,7 +41,13 @@ class Draft:
     unnamed_values: str | None = None
     """A column with no telling name, which holds the probabilities if it lies in [0, 1]."""
     closed: Sequence[bool] | None = None
-    """Which records are closed or out of service, in a format that says so."""
+    """The records that are out of service, which are left out."""
+    standby: Sequence[bool] | None = None
+    """The records that are closed at the start but that the model can start, which are kept."""
+    ties: Sequence[bool] | None = None
+    """Those of the `closed` records that are sound, and that closing a switch would bring in."""
+    closed_nodes: Flags | None = None
+    """The nodes that are out of service, which are left out with their records."""
     closed_noun: str = "closed link"
     """What a note calls such a record: to a power engineer, a closed switch conducts."""
     closed_sign: str = ""
@@ -94,6 +101,9 @@ class Draft:
     unused: list[str] = field(default_factory=list)
     """The sections of the input, and the columns outside `records`, that played no part."""
     notes: list[str] = field(default_factory=list)
+    """What the user must know to trust a figure. Every result shows these."""
+    remarks: list[str] = field(default_factory=list)
+    """Mere information on the reading, which only `info` shows."""
 
     def keep_nodes(self, kept: Flags) -> Flags:
         """Take some nodes out with the records at them, and flag the records that are left."""
@@ -104,6 +114,7 @@ class Draft:
         self.tails, self.heads = positions[self.tails[rows]], positions[self.heads[rows]]
         self.records, self.node_table = self.records.where(rows), self.node_table.where(nodes)
         self.zones = None if self.zones is None else self.zones[nodes]
+        self.closed_nodes = None if self.closed_nodes is None else self.closed_nodes[nodes]
         if self.twins is not None:
             _, firsts, lines = np.unique(self.twins[rows], return_index=True, return_inverse=True)
             self.twins = firsts[lines]
@@ -133,6 +144,7 @@ class Collector:
         self._one_way: list[bool | None] = []
         self._routes: list[Floats | None] = []
         self.notes: list[str] = []
+        self.remarks: list[str] = []
 
     def node(self, node: Hashable, attributes: Mapping[str, Any] | None = None) -> None:
         """Declare a node. Declaring it again adds to its attributes."""
@@ -190,6 +202,7 @@ class Collector:
             records=Table.of_rows(self._records, lambda row: f"{self._place} {self._numbers[row]}"),
             node_table=Table.of_rows(attributes, lambda row: f"node {quoted(nodes[row])}"),
             notes=self.notes,
+            remarks=self.remarks,
             **facts,
         )
 

@@ -41,6 +41,7 @@ class InfoView(View[Info]):
             "risk groups": f"{result.groups:,}" if result.groups else "",
             "also read": _extras(result),
             "unused": ", ".join(result.unused),
+            "remarks": " ".join(result.remarks),
         }
         return [parts.fact_table(facts, result.name)]
 
