@@ -11,7 +11,7 @@ from weakspot.io.formats.foreign import refuse_foreign
 from weakspot.io.geo import GEOJSON
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
-from weakspot.io.wording import quoted
+from weakspot.io.wording import listed, quoted
 from weakspot.spelling import option
 
 
@@ -28,6 +28,7 @@ class Format(NamedTuple):
 
 
 _SPECIFIC = ("source", "target", "first_row", "sheet", "separator", "layer")
+_NOT_TEXT = ("xlsx", "parquet", "feather", "gpkg", "shp", "pypsa")
 _ENDS = ("source", "target")
 _START = r"\A(?>[ \t]*(?:[#%].*)?\n)*+[ \t]*"
 _COMMENTS = re.compile(rb"(?>(?:[#%;]|c[ \n])[^\n]*+\n|\n)++")
@@ -88,6 +89,7 @@ FORMATS = {
     "sif": Format("sif", "SIF", (".sif",)),
     "xlsx": Format("workbook", "workbook", (), None, (*_ENDS, "first_row", "sheet")),
     "parquet": Format("parquet", "Parquet", (), None, _ENDS),
+    "pypsa": Format("pypsa", "PyPSA folder"),
     "matrix": Format("adjacency_matrix", "adjacency matrix", (), None, ("separator",)),
     "table": Format("edge_table", "edge table", (), None, (*_ENDS, "first_row", "separator")),
 }
@@ -111,7 +113,7 @@ def parse(content: Content, options: Options) -> Draft:
     chosen = FORMATS[_asked(content, options.format) if options.format else _detect(content)]
     unfit = [name for name in _SPECIFIC if name not in chosen.options]
     options.refuse(*unfit, because=f"the file's format is {chosen.title}")
-    if content.binary not in (None, "shp"):
+    if content.binary not in (None, "shp", "folder"):
         options.refuse("encoding", because="the file is not text")
     draft: Draft = import_module(f"{__name__}.{chosen.module}").parse(content, options)
     draft.format = draft.format or chosen.title
@@ -126,10 +128,9 @@ def _asked(content: Content, asked: str) -> str:
         raise InputError(f"There is no format {quoted(asked)}. Use one of: {', '.join(FORMATS)}.")
     if content.binary == "xlsx" and name in ("table", "matrix"):
         return "xlsx"
-    if content.binary != (name if name in ("xlsx", "parquet", "gpkg", "shp") else None):
-        raise InputError(
-            f"The file is {content.binary or 'text'}, not {name}. Leave out {option('--format')}."
-        )
+    found = _detect(content) if content.binary else "text"
+    if found != name and (content.binary or name in _NOT_TEXT):
+        raise InputError(f"The file is {found}, not {name}. Leave out {option('--format')}.")
     return name
 
 
@@ -138,6 +139,14 @@ def _detect(content: Content) -> str:
         raise InputError(
             f"This is a raster, which has no links. It goes with {option('--hazard')}."
         )
+    if content.binary == "folder" and content.path:
+        files = sorted(path.name for path in content.path.glob("*"))
+        if "buses.csv" not in files:
+            raise InputError(
+                f"This folder holds {listed(files) or 'nothing'}. Give the file with the links, or "
+                "a folder that PyPSA exported, which holds 'buses.csv'."
+            )
+        return "pypsa"
     if content.binary:
         return content.binary
     head = _head_after_comments(content)
