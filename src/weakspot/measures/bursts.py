@@ -16,6 +16,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.measures.base import Measure
+from weakspot.measures.costly import Costly
 from weakspot.measures.effects import Effects, Recounts, recounted_repairs
 from weakspot.measures.service import Service
 from weakspot.network import Network, Valves
@@ -131,6 +132,12 @@ class Bursts(Measure):
         """Return the plain measure's proxy, with the same valves."""
         simpler, measure = self.inner.proxy(model)
         return simpler, Bursts(measure, self.valves)
+
+
+def costly_part(measure: Measure) -> Costly[Any] | None:
+    """Return a measure without its valves, if it runs a solver for each world."""
+    plain = measure.inner if isinstance(measure, Bursts) else measure
+    return plain if isinstance(plain, Costly) else None
 
 
 def _served(plain: Service, valves: Valves, model: Model, worlds: Worlds) -> Flags:
