@@ -8,14 +8,14 @@ import pytest
 
 _COUNTING = """
 import sys
-from weakspot.kernels import components, compile, draw
-from weakspot.kernels.crew import CREW, compile_ahead
+from weakspot.kernels import components, draw
+from weakspot.kernels.crew import CREW, KERNELS
 
 CREW.cores = {cores}
 {setup}
-for kernel in compile._CACHED:
-    compile_ahead(kernel)
-print(sum(bool(kernel.stats.cache_hits) for kernel in compile._CACHED), len(compile._CACHED))
+for kernel in KERNELS:
+    kernel.compile_ahead()
+print(sum(bool(kernel.stats.cache_hits) for kernel in KERNELS), len(KERNELS))
 """
 
 

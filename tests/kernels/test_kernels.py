@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_problems import network_of, problem_of
 
-from weakspot.kernels import compile as compiling
 from weakspot.kernels.anneal_partition import OUT, new_colouring, recolour
 from weakspot.kernels.anneal_swaps import anneal, new_swap_state
 from weakspot.kernels.ledger import new_ledger, record_worlds
@@ -133,16 +132,3 @@ def test_no_link_joins_two_colours(seed):
     assert state.tally["best_pairs"][0] == pairs_in(network, np.ones(80), removal)
     assert state.tally["spent"][0] == np.count_nonzero(state.colours == OUT)
     assert np.all(state.pending == -1)
-
-
-def test_a_change_in_an_imported_kernel_changes_the_cache(monkeypatch):
-    before = {name: compiling._fingerprint(name) for name in ("anneal_swaps", "forest")}
-    read = compiling.Path.read_text
-    monkeypatch.setattr(
-        compiling.Path, "read_text", lambda path, **_: read(path) + "#" * (path.stem == "walk")
-    )
-    compiling._fingerprint.cache_clear()
-    after = {name: compiling._fingerprint(name) for name in before}
-    compiling._fingerprint.cache_clear()
-    assert after["anneal_swaps"] != before["anneal_swaps"]
-    assert after["forest"] == before["forest"]

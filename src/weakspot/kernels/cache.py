@@ -1,70 +1,121 @@
-"""Numba's disk cache, made harmless: what cannot be loaded is compiled again."""
+"""Where compiled code is kept: a folder for each version of a kernel, named by its content.
 
-import pickle
+Numba's own cache goes by a file's path, misses a change in a function that another file calls, and
+runs damaged machine code. Here a folder's name is a hash of all that the code depends on. The
+folder appears in one step, complete with a checksum, and never changes. So installs and processes
+can share the cache, and a read-only one serves as well as any.
+"""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import re
+import secrets
+import shutil
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
+import numba
 
-_CHECKSUM = b"\nweakspot crc32 "
-"""Follows a file's pickle, as damaged machine code would load and then crash."""
-
-
-class KernelCache(FunctionCache):  # type: ignore[misc]
-    """The compiled versions of one kernel. No failure to read or write them ends a run."""
-
-    def __init__(self, function: Any, from_elsewhere: Callable[[], bool]) -> None:
-        """`from_elsewhere` is called on a miss, and says whether to look once more."""
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
-        self._from_elsewhere = from_elsewhere
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether no version of the kernel is stored."""
-        return not Path(self._cache_file._index_path).exists()
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Return a compiled version, or None if there is none that can be used."""
-        found = self._loaded(sig, target_context)
-        if found is None and self._from_elsewhere():
-            return self._loaded(sig, target_context)
-        return found
-
-    def _loaded(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # Numba would first import all that it can compile, which takes a fifth of a second.
-            # Compiled code needs only its runtime.
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        except Exception:  # A damaged pickle can raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        """Store a compiled version, if the disk takes it."""
-        with suppress(Exception):
-            super().save_overload(sig, data)
+_IMPORTED = re.compile(r"^from weakspot\.kernels\.(?!compile )(\w+) import", re.MULTILINE)
+"""The kernel modules that a module imports, but for the one with the decorators."""
 
 
-class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
-    def save(self, key: Any, data: Any) -> None:
-        """Name the file by its key. With Numba's running numbers, two processes can take one."""
-        name = self._data_name(zlib.crc32(repr(key).encode()))
-        self._save_data(name, data)
-        self._save_index({**self._load_index(), key: name})
+def cache_root() -> Path:
+    """Return the folder that holds all compiled code."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen) / "weakspot"
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
+    return Path(os.path.expanduser(base)) / "weakspot"  # noqa: PTH111 (never raises)
 
-    def _dump(self, obj: Any) -> bytes:
-        content: bytes = super()._dump(obj)
-        return content + _CHECKSUM + b"%d" % zlib.crc32(content)
 
-    def _load_data(self, name: str) -> Any:
-        content, _, checksum = Path(self._data_path(name)).read_bytes().partition(_CHECKSUM)
-        intact = not checksum or checksum == b"%d" % zlib.crc32(content)
-        return pickle.loads(content) if intact else None
+def is_writable() -> bool:
+    """Say whether the cache takes new code."""
+    with suppress(OSError):
+        cache_root().mkdir(parents=True, exist_ok=True)
+    return os.access(cache_root(), os.W_OK)
+
+
+def digest(*parts: object) -> str:
+    """Return a short hash of the text of some things."""
+    return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:16]
+
+
+@functools.cache
+def fingerprint(module: Path) -> str:
+    """Return a hash of a module's source, and of that of each kernel module that it imports."""
+    source = module.read_text(encoding="utf-8")
+    imported = (Path(__file__).with_name(f"{name}.py") for name in _IMPORTED.findall(source))
+    return digest(source, *map(fingerprint, imported))
+
+
+def is_intact(folder: Path) -> bool:
+    """Say whether a folder holds compiled code just as it was written."""
+    try:
+        return _checksum_file(folder).exists()
+    except OSError:
+        return False
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """Yield a new place to write to, which then becomes the folder if the disk allows it."""
+    draft = folder.with_suffix(f".{secrets.token_hex(4)}")
+    try:
+        yield draft
+        with suppress(OSError):
+            # A full disk leaves no code to keep, and another process may have been quicker.
+            if any(draft.glob("*.nbc")) and not is_intact(folder):
+                _checksum_file(draft).touch()
+                shutil.rmtree(folder, ignore_errors=True)
+                draft.rename(folder)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _checksum_file(folder: Path) -> Path:
+    """Return the path of an empty file that is named by the checksum of Numba's files."""
+    content = b"".join(path.read_bytes() for path in sorted(folder.glob("*.nb[ic]")))
+    return folder / f"{zlib.crc32(content):08x}.crc32"
+
+
+class Locator:
+    """A cache locator, as Numba's setting `CACHE_LOCATOR_CLASSES` takes it, for one folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> Locator:
+        """Return the locator of the folder that `use_folder` chose."""
+        return cls(function.cache_folder)
+
+    def get_cache_path(self) -> str:
+        """Return the folder."""
+        return str(self._folder)
+
+    def ensure_cache_path(self) -> None:
+        """Make the folder. Numba asks for that only when it has code to write."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        """Return nothing to tell versions apart, as the folder's name does that."""
+        return ""
+
+    get_disambiguator = get_source_stamp
+
+
+def use_folder(dispatcher: Any, folder: Path) -> None:
+    """Make a compiled function load from a folder and store in it. Others' caches are untouched."""
+    dispatcher.py_func.cache_folder = folder
+    users_locators = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{Locator.__name__}"
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = users_locators
