@@ -16,6 +16,8 @@ from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import listed
 
+_NO_TABLES = {"tiff": "a raster", "folder": "a folder", "pbf": "an OpenStreetMap file"}
+
 HeaderTest = Callable[[list[str]], bool]
 Layouts = Callable[[Any, list[str]], Table | None]
 """Reads the layouts that only some side tables have, from a `Content` or a Python object.
@@ -94,9 +96,9 @@ def headed_table(content: Content, header: HeaderTest, notes: list[str]) -> Tabl
     from weakspot.io.tables.rows import rows_of_text
     from weakspot.io.tables.separators import split_rows
 
-    if content.binary == "tiff":
-        raise InputError("This is a raster. Give a table, or a GIS file of points.")
-    if content.binary == "parquet":
+    if kind := _NO_TABLES.get(content.binary or ""):
+        raise InputError(f"This is {kind}. Give a table, or a GIS file of points.")
+    if content.binary in ("parquet", "feather"):
         return parquet.table_of(content)
     if content.binary:
         sheets = [rows for _, rows in workbook.sheets(content, None)]

@@ -62,6 +62,8 @@ class TripLayouts:
             return sndlib.read_demands(content)
         if table := headed_table(content, self._is_header, notes):
             return table
+        if content.binary not in (None, "xlsx"):
+            raise unknown_layout()
         sheets = (
             workbook.sheets(content, None) if content.binary else [("", split_rows(content)[0])]
         )

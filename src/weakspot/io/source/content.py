@@ -5,11 +5,15 @@ import codecs
 import gzip
 import io
 import lzma
+import math
 import os
 import re
 import sys
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
@@ -22,13 +26,10 @@ from weakspot.spelling import option
 _HEAD = 1 << 16
 _BLOCK = 16 << 20
 _PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_NARROW_ENCODINGS = ["cp1252", "latin_1"]
+_OPENED: ContextVar[list[str]] = ContextVar("opened")
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf|us-ascii)([\w-]+)", re.IGNORECASE)
 DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 SHAPEFILE_MARK = b"\0\0\x27\x0a"
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -44,8 +45,9 @@ class Content:
     binary: str | None = None
     """The format, if it is not a text format."""
     notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
     path: Path | None = None
-    """Where a binary file lies, for a format that is several files."""
+    """Where the file lies, for the files beside it that belong to it."""
     unused: list[str] = field(default_factory=list)
     """The layers that were not read."""
 
@@ -75,9 +77,30 @@ def name_of(given: Any) -> str:
     return str(getattr(given, "name", "network")) if is_file(given) else "network"
 
 
+@contextmanager
+def recording() -> Iterator[list[str]]:
+    """Yield a list that gains the real path of each file that is opened within the block."""
+    token = _OPENED.set([])
+    try:
+        yield _OPENED.get()
+    finally:
+        _OPENED.reset(token)
+
+
+def record(path: Path | str) -> None:
+    """Count a file among the inputs, which no output may replace."""
+    if os.path.isfile(path := os.path.expanduser(path)):
+        _OPENED.get([]).append(os.path.realpath(path))
+
+
 def load(given: Any, encoding: str | None = None) -> Content:
     """Return the content of a path, of standard input ("-") or of an open file."""
-    data, name = _read(given), Path(name_of(given)).name.lower()
+    has_path = isinstance(given, str | os.PathLike) and given != "-"
+    path = Path(os.path.expanduser(given)) if has_path else None
+    name = Path(name_of(given)).name.lower()
+    if path and os.path.isdir(path):
+        return Content(b"", name, "folder", path=path)
+    data = _read(given)
     if isinstance(data, str):
         data, encoding = data.encode(errors="replace"), None
     if name.endswith(_PACKED_SUFFIXES):
@@ -90,36 +113,41 @@ def load(given: Any, encoding: str | None = None) -> Content:
     except (*DAMAGED, zipfile.BadZipFile) as error:
         raise InputError(f"The compressed file is damaged ({error}). Fetch it again.") from None
     if binary:
-        has_path = isinstance(given, str | os.PathLike) and given != "-"
-        return Content(data, name, binary, path=Path(given).expanduser() if has_path else None)
-    notes: list[str] = []
-    data = _as_utf8(data, encoding, notes).replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
+        return Content(data, name, binary, path=path)
+    remarks: list[str] = []
+    data = _as_utf8(data, encoding, remarks).replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Some programs pad a file to a whole block.
     if b"\0" in (data := data.rstrip(b"\0") or data):
         line = data.count(b"\n", 0, data.index(0)) + 1
-        raise InputError(f"Line {line} holds a zero byte, so this is not text. Export it as CSV.")
+        raise InputError(
+            f"Line {line} holds a zero byte, so this is not text, nor is it a binary format that "
+            "is read. Fetch the file again, or export it as text from the program that wrote it."
+        )
     if not data or data.isspace():
-        raise InputError("The file is empty. List one link on each line, as in: a,b,0.9")
+        raise InputError("The file is empty. Save, export or download it again.")
     if data.startswith(b"version https://git-lfs"):
         raise InputError("This is a Git LFS pointer, not the file. Fetch it with `git lfs pull`.")
-    return Content(data, name, notes=notes)
+    return Content(data, name, remarks=remarks, path=path)
 
 
 def _read(given: Any) -> bytes | str:
     if hasattr(given, "read"):
+        record(str(getattr(given, "name", "")))
         data: bytes | str = given.read()
         return data
     if given == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("Nothing is piped in. Pipe a network in, or give a file's path.")
+        record("/dev/stdin")
         return _read_stream(sys.stdin.buffer, limits.MOST_BYTES)
     return read_bytes(Path(given))
 
 
 def read_bytes(path: Path) -> bytes:
     """Return all that a file holds, within the limit on size."""
+    record(path)
     try:
         with path.expanduser().open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size
@@ -187,6 +215,10 @@ def _unpack(data: bytes, name: str) -> tuple[bytes, str]:
 def _binary_format(data: bytes) -> str | None:
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return "parquet"
+    if data.startswith((b"ARROW1", b"FEA1", b"\xff\xff\xff\xff")):
+        return "feather"
+    if data[4:15] == b"\n\tOSMHeader":
+        return "pbf"
     if data.startswith(b"SQLite format 3\0"):
         return "gpkg"
     if data.startswith(TIFF_MARKS):
@@ -204,17 +236,27 @@ def _binary_format(data: bytes) -> str | None:
     return None
 
 
-def _as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    if encoding is None:
-        encoding = _evident_encoding(data)
-    if encoding is None:
-        if data.isascii():
+def _as_utf8(data: bytes, encoding: str | None, remarks: list[str]) -> bytes:
+    is_wide = b"\0" in data[:_HEAD].rstrip(b"\0")
+    if encoding is None and not is_wide:
+        if data.isascii() or _is_utf8(data):
             return data
-        try:
-            data.decode()
-        except UnicodeDecodeError as error:
-            return _from_legacy(data, error.start, notes)
-        return data
+        encoding = declared[1].decode() if (declared := _DECLARED.match(data)) else None
+    if encoding is None:
+        from charset_normalizer import from_bytes
+
+        # Tables are no prose, so no share of odd characters rules an encoding out.
+        usual = _WIDE_ENCODINGS if is_wide else _NARROW_ENCODINGS
+        found = from_bytes(data, cp_isolation=usual, threshold=math.inf).best()
+        if found is None or (is_wide and not re.search("[\r\n\t ,;]", str(found))):
+            # The caller refuses such a file at its first zero byte.
+            return data
+        remarks.append(f"Read the text as {found.encoding}; {option('--encoding')} names another.")
+        if is_wide:
+            return str(found).encode()
+        # A file that several programs added to may have some of its lines in UTF-8.
+        lines = data.splitlines(keepends=True)
+        return b"".join(x if _is_utf8(x) else x.decode(found.encoding).encode() for x in lines)
     try:
         return data.decode(encoding).encode()
     except LookupError:
@@ -225,35 +267,7 @@ def _as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         ) from None
 
 
-def _evident_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:2000]
-    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
-        if head[zeros::2].count(0) > len(head) / 8 + 4 * head[others::2].count(0):
-            return encoding
-    return None
-
-
-def _from_legacy(data: bytes, offset: int, notes: list[str]) -> bytes:
-    """Decode what is not UTF-8: as its XML declaration says, or else as Windows writes it."""
-    declared = _DECLARED.match(data)
-    if declared and not declared[1].lower().startswith((b"utf", b"us-ascii")):
-        return _as_utf8(data, declared[1].decode(), notes)
-    # Byte by byte, since a file that several programs added to can mix the two encodings.
-    start = max(data.rfind(end, 0, offset) for end in (b"\n", b"\r")) + 1
-    example = _as_windows(data[max(start, offset - 30) : offset + 30].splitlines()[0])
-    notes.append(
-        f"Text that is not UTF-8 was read as Windows-1252, as in {quoted(example)}; "
-        f"{option('--encoding')} names another."
-    )
-    return _as_windows(data).encode()
-
-
-def _as_windows(data: bytes) -> str:
-    def decode(stray: re.Match[str]) -> str:
-        byte = stray[0].encode(errors="surrogateescape")
-        return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1")
-
-    return re.sub("[\udc80-\udcff]", decode, data.decode(errors="surrogateescape"))
+def _is_utf8(data: bytes) -> bool:
+    with suppress(UnicodeDecodeError):
+        return bool(data.decode())
+    return False
