@@ -20,25 +20,48 @@ class Arcs(NamedTuple):
     """Per arc: 2·link if it runs from the link's tail to its head, else 2·link + 1."""
 
 
+class Ways(NamedTuple):
+    """A network in which each zone is two vertices: its node, which edges only enter, and an exit.
+
+    Edge `e` is link `e`. After those comes the way back of each two-way link at a zone.
+    """
+
+    tails: Indices
+    heads: Indices
+    links: Indices
+    both_ways: Flags
+    one_way: Indices
+    """The edges that do not run both ways."""
+    exits: Indices
+    """Per node: the vertex that its edges leave. Exits of zones are numbered after the nodes."""
+    zones: Indices
+
+
 def new_arcs(nodes: int, most: int) -> Arcs:
     """Return room for the arcs of a world."""
     return Arcs(np.empty(nodes + 1, np.uint32), *np.empty((2, most), np.uint32))
 
 
 @kernel
-def gather_arcs(tails: Indices, heads: Indices, up: Flags, both_ways: bool, arcs: Arcs) -> None:
-    """List the working links, by counting sort."""
+def list_arcs(tails: Indices, heads: Indices, both_ways: Flags, up: Flags, arcs: Arcs) -> None:
+    """List the working links, by counting sort. If all run both ways, pass `up` twice."""
     starts = arcs.starts
     for node in range(len(starts)):
         starts[node] = 0
     for link in range(len(up)):
         starts[tails[link]] += up[link]
-        starts[heads[link]] += up[link] & both_ways
+        starts[heads[link]] += up[link] & both_ways[link]
     for node in range(1, len(starts)):
         starts[node] += starts[node - 1]
     for link in range(len(up)):
         if up[link]:
-            for side in range(1 + both_ways):
+            for side in range(1 + both_ways[link]):
                 tail, head = (heads[link], tails[link]) if side else (tails[link], heads[link])
                 starts[tail] -= 1
                 arcs.heads[starts[tail]], arcs.sides[starts[tail]] = head, 2 * link + side
+
+
+@kernel
+def gather_arcs(tails: Indices, heads: Indices, up: Flags, both_ways: bool, arcs: Arcs) -> None:
+    """List the working links, of which all or none run both ways."""
+    list_arcs(tails, heads, np.full(len(up), both_ways), up, arcs)

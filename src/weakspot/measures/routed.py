@@ -21,6 +21,8 @@ class Routed(NamedTuple):
     multipliers: Floats
     sizes: Floats
     """Per commodity: the most that it can add to the measure."""
+    two_way_only: bool = False
+    """Whether the commodities must do without the links that run one way."""
 
     @classmethod
     def from_every_node(cls, weights: Floats, factor: float, *, counts_sources: bool) -> Routed:

@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers, Words
+from weakspot.kernels.arcs import Ways
 from weakspot.kernels.draw import ONE, fail_members, fail_together, fill_keys, flip_coins
 from weakspot.network import Network
 
@@ -55,6 +56,8 @@ class Model:
     member_groups: Indices
     member_links: Indices
     directed: bool = False
+    """Whether some link runs one way or some node is a zone, so that components do not tell who
+    reaches whom. If it is not set, `two_way` and `zones` are ignored."""
     capacities: Floats | None = None
     node_groups: Indices = field(default_factory=_nobody)
     member_nodes: Indices = field(default_factory=_nobody)
@@ -65,6 +68,8 @@ class Model:
     works out what follows (`measures/bursts.py`), as a valve may stand between the two."""
     two_way: Flags | None = None
     """In a directed model, the links that also run from head to tail; None if no link does."""
+    zones: Flags | None = None
+    """The nodes at which a path may start or end, but through which none may pass."""
 
     @classmethod
     def of(cls, network: Network) -> Model:
@@ -83,6 +88,9 @@ class Model:
             # A lone scenario excludes nothing, so it is a group like any other.
             scenario_count = len(coins[-1]) if np.count_nonzero(coins[-1] < 1) > 1 else 0
         link_groups, links, node_groups, nodes = map(np.concatenate, zip(*members, strict=True))
+        zones = network.zones if network.zones is not None and network.zones.any() else None
+        two_way = network.two_way if network.directed else np.ones(network.link_count, np.bool_)
+        directed = network.directed or zones is not None
         # Copies, because Numba would compile each kernel a second time for read-only arrays.
         return cls(
             tails=network.tails.copy(),
@@ -94,8 +102,9 @@ class Model:
             node_groups=node_groups,
             member_nodes=nodes,
             scenario_count=scenario_count,
-            directed=network.directed,
-            two_way=None if network.two_way is None else network.two_way.copy(),
+            directed=directed,
+            two_way=two_way.copy() if directed and two_way is not None else None,
+            zones=None if zones is None else zones.copy(),
             has_valves=network.valves is not None,
             capacities=None if network.capacities is None else network.capacities.copy(),
         )
@@ -114,6 +123,46 @@ class Model:
     def element_count(self) -> int:
         """The number of nodes and links."""
         return self.node_count + self.link_count
+
+    @cached_property
+    def both_ways(self) -> Flags:
+        """Per link: whether it also runs from head to tail."""
+        if self.directed and self.two_way is not None:
+            return self.two_way
+        return np.full(self.link_count, not self.directed)
+
+    @cached_property
+    def is_zone(self) -> Flags:
+        """Per node: whether only a path that starts there may leave it."""
+        if self.directed and self.zones is not None:
+            return self.zones
+        return np.zeros(self.node_count, np.bool_)
+
+    def arcs(self, usable: Flags) -> tuple[Integers, Integers, Integers]:
+        """Return the tail, head and link of each direction in which some links run."""
+        ahead, back = np.flatnonzero(usable), np.flatnonzero(usable & self.both_ways)
+        tails = np.append(self.tails[ahead], self.heads[back]).astype(np.int64)
+        heads = np.append(self.heads[ahead], self.tails[back]).astype(np.int64)
+        return tails, heads, np.append(ahead, back)
+
+    @cached_property
+    def ways(self) -> Ways:
+        """The same links in a graph that has no zones, as each is split in two."""
+        count, zones = self.node_count, np.flatnonzero(self.is_zone).astype(np.uint32)
+        exits = np.arange(count, dtype=np.uint32)
+        exits[zones] = count + np.arange(len(zones))
+        at_zone = self.is_zone[self.tails] | self.is_zone[self.heads]
+        back = np.flatnonzero(self.both_ways & at_zone)
+        both_ways = np.append(self.both_ways & ~at_zone, np.zeros(len(back), np.bool_))
+        return Ways(
+            tails=exits[np.append(self.tails, self.heads[back])],
+            heads=np.append(self.heads, self.tails[back]),
+            links=np.append(np.arange(self.link_count), back).astype(np.uint32),
+            both_ways=both_ways,
+            one_way=np.flatnonzero(~both_ways).astype(np.uint32),
+            exits=exits,
+            zones=zones,
+        )
 
     @property
     def batch_size(self) -> int:

@@ -47,7 +47,7 @@ class SegmentGraph:
 
     @classmethod
     def of(cls, model: Model, valves: Valves) -> SegmentGraph:
-        """Return the graph of a model, with directions ignored."""
+        """Return the graph of a model, with directions and zones ignored."""
         count, segments = valves.segment_count + 1, valves.segments
         of_nodes, of_links = np.split(segments, [model.node_count])
         own_links = np.flatnonzero(of_links < 0)
