@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import FlagRows, Flags, Floats, Indices, Integers
-from weakspot.kernels.arcs import Arcs, gather_arcs, new_arcs
+from weakspot.kernels.arcs import Arcs, list_arcs, new_arcs
 from weakspot.kernels.compile import inline, inner, kernel, signed
 
 PULL, PUSH = 1, 0
@@ -54,7 +54,8 @@ def new_flow(ends: Indices, ratings: Integers, generation: Integers, demands: In
     """Return a maximum flow through a network in which everything is up."""
     count = len(demands)
     arcs, state = new_arcs(count, len(ends)), np.append(ratings, generation - demands)
-    gather_arcs(ends[0::2].copy(), ends[1::2].copy(), np.ones(len(ends) // 2, np.bool_), True, arcs)
+    every = np.ones(len(ends) // 2, np.bool_)
+    list_arcs(ends[0::2].copy(), ends[1::2].copy(), every, every, arcs)
     flow = _with_scratch(ends, arcs, ratings, demands, state, np.ones(count, np.bool_))
     flow.counters[SHED] = np.maximum(demands - generation, 0).sum()
     _solve(flow)

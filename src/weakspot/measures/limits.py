@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Floats, Indices, Integers
+from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.errors import InputError
 from weakspot.measures.base import Measure
 from weakspot.network import Network
 from weakspot.spelling import option
 from weakspot.worlds.model import Model
+
+_OF_ROADS = {"freeflowtime", "freespeed", "lanes", "facilitytype", "highway", "vdffftt"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +58,32 @@ class Limits:
         ends = network.tails.copy(), network.heads.copy()
         return cls(*ends, network.directed, network.demands.copy(), generation, _ratings(network))
 
+    @classmethod
+    def unlimited(cls, model: Model, supplies: Flags, demands: Floats) -> Limits:
+        """Return the limits under which all demand that a supply can reach is delivered."""
+        amounts = np.where(supplies, np.inf, 0.0), np.full(model.link_count, np.inf)
+        return cls(model.tails, model.heads, model.directed, demands, *amounts)
+
 
 def has_limits(network: Network) -> bool:
     """Say whether any supply or link of a network has a limit."""
     limited = network.generation is not None and bool(np.any(network.generation > 0))
-    return limited or bool(np.isfinite(_ratings(network)).any())
+    is_faulty = not {"rating", "generation"}.isdisjoint(dict(network.origin.faults))
+    return limited or is_faulty or bool(np.isfinite(_ratings(network)).any())
+
+
+def has_reactances(network: Network) -> bool:
+    """Say whether the input gives reactances, sound or not."""
+    return network.reactances is not None
+
+
+def has_hard_capacities(network: Network) -> bool:
+    """Say whether links have limits that traffic cannot exceed. That of a road only slows it."""
+    columns = {name.casefold().replace("_", "") for name in network.link_columns}
+    is_road = network.zones is not None or network.origin.format.startswith("TNTP")
+    is_faulty = "rating" in dict(network.origin.faults)
+    is_limited = is_faulty or bool(np.isfinite(_ratings(network)).any())
+    return is_limited and not is_road and not columns & _OF_ROADS
 
 
 def refuse_faults(network: Network, *roles: str) -> None:

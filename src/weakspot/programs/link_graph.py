@@ -13,7 +13,7 @@ from weakspot.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class LinkGraph:
-    """The network with everything up that can be. What has no limit is infinite.
+    """The network with everything up that can be. Whatever has no limit is infinite.
 
     If nodes can be removed, each is two vertices with a one-way link between them, whose loss is
     that of the node: generation and inflow arrive at the first, and demand and outflow leave the
