@@ -89,16 +89,23 @@ def recording() -> Iterator[list[str]]:
 
 def record(path: Path | str) -> None:
     """Count a file among the inputs, which no output may replace."""
-    if os.path.isfile(path := os.path.expanduser(path)):
-        _OPENED.get([]).append(os.path.realpath(path))
+    if (found := _existing(path)) and found.is_file():
+        _OPENED.get([]).append(str(found.resolve()))
+
+
+def _existing(path: Any) -> Path | None:
+    with suppress(OSError, ValueError, RuntimeError):
+        if (found := Path(path).expanduser()).exists():
+            return found
+    return None
 
 
 def load(given: Any, encoding: str | None = None) -> Content:
     """Return the content of a path, of standard input ("-") or of an open file."""
     has_path = isinstance(given, str | os.PathLike) and given != "-"
-    path = Path(os.path.expanduser(given)) if has_path else None
+    path = _existing(given) if has_path else None
     name = Path(name_of(given)).name.lower()
-    if path and os.path.isdir(path):
+    if path and path.is_dir():
         return Content(b"", name, "folder", path=path)
     data = _read(given)
     if isinstance(data, str):

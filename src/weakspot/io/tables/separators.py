@@ -1,16 +1,17 @@
-"""Find out what separates the cells of a text table: score the first lines under each candidate."""
+"""Find out what separates the cells of a text table.
 
+`csv.Sniffer` finds the mark that cuts the lines evenly. What it cannot know is decided here: names
+of nodes hold spaces and marks too, and the true separator leaves ends that share their names.
+"""
+
+import csv
 import re
-from collections import Counter
-from dataclasses import dataclass
-from itertools import chain, pairwise
+from typing import NamedTuple
 
 from weakspot.errors import InputError
 from weakspot.io.source.content import Content
 from weakspot.io.tables import names
-from weakspot.io.tables.clues import shared_names
 from weakspot.io.tables.numbers import to_number
-from weakspot.io.tables.profiles import profiles
 from weakspot.io.tables.rows import COMMENT, SPACES, WIDE_SPACES, Rows, rows_of_text
 from weakspot.io.wording import quoted
 from weakspot.spelling import option
@@ -31,40 +32,26 @@ _WORDS = {name: mark for mark, plural in NAMES.items() for name in (plural, plur
     "hash": "#",
     "whitespace": SPACES,
 }
-_LINES, _COLUMNS = 200, 12
+_LINES = 200
+# The sniffer takes only single characters, so these stand in for the longer separators.
+_COLONS, _RUN = "\x01", "\x02"
 _TUPLES = re.compile(r"(?>\s*+\([^()\n]*,[^()\n]*\),?)++\s*")
 _TUPLE_NAMES = re.compile(r'\([^()\n"]*,[^()\n"]*\)[ \t]\(')
 _HINT = re.compile(r'"?sep=(.)"?\s*\n', re.IGNORECASE)
 _QUOTED = re.compile(
     r"""(?<![^\s,;|#])'[^'\n]*'(?![^\s,;|#])|"[^"\n]*"|(LINESTRING|POLYGON) ?Z? ?\([-\d.e, ()]*\)"""
 )
-_MARK = re.compile(r"[\t;,]")
 _DECIMAL = re.compile(r"[-+]?\d*[.,]\d+%?")
 
 
-@dataclass(frozen=True)
-class SeparatorPoints:
-    """What each piece of evidence adds to a separator's score, if it holds for every line."""
+class _Evidence(NamedTuple):
+    """What speaks for a separator, the weightiest first."""
 
-    cuts: float = 4.0
-    """A line falls into two or more cells."""
-    even: float = 3.0
-    """A line has the usual number of cells."""
-    shared: float = 3.0
-    """Two columns side by side hold the same names."""
-    header: float = 4.0
-    """Some line names the ends of links."""
-    decimals: float = 1.0
-    """A cell is a number with a fraction, which a wrong separator cuts up or leaves attached."""
-    leftovers: float = -1.0
-    """A cell holds a tab, comma or semicolon."""
-    spaces: float = -0.5
-    """Names hold spaces far more often than they hold marks."""
-    rare: float = -0.75
-    """Bars, hashes and colons are more often a part of names."""
-
-
-_POINTS = SeparatorPoints()
+    header: bool
+    """Whether a row names the ends of links."""
+    shared: int
+    """How many names the first two columns have in common."""
+    shared_after_ids: int
 
 
 def split_rows(content: Content, asked: str | None = None) -> tuple[Rows, str]:
@@ -97,60 +84,33 @@ def find_separator(head: str) -> str:
     """
     lines = [line[:5000] for line in _QUOTED.sub(_masked, head).split("\n") if line.strip()]
     lines = ([line for line in lines if not re.match(COMMENT, line)] or lines)[:_LINES]
-    lines = [re.sub(r"\s#\s[^,;\t]*$", "", line) for line in lines]
-    text = "\n".join(lines)
-    candidates = [mark for mark in NAMES if mark in text or mark == SPACES]
-    if ("\t" in text and _tabs_settle(lines)) or _header_settles(lines):
-        candidates = [mark for mark in candidates if mark not in (SPACES, WIDE_SPACES)]
-    scores = {mark: _score(mark, [_split(line, mark) for line in lines]) for mark in candidates}
-    best = max(scores, key=lambda mark: scores[mark])
-    if best == ";" and scores.get(",") == scores[best]:
+    lines = [re.sub(r"\s#\s[^,;\t]*$|[\"']", "", line).strip(" ") for line in lines]
+    lines = [re.sub(" {2,}", _RUN, line.replace("::", _COLONS)) for line in lines]
+    cut = {mark: _rows(lines, mark) for mark in f"\t;,|#{_COLONS}{_RUN}"}
+    if all(map(_has_decimal_commas, lines)):
+        del cut[","]
+    evidence = {mark: _evidence(rows) for mark, rows in cut.items() if rows}
+    marks = [mark for mark in evidence if evidence[mark].header] or [
+        mark for mark in evidence if 2 * sum(mark in line for line in lines) >= len(lines)
+    ]
+    sniffer = csv.Sniffer()
+    sniffer.preferred = marks = sorted(marks, key=lambda mark: evidence[mark], reverse=True)
+    sample = "\n".join(line for line in lines if not set(marks).isdisjoint(line))
+    try:
+        mark = sniffer.sniff(sample, "".join(marks)).delimiter
+    except csv.Error:
+        # Rows may differ in length, unless they are lined up in columns.
+        mark = next((mark for mark in marks if mark != _RUN or evidence[mark].header), SPACES)
+    if mark == SPACES or _spaces_separate(lines, mark):
+        # Where nothing cuts a line, a tab leaves the one column whole.
+        return SPACES if _rows(lines, SPACES) else "\t"
+    alike = all(line.count(",") == line.count(";") for line in lines)
+    if mark == ";" and "," in marks and evidence[","] == evidence[";"] and alike:
         raise InputError(
             "It is not clear whether commas or semicolons separate the cells. Say which: "
             f"{option('--separator', 'comma')}, or {option('--separator', 'semicolon')}."
         )
-    # Where nothing cuts a line, a tab leaves the one column whole.
-    return best if scores[best] > 0 else "\t"
-
-
-def _tabs_settle(lines: list[str]) -> bool:
-    """Tell whether tabs cut the lines evenly, so that any spaces belong to the names.
-
-    The exception is a file that sets its ends apart by one kind of gap, and a number by the other.
-    """
-    rows = [row for line in lines if sum(map(bool, row := _split(line.rstrip(), "\t"))) > 1]
-    if len(rows) < 0.8 * len(lines) - 1 or not rows:
-        return False
-    if len({len(line.split()) for line in lines if "\t" in line}) > 1:
-        return len(set(map(len, rows))) == 1 or not all(map(_are_numbers, chain(*rows[1:])))
-    if _names_ends(rows[0]):
-        return True
-    words = [row[0].split() for row in rows]
-    if all(len(pair) == 2 for pair in words) and not any(" " in row[1] for row in rows):
-        seconds = {row[1] for row in rows}
-        numbered = all(map(_are_numbers, seconds)) or all(_are_numbers(r[0]) for r in rows[-3:])
-        return not (seconds.isdisjoint(chain(*words)) or numbered)
-    spaced = [row for row in rows[1:] or rows if any(" " in cell for cell in row)]
-    mixed = [
-        any(" " in cell and _are_numbers(cell) for cell in row)
-        or (" " in row[0] and len(row[0].split()) == 2 and all(map(_are_numbers, row[1:])))
-        or (" " not in row[0] and bool(_DECIMAL.fullmatch(row[1].rpartition(" ")[2])))
-        for row in spaced
-    ]
-    return len(set(map(len, rows))) == 1 and not (mixed and all(mixed))
-
-
-def _header_settles(lines: list[str]) -> bool:
-    """Tell whether the first line is a header with no spaces, whose mark cuts all lines alike."""
-    for mark in ",;|" if len(lines) > 1 and " " not in lines[0].strip() else "":
-        header, *rows = (_split(line, mark) for line in lines)
-        if len(header) > 1 and all(len(row) == len(header) for row in rows):
-            return any(map(names.is_column_word, header)) or "label" in header
-    return False
-
-
-def _are_numbers(cell: str) -> bool:
-    return all(to_number(word) is not None for word in cell.split())
+    return {_COLONS: "::", _RUN: WIDE_SPACES}.get(mark, mark)
 
 
 def _masked(found: re.Match[str]) -> str:
@@ -158,44 +118,61 @@ def _masked(found: re.Match[str]) -> str:
     return re.sub(r"[\s,;|#:]", "_", found[0].strip("'\"")) or "_"
 
 
-def _split(line: str, separator: str) -> list[str]:
-    if separator == SPACES:
-        return line.split()
-    if separator == WIDE_SPACES:
-        return re.split(r"\s{2,}|\t", line.strip())
-    return [cell.strip() for cell in line.split(separator)]
+def _split(line: str, mark: str) -> list[str]:
+    cells = [line] if mark == SPACES else line.split(mark)
+    cells = [cell.replace(_RUN, " ").strip() for cell in cells]
+    return cells[0].split() if mark == SPACES else cells
 
 
-def _score(separator: str, rows: list[list[str]]) -> float:
-    # Rows of bare separators say nothing.
-    rows = [row for row in rows if any(row)]
-    cut = [row for row in rows if sum(map(bool, row)) > 1]
-    if not cut:
-        return 0.0
-    width, even = Counter(map(len, cut)).most_common(1)[0]
-    usual = [row for row in cut if len(row) == width]
-    columns = profiles({at: [row[at] for row in usual] for at in range(min(width, _COLUMNS))})
-    shared = max(shared_names(*pair) for pair in pairwise(columns.values()))
-    decimals = sum(any(map(_DECIMAL.fullmatch, row)) for row in cut)
-    leftovers = sum(any(map(_has_mark, row)) for row in cut)
-    score = _POINTS.cuts * len(cut) + (_POINTS.even + _POINTS.shared * shared) * even
-    score = (score + _POINTS.decimals * decimals + _POINTS.leftovers * leftovers) / len(rows)
-    if len(cut) > 0.3 * len(rows) and any(map(_names_ends, cut[:20])):
-        score += _POINTS.header
-    if separator in (SPACES, WIDE_SPACES):
-        barred = sum(any("|" in cell for cell in row[:2]) for row in cut) / len(rows)
-        return score + _POINTS.spaces + _POINTS.leftovers * barred
-    return score + _POINTS.rare * (separator not in "\t;,")
+def _rows(lines: list[str], mark: str) -> list[list[str]]:
+    """Return the cells of those lines that a separator cuts."""
+    return [row for line in lines if sum(map(bool, row := _split(line, mark))) > 1]
 
 
-def _has_mark(cell: str) -> bool:
-    return bool(_MARK.search(cell)) and not _DECIMAL.fullmatch(cell)
+def _has_decimal_commas(line: str) -> bool:
+    """Tell whether a line has no commas but those in cells such as 0,9."""
+    cells = re.sub(f"[;|{_COLONS}{_RUN}]", " ", line).split()
+    enough = len(cells) > 2 or (len(cells) > 1 and " " not in line)
+    return all(enough and _DECIMAL.fullmatch(cell) for cell in cells if "," in cell)
+
+
+def _evidence(rows: list[list[str]]) -> _Evidence:
+    def shared(at: int) -> int:
+        pairs = [row[at : at + 2] for row in rows if len(set(row[at : at + 2])) == 2]
+        return len(({first for first, _ in pairs} & {second for _, second in pairs}) - {""})
+
+    return _Evidence(any(map(_names_ends, rows[:20])), shared(0), shared(1))
 
 
 def _names_ends(cells: list[str]) -> bool:
     ends = names.end_columns(cells) or ()
     clean = [not re.search(r"[\t;,|]|\d\.\d", cells[at]) for at in ends]
     return bool(ends) and all(clean) and all(to_number(cell) is None for cell in cells)
+
+
+def _spaces_separate(lines: list[str], mark: str) -> bool:
+    """Tell whether a mark belongs to the names, or is just one of several kinds of gap."""
+    top = next(at for at, line in enumerate(lines) if _rows([line], mark))
+    cells, words = ([_split(line, gap) for line in lines[top:]] for gap in (mark, SPACES))
+    has_spaces = any(" " in cell for row in cells for cell in row)
+    by_mark = _evidence(_rows(lines, mark))
+    if len(set(map(len, words))) > 1 or len(words[0]) < 2 or (by_mark.header and has_spaces):
+        return mark == _RUN and not has_spaces
+    by_spaces = _evidence([row for row in _rows(lines, SPACES) if len(row) == len(words[0])])
+    if mark not in ("\t", _RUN):
+        return by_spaces > by_mark or (by_spaces == by_mark and mark in ("#", _COLONS))
+    even = len(set(map(len, cells))) == 1
+    if not (even and has_spaces):
+        return not even or mark == _RUN
+    return by_spaces > by_mark or all(map(_has_mixed_gaps, cells[1:] or cells))
+
+
+def _has_mixed_gaps(cells: list[str]) -> bool:
+    """Tell whether one kind of gap sets the ends apart, and another a number."""
+    words = " ".join(cells).split()
+    numbered = all(cells) and all(to_number(word) is not None for word in words[2:])
+    is_value = " " in cells[0] or bool(_DECIMAL.fullmatch(words[-1]))
+    return numbered and " " in cells[0] + cells[1] and (is_value or words[1].isdecimal())
 
 
 def _with_double_quotes(content: Content, separator: str) -> bytes:
