@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from weakspot.arrays import Floats
-from weakspot.geometry.surfaces import Sphere, Surface
+from weakspot.geometry.surfaces import Sphere, Surface, repeated
 from weakspot.network import Network
 
 _LONGEST_STRAIGHT_KM = 500.0
@@ -96,7 +96,7 @@ def _clipped(ring: Floats) -> Floats:
 def in_steps(surface: Surface, starts: Floats, ends: Floats, step: float) -> Floats:
     """Return the start of each segment, and points along it that are at most about `step` apart."""
     counts = 1 + (surface.between(starts, ends) / step).astype(np.int64)
-    segments = np.repeat(np.arange(len(counts)), counts)
-    shares = (np.arange(len(segments)) - (counts.cumsum() - counts)[segments]) / counts[segments]
+    segments, ranks = repeated(counts)
+    shares = ranks / counts[segments]
     between = surface.part_way(starts[segments], ends[segments], shares)
     return np.where(shares[:, np.newaxis] == 0, starts[segments], between)

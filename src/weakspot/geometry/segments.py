@@ -8,6 +8,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
+from weakspot.geometry.surfaces import repeated
 from weakspot.geometry.systems import the_short_way
 from weakspot.network import Network
 from weakspot.spelling import option
@@ -97,6 +98,6 @@ def _in_short_arcs(route: Floats) -> Floats:
         return route
     steps = the_short_way(steps)
     counts = np.maximum(np.ceil(np.abs(steps).max(axis=1) / _LONGEST_ARC), 1).astype(np.int64)
-    owners = np.repeat(np.arange(len(steps)), counts)
-    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]) / counts[owners]
+    owners, ranks = repeated(counts)
+    shares = ranks / counts[owners]
     return np.concatenate([route[owners] + shares[:, np.newaxis] * steps[owners], route[-1:]])

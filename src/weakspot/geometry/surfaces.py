@@ -14,7 +14,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from weakspot.arrays import Floats
+from weakspot.arrays import Floats, Integers
 
 EARTH_RADIUS_KM = 6371.0
 
@@ -177,6 +177,16 @@ class Sphere(Surface):
 def surface_of(geographic: bool) -> Surface:
     """Return the sphere for longitudes and latitudes, and the plane for all else."""
     return Sphere() if geographic else Plane()
+
+
+def repeated(counts: Integers) -> tuple[Integers, Integers]:
+    """Return each position as often as its count says, and the rank of each copy.
+
+    >>> [part.tolist() for part in repeated(np.array([2, 0, 1]))]
+    [[0, 0, 2], [0, 1, 0]]
+    """
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

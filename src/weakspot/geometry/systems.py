@@ -1,5 +1,6 @@
 """Coordinate systems. One is named by text: a code such as "EPSG:3089", or its definition."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Sequence
@@ -52,6 +53,18 @@ def checked(system: str) -> str:
     return WGS84 if len(system) < 80 and _SPELLINGS_OF_WGS84.fullmatch(system) else system
 
 
+def of_json(system: Any) -> str | None:
+    """Return the name of a system that is given by its name, in PROJJSON, or not at all."""
+    if system is None or isinstance(system, str):
+        return system
+    if code := system.get("id"):
+        return f"{code['authority']}:{code['code']}"
+    pyproj = require("pyproj", "A coordinate system with no code")
+    with contextlib.suppress(pyproj.exceptions.CRSError):
+        return str(pyproj.CRS.from_json_dict(system).to_wkt())
+    return str(system.get("name"))
+
+
 def shortest_name(system: str) -> str:
     """Return a system's code if it has one, else its definition."""
     code = None if system == WGS84 else _parsed(system).to_authority(min_confidence=90)
@@ -86,13 +99,13 @@ def is_on_earth(system: str) -> bool:
     return system == WGS84 or _parsed(system).geodetic_crs is not None
 
 
-def convert(points: Floats, source: str, target: str) -> Floats:
-    """Return points in another system."""
+def convert(points: Floats, source: str, target: str, *, strict: bool = True) -> Floats:
+    """Return points in another system. Unless `strict`, those that it cannot show are infinite."""
     if source == target:
         return points
     converted = np.column_stack(_converter(source, target).transform(*points.T.tolist()))
     lost = np.isfinite(points).all(axis=1) & ~np.isfinite(converted).all(axis=1)
-    if lost.any():
+    if strict and lost.any():
         x, y = points[lost.argmax()]
         raise InputError(
             f"The point ({x:.9g}, {y:.9g}) cannot be converted from {_parsed(source).name!r} to "
@@ -107,28 +120,25 @@ def convert_lines(
 ) -> list[Floats]:
     """Return lines in another system, with vertices added wherever a segment would bend there.
 
-    A segment is straight in its own system. Longitudes run on across the date line. Unless
-    `strict`, a point that the target cannot show is infinite, and no error.
+    A segment is straight in its own system. Longitudes run on across the date line.
     """
     if source == target or not lines:
         return list(lines)
-
-    def moved(points: Floats) -> Floats:
-        if strict:
-            return convert(points, source, target)
-        return np.column_stack(_converter(source, target).transform(*points.T.tolist()))
 
     def step(starts: Floats, ends: Floats) -> Floats:
         return the_short_way(ends - starts) if is_geographic(target) else ends - starts
 
     points = np.concatenate(lines)
     owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    converted, open_ = moved(points), np.append(owners[:-1] == owners[1:], False)
+    converted, open_ = (
+        convert(points, source, target, strict=strict),
+        np.append(owners[:-1] == owners[1:], False),
+    )
     for _ in range(_MOST_HALVINGS):
         if not len(at := np.flatnonzero(open_)):
             break
         middles = (points[at] + points[at + 1]) / 2
-        there = moved(middles)
+        there = convert(middles, source, target, strict=strict)
         with np.errstate(invalid="ignore"):
             whole, half = step(converted[at], converted[at + 1]), step(converted[at], there)
             bends = np.hypot(*(half - whole / 2).T) > _STRAIGHT_ENOUGH * np.hypot(*whole.T) + 1e-9
@@ -144,7 +154,7 @@ def convert_lines(
         with np.errstate(invalid="ignore"):
             jumps = (np.abs(np.diff(converted[:, 0])) > 180) & (np.diff(owners) == 0)
         for line in np.unique(owners[:-1][jumps]).tolist():
-            found[line] = unwrapped(found[line])
+            found[line][:, 0] = np.unwrap(found[line][:, 0], period=360)
     return found
 
 
@@ -152,11 +162,6 @@ def the_short_way(steps: Floats) -> Floats:
     """Return steps in degrees as they are if they cross the date line where that is shorter."""
     turns = np.where(np.abs(steps[:, 0]) > 180, np.round(steps[:, 0] / 360), 0)
     return np.column_stack([steps[:, 0] - 360 * turns, steps[:, 1]])
-
-
-def unwrapped(line: Floats) -> Floats:
-    """Return a line in degrees whose longitudes run on beyond ±180°, in place of a jump."""
-    return np.column_stack([np.unwrap(line[:, 0], period=360), line[:, 1]])
 
 
 def scale_around(points: Floats, system: str) -> Scale:

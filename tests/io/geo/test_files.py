@@ -1,4 +1,4 @@
-"""GeoPackages and Shapefiles: layers, damage, limits, and files that name other files."""
+"""GIS formats: layers, damage, limits, and files that lie beside them or that they name."""
 
 import io
 import json
@@ -7,7 +7,10 @@ import sqlite3
 import zipfile
 from contextlib import closing
 
+import geopandas
 import numpy as np
+import polars as pl
+import pyproj
 import pytest
 import shapely
 from pyogrio import raw
@@ -97,6 +100,74 @@ def test_a_damaged_shapefile(shapes, name, keep, message):
     path.unlink() if keep is None else path.write_bytes(path.read_bytes()[:keep])
     with pytest.raises(weakspot.InputError, match=message):
         weakspot.read(shapes / "pipes.shp")
+
+
+def test_the_files_of_a_shapefile_may_differ_in_case(shapes):
+    (shapes / "pipes.prj").rename(shapes / "Pipes.Prj")
+    assert weakspot.read(shapes / "pipes.shp").crs == "EPSG:27700"
+
+
+@pytest.mark.parametrize("committed", [True, False])
+@pytest.mark.parametrize("mode", ["wal", "delete"])
+def test_a_geopackage_that_is_being_edited_reads_as_last_committed(package, mode, committed):
+    with closing(sqlite3.connect(package, isolation_level=None)) as database:
+        # With so small a cache, an open transaction spills into the files.
+        database.executescript(
+            f"PRAGMA journal_mode = {mode}; PRAGMA cache_size = 1; BEGIN;"
+            "DELETE FROM pipes WHERE p = 0.8; CREATE TABLE filler AS SELECT zeroblob(900000);"
+            + "COMMIT"
+            * committed
+        )
+        before = {path: path.read_bytes() for path in package.parent.iterdir()}
+        assert weakspot.read(package, layer="pipes").link_count == 2 - committed
+        assert before == {path: path.read_bytes() for path in package.parent.iterdir()}
+
+
+def test_a_prj_beside_a_table_names_its_system(write):
+    path = write(f'p,WKT\n0.9,"{PIPES[0]}"', "pipes.csv")
+    write(pyproj.CRS(2263).to_wkt("WKT1_ESRI"), "pipes.prj")
+    network = weakspot.read(path)
+    assert (network.crs, network.link_lengths) == ("EPSG:2263", pytest.approx([0.03048], 1e-4))
+    assert weakspot.read(path, crs=27700).crs == "EPSG:27700"
+
+
+@pytest.mark.parametrize("crs", ["EPSG:27700", "+proj=tmerc +lon_0=3 +datum=WGS84", None])
+@pytest.mark.parametrize(
+    ("writer", "settings"),
+    [("to_parquet", {}), ("to_parquet", {"geometry_encoding": "geoarrow"}), ("to_feather", {})],
+)
+def test_geoparquet_and_feather_keep_their_shapes_and_system(tmp_path, writer, settings, crs):
+    def saved(name, shapes, **columns):
+        frame = geopandas.GeoDataFrame(columns, geometry=shapely.from_wkt(shapes), crs=crs)
+        getattr(frame.rename_geometry("course"), writer)(tmp_path / name, **settings)
+        return tmp_path / name
+
+    network = weakspot.read(
+        saved("pipes", PIPES, p=[0.9, 0.8]),
+        nodes=saved("tanks", ["POINT (100 50)"], demand=[3]),
+        hazard=saved("flood", ["POLYGON ((40 -5, 60 -5, 50 5, 40 -5))"], p=[0.1]),
+    )
+    assert (network.demands.tolist(), network.groups.links.tolist()) == ([0, 0, 3], [0])
+    assert network.link_lengths == (crs and pytest.approx([0.1, 0.05]))
+
+
+def test_geoparquet_that_names_no_system_is_in_degrees(tmp_path):
+    frame = pl.DataFrame({"g": [shapely.LineString([(0, 0), (0, 1)]).wkb], "p": [1.0]})
+    about = {"primary_column": "g", "columns": {"g": {"encoding": "WKB"}}}
+    frame.write_parquet(path := tmp_path / "a", metadata={"geo": json.dumps(about)})
+    assert weakspot.read(path).link_lengths == pytest.approx([111.2], abs=0.1)
+    frame.write_parquet(path, metadata={"geo": "{"})
+    with pytest.raises(weakspot.InputError, match="damaged"):
+        weakspot.read(path)
+
+
+@pytest.mark.parametrize("compression", ["uncompressed", "lz4", "zstd"])
+@pytest.mark.parametrize("writer", ["write_ipc", "write_ipc_stream"])
+def test_arrow_files_and_streams(read, refusal, links, writer, compression):
+    frame = pl.DataFrame({"src": [1, 2], "dst": [2, 30], "p": [0.5, 1]})
+    data = getattr(frame, writer)(None, compression=compression).getvalue()
+    assert links(read(data)) == [("1", "2", 0.5), ("2", "30", 1)]
+    assert "damaged" in refusal(data[:-100])
 
 
 def test_a_damaged_geopackage(package, refusal):

@@ -19,7 +19,7 @@ AB = {"from": "a", "to": "b", "p": 1}
 
 
 def notes(network):
-    return " ".join(network.notes)
+    return " ".join([*network.notes, *network.origin.remarks])
 
 
 def box(left, bottom, right, top):
@@ -27,20 +27,41 @@ def box(left, bottom, right, top):
 
 
 @pytest.mark.parametrize(
-    ("column", "value", "km", "noted"),
+    ("column", "value", "km"),
     [
-        ("length", 11.2, 11.2, ""),
-        ("length", 11_100, 11.1, "to be in m,"),
-        ("length", 36_500, 11.125, "to be in ft"),
-        ("distance_m", 6.9, 11.104, "to be in mi"),
-        ("length (m)", 11, 0.011, "disagree with the map"),
-        ("length", 1_100_000, 1_100_000, "--length 'length (ft)'"),
+        ("length", 11.2, 11.2),
+        ("length", 11_100, 11.1),
+        ("length", 36_500, 11.125),
+        ("distance_m", 6.9, 11.104),
+        ("length (km)", 400, 400),
+        ("length (m)", 0, 11.119),
     ],
 )
-def test_a_column_of_lengths_is_checked_against_the_routes(read, column, value, km, noted):
+def test_a_column_of_lengths_is_checked_against_the_routes(read, column, value, km):
     network = read(f'u,v,p,{column},wkt\na,b,1,{value},"LINESTRING (7 45, 7 45.1)"', crs=4326)
-    assert network.link_lengths[0] == pytest.approx(km, rel=1e-3)
-    assert noted in notes(network) if noted else not network.notes
+    assert (network.link_lengths[0], network.notes) == (pytest.approx(km, rel=1e-3), ())
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "remedy", "km"),
+    [("length (m)", 11, "length (m)", 0.011), ("length", 1_100_000, "length (ft)", 335.28)],
+)
+def test_lengths_in_a_doubtful_unit_are_not_used_unasked(read, refusal, column, value, remedy, km):
+    text = f'u,v,{column},wkt\na,b,{value},"LINESTRING (7 45, 7 45.1)"'
+    assert f"--length '{remedy}'" in refusal(text, crs=4326, failure_per_km=0.1)
+    assert read(text, crs=4326, probability=1).link_lengths is None
+    assert read(text, crs=4326, probability=1, length=remedy).link_lengths == pytest.approx([km])
+
+
+def test_a_length_of_zero_beside_a_route_is_the_length_of_the_route(read, refusal, collection):
+    lines = [
+        ([[0, 0], [5000, 0]], {"from": "a", "to": "b", "length_km": 0}),
+        ([[5000, 0], [9000, 0]], {"from": "b", "to": "c", "length_km": 4.5}),
+        ([[9000, 0], [9000, 0]], {"from": "c", "to": "d", "length_km": 0}),
+    ]
+    network = read(collection(*lines, crs=UTM), failure_per_km=0.01)
+    assert network.probabilities == pytest.approx(np.exp([-0.05, -0.045, 0]))
+    assert "but the link has a route" in refusal(collection(*lines), failure_per_km=0.01)
 
 
 def test_a_drawn_segment_is_straight_on_the_map_and_a_bare_link_is_not(read, write, collection):

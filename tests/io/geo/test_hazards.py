@@ -18,6 +18,7 @@ from weakspot.io.geo import raster
 from weakspot.io.source import limits
 
 UTM, CORNER = "EPSG:32633", np.array([500_000, 5_000_000])
+TENS = rasterio.Affine(10, 0, CORNER[0], 0, -10, CORNER[1])
 PATH = Network(
     nodes=tuple("abcd"),
     tails=[0, 1, 2],
@@ -34,8 +35,7 @@ def zones(*links, **columns):
     return geopandas.GeoDataFrame(columns, geometry=shapely.buffer(middles, 9), crs=UTM)
 
 
-def store(path, cells, *, crs=UTM, transform=None, scale=1, **settings):
-    transform = transform or rasterio.Affine(10, 0, CORNER[0], 0, -10, CORNER[1])
+def store(path, cells, *, crs=UTM, transform=TENS, scale=1, **settings):
     shape = {"height": cells.shape[0], "width": cells.shape[1], "count": 1, "dtype": cells.dtype}
     with rasterio.open(
         path, "w", driver="GTiff", crs=crs, transform=transform, **shape, **settings
@@ -110,6 +110,9 @@ def test_the_chance_comes_from_an_option_or_a_column(options, up):
         ({"hazard": zones(0), "return_period": 10, "hazard_probability": 0.1}, "Give one"),
         ({"hazard": zones(0, p=[0.1]), "hazard_above": 1}, "no hazard is a raster"),
         ({"hazard": zones(0)}, "--hazard-probability"),
+        ({"hazard": zones(0, rp=[5], p=[0.1])}, "a probability and a return period"),
+        ({"hazard": zones(70, p=[0.1])}, "covers no part of the network"),
+        ({"hazard": [zones(0, rp=[5]), zones(70, rp=[50])]}, "covers no part of the network"),
         ({"return_period": 10}, "there is no --hazard"),
         (
             {"hazard": zones(0, rp=[5]), "scenarios": [{"event": 1, "p": 0.1, "node": "a"}]},
@@ -153,7 +156,7 @@ def struck(path, network=PATH, **options):
 def test_cells_with_no_data_do_not_strike_and_a_scale_counts(tmp_path):
     network = struck(store(tmp_path / "a.tif", depths(9999, np.nan, 1), nodata=9999))
     assert network.groups.links.tolist() == [2]
-    assert "no data do not strike; they lie under 2 other links" in network.notes[0]
+    assert "no data under all or part of 2 links" in network.notes[0]
     path = store(tmp_path / "b.tif", depths(30, 31, 0, dtype="int16"), scale=0.01)
     (packed := tmp_path / "b.tif.gz").write_bytes(gzip.compress(path.read_bytes()))
     assert struck(packed, hazard_above=0.3).groups.links.tolist() == [1]
@@ -166,7 +169,7 @@ def test_a_raster_in_degrees_may_count_beyond_the_date_line(tmp_path):
     cells[:, 6] = 1
     network = struck(store(tmp_path / "a.tif", cells, crs=4326, transform=grid), network)
     assert network.groups.links.tolist() == [2]
-    assert "does not reach 1 link" in network.notes[0]
+    assert "1 of them lie beyond its edge" in network.notes[0]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -206,9 +209,73 @@ def test_a_raster_hits_what_shapely_says(tmp_path, monkeypatch, seed):
     assert 20 < len(groups.links) < 180
 
 
-def test_a_raster_must_hold_its_own_system_and_no_other_file_is_opened(tmp_path):
+def described(*facts, band=""):
+    band = f'<PAMRasterBand band="1">{band}</PAMRasterBand>'
+    return f"<PAMDataset>{''.join(facts)}{band}</PAMDataset>"
+
+
+WORLD = f"10\n0\n0\n-10\n{CORNER[0] + 5}\n{CORNER[1] - 5}\n"
+GRID = f"<GeoTransform>{CORNER[0]}, 10, 0, {CORNER[1]}, 0, -10</GeoTransform>"
+BARE = {"crs": None, "transform": None}
+
+
+@pytest.mark.parametrize(
+    ("settings", "beside", "links"),
+    [
+        ({}, {"a.tif.aux.xml": described(band="<NoDataValue>9</NoDataValue>")}, [1]),
+        ({}, {"a.tif.aux.xml": described(band="<Scale>0.1</Scale>")}, [0]),
+        ({"crs": 4326}, {"a.tif.aux.xml": described(f"<SRS>{UTM}</SRS>")}, [0, 1]),
+        (BARE, {"a.tif.aux.xml": described(f"<SRS>{UTM}</SRS>", GRID)}, [0, 1]),
+        (BARE, {"A.TFW": WORLD, "a.prj": rasterio.CRS.from_string(UTM).to_wkt()}, [0, 1]),
+        ({**BARE, "crs": UTM}, {"a.wld": WORLD}, [0, 1]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+def test_the_files_beside_a_raster_count(tmp_path, write, settings, beside, links):
+    path = store(tmp_path / "a.tif", depths(9, 1, 0, dtype="int16"), **settings)
+    packed = write(gzip.compress(path.read_bytes()), "a.tif.gz")
+    for name, text in beside.items():
+        write(text, name)
+    for given in path, packed:
+        assert struck(given, hazard_above=0.5).groups.links.tolist() == links
+
+
+def test_a_mask_beside_a_raster_counts(tmp_path):
+    path = store(tmp_path / "a.tif", depths(1, 1, 0))
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False), rasterio.open(path, "r+") as file:
+        file.write_mask(depths(1, 0, 0) == 0)
+    assert (tmp_path / "a.tif.msk").exists()
+    assert struck(path).groups.links.tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.tif.aux.xml", "<PAMDataset><PAMRast", "cannot be used"),
+        ("a.tif.aux.xml", described("<SRS>+init=other:1</SRS>"), "never opened"),
+        ("a.tif.msk", "<VRTDataset/>", "cannot be used"),
+        ("a.aux", "EHFA_HEADER_TAG", "cannot be used"),
+    ],
+)
+def test_a_file_beside_a_raster_that_cannot_be_used(tmp_path, write, name, text, message):
+    path = store(tmp_path / "a.tif", depths(1, 1, 1))
+    write(text, name)
+    with pytest.raises(InputError, match=message):
+        struck(path)
+
+
+def test_a_raster_that_lies_elsewhere_or_has_several_bands_is_refused(tmp_path):
+    with pytest.raises(InputError, match="covers no part of the network"):
+        struck(store(tmp_path / "a.tif", depths(1, 1, 1), crs="EPSG:32632"))
+    with rasterio.open(tmp_path / "a.tif") as file:
+        profile = file.profile | {"count": 2}
+    rasterio.open(tmp_path / "b.tif", "w", **profile).close()
+    with pytest.raises(InputError, match="has 2 bands"):
+        struck(tmp_path / "b.tif")
+
+
+def test_a_raster_needs_a_system_and_no_file_that_it_names_is_opened(tmp_path):
     path = store(tmp_path / "a.tif", depths(1, 1, 1), crs=None)
-    (tmp_path / "a.tif.aux.xml").write_text(f"<PAMDataset><SRS>{UTM}</SRS></PAMDataset>")
     with pytest.raises(InputError, match=r"a\.tif: The raster has no coordinate system.*-a_srs"):
         struck(path)
     source = f"<SimpleSource><SourceFilename>{path}</SourceFilename></SimpleSource>"

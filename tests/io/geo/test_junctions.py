@@ -34,23 +34,38 @@ def size(network):
 
 
 def notes(network):
-    return " ".join(network.notes)
+    return " ".join([*network.notes, *network.origin.remarks])
 
 
-def test_tees_and_shared_vertices_are_joined_on_request_and_mere_crossings_never(drawn):
+def test_tees_and_shared_vertices_are_joined_and_mere_crossings_never(drawn):
     lines = MAIN, SIDE, ACROSS, [[200, -90], [200, 90]]
-    assert size(drawn(*lines, split=True)) == (7, 2)
-    plain = drawn(*lines)
-    assert size(plain) == (4, 4)
-    assert notes(plain).count("If they are connected, add --split.") == 2
+    assert size(drawn(*lines)) == size(drawn(*lines, split=True)) == (7, 2)
+    assert size(drawn(*lines, no_split=True)) == (4, 4)
+    assert drawn(*lines).notes == ()
+    with pytest.raises(weakspot.InputError, match="contradicts"):
+        drawn(*lines, split=True, no_split=True)
+
+
+def test_cables_that_share_a_duct_for_a_while_do_not_join_but_roads_do(drawn):
+    lines = [[[0, y], [100, 0], [200, 0], [300, y]] for y in (90, -90)]
+    assert size(drawn(*lines)) == (2, 2)
+    assert size(drawn(*lines, split=True)) == (6, 1)
+    assert size(drawn(*((line, {"highway": "primary"}) for line in lines))) == (6, 1)
 
 
 @pytest.mark.parametrize("y", [0.8, -0.8])
 def test_an_end_that_misses_a_line_is_joined_within_the_suggested_snap(drawn, y):
     lines = MAIN, [[300, y], [300, 90]]
-    loose = drawn(*lines, split=True)
-    snap = re.search(r"--snap (\S+) joins", notes(loose))[1]
-    assert (size(loose), size(drawn(*lines, split=True, snap=snap))) == ((2, 2), (3, 1))
+    with pytest.raises(weakspot.InputError, match="1 end nearly meets") as refused:
+        drawn(*lines)
+    snap = re.search(r"--snap (\S+) would join", str(refused.value))[1]
+    assert (size(drawn(*lines, snap=0)), size(drawn(*lines, snap=snap))) == ((2, 2), (3, 1))
+
+
+def test_a_street_that_is_drawn_once_each_way_stays_one_link_when_it_is_split(drawn):
+    street = [[0.1, 0.3], [400.7, 300.9]]
+    side = [np.average(street, axis=0, weights=[4, 3]).tolist(), [0, 300]]
+    assert size(drawn(street, street[::-1], side)) == (3, 1)
 
 
 def test_two_side_streets_that_nearly_face_each_other_meet_at_one_node(drawn):
@@ -72,12 +87,15 @@ def test_a_line_may_end_on_itself_and_a_copy_makes_no_junctions(drawn):
     [{"bridge": "yes"}, {"tunnel": "T"}, {"layer": -1}, {"bridge": "viaduct", "layer": "1"}],
 )
 def test_other_levels_stay_apart(drawn, level):
-    assert size(drawn(MAIN, (ACROSS, level), split=True)) == (2, 2)
-    assert "--split" not in notes(drawn(MAIN, (ACROSS, level)))
-    assert size(drawn(MAIN, (ACROSS, level), split=True, ignore=list(level))) == (4, 1)
+    assert size(drawn(MAIN, (ACROSS, level))) == (2, 2)
+    assert size(drawn(MAIN, ([[90, 90], [100, 0], [110, 90]], level))) == (2, 2)
+    assert size(drawn(MAIN, (ACROSS, level), ignore=list(level))) == (4, 1)
     halves = [MAIN[:2], MAIN[1:], (ACROSS[:2], level), (ACROSS[1:], level)]
-    assert size(drawn(*halves, split=True)) == (4, 2)
-    assert size(drawn(MAIN, ([[400, 0], [500, 0]], level), split=True)) == (2, 1)
+    assert size(drawn(*halves)) == (4, 2)
+    assert size(drawn(MAIN, *halves[2:])) == (3, 2)
+    # A bridge does join the road on which it ends.
+    assert size(drawn(MAIN, ([[400, 0], [500, 0]], level))) == (2, 1)
+    assert size(drawn(MAIN, (SIDE, level))) == (3, 1)
 
 
 @pytest.mark.parametrize(("height", "pieces"), [(7, 2), (1.5, 1)])
@@ -98,7 +116,9 @@ def test_the_parts_of_a_line_share_what_adds_up_along_it(drawn):
     assert (network.reactances.tolist(), network.ratings[:2].tolist()) == ([1.5, 0.5, 1], [30, 30])
     assert drawn(*lines, split=True, directed=True).link_count == 4
     for options in ({}, {"mttr": 100}, {"ignore": "length_m"}):
-        whole, parts = (drawn(*lines, failure_per_km=2, split=s, **options) for s in (False, True))
+        whole, parts = (
+            drawn(*lines, failure_per_km=2, no_split=s, **options) for s in (True, False)
+        )
         assert parts.probabilities[:2].prod() == pytest.approx(whole.probabilities[0])
 
 
@@ -117,7 +137,7 @@ def test_random_branches_split_into_one_piece_of_the_same_length(seed, system):
     frame = geopandas.GeoDataFrame(geometry=lines, crs=system).translate(
         *((5e5, 5e6) if system == UTM else (8, 47))
     )
-    whole, parts = (weakspot.info(frame, split=split, probability=0.9) for split in (False, True))
+    whole, parts = (weakspot.info(frame, no_split=s, probability=0.9) for s in (True, False))
     # Each branch starts on a line, and a far end may come within 5 cm of one by chance.
     tips = shapely.points([line.coords[end] for line in lines for end in (0, -1)])
     tees = np.sum(shapely.distance(tips[:, np.newaxis], lines) < 0.05 * scale) - len(tips)
@@ -127,7 +147,7 @@ def test_random_branches_split_into_one_piece_of_the_same_length(seed, system):
 
 
 def test_soho_is_one_piece(data):
-    assert weakspot.info(data / "geo/Soho_Network.shp", split=True).components == 1
+    assert weakspot.info(data / "geo/Soho_Network.shp").components == 1
 
 
 def test_points_go_to_the_nearer_end_of_their_nearest_link(drawn, write, collection):

@@ -17,7 +17,7 @@ def utm(*points):
 
 
 def notes(network):
-    return " ".join(network.notes)
+    return " ".join([*network.notes, *network.origin.remarks])
 
 
 @pytest.fixture
@@ -75,18 +75,18 @@ def test_one_name_for_two_places_is_noted(read, collection):
 
 
 @pytest.mark.parametrize("geographic", [False, True])
-def test_a_gap_is_noted_and_the_suggested_snap_closes_it(read, collection, geographic):
+def test_a_gap_is_refused_and_the_suggested_snap_closes_it(read, refusal, collection, geographic):
     lines = [[(0, 0), (100, 0)], [(100, 0), (200, 0)], [(201.2, 0), (300, 0)]]
     lines = [(np.array(line) / 111_195).tolist() if geographic else utm(*line) for line in lines]
     text = collection(*((line, {"p": 1}) for line in lines), crs=None if geographic else UTM)
-    split = read(text)
+    split = read(text, snap=0)
     assert split.node_count == 5
-    assert "2 of 6 ends were joined" in notes(split)
+    assert "2 ends nearly meet" in refusal(text)
     assert "2 ends nearly meet" in notes(split)
-    snap = re.search(r"--snap (\S+) would join 2 of them and leave 1 piece", notes(split))[1]
+    snap = re.search(r"--snap (\S+) would join 2 of them and leave 1", notes(split))[1]
     assert snap == ("1.5m" if geographic else "1.5")
     assert [read(text, snap=given).node_count for given in (snap, "1m", "2 m")] == [4, 5, 4]
-    assert read(text).link_lengths == pytest.approx([0.1, 0.1, 0.0988], rel=1e-4)
+    assert split.link_lengths == pytest.approx([0.1, 0.1, 0.0988], rel=1e-4)
 
 
 def test_ends_meet_across_the_date_line(read, collection):
@@ -94,17 +94,19 @@ def test_ends_meet_across_the_date_line(read, collection):
     assert read(text).node_count == 3
 
 
-def test_an_end_on_the_middle_of_a_line_is_noted(read, collection):
-    text = collection((utm((0, 0), (100, 0)), {}), (utm((50, 0), (50, 80)), {}), crs=UTM)
-    assert "At 1 place a line ends on the middle" in notes(read(text, probability=1))
+def test_a_gap_on_which_little_depends_is_a_note(read, collection):
+    ring = [(0, 0), (100, 0)], [(100, 0), (50, 80)], [(50, 80), (25, 40)], [(25, 40), (0.5, 0.5)]
+    network = read(collection(*((utm(*line), {"p": 1}) for line in ring), crs=UTM))
+    assert (network.node_count, network.notes[0][:18]) == (5, "2 ends nearly meet")
 
 
 def test_the_parts_of_a_line(read, collection):
     parts = [utm((0, 0), (10, 0)), utm((10, 0), (20, 0))]
     whole = read(collection((parts, {"p": 0.9}), crs=UTM))
     assert (whole.link_count, whole.link_lengths.tolist()) == (1, [0.02])
-    branch = read(collection((parts, {"p": 0.9}), (utm((10, 0), (10, 9)), {"p": 1}), crs=UTM))
-    assert (branch.node_count, branch.probabilities.tolist()) == (4, [0.9, 0.9, 1])
+    text = collection((parts, {"p": 0.81}), (utm((10, 0), (10, 9)), {"p": 1}), crs=UTM)
+    assert (read(text).node_count, read(text).probabilities) == (4, pytest.approx([0.9, 0.9, 1]))
+    assert read(text, no_split=True).probabilities.tolist() == [0.81, 0.81, 1]
     jumbled = [utm((10, 0), (20, 0)), utm((30, 0), (21, 0)), utm((0, 0), (10, 0))]
     named = read(collection((jumbled, {"from": "a", "to": "b", "p": 1}), crs=UTM))
     assert (named.routes[0][:, 0] - 500_000).tolist() == [0, 10, 20, 21, 30]
@@ -136,11 +138,13 @@ def test_points_describe_nodes_by_id_or_by_place(read, write, collection):
     assert (named.node_weights.tolist(), named.coordinates[2, 0]) == ([5, 1, 7], 500_201)
     bare = collection(*((line, {"p": 1}) for line in lines), crs=UTM)
     second = write(collection(*points, crs=UTM), "nodes.geojson")
-    assert "Left out 1 at no node" in notes(read(bare, nodes=second))
+    assert "Left out 1 point at no node" in notes(read(bare, nodes=second))
     snapped = read(bare, nodes=second, snap=2)
     assert (snapped.nodes, snapped.node_weights.tolist()) == (("a", "n2", "c"), [5, 1, 7])
     in_degrees = write("name,lon,lat,demand\nwell,15,45.153477183,3", "nodes.csv")
     assert read(bare, nodes=in_degrees).demands.tolist() == [3, 0, 0]
+    with pytest.raises(weakspot.InputError, match="would be lost with 1 point at no node"):
+        read(bare, nodes=write("x,y,demand\n500000,5000000,1\n500050,5000009,2", "homes.csv"))
     table = read("a,b,1\nb,c,1", nodes=second)
     assert (table.crs, table.coordinates[0].tolist()) == ("EPSG:32633", [500_000, 5_000_000])
 
@@ -222,5 +226,5 @@ def test_real_files(data):
     assert size("base_network.gpkg")[1] == 2121 - 1  # One row is a loop.
     assert size("test_network_domrep.shp")[1] == 95
     ends = ["start_node_name", "end_node_name"]
-    shifted = weakspot.read(data / "geo/ky4_disconnected_pipes.geojson", probability=1, ignore=ends)
-    assert re.search(r"--snap \d+ would join [\d,]+ of them and leave 1 piece", notes(shifted))
+    with pytest.raises(weakspot.InputError, match=r"--snap \d+ would join [\d,]+ .* leave 1\."):
+        size("ky4_disconnected_pipes.geojson", ignore=ends)

@@ -1,12 +1,15 @@
 """The length of each record in km: from a column, from its route, or from its ends."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
-from weakspot.geometry.surfaces import EARTH_RADIUS_KM
+from weakspot.geometry import systems
+from weakspot.geometry.libraries import is_installed
+from weakspot.geometry.surfaces import Sphere, surface_of
 from weakspot.io.draft import Draft
 from weakspot.io.tables import names, units
 from weakspot.io.tables.numbers import to_numbers
@@ -35,10 +38,10 @@ def find_lengths(draft: Draft, column: str | None, places: Floats | None) -> Len
     """
     if column is None and draft.lengths is not None:
         if draft.drawn_lengths is not None and (name := draft.records.find(names.LENGTH)):
-            _note_passed_over(draft, name, draft.drawn_lengths)
+            _remark_passed_over(draft, name, draft.drawn_lengths)
         return Lengths(draft.lengths, draft.lengths_account)
     if name := draft.records.find(names.LENGTH) if column is None else column:
-        return _of_column(draft, name, places)
+        return _of_column(draft, name, places, asked=column is not None)
     return _measured(draft, places)
 
 
@@ -48,13 +51,37 @@ def _measured(draft: Draft, places: Floats | None) -> Lengths | None:
         return Lengths(draft.drawn_lengths, "the length of each link's route")
     if places is None:
         return None
-    lengths = great_circle(places[draft.tails], places[draft.heads])
-    if draft.routes is None:
+    lengths = Sphere().between(places[draft.tails], places[draft.heads])
+    if not any(route is not None for route in draft.routes or ()):
         return Lengths(lengths, "the great-circle distance")
-    for record, route in enumerate(draft.routes):
-        if route is not None:
-            lengths[record] = great_circle(route[:-1], route[1:]).sum()
-    return Lengths(lengths, "the length of each link's route")
+    along = _along(draft.routes or (), systems.WGS84, True)
+    return Lengths(np.where(np.isnan(along), lengths, along), "the length of each link's route")
+
+
+def route_lengths(draft: Draft) -> Floats | None:
+    """Return the length of each route in km, if the unit of the coordinates is known."""
+    if draft.crs is None or not any(route is not None for route in draft.routes or ()):
+        return None
+    known = draft.geographic or is_installed("pyproj")
+    return _along(draft.routes or (), draft.crs, draft.geographic) if known else None
+
+
+def _along(routes: Sequence[Floats | None], system: str, geographic: bool) -> Floats:
+    drawn = [route for route in routes if route is not None]
+    points, km = np.concatenate(drawn), 1.0
+    if not geographic:
+        if (scale := systems.scale_around(points, system)).nominal:
+            km = scale.km
+        else:
+            points, geographic = systems.convert(points, system, systems.WGS84), True
+    steps = np.append(surface_of(geographic).between(points[:-1], points[1:]), 0)
+    lasts = np.cumsum([len(route) for route in drawn]) - 1
+    steps[lasts] = 0
+    lengths = np.full(len(routes), np.nan)
+    lengths[[route is not None for route in routes]] = np.add.reduceat(
+        km * steps, np.append(0, lasts[:-1] + 1)
+    )
+    return lengths
 
 
 def usable_lengths(draft: Draft, column: str | None, places: Floats | None) -> Lengths | None:
@@ -64,16 +91,8 @@ def usable_lengths(draft: Draft, column: str | None, places: Floats | None) -> L
     except InputError as error:
         if column is not None:
             raise
-        draft.notes.append(f"The links have no lengths, as their column cannot be used. {error}")
+        draft.remarks.append(f"The links have no lengths, as their column cannot be used. {error}")
         return None
-
-
-def great_circle(starts: Floats, ends: Floats) -> Floats:
-    """Return the distances in km between rows of (longitude, latitude)."""
-    (lon1, lat1), (lon2, lat2) = np.radians(starts).T, np.radians(ends).T
-    haversine = np.sin((lat2 - lat1) / 2) ** 2
-    haversine += np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
 class _UnitFit(NamedTuple):
@@ -93,37 +112,62 @@ def _fit(values: Floats, drawn: Floats) -> _UnitFit | None:
     return _UnitFit(per_km, unit, bool(misses[unit] < _SAME_LENGTH))
 
 
-def _note_passed_over(draft: Draft, name: str, drawn: Floats) -> None:
+def _remark_passed_over(draft: Draft, name: str, drawn: Floats) -> None:
     """Point out a column with no unit that says something else than the routes, which are used."""
     fit = _fit(to_numbers(draft.records.cells(name), small=False).values, drawn)
     if fit and not fit.fits:
-        draft.notes.append(
+        draft.remarks.append(
             f"The lengths are those of the routes. {quoted(name)} disagrees with them in every "
             f"usual unit; {option('--length', f'{name} ({fit.unit})')} takes it instead."
         )
 
 
-def _of_column(draft: Draft, wanted: str, places: Floats | None) -> Lengths:
+def _of_column(draft: Draft, wanted: str, places: Floats | None, *, asked: bool) -> Lengths:
+    """Return the lengths in a column, whose unit is checked against the map."""
     name, values, size = read_quantity(draft.records, wanted, "length", units.kilometres, "km")
-    draft.columns["length"] = name
     restated = name != wanted and units.unit_of(wanted) != units.Unit()
     bare = not restated and units.unit_of(name) == units.Unit()
     account = f"{quoted(name)}, taken as km" if bare else quoted(wanted if restated else name)
-    drawn = None if draft.settled else _measured(draft, places)
+    # A file that weakspot wrote holds the lengths that were meant.
+    trusted = draft.settled or "kind" in draft.used
+    drawn = None if trusted else _measured(draft, places)
     fit = drawn and _fit(values, drawn.values)
-    if not (drawn and fit) or _LEAST_RATIO <= fit.per_km * size <= _MOST_RATIO:
-        return Lengths(values * size, account)
-    per_km, unit, fits = fit
-    # A Shapefile cuts distance_miles to distance_m.
-    open_to_doubt = bare or (not restated and names.may_be_cut(name))
-    if open_to_doubt and fits and draft.routes is not None:
-        draft.notes.append(f"Took {quoted(name)} to be in {unit}, which fits the drawn routes.")
-        return Lengths(values * units.UNITS[unit].size, f"{quoted(name)}, taken as {unit}")
-    remedy = "Check its unit and the coordinate system"
-    if bare:
-        remedy = f"State its unit, as in {option('--length', f'{name} ({unit})')}"
-    draft.notes.append(
-        f"The lengths in {account} disagree with the map: they are typically {per_km * size:.3g} "
-        f"times {drawn.account}. {remedy}; or measure the map with {option('--ignore', name)}."
-    )
-    return Lengths(values * size, account)
+    if drawn and fit and not _LEAST_RATIO <= fit.per_km * size <= _MOST_RATIO:
+        doubt = (
+            f"The lengths in {account} disagree with the map: they are typically "
+            f"{fit.per_km * size:.3g} times {drawn.account}."
+        )
+        instead = f"or measure the map with {option('--ignore', name)}."
+        # A Shapefile cuts distance_miles to distance_m.
+        open_to_doubt = bare or (not restated and names.may_be_cut(name))
+        if open_to_doubt and fit.fits and draft.routes is not None:
+            size = units.UNITS[fit.unit].size
+            account = f"{quoted(name)}, taken as {fit.unit}, which fits the routes"
+        elif bare:
+            stated = option("--length", f"{name} ({fit.unit})")
+            raise InputError(f"{doubt} State their unit, as in {stated}, {instead}")
+        elif fit.fits and not asked:
+            raise InputError(f"{doubt} Confirm them with {option('--length', name)}, {instead}")
+        else:
+            draft.remarks.append(doubt)
+    lengths = values * size
+    if not trusted and draft.hydraulics is None:  # A pump truly has no length.
+        lengths = _without_zeros(draft, name, lengths, drawn)
+    draft.columns["length"] = name
+    mended = np.any(lengths > values * size)
+    return Lengths(lengths, f"{account}, or the map where that is 0" if mended else account)
+
+
+def _without_zeros(draft: Draft, name: str, lengths: Floats, drawn: Lengths | None) -> Floats:
+    """Measure the drawn links whose length is 0, which is how a GIS leaves a number blank."""
+    zeros = lengths == 0
+    if drawn and zeros.all():
+        return np.nan_to_num(drawn.values)
+    for record in np.flatnonzero(zeros).tolist() if draft.routes else ():
+        if (route := (draft.routes or ())[record]) is None or not np.ptp(route, axis=0).any():
+            continue
+        if drawn is None:
+            remedy = f"Fill it in, or name the coordinate system with {option('--crs')}."
+            raise draft.records.error(record, name, "but the link has a route", remedy)
+        lengths[record] = drawn.values[record]
+    return lengths

@@ -9,6 +9,7 @@ from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.formats.foreign import refuse_foreign
 from weakspot.io.geo import GEOJSON
+from weakspot.io.geo.beside import system_beside
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.wording import listed, quoted
@@ -37,6 +38,7 @@ _LONG_COMMENTS = 30_000
 FORMATS = {
     "graphml": Format("graphml", "GraphML", (".graphml",), r"\A\s*(?=<)[\s\S]*?<(\w+:)?graphml\b"),
     "gexf": Format("gexf", "GEXF", (".gexf",), r"\A\s*(?=<)[\s\S]*?<gexf\b"),
+    "osm": Format("osm", "OpenStreetMap", (), r"\A\s*(?=<)[\s\S]*?<osm\b", ("layer",)),
     "pandapower": Format(
         "pandapower",
         "pandapower JSON",
@@ -89,6 +91,7 @@ FORMATS = {
     "sif": Format("sif", "SIF", (".sif",)),
     "xlsx": Format("workbook", "workbook", (), None, (*_ENDS, "first_row", "sheet")),
     "parquet": Format("parquet", "Parquet", (), None, _ENDS),
+    "feather": Format("parquet", "Feather", (), None, _ENDS),
     "pypsa": Format("pypsa", "PyPSA folder"),
     "matrix": Format("adjacency_matrix", "adjacency matrix", (), None, ("separator",)),
     "table": Format("edge_table", "edge table", (), None, (*_ENDS, "first_row", "separator")),
@@ -101,6 +104,9 @@ _ALIASES = {
     "net": "pajek",
     "inp": "epanet",
     "m": "matpower",
+    "pbf": "osm",
+    "arrow": "feather",
+    "geoparquet": "parquet",
     "gr": "dimacs",
     "raw": "psse",
     "geopackage": "gpkg",
@@ -115,9 +121,12 @@ def parse(content: Content, options: Options) -> Draft:
     options.refuse(*unfit, because=f"the file's format is {chosen.title}")
     if content.binary not in (None, "shp", "folder"):
         options.refuse("encoding", because="the file is not text")
+    if chosen is FORMATS["table"] and options.crs is None:
+        options = replace(options, crs=system_beside(content.path))
     draft: Draft = import_module(f"{__name__}.{chosen.module}").parse(content, options)
     draft.format = draft.format or chosen.title
     draft.notes[:0] = content.notes
+    draft.remarks[:0] = content.remarks
     draft.unused += content.unused
     return draft
 
@@ -148,7 +157,7 @@ def _detect(content: Content) -> str:
             )
         return "pypsa"
     if content.binary:
-        return content.binary
+        return _ALIASES.get(content.binary, content.binary)
     head = _head_after_comments(content)
     refuse_foreign(head, like_ours=True)
     for name, candidate in FORMATS.items():

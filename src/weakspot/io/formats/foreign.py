@@ -11,6 +11,7 @@ _GTFS = ("a GTFS timetable", "List the stops that follow each other as a table o
 _LIKE_OURS = (
     (r'\A\s*\{[\s\S]*?"caseid"\s*:\s*\{\s*"fields"', "PSS/E's RAWX", "Save the case as RAW"),
     (r'\A\s*\{[\s\S]{0,200}?"pandapipes', "a pandapipes network", _TABLE),
+    (r'"generator"\s*:\s*"Overpass API', "Overpass JSON", "Ask for [out:xml], or export GeoJSON"),
 )
 """Layouts that have the signature of a format that is read."""
 _LAYOUTS = (
@@ -18,7 +19,7 @@ _LAYOUTS = (
     (r"\A(?=.*\bstop_id\b)(?=.*\bstop_lat\b)|\A(?=.*\bshape_pt_sequence\b)", *_GTFS),
     (r"\A\s*<(!doctype html|html)", "a web page", "Download the raw file instead"),
     (r"<(OGRVRTDataSource|VRTDataset)\b", "a pointer to other files", "Export a GeoPackage"),
-    (r"<kml\b|<gpx\b|<osm\b", "a map in XML", "Export its lines as GeoJSON or as a GeoPackage"),
+    (r"<kml\b|<gpx\b", "a map in XML", "Export its lines as GeoJSON or as a GeoPackage"),
     (r"<network\b[^>]*sndlib", "SNDlib's XML", "Download the network in the native format"),
     (
         r"\A\s*<(\?xml|!--|\w+[ >][^\n]*\n\s*<)",

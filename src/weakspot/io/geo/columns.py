@@ -42,6 +42,24 @@ def shape_columns(table: Table) -> list[str]:
     return [name for name in named if any(map(is_shape, as_list(table.cells(name)[:_SAMPLE])))]
 
 
+def as_layer(table: Table, system: str | None = None) -> Table:
+    """Return a table as a layer if it has a column of shapes, and else as it is."""
+    shapes = [] if isinstance(table, Layer) else shape_columns(table)
+    return layer_of_column(table, shapes[0], system, None) if shapes else table
+
+
+def shape_of_arrow(kind: str, cell: Any) -> Any:
+    """Return the shape that GeoArrow stores as nested lists of points."""
+
+    def nested(part: Any) -> Any:
+        if isinstance(part, dict):
+            return [part[axis] for axis in "xyz" if axis in part]
+        return list(map(nested, part)) if isinstance(part, list) else part
+
+    shapes = require("shapely.geometry", "A column of shapes")
+    return shapes.shape({"type": kind, "coordinates": nested(cell)}) if cell else None
+
+
 def is_geo_frame(given: object) -> bool:
     """Tell whether an object is a frame or series of GeoPandas, or the same as decoded GeoJSON."""
     if isinstance(given, dict):
@@ -63,7 +81,7 @@ def layer_of_frame(frame: Any, override: object) -> Layer:
 
 
 def layer_of_column(table: Table, name: str, system: str | None, override: object) -> Layer:
-    """Return a table as a layer. `system` is that of its data frame, if it was one."""
+    """Return a table as a layer. `system` is the one that its file or data frame states."""
     shapely = require("shapely", "A column of shapes")
     cells = table.objects(name)
     shapes, codes = np.full(len(cells), None, dtype=object), set()
@@ -138,13 +156,9 @@ def layer_of_shapes(table: Table, shapes: Any, system: str | None) -> Layer:
 def _unnested(table: Table) -> Table:
     columns: dict[str, Any] = {}
     for name, fetch in table.columns.items():
-        if _holds_objects(as_list(fetch()[:_SAMPLE])):
+        if any(isinstance(as_object(cell), dict) for cell in as_list(fetch()[:_SAMPLE])):
             rows = [flattened({name: cell}) for cell in table.objects(name)]
             columns |= Table.of_rows(rows, table.place).columns
         else:
             columns[name] = fetch
     return replace(table, columns=columns)
-
-
-def _holds_objects(cells: Sequence[Any]) -> bool:
-    return any(isinstance(as_object(cell), dict) for cell in cells)

@@ -8,6 +8,7 @@ import io
 import re
 import sqlite3
 import struct
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from typing import NamedTuple
 from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.libraries import require
+from weakspot.io.geo.beside import files_beside, system_in
 from weakspot.io.geo.columns import layer_of_shapes
 from weakspot.io.geo.layer import Kind, Layer
 from weakspot.io.source import limits
@@ -103,15 +105,10 @@ def _gdal_errors(format: str) -> Iterator[None]:
 
 
 def _of_geopackage(content: Content) -> list[StoredLayer]:
-    log = content.path and content.path.with_name(f"{content.path.name}-wal")
-    if log and log.is_file() and log.stat().st_size:
-        content.notes.append(
-            f"Edits that are still in {quoted(log.name)} were not read. Close the program that has "
-            "the GeoPackage open, so that it writes them to the file."
-        )
-    # Bytes 18 and 19 may ask for that log, which a database in memory cannot have.
-    data = content.data[:18] + b"\1\1" + content.data[20:]
     with _gdal_errors("GeoPackage"), closing(sqlite3.connect(":memory:")) as database:
+        data = _with_log(content)
+        # Bytes 18 and 19 may ask for a log, which a database in memory cannot have.
+        data = data[:18] + b"\1\1" + data[20:]
         database.deserialize(data)
         tables = _plain_tables(database)
         if "gpkg_geometry_columns" not in tables:
@@ -129,7 +126,7 @@ def _of_geopackage(content: Content) -> list[StoredLayer]:
         }
     for name, _ in listed:
         if name.lower() not in tables:
-            content.notes.append(
+            content.remarks.append(
                 f"The layer {quoted(name)} is computed by a query, which is never run. To use it, "
                 "export it as a layer of its own."
             )
@@ -138,6 +135,22 @@ def _of_geopackage(content: Content) -> list[StoredLayer]:
         for name, shape in listed
         if name.lower() in tables
     ]
+
+
+def _with_log(content: Content) -> bytes:
+    """Return a database as it was last committed, which the log or journal beside it decides."""
+    path = content.path and content.path.resolve()
+    logs = files_beside(path, [f"{path.suffix}-{kind}" for kind in ("wal", "journal") if path])
+    if not logs:
+        return content.data
+    # SQLite writes to the files that it recovers, so it gets copies.
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, "copy")).write_bytes(content.data)
+        for ending, log in logs.items():
+            Path(f"{copy}-{ending.rpartition('-')[2]}").write_bytes(read_bytes(log))
+        with closing(sqlite3.connect(copy)) as database:
+            database.execute("SELECT count(*) FROM sqlite_master")
+            return database.serialize()
 
 
 def _plain_tables(database: sqlite3.Connection) -> set[str]:
@@ -170,13 +183,8 @@ def _beside(content: Content) -> dict[str, bytes]:
     """Return a Shapefile with the files that share its name."""
     if content.path is None:
         raise InputError("A Shapefile is several files. Give the path of the .shp, or zip them.")
-    found = {".shp": content.data}
-    is_index = content.path.suffix.lower() == ".shx"  # It begins just as the .shp does.
-    for suffix in _COMPANIONS if is_index else _COMPANIONS[1:]:
-        for path in map(content.path.with_suffix, (suffix, suffix.upper())):
-            if path.is_file():
-                found[suffix] = read_bytes(path)
-    return found
+    found = {end: read_bytes(path) for end, path in files_beside(content.path, _COMPANIONS).items()}
+    return {".shp": content.data} | found  # The path may be that of the .shx, which begins alike.
 
 
 def _of_archive(data: bytes) -> Iterator[StoredLayer]:
@@ -210,13 +218,12 @@ def _of_shapefile(name: str, files: dict[str, bytes]) -> StoredLayer:
         if suffix != ".dbf" and 2 * int.from_bytes(files[suffix][24:28]) > len(files[suffix]):
             raise InputError(f"{quoted(name + suffix)} is cut short. Fetch or export it again.")
     _check_rows(name, files)
-    system = files.pop(".prj", b"").decode("utf-8-sig", errors="replace").strip()
-    packed = io.BytesIO()
+    system, packed = system_in(files.pop(".prj", b"")), io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for suffix, data in files.items():
             archive.writestr(f"layer{suffix}", data)
     code = int.from_bytes(files[".shp"][32:36], "little") % 10  # Heights add 10, measures 20.
-    return StoredLayer(name, _SHAPE_CODES.get(code), packed.getvalue(), "Shapefile", system or None)
+    return StoredLayer(name, _SHAPE_CODES.get(code), packed.getvalue(), "Shapefile", system)
 
 
 def _check_rows(name: str, files: dict[str, bytes]) -> None:

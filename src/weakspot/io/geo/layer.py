@@ -45,7 +45,7 @@ class Layer(Table):
     system: str | None = None
     geographic: bool = False
     format: str = ""
-    notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, table: Table, size: int, parts: Sequence[Part], system: str | None) -> Layer:
@@ -64,17 +64,10 @@ class Layer(Table):
     def take(self, rows: Sequence[int]) -> Table:
         """Return the properties of some rows, less those that none of them has."""
 
-        def column(name: str) -> Callable[[], list[Any]]:
-            return lambda: [cells[row] for cells in [self.objects(name)] for row in rows]
-
+        table = Table(self.columns, self.place, self.named, self.labels, self.decimal)
         if list(rows) == list(range(self.size)):
-            return Table(self.columns, self.place, self.named, self.labels, self.decimal)
-        table = Table(
-            {name: column(name) for name in self.columns},
-            lambda row: self.place(rows[row]),
-            labels=None if self.labels is None else [self.labels[row] for row in rows],
-            decimal=self.decimal,
-        )
+            return table
+        table = table.where(np.array(rows, np.int64))
         return table.without(n for n in self.columns if all(map(is_absent, table.cells(n))))
 
     def converted(self, system: str) -> Layer:
@@ -115,7 +108,7 @@ class Layer(Table):
             return self._guessed(points, by_default)
         system = systems.checked(str(stated))
         if system != systems.WGS84 and not override and not is_installed("pyproj"):
-            self.notes.append(f"The unit of the coordinate system is unknown without: {INSTALL}")
+            self.remarks.append(f"The unit of the coordinate system is unknown without: {INSTALL}")
             return replace(self, system=system, geographic=systems.fits_degrees(points))
         geographic = systems.is_geographic(system)
         if geographic and not systems.fits_degrees(points):
@@ -131,21 +124,16 @@ class Layer(Table):
     def _guessed(self, points: Floats, by_default: str | None) -> Layer:
         if not len(points):
             return self
-        if systems.fits_degrees(points) and (by_default or np.any(points % 0.5 != 0)):
-            if not by_default:
-                self.notes.append(
-                    "No coordinate system is named, so the coordinates were taken as longitudes "
-                    f"and latitudes; {option('--crs')} names a system, and "
-                    f"{option('--crs', PLAIN)} none."
-                )
-            return replace(self, system=systems.WGS84, geographic=True)
-        swapped = systems.fits_degrees(points[:, ::-1]) and not systems.fits_degrees(points)
-        self.notes.append(
-            "No coordinate system is named, so the coordinates were taken as a plane of unknown "
-            f"unit; {option('--crs')} names a system."
-            + (" If they are degrees, put the longitude first." if swapped else "")
-        )
-        return self
+        degrees = systems.fits_degrees(points) and bool(by_default or np.any(points % 0.5 != 0))
+        if not (degrees and by_default):
+            taken = "longitudes and latitudes" if degrees else "a plane of unknown unit"
+            self.remarks.append(
+                f"No coordinate system is named, so the coordinates were taken as {taken}; "
+                f"{option('--crs')} names a system, and {option('--crs', PLAIN)} none."
+            )
+        if not systems.fits_degrees(points) and systems.fits_degrees(points[:, ::-1]):
+            self.remarks.append("If the coordinates are degrees, put the longitude first.")
+        return replace(self, system=systems.WGS84, geographic=True) if degrees else self
 
     def _check_numbers(self, points: Floats) -> None:
         rows = np.repeat([p.row for p in self.parts], [len(p.points) for p in self.parts])
@@ -217,7 +205,7 @@ def stacked(layers: Sequence[Layer]) -> Layer:
             for start, layer in zip(starts, layers, strict=False)
             for part in layer.parts
         ],
-        notes=list(dict.fromkeys(note for layer in layers for note in layer.notes)),
+        remarks=list(dict.fromkeys(text for layer in layers for text in layer.remarks)),
     )
 
 

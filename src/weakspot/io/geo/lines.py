@@ -1,7 +1,5 @@
 """Make a draft of a layer: its lines are the links, and its points describe the nodes."""
 
-from collections import Counter
-from collections.abc import Hashable
 from dataclasses import replace
 from itertools import groupby
 
@@ -9,11 +7,9 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
-from weakspot.geometry import systems
-from weakspot.geometry.libraries import is_installed
-from weakspot.geometry.surfaces import surface_of
 from weakspot.io.draft import Draft
 from weakspot.io.draft.ends import draft_of_ends, unusual_ends
+from weakspot.io.draft.lengths import route_lengths
 from weakspot.io.draft.nodes import NodeFacts
 from weakspot.io.geo.columns import layer_of_column
 from weakspot.io.geo.layer import Layer, Part, is_absent
@@ -26,22 +22,24 @@ from weakspot.io.wording import counted, listed, quoted
 from weakspot.spelling import option, switch
 
 
-def draft_of_shapes(table: Table, column: str, options: Options) -> Draft:
+def draft_of_shapes(
+    table: Table, column: str, options: Options, system: str | None = None
+) -> Draft:
     """Return the draft of a table with a column of shapes. It stays a table if it names ends."""
     named = options.given("source", "target") or names.end_columns(list(table.columns))
     plain = table.without([column, *map(table.match, options.ignore)])
     try:
-        layer = layer_of_column(table, column, None, options.crs)
+        layer = layer_of_column(table, column, system, options.crs)
     except InputError as error:
         if options.crs is not None or not (named or unusual_ends(plain, options)):
             raise
         draft = draft_of_ends(table, options)
-        draft.notes.append(f"The routes in {quoted(column)} are left out. {error}")
+        draft.remarks.append(f"The routes in {quoted(column)} are left out. {error}")
         return draft
     drawn = {part.row for part in layer.of_kind("lines")}
     # Joining by geometry would lose the rows that have no line.
     if not named and len(drawn) < layer.size and (ends := unusual_ends(plain, options)):
-        layer.notes.append(f"Took {listed(ends)} as the ends of links, since some have no line.")
+        layer.remarks.append(f"Took {listed(ends)} as the ends of links, since some have no line.")
         named, options = list(ends), replace(options, source=ends[0], target=ends[1])
     if named and not drawn:
         return draft_of_ends(table, options)
@@ -60,9 +58,8 @@ def draft_of_layer(
     others = {part.row for part in layer.parts} - lines.keys()
     others |= {row for row, kind in enumerate(own) if kind == "node"}
     rows = [row for row in range(layer.size) if row not in others]
-    notes = layer.notes
     tips = tips_of([_outer_parts(lines[row]) if row in lines else None for row in rows])
-    if ends := end_properties(layer.take(rows), tips, options, notes):
+    if ends := end_properties(layer.take(rows), tips, options, layer.remarks):
         if drawn_otherwise := _links_among(others, layer, ends):
             rows = sorted([*rows, *drawn_otherwise])
             layer = replace(layer, parts=[p for p in layer.parts if p.row not in drawn_otherwise])
@@ -71,16 +68,20 @@ def draft_of_layer(
             table, ends, [lines.get(row) for row in rows], layer.geographic, options
         )
     elif lines:
-        draft = _joined(layer, len(rows) - len(lines), options)
+        from weakspot.io.geo.joined import join_lines
+
+        draft = join_lines(layer, options)
+        if shapeless := len(rows) - len(lines):
+            draft.remarks.append(f"Left out {counted(shapeless, 'feature')} with no geometry.")
     else:
         raise InputError(
             "There are no lines, and no properties that name the ends of links. Give a layer of "
             f"lines; points go to {option('--nodes')}, and polygons to {option('--hazard')}."
         )
     if polygons := len(layer.of_kind("polygons")):
-        notes.append(f"Left out {counted(polygons, 'polygon')}; {option('--hazard')} takes zones.")
+        draft.remarks.append(f"Left out {counted(polygons, 'polygon')}, as zones are no links.")
     draft.geographic, draft.crs, draft.format = layer.geographic, layer.system, layer.format
-    draft.notes[:0] = notes
+    draft.remarks[:0] = layer.remarks
     _describe_nodes(draft, layer, set(rows) if own else None, options)
     draft.twins = _twins(draft)
     if own:
@@ -132,12 +133,12 @@ def _with_named_ends(
             f"{option('--ignore', target)}."
         )
     chains = [chained(parts, geographic) if parts else (None, False) for parts in lines]
-    routes, notes = [route for route, _ in chains], list[str]()
-    table = with_blind_ends(table, ends, tips_of(routes), notes)
+    routes, remarks = [route for route, _ in chains], list[str]()
+    table = with_blind_ends(table, ends, tips_of(routes), remarks)
     draft = draft_of_ends(table, replace(options, source=source, target=target), routes)
-    draft.notes += notes
+    draft.remarks += remarks
     if broken := [row for row, (_, jumps) in enumerate(chains) if jumps]:
-        draft.notes.append(
+        draft.remarks.append(
             f"The route runs straight across the gaps in {counted(len(broken), 'line')} whose "
             f"parts do not meet, such as {table.place(broken[0])}."
         )
@@ -158,35 +159,6 @@ def _nested_in_ends(draft: Draft, source: str, target: str) -> Table:
                     rows[node].setdefault(key, cell)
         draft.records = draft.records.without(nested)
     return Table.of_rows(rows, lambda node: f"node {quoted(draft.nodes[node])}")
-
-
-def _joined(layer: Layer, shapeless: int, options: Options) -> Draft:
-    from weakspot.io.geo.joined import join_lines
-
-    notes: list[str] = []
-    joined = join_lines(layer, options, notes)
-    rows = [line.row for line in joined.lines]
-    if shapeless:
-        notes.append(f"Left out {counted(shapeless, 'feature')} with no geometry.")
-    split = [row for row, parts in Counter(rows).items() if parts > 1]
-    if split and not options.split:
-        notes.append(
-            f"Made a link of each part of {counted(len(split), 'feature')}, such as "
-            f"{layer.place(split[0])}. The parts share its properties and fail independently."
-        )
-    nodes: list[Hashable] = [f"n{number}" for number in range(1, len(joined.places) + 1)]
-    return Draft(
-        nodes=nodes,
-        tails=joined.ends[:, 0].astype(np.uint32),
-        heads=joined.ends[:, 1].astype(np.uint32),
-        records=layer.take(rows),
-        routes=[line.points for line in joined.lines],
-        node_table=Table.of_columns(coordinate_columns(joined.places, False), str),
-        joined=True,
-        shares=joined.shares,
-        used=joined.level_columns,
-        notes=notes,
-    )
 
 
 def _describe_nodes(draft: Draft, layer: Layer, links: set[int] | None, options: Options) -> None:
@@ -227,15 +199,15 @@ def _twins(draft: Draft) -> Integers | None:
     for record in np.flatnonzero(np.isin(there, back) & (there != back)).tolist():
         if draft.routes and (route := draft.routes[record]) is not None:
             tail, head = int(draft.tails[record]), int(draft.heads[record])
-            twins[record] = drawn.pop((head, tail, route[::-1].tobytes()), record)
+            twins[record] = drawn.pop((head, tail, route[-2:0:-1].tobytes()), record)
             if twins[record] == record:
-                drawn[tail, head, route.tobytes()] = record
+                drawn[tail, head, route[1:-1].tobytes()] = record
     return twins if np.any(twins != np.arange(len(twins))) else None
 
 
 def _measure(draft: Draft, is_table: bool) -> None:
     """Measure the routes. They give the lengths, unless a column does in a known unit."""
-    lengths = _route_lengths(draft)
+    lengths = route_lengths(draft)
     if lengths is not None and draft.shares is not None:
         lengths = lengths / np.maximum(draft.shares, 1e-300)
     draft.drawn_lengths = draft.lengths = lengths
@@ -243,24 +215,3 @@ def _measure(draft: Draft, is_table: bool) -> None:
         unit = units.unit_of(column)
         if is_table or (unit is not None and unit.length):
             draft.lengths = None
-
-
-def _route_lengths(draft: Draft) -> Floats | None:
-    """Return the length of each route in km, if the unit of the coordinates is known."""
-    routes = [route for route in draft.routes or () if route is not None]
-    if not routes or draft.crs is None or not (draft.geographic or is_installed("pyproj")):
-        return None
-    points, geographic, km = np.concatenate(routes), draft.geographic, 1.0
-    if not geographic:
-        scale = systems.scale_around(points, draft.crs)
-        if scale.nominal:
-            km = scale.km
-        else:
-            points, geographic = systems.convert(points, draft.crs, systems.WGS84), True
-    steps = np.append(surface_of(geographic).between(points[:-1], points[1:]), 0)
-    lasts = np.cumsum([len(route) for route in routes]) - 1
-    steps[lasts] = 0
-    lengths = np.full(len(draft.tails), np.nan)
-    drawn = [route is not None for route in draft.routes or ()]
-    lengths[drawn] = km * np.add.reduceat(steps, np.append(0, lasts[:-1] + 1))
-    return lengths

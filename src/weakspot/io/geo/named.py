@@ -25,11 +25,10 @@ _CLEARLY_NODES = re.compile(
     r"^(source|src|from|origin|tail|parent|[aiu])$|node|vertex|junction|bus|site|station|city", re.I
 )
 _LEAST_AGREEMENT = 0.8
-_NEIGHBOURS = 8
 
 
 def end_properties(
-    table: Table, tips: Floats, options: Options, notes: list[str]
+    table: Table, tips: Floats, options: Options, remarks: list[str]
 ) -> tuple[str, str] | None:
     """Return the two properties that name the ends, if any do.
 
@@ -37,7 +36,7 @@ def end_properties(
     """
     table = table.without(map(table.match, options.ignore))
     if options.given("source", "target"):
-        return choose_ends(table, options, notes)
+        return choose_ends(table, options, remarks)
     while found := names.end_columns(list(table.columns)):
         source, target = (list(table.columns)[position] for position in found)
         owners = [name.rpartition(".")[0] for name in (source, target)]
@@ -47,7 +46,7 @@ def end_properties(
         if np.any(cells != ""):
             if nested or _CLEARLY_NODES.search(source) or _agree(cells, tips):
                 return source, target
-            notes.append(
+            remarks.append(
                 f"{quoted(source)} and {quoted(target)} do not name the places where lines meet; "
                 f"{option('--source')} and {option('--target')} would take them as the ends all "
                 "the same."
@@ -141,7 +140,7 @@ def _note_strays(draft: Draft, records: Integers, gaps: Floats, tips: Floats) ->
         )
 
 
-def with_blind_ends(table: Table, ends: tuple[str, str], tips: Floats, notes: list[str]) -> Table:
+def with_blind_ends(table: Table, ends: tuple[str, str], tips: Floats, remarks: list[str]) -> Table:
     """Name the ends that a drawn line leaves blank: by the node that lies there, or else anew."""
     cells = [table.objects(name) for name in ends]
     blind = [
@@ -166,7 +165,7 @@ def with_blind_ends(table: Table, ends: tuple[str, str], tips: Floats, notes: li
         own, other = tuple(tips[row, side].tolist()), tuple(tips[row, 1 - side].tolist())
         spot = other if spots.get(cells[1 - side][row]) == own else own
         cells[side][row] = named.setdefault(spot, f"unnamed {len(named) - known + 1}")
-    notes.append(
+    remarks.append(
         f"{counted(len(blind), 'end')} with no name, as on {table.place(min(blind)[0])}, joined "
         f"whatever ends at the very same place; that added {counted(len(named) - known, 'node')}."
     )
@@ -178,45 +177,16 @@ def chained(parts: list[Floats], geographic: bool) -> tuple[Floats, bool]:
     """Return the parts of a line as one route, nearest ends first, and whether it jumps a gap."""
     if len(parts) == 1:
         return parts[0], False
-    free = _FreeTips(surface_of(geographic).in_space(tips_of(parts).reshape(-1, 2)))
-    pieces, outer, jumps = deque([parts[0]]), [1, 0], False
+    # Part i has the tips 2i and 2i + 1. Those of a part that is in the route are moved far away.
+    spots = surface_of(geographic).in_space(tips_of(parts).reshape(-1, 2)).T
+    free, rounding = spots.copy(), 1e-12 * float(np.abs(spots).max())
+    pieces, outer, tip, jumps = deque([parts[0]]), [1, 0], 0, False
     for _ in parts[1:]:
-        gap, at_start, tip = free.nearest(outer)
-        free.take(tip)
-        onward = (parts[tip // 2][::-1] if tip % 2 else parts[tip // 2])[int(gap == 0) :]
+        free[:, [tip, tip ^ 1]] = np.inf
+        squares = np.square(free[:, np.newaxis] - spots[:, outer, np.newaxis]).sum(axis=0)
+        at_start, tip = divmod(int(squares.argmin()), 2 * len(parts))
+        meets = bool(squares[at_start, tip] <= rounding**2)
+        onward = (parts[tip // 2][::-1] if tip % 2 else parts[tip // 2])[int(meets) :]
         pieces.appendleft(onward[::-1]) if at_start else pieces.append(onward)
-        outer[at_start], jumps = tip ^ 1, jumps or gap > 0
+        outer[at_start], jumps = tip ^ 1, jumps or not meets
     return np.concatenate(pieces), jumps
-
-
-class _FreeTips:
-    """The tips of the parts that are not yet in a route. Part i has the tips 2i and 2i + 1."""
-
-    def __init__(self, spots: Floats) -> None:
-        from scipy.spatial import KDTree
-
-        self._spots, self._free = spots, np.arange(len(spots)) > 1
-        self._rounding = 1e-12 * float(np.abs(spots).max())
-        gaps, tips = KDTree(spots).query(spots, min(_NEIGHBOURS, len(spots)))
-        self._gaps, self._tips = np.asarray(gaps).tolist(), np.asarray(tips).tolist()
-
-    def take(self, tip: int) -> None:
-        """Note that a part is in the route."""
-        self._free[[tip, tip ^ 1]] = False
-
-    def nearest(self, outer: list[int]) -> tuple[float, int, int]:
-        """Return the least gap from an outer tip to a free one, which outer one, and that tip."""
-        found = []
-        for which, tip in enumerate(outer):
-            near = zip(self._gaps[tip], self._tips[tip], strict=True)
-            # If all of its neighbours are taken, the gap is at least that to the last of them.
-            gap, other = next(((g, t) for g, t in near if self._free[t]), (self._gaps[tip][-1], -1))
-            found.append((gap, other < 0, which, other))
-        while min(found)[1]:
-            which = min(found)[2]
-            gaps = np.linalg.norm(self._spots - self._spots[outer[which]], axis=1)
-            other = int(np.where(self._free, gaps, np.inf).argmin())
-            self._gaps[outer[which]][-1], self._tips[outer[which]][-1] = gaps[other], other
-            found[which] = (float(gaps[other]), False, which, other)
-        gap, _, which, other = min(found)
-        return (gap if gap > self._rounding else 0.0), which, other

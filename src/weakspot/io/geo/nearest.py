@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from weakspot.arrays import Floats, Integers
-from weakspot.geometry.surfaces import surface_of
+from weakspot.geometry.surfaces import repeated, surface_of
 from weakspot.geometry.systems import the_short_way
 
 _BATCH = 1 << 19
@@ -87,8 +87,7 @@ class Stretches:
         if geographic:
             longest = min(longest, max(_LONGEST_STRETCH_KM, lengths.sum() / _BATCH))
         counts = np.maximum(np.ceil(lengths / longest), 1).astype(np.int64)
-        segments = np.repeat(np.arange(len(counts)), counts)
-        ranks = np.arange(len(segments)) - (np.cumsum(counts) - counts)[segments]
+        segments, ranks = repeated(counts)
         self.lines: Integers = owners[firsts][segments]
         self.vertices: Integers = firsts[segments]
         """For each stretch the vertex before it, counted through all lines."""

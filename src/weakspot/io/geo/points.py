@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,15 @@ from weakspot.geometry import systems
 from weakspot.geometry.segments import spell_point
 from weakspot.geometry.surfaces import surface_of
 from weakspot.io.draft import Draft
-from weakspot.io.draft.nodes import NodeFacts
-from weakspot.io.geo.columns import layer_of_column, shape_columns
+from weakspot.io.draft.nodes import DEMAND, GENERATION, SUPPLY, NodeFacts
+from weakspot.io.geo.beside import system_beside
+from weakspot.io.geo.columns import as_layer
 from weakspot.io.geo.layer import Layer, Part, check_alike, is_absent
 from weakspot.io.geo.ruler import Ruler
 from weakspot.io.options import Options
 from weakspot.io.tables import names
 from weakspot.io.tables.table import Table, as_text
+from weakspot.io.tables.words import NO, Words
 from weakspot.io.wording import counted, quoted
 from weakspot.spelling import option
 
@@ -46,9 +49,7 @@ def points_over(
     The points may be shapes or columns of coordinates. A table with neither gives None, and a row
     with no point gives NaN.
     """
-    if not isinstance(table, Layer) and (shapes := shape_columns(table)):
-        table = layer_of_column(table, shapes[0], None, None)
-    if not isinstance(table, Layer):
+    if not isinstance(table := as_layer(table), Layer):
         if (found := _coordinates(table)) is None:
             return None
         table, points, own = found
@@ -91,11 +92,8 @@ def as_node_table(table: Table, draft: Draft, facts: NodeFacts, options: Options
     """Return what `--nodes` gives as a table by id, with any places in the network's system."""
     places = facts.coordinates
     on_a_map = draft.routes is not None or draft.crs is not None
-    if not isinstance(table, Layer):
-        if shapes := shape_columns(table):
-            table = layer_of_column(table, shapes[0], None, None)
-        elif draft.crs is not None or draft.joined:
-            table = _layer_of_coordinates(table)
+    if not isinstance(table := as_layer(table), Layer) and (draft.crs is not None or draft.joined):
+        table = _layer_of_coordinates(table)
     if not isinstance(table, Layer):
         return table
     if not table.of_kind("points"):
@@ -137,14 +135,23 @@ def _coordinates(table: Table) -> tuple[Table, Floats, str | None] | None:
     return table.without(used), found.coordinates, systems.WGS84 if found.geographic else None
 
 
-def _layer_of_coordinates(table: Table) -> Table:
+def with_system_beside(table: Table, path: Path | None) -> Table:
+    """Return a side table as a layer, if it has places and a .prj beside it names their system."""
+    if isinstance(table, Layer) or (system := system_beside(path)) is None:
+        return table
+    layer = as_layer(table, system)
+    return layer if isinstance(layer, Layer) else _layer_of_coordinates(table, system)
+
+
+def _layer_of_coordinates(table: Table, stated: str | None = None) -> Table:
     """Return a table as a layer of points, if it has coordinates."""
     if (found := _coordinates(table)) is None:
         return table
     rest, points, system = found
     placed = np.flatnonzero(np.isfinite(points[:, 0])).tolist()
     parts = [Part(row, "points", points[row : row + 1]) for row in placed]
-    return Layer.of(rest, len(points), parts, system)
+    layer = Layer.of(rest, len(points), parts, system or stated)
+    return layer.located() if stated else layer
 
 
 def _points(layer: Layer, *, shapeless: bool = False) -> tuple[Table, Floats]:
@@ -197,7 +204,7 @@ def _by_id(table: Table, ids: str, draft: Draft) -> tuple[list[int], list[int]]:
             )
     if added := list(known)[len(draft.nodes) :]:
         draft.nodes = [*draft.nodes, *added]
-        draft.notes.append(
+        draft.remarks.append(
             f"Added {counted(len(added), 'node')} for points that no line names, such as "
             f"{quoted(added[0])}."
         )
@@ -217,22 +224,25 @@ def _by_place(
     near = near[np.argsort(gaps[near], kind="stable")]
     rows = np.sort(near[np.unique(nearest[near], return_index=True)[1]])
     nodes = nearest[rows]
-    draft.notes.append(
+    draft.remarks.append(
         f"Matched {len(rows):,} of {counted(len(points), 'point')} to nodes by place."
     )
-    if len(far := np.setdiff1d(np.arange(len(points)), near)):
-        row = int(far[gaps[far].argmin()])
-        draft.notes[-1] += (
-            f" Left out {len(far):,} at no node; the nearest, {table.place(row)} at "
-            f"{spell_point(points[row])}, is {ruler.spell(gaps[row])} from one, which "
-            f"{option('--snap')} can allow. {option('--attach')} adds the points of "
-            f"{option('--nodes')} to the nearest link."
+    if len(left := np.setdiff1d(np.arange(len(points)), rows)):
+        # Without a point that supplies or demands something, the answer would be wrong.
+        vital = np.zeros(len(points), np.bool_)
+        amounts = [*table.find_all((*SUPPLY, *GENERATION, *DEMAND)), options.demand]
+        for name in filter(None, map(table.match, filter(None, amounts))):
+            vital |= Words.of(table, name).decoded(dict.fromkeys(("", *NO.split()), 0), 1) > 0
+        row = int(left[vital[left].argmax()])
+        note = (
+            f"{counted(len(left), 'point')} at no node, or at one with a nearer point, such as "
+            f"{table.place(row)} at {spell_point(points[row])}, {ruler.spell(gaps[row])} from a "
+            f"node. {option('--snap')} allows a gap, and {option('--attach')} adds up the points "
+            f"of {option('--nodes')} at the nearest link."
         )
-    if len(twins := np.setdiff1d(near, rows)):
-        draft.notes[-1] += (
-            f" Left out {len(twins):,}, such as {table.place(int(twins[0]))}, at a node that has a "
-            f"nearer point; merge such points, or add them up with {option('--attach')}."
-        )
+        if vital[row]:
+            raise InputError(f"Supply or demand would be lost with {note}")
+        draft.notes.append(f"Left out {note}")
     if draft.joined and (ids := table.find(names.NODE_ID)):
         cells = table.objects(ids)
         draft.used.append(ids)

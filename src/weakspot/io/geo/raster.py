@@ -1,7 +1,7 @@
 """Which lines touch the cells of a GeoTIFF that lie above a level. It is read window by window.
 
-GDAL may use only its GeoTIFF driver, and reads through an opener that serves the one file. So it
-can open no other file, whatever the raster names or lies beside.
+GDAL may use only its GeoTIFF driver, and reads through an opener that serves just the raster and
+the files beside it that place or mask it. So it can open no other file, whatever those name.
 """
 
 import io
@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any, NamedTuple
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -19,16 +20,15 @@ from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.libraries import require
+from weakspot.geometry.surfaces import repeated
+from weakspot.io.geo.beside import files_beside, system_beside
 from weakspot.io.source import limits
-from weakspot.io.source.content import TIFF_MARKS, check_size
+from weakspot.io.source.content import TIFF_MARKS, check_size, read_bytes, record
+from weakspot.io.wording import quoted
 
 _NAME = "hazard.tif"
-_SETTINGS = {
-    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
-    "GDAL_PAM_ENABLED": "NO",
-    "GDAL_GEOREF_SOURCES": "INTERNAL",
-    "GDAL_CACHEMAX": 128 << 20,
-}
+_SETTINGS = {"GDAL_DISABLE_READDIR_ON_OPEN": "TRUE", "GDAL_CACHEMAX": 128 << 20}
+_WORLD_FILES = (".tfw", ".tifw", ".tiffw", ".wld")
 _WINDOW_CELLS, _WINDOW_SIDE = 1 << 22, 2048
 _BATCH = 1 << 19
 """How many crossings of a line with the edge of a cell are held at once."""
@@ -46,6 +46,15 @@ class Touched(NamedTuple):
     """Any cell at all."""
 
 
+class Raster(NamedTuple):
+    """An open GeoTIFF."""
+
+    cells: Any
+    system: str
+    transform: Any
+    """From the column and row of a cell to its place."""
+
+
 def is_raster_path(given: object) -> bool:
     """Tell whether a path names a plain TIFF, which need not be read whole."""
     if not isinstance(given, str | os.PathLike) or given == "-":
@@ -60,15 +69,22 @@ def is_raster_path(given: object) -> bool:
 
 
 @contextmanager
-def open_raster(source: Path | bytes) -> Iterator[Any]:
-    """Yield the data set of a GeoTIFF that has a coordinate system and is within the limits."""
+def open_raster(path: Path | None, data: bytes | None) -> Iterator[Raster]:
+    """Yield a GeoTIFF that has a place and is within the limits. A packed one comes as `data`."""
     rasterio = require("rasterio", "Reading a GeoTIFF")
-    check_size(len(source) if isinstance(source, bytes) else source.stat().st_size)
+    served, world = _companions(path)
+    if data is not None:
+        served[_NAME] = data
+    elif path is not None:
+        check_size(path.stat().st_size)
+        record(path)
 
     def opener(name: str, mode: str = "rb") -> IO[bytes]:
-        if name != _NAME:
+        if name in served:
+            return io.BytesIO(served[name])
+        if name != _NAME or path is None:
             raise FileNotFoundError(name)
-        return io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
+        return path.open("rb")
 
     try:
         with (
@@ -79,35 +95,59 @@ def open_raster(source: Path | bytes) -> Iterator[Any]:
             rows, columns = raster.block_shapes[0]
             block = rows * columns * raster.count * np.dtype(raster.dtypes[0]).itemsize
             limits.check_raster(raster.width * raster.height, block)
-            if not raster.crs or raster.transform.is_identity or raster.transform.is_degenerate:
+            system = raster.crs.to_wkt() if raster.crs else system_beside(path)
+            transform = world if raster.transform.is_identity else raster.transform
+            if not system or transform is None or transform.is_degenerate:
                 raise InputError(
-                    "The raster has no coordinate system, or no place in it; files beside it are "
-                    "not read. Store them in it, as with: gdal_translate -a_srs EPSG:27700"
+                    "The raster has no coordinate system, or no place in it. Keep its .prj and its "
+                    "world file beside it, or store them in it: gdal_translate -a_srs EPSG:27700"
                 )
-            yield raster
+            if (bands := sum(kind.name != "alpha" for kind in raster.colorinterp)) > 1:
+                raise InputError(
+                    f"The raster has {bands} bands. Save the one that holds the hazard, as with: "
+                    "gdal_translate -b 1"
+                )
+            yield Raster(raster, systems.shortest_name(systems.checked(system)), transform)
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, TypeError) as error:
         reason = str(error).partition("\n")[0].rpartition(": ")[2][:200]
         raise InputError(f"The GeoTIFF cannot be read ({reason}). Export it again.") from None
 
 
-def system_of(raster: Any) -> str:
-    """Return the name of a raster's coordinate system."""
-    return systems.shortest_name(systems.checked(raster.crs.to_wkt()))
+def _companions(path: Path | None) -> tuple[dict[str, bytes], Any]:
+    """Return the files beside a raster that GDAL is to read, and what any world file says."""
+    own, served, world = path.suffix if path else "", {}, None
+    endings = [*_WORLD_FILES, ".aux", *(own + end for end in (".aux", ".aux.xml", ".msk"))]
+    for ending, file in files_beside(path, endings).items():
+        served[_NAME + ending.removeprefix(own)] = data = read_bytes(file)
+        # GDAL would pass over a damaged file in silence, and open a mask of any format.
+        try:
+            if ending in _WORLD_FILES:
+                world = require("affine", "A world file").loadsw(data.decode("utf-8-sig"))
+            elif ending.endswith(".xml"):
+                for system in ElementTree.fromstring(data).iter("SRS"):
+                    systems.checked(system.text or "")
+            elif not data.startswith(TIFF_MARKS):
+                raise ValueError("its format is not read")
+        except (ElementTree.ParseError, LookupError, ValueError) as error:
+            raise InputError(
+                f"{quoted(file.name)} belongs to the raster, but cannot be used ({error}). Remove "
+                "it, or save both as one GeoTIFF with gdal_translate."
+            ) from None
+    return served, world
 
 
-def touched(raster: Any, lines: Sequence[Floats], level: float) -> Touched:
+def touched(opened: Raster, lines: Sequence[Floats], level: float) -> Touched:
     """Return what each line touches. Lines are in the raster's system; a point is a line too."""
+    raster, system, transform = opened
     owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
     points, firsts = np.concatenate(lines), np.flatnonzero(owners[:-1] == owners[1:])
     found = Touched(*np.zeros((3, len(lines)), dtype=bool))
     placed = np.asarray(np.isfinite(points).all(axis=1))
-    firsts, points = (
-        firsts[placed[firsts] & placed[firsts + 1]],
-        np.where(placed[:, None], points, 0),
-    )
+    firsts = firsts[placed[firsts] & placed[firsts + 1]]
+    points[~placed] = 0
     # A raster in degrees may count its longitudes on beyond 180°.
-    turns = (0, 360, -360) if raster.crs.is_geographic else (0,)
-    cells = [np.column_stack(~raster.transform * (points[:, 0] + x, points[:, 1])) for x in turns]
+    turns = (0, 360, -360) if systems.is_geographic(system) else (0,)
+    cells = [np.column_stack(~transform * (points[:, 0] + x, points[:, 1])) for x in turns]
     starts, ends = (np.concatenate([at[firsts + step] for at in cells]) for step in (0, 1))
     owners = np.tile(owners[firsts], len(turns))
     for low, high, near in _windows(raster, np.minimum(starts, ends), np.maximum(starts, ends)):
@@ -179,17 +219,13 @@ def _met(kinds: np.ndarray, starts: Floats, ends: Floats) -> np.ndarray:
         batches = np.flatnonzero(np.diff(np.cumsum(counts[crossing]) // _BATCH, prepend=-1))
         for first, stop in pairwise([*batches.tolist(), len(crossing)]):
             some = crossing[first:stop]
-            offsets, owners = np.cumsum(counts[some]) - counts[some], np.repeat(some, counts[some])
-            edges = (
-                np.floor(low[owners])
-                + 1
-                + np.arange(len(owners))
-                - np.repeat(offsets, counts[some])
-            )
+            segments, ranks = repeated(counts[some])
+            owners = some[segments]
+            edges = np.floor(low[owners]) + 1 + ranks
             steps = ends[owners] - starts[owners]
             shares = (edges - starts[owners, axis]) / steps[:, axis]
             around = _around(kinds, starts[owners] + shares[:, np.newaxis] * steps)
-            met[some] |= np.bitwise_or.reduceat(around, offsets)
+            met[some] |= np.bitwise_or.reduceat(around, np.flatnonzero(ranks == 0))
     return np.asarray(met)
 
 

@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from weakspot.errors import InputError
 from weakspot.io.geo import GEOJSON
+from weakspot.io.geo.gdal import StoredLayer, stored_layers
 from weakspot.io.geo.geojson import layer_of_document
 from weakspot.io.geo.layer import Kind, Layer, stacked
 from weakspot.io.options import Options
@@ -13,9 +13,6 @@ from weakspot.io.source.content import Content
 from weakspot.io.source.json_text import load_json
 from weakspot.io.wording import listed, quoted, suggestion
 from weakspot.spelling import option
-
-if TYPE_CHECKING:
-    from weakspot.io.geo.gdal import StoredLayer
 
 
 def side_layer(content: Content, kind: Kind, layer: str | None) -> Layer | None:
@@ -42,8 +39,6 @@ def read_layer(content: Content, kind: Kind, options: Options) -> Layer:
     if content.binary is None:
         # A sequence of features (RFC 8142) puts a record separator before each.
         return layer_of_document(load_json(content.text().replace("\x1e", "")), options.crs)
-    from weakspot.io.geo.gdal import stored_layers
-
     stored = stored_layers(content)
     if options.layer is None:
         chosen = [_only(stored, kind, content)]
@@ -55,7 +50,7 @@ def read_layer(content: Content, kind: Kind, options: Options) -> Layer:
             chosen += points
         elif points:
             example = f"{chosen[0].name},{points[0].name}"
-            content.notes.append(
+            content.remarks.append(
                 f"The points in {listed(layer.name for layer in points)} are not used; "
                 f"{option('--layer', example)} gives the nodes their attributes."
             )
@@ -65,7 +60,7 @@ def read_layer(content: Content, kind: Kind, options: Options) -> Layer:
     return replace(layer, format=chosen[0].format + names * (len(stored) > 1))
 
 
-def _only(stored: "list[StoredLayer]", kind: Kind, content: Content) -> "StoredLayer":
+def _only(stored: list[StoredLayer], kind: Kind, content: Content) -> StoredLayer:
     fitting = [layer for layer in stored if layer.kind == kind]
     fitting = fitting or [layer for layer in stored if layer.kind is None]
     names = [layer.name for layer in fitting]
@@ -85,7 +80,7 @@ def _only(stored: "list[StoredLayer]", kind: Kind, content: Content) -> "StoredL
     return fitting[0]
 
 
-def _named(stored: "list[StoredLayer]", wanted: str | int, content: Content) -> "list[StoredLayer]":
+def _named(stored: list[StoredLayer], wanted: str | int, content: Content) -> list[StoredLayer]:
     known = {str(number): layer for number, layer in enumerate(stored, start=1)}
     known |= {layer.name.casefold(): layer for layer in stored}
     text = str(wanted).casefold()
@@ -102,4 +97,4 @@ def _named(stored: "list[StoredLayer]", wanted: str | int, content: Content) -> 
 
 
 def _left_out(content: Content) -> str:
-    return "".join(f"{note} " for note in content.notes)
+    return "".join(f"{remark} " for remark in content.remarks)

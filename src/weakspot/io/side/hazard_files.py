@@ -11,15 +11,16 @@ from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.libraries import require
 from weakspot.geometry.lines import lines_on_the_map
-from weakspot.geometry.segments import placed_nodes
+from weakspot.geometry.segments import placed_nodes, spell_point
 from weakspot.geometry.surfaces import Sphere
+from weakspot.io.draft import Draft
 from weakspot.io.geo import raster
-from weakspot.io.geo.columns import layer_of_column, shape_columns
+from weakspot.io.geo.columns import as_layer
 from weakspot.io.geo.layer import Layer, check_alike
 from weakspot.io.side.events import CHANCE, chances
 from weakspot.io.side.opener import blamed_on, side_table
 from weakspot.io.side.vocabulary import Header
-from weakspot.io.source.content import Content, name_of
+from weakspot.io.source.content import Content
 from weakspot.io.tables import names
 from weakspot.io.tables.fractions import read_fraction
 from weakspot.io.tables.numbers import to_number
@@ -53,29 +54,30 @@ class Zones(NamedTuple):
     zones: Integers
     elements: Integers
     is_raster: bool = False
-    unused: tuple[str, ...] = ()
 
 
-def read_zones(given: Any, asked: Asked, network: Network, notes: list[str]) -> Zones:
+def read_zones(given: Any, asked: Asked, network: Network, draft: Draft) -> Zones:
     """Return the zones in a file or a Python object."""
-    flag, packed = option("--hazard"), list[bytes]()
+    flag, packed = option("--hazard"), list[Content]()
     places = placed_nodes(network, flag)
     if raster.is_raster_path(given):
         with blamed_on(given, flag):
-            return _of_raster(Path(given).expanduser(), name_of(given), asked, network, notes)
+            return _of_raster(Path(given).expanduser(), None, asked, network, draft)
 
     def keep_raster(content: Any, _: list[str]) -> Table | None:
         """Set aside a raster that came packed, or from a stream."""
         if not isinstance(content, Content) or content.binary != "tiff":
             return None
-        packed.append(content.data)
+        packed.append(content)
         return Table({}, str)
 
-    with side_table(given, flag, _HEADER, notes, shapes="polygons", layouts=keep_raster) as table:
-        if packed:
-            return _of_raster(packed[0], name_of(given), asked, network, notes)
-        if not isinstance(table, Layer) and (shapes := shape_columns(table)):
-            table = layer_of_column(table, shapes[0], None, None)
+    with side_table(
+        given, flag, _HEADER, draft.notes, shapes="polygons", layouts=keep_raster
+    ) as table:
+        for content in packed:
+            path = content.path and content.path.with_suffix("")
+            return _of_raster(path, content.data, asked, network, draft)
+        table = as_layer(table)
         if not isinstance(table, Layer) or not table.of_kind("polygons"):
             raise InputError(
                 "There are no polygons. Give zones as a GIS file or as a column of WKT; a GIS can "
@@ -87,34 +89,40 @@ def read_zones(given: Any, asked: Asked, network: Network, notes: list[str]) -> 
             raise InputError(
                 f"{layer.heading(row)}: the zone has no polygon. Draw it, or remove it."
             )
-        unused = tuple(layer.without([column, layer.find(_NAME)]).columns)
-        if not by_period and (period := layer.without([column]).find(names.RETURN_PERIOD)):
-            notes.append(
-                f"The hazard zones strike independently, and {quoted(period)} is not used; "
-                f"{option('--return-period', period)} makes them levels of one hazard."
-            )
-        return Zones(
-            _zone_names(layer), values, by_period, *_touched(layer, network), False, unused
-        )
+        draft.unused += layer.without([column, layer.find(_NAME)]).columns
+        zones, elements = _touched(layer, network)
+        if len(zones) == 0:
+            raise _elsewhere(layer.parts[0].points[0], places[0])
+        return Zones(_zone_names(layer), values, by_period, zones, elements)
+
+
+def _elsewhere(hazard: Floats, network: Floats) -> InputError:
+    return InputError(
+        f"It covers no part of the network: it lies near {spell_point(hazard)}, and the network "
+        f"near {spell_point(network)}. Check both coordinate systems, or leave it out."
+    )
 
 
 def _chances(table: Table, size: int, asked: Asked) -> tuple[str | None, Floats, bool]:
     """Return the column, each zone's chance or return period, and whether they are periods."""
     by_period = asked.period is not None
-    given, flag = (
-        (asked.period, option("--return-period"))
-        if by_period
-        else (asked.probability, option("--hazard-probability"))
-    )
+    given = asked.period if by_period else asked.probability
+    flag = option("--return-period" if by_period else "--hazard-probability")
     if given is None:
-        column = table.find(CHANCE) or table.find(names.RETURN_PERIOD)
-        if column is None:
+        chance, period = table.find(CHANCE), table.find(names.RETURN_PERIOD)
+        if chance and period:
+            raise InputError(
+                f"The zones have a probability and a return period. With "
+                f"{option('--hazard-probability', chance)} they strike independently, and with "
+                f"{option('--return-period', period)} they are levels of one hazard. Give one."
+            )
+        if (column := chance or period) is None:
             own = f", only: {listed(table.columns)}" if table.columns else ""
             raise InputError(
                 f"The zones have no probability{own}. Give the chance that each strikes with "
                 f"{option('--hazard-probability')}, or its years with {option('--return-period')}."
             )
-        by_period = names.key(column) in names.RETURN_PERIOD
+        by_period = period is not None
     elif (
         table.columns
         and isinstance(given, str)
@@ -122,23 +130,12 @@ def _chances(table: Table, size: int, asked: Asked) -> tuple[str | None, Floats,
     ):
         column = table.require(given, flag)
     else:
-        return (
-            None,
-            np.full(size, _years(given, flag) if by_period else read_fraction(given, flag)),
-            by_period,
-        )
+        value = _years(given, flag) if by_period else read_fraction(given, flag)
+        return None, np.full(size, value), by_period
     if by_period:
-        cells = enumerate(table.objects(column))
-        return (
-            column,
-            np.array(
-                [
-                    _years(c, f"{table.heading(row)}: {quoted(column)}", table.decimal)
-                    for row, c in cells
-                ]
-            ),
-            True,
-        )
+        subjects = (f"{table.heading(row)}: {quoted(column)}" for row in range(size))
+        years = map(_years, table.objects(column), subjects, [table.decimal] * size)
+        return column, np.array(list(years)), True
     values = chances(table, column)
     for row in np.flatnonzero(np.isnan(values))[:1].tolist():
         raise InputError(f"{table.heading(row)}: the zone has no probability. Fill it in.")
@@ -206,7 +203,7 @@ def _touched(layer: Layer, network: Network) -> tuple[Integers, Integers]:
 
 
 def _of_raster(
-    source: Path | bytes, name: str, asked: Asked, network: Network, notes: list[str]
+    path: Path | None, data: bytes | None, asked: Asked, network: Network, draft: Draft
 ) -> Zones:
     """Return a raster as one zone: its cells above the level."""
     level = 0.0 if asked.above is None else to_number(asked.above, None)
@@ -214,31 +211,27 @@ def _of_raster(
         raise InputError(f"{option('--hazard-above')} is {quoted(asked.above)}. Give a number.")
     _, values, by_period = _chances(Table({}, str), 1, asked)
     lines, owners = _elements_as_lines(network)
-    remarks = []
-    with raster.open_raster(source) as opened:
-        system = raster.system_of(opened)
+    name = path.stem if path else "raster"
+    with raster.open_raster(path, data) as opened:
+        corners = np.array([opened.transform * at for at in ((0, 0), opened.cells.shape[::-1])])
         if own := network.crs or (systems.WGS84 if network.geographic else None):
-            lines = systems.convert_lines(lines, own, system, strict=False)
+            lines = systems.convert_lines(lines, own, opened.system, strict=False)
         else:
-            check_alike(np.reshape(opened.bounds, (2, 2)), np.concatenate(lines), False)
-            remarks.append(
-                f"The network was taken to be in its system; {option('--crs')} names another."
-            )
-        if opened.count > 1:
-            remarks.append(f"Only the first of its {opened.count} bands was read.")
+            check_alike(corners, np.concatenate(lines), False)
+            draft.remarks.append(f"The network was taken to be in the system of {quoted(name)}.")
         found = raster.touched(opened, lines, level)
+    if not found.inside.any():
+        raise _elsewhere(corners.mean(axis=0), lines[0][0])
     is_link = owners >= network.node_count
     struck, unknown, inside = (set(owners[flags & is_link].tolist()) for flags in found)
-    note = f"{name}: cells above {level:g} touch {counted(len(struck), 'link')}"
-    note += "." if asked.above is not None else f"; {option('--hazard-above')} sets that level."
-    if outside := network.link_count - len(inside):
-        doubt = "." if inside else ": check that raster and network lie in the same place."
-        remarks.append(f"The raster does not reach {counted(outside, 'link')}{doubt}")
-    if spared := unknown - struck:
-        remarks.append(
-            "Cells with no data do not strike; they lie under "
-            f"{counted(len(spared), 'other link')}."
+    draft.remarks.append(
+        f"In {quoted(name)}, cells above {level:g} touch {counted(len(struck), 'link')}; "
+        f"{option('--hazard-above')} sets that level."
+    )
+    if spared := network.link_count - len(inside - (unknown - struck)):
+        draft.notes.append(
+            f"{quoted(name)} has no data under all or part of {counted(spared, 'link')} that it "
+            f"does not strike; {network.link_count - len(inside):,} of them lie beyond its edge."
         )
-    notes.append(" ".join([note, *remarks]))
     elements = np.unique(owners[found.struck])
-    return Zones([Path(name).stem], values, by_period, np.zeros_like(elements), elements, True)
+    return Zones([name], values, by_period, np.zeros_like(elements), elements, True)

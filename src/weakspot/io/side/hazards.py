@@ -38,24 +38,18 @@ def with_hazards(network: Network, options: Options, draft: Draft) -> Network:
         )
     keywords = ("hazard_probability", "return_period", "hazard_above")
     asked = map(Asked, *(_for_each_file(options, keyword, len(files)) for keyword in keywords))
-    found = [
-        read_zones(file, own, network, draft.notes) for file, own in zip(files, asked, strict=True)
-    ]
+    found = [read_zones(file, own, network, draft) for file, own in zip(files, asked, strict=True)]
     if not any(zones.is_raster for zones in found):
         options.refuse("hazard_above", because="no hazard is a raster")
-    draft.unused += [name for zones in found for name in zones.unused]
     uses = Counter(name for zones in found for name in set(zones.names))
     for number, (file, zones) in enumerate(zip(files, found, strict=True), start=1):
-        source = (
-            Path(name_of(file)).name
-            if is_file(file) and not zones.is_raster
-            else f"hazard {number}"
-        )
+        named = is_file(file) and not zones.is_raster
+        source = Path(name_of(file)).name if named else f"hazard {number}"
         zones.names[:] = [f"{name} ({source})" if uses[name] > 1 else name for name in zones.names]
     if independent := [zones for zones in found if not zones.by_period]:
-        network = replace(network, groups=_groups(_together(independent), network, draft.notes))
+        network = replace(network, groups=_groups(_together(independent), network, draft.remarks))
     if levels := [zones for zones in found if zones.by_period]:
-        network = replace(network, scenarios=_levels(_together(levels), network, draft.notes))
+        network = replace(network, scenarios=_levels(_together(levels), network, draft.remarks))
     return network
 
 
@@ -84,11 +78,13 @@ def _together(found: list[Zones]) -> Zones:
     )
 
 
-def _members(owners: Integers, elements: Integers, network: Network) -> list[Indices]:
+def _members(
+    owners: Integers, elements: Integers, network: Network
+) -> tuple[Indices, Indices, Indices, Indices]:
     """Return the owners of links and those links, and then the same for nodes."""
     is_link = elements >= network.node_count
-    links = owners[is_link], elements[is_link] - network.node_count
-    return [side.astype(np.uint32) for side in (*links, owners[~is_link], elements[~is_link])]
+    owners, members = np.array([owners, elements - network.node_count * is_link], np.uint32)
+    return owners[is_link], members[is_link], owners[~is_link], members[~is_link]
 
 
 def _reach(elements: Integers, network: Network) -> str:
@@ -96,19 +92,14 @@ def _reach(elements: Integers, network: Network) -> str:
     return f"{counted(nodes, 'node')} and {counted(len(np.unique(elements)) - nodes, 'link')}"
 
 
-def _groups(found: Zones, network: Network, notes: list[str]) -> RiskGroups:
+def _groups(found: Zones, network: Network, remarks: list[str]) -> RiskGroups:
     """Return the network's groups, and after them one for each zone."""
-    notes.append(
+    remarks.append(
         f"{counted(len(found.names), 'hazard zone')}, each striking independently, can take down "
         f"{_reach(found.elements, network)}."
     )
     if len(idle := np.setdiff1d(np.arange(len(found.names)), found.zones)):
-        notes[-1] += (
-            f" {len(idle):,} of them, such as {quoted(found.names[idle[0]])}, touch nothing"
-        )
-        notes[-1] += (
-            "." if len(found.zones) else ": check that zones and network lie in the same place."
-        )
+        remarks.append(f"Of those, {len(idle):,} touch nothing, as {quoted(found.names[idle[0]])}.")
     nobody = np.empty(0, np.uint32)
     old = network.groups or RiskGroups((), np.empty(0), nobody, nobody)
     added = _members(found.zones + len(old.names), found.elements, network)
@@ -117,7 +108,7 @@ def _groups(found: Zones, network: Network, notes: list[str]) -> RiskGroups:
     return RiskGroups((*old.names, *found.names), probabilities, *members)
 
 
-def _levels(found: Zones, network: Network, notes: list[str]) -> Scenarios:
+def _levels(found: Zones, network: Network, remarks: list[str]) -> Scenarios:
     """Return a scenario for each return period. A rarer event takes all of a likelier one."""
     if network.scenarios is not None:
         raise InputError(
@@ -130,20 +121,14 @@ def _levels(found: Zones, network: Network, notes: list[str]) -> Scenarios:
     taken = [np.flatnonzero(lowest <= level) for level in range(len(periods))]
     owners = np.repeat(np.arange(len(periods)), [len(elements) for elements in taken])
     years = ", ".join(f"{period:g}" for period in periods[:12]) + ", ..." * (len(periods) > 12)
-    notes.append(
+    remarks.append(
         f"The hazard has {counted(len(periods), 'level')}, with a return period of {years} years. "
         "A year brings at most one, which takes all that the more frequent ones do: up to "
         f"{_reach(taken[-1], network)}."
     )
-    if len(taken[-1]) == 0:
-        notes[-1] += " Check that hazard and network lie in the same place."
-    link_levels, links, node_levels, nodes = _members(owners, np.concatenate(taken), network)
     return Scenarios(
         tuple(f"{period:g}-year event" for period in periods),
         -np.diff(np.append(1 / periods, 0)),
-        link_levels,
-        links,
-        node_levels,
-        nodes,
+        *_members(owners, np.concatenate(taken), network),
         tuple(periods.tolist()),
     )
