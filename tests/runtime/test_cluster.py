@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import time
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 import brute
 import brute_grids
@@ -19,15 +21,11 @@ from small_problems import new_run, problem_of
 
 import weakspot
 from weakspot import ClusterError, InputError
-from weakspot.estimate.probes import Value
-from weakspot.estimate.sampled.sampler import WorldSampler
-from weakspot.measures.pairs import Pairs
 from weakspot.measures.registry import choose_measure
 from weakspot.runtime import cluster as cluster_module
-from weakspot.runtime.cluster import Cluster, pack, unpack
+from weakspot.runtime.cluster import Cluster
 from weakspot.runtime.run import Run
 from weakspot.search.registry import searches_for
-from weakspot.worlds.model import Model
 
 distributed = pytest.importorskip("distributed")
 
@@ -175,18 +173,24 @@ def test_shared_data_outlives_every_worker_that_held_it(client):
         assert [job.result(60) for job in pending] == list(range(1000))
 
 
-def test_arrays_are_packed_once_however_many_objects_hold_them():
-    model = Model.of(brute.random_network(2, nodes=5000, links=9000))
-    sampler = WorldSampler(Value(model, Pairs()), 9)
-    first, second = pack(sampler), pack(replace(sampler, key=10))
-    assert sum(len(second[name]) for name in second.keys() - first.keys()) < 2000
-    assert np.array_equal(unpack(first).samples(0, 3), sampler.samples(0, 3))
+def test_shared_data_is_sent_once(client):
+    with closing(Cluster(client)) as cluster:
+        for _ in range(3):
+            assert Run(0, cluster).map(np.take, np.arange(100_000), [5, 6]) == [5, 6]
+        assert cluster._send.cache_info().misses == 1
 
 
-def test_another_version_is_refused(client, monkeypatch):
-    monkeypatch.setattr(weakspot, "__version__", "0.0.0")
-    with pytest.raises(ClusterError, match=r"This is weakspot 0\.0\.0, but tcp://127\.0\.0\.1"):
-        weakspot.evaluate(NETWORK, client=client)
+def test_another_build_of_the_same_version_is_refused(client, monkeypatch, tmp_path):
+    copy = shutil.copytree(Path(weakspot.__file__).parent, tmp_path / "weakspot")
+    monkeypatch.setattr(weakspot, "__file__", str(copy / "__init__.py"))
+    build = cluster_module.build.__wrapped__
+    assert build() in client.run(lambda: cluster_module.build()).values()
+    with (copy / "problem.py").open("a") as file:
+        file.write("# changed\n")
+    changed = build()
+    monkeypatch.setattr(cluster_module, "build", lambda: changed)
+    with pytest.raises(ClusterError, match=r"\(build \w+\), but tcp://127\.0\.0\.1"):
+        Cluster(client)
 
 
 @pytest.fixture
