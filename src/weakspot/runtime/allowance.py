@@ -48,6 +48,10 @@ class Allowance:
         """Return a share of what remains, as an allowance of its own that draws on this one."""
         return Allowance(share * self.left, self.timed, self.halt, self)
 
+    def within(self, seconds: float) -> Allowance:
+        """Like `part`, for at most so many of the seconds that remain."""
+        return Allowance(max(0.0, min(seconds, self.left)), self.timed, self.halt, self)
+
     def spend(self, seconds: float) -> None:
         """Count some work."""
         self._counted += seconds

@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.estimate.rounding import TINY_SECONDS
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.pairs.annealing import Stage, anneal, can_anneal, polish_worlds
 from weakspot.search.pairs.district import district
@@ -169,7 +168,7 @@ class _Annealer:
             allowance.spend(CHAIN.district_passes * instance.pass_seconds)
             rounds = CHAIN.district_rounds * len(own)
             seconds = rounds * job.round_seconds * len(own) / len(job.start)
-            share = allowance.part(min(1.0, seconds / max(allowance.left, TINY_SECONDS)))
+            share = allowance.within(seconds)
             heat = self._random.uniform(*CHAIN.district_heat)
             schedule = Schedule(heat, self._random.uniform(0, CHAIN.district_surplus))
             inner = _Annealer(

@@ -170,7 +170,7 @@ def _grow(population: Population, start: Integers | None, *, shattered: bool) ->
     schedule = Schedule(WIDE.hasty_heat, 0.0)
     cutting = population.job("partition", too_few, schedule, allowance.left / (1 + alone))
     scoring = TIME.kept_scorings * instance.scoring_seconds(population.worlds)
-    allowance = allowance.part(1 - scoring / allowance.left)
+    allowance = allowance.within(allowance.left - scoring)
     population.run_chains([cutting], lambda: grow(instance, too_few, run, allowance, busy=1))
 
 

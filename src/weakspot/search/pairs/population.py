@@ -115,7 +115,7 @@ class Population:
     def shorten(self, seconds: float) -> None:
         """Cut the allowance down to at most this many seconds."""
         if seconds < self.allowance.left:
-            self.allowance = self.allowance.part(seconds / self.allowance.left)
+            self.allowance = self.allowance.within(seconds)
 
     @contextmanager
     def before_polish(self) -> Iterator[Allowance]:
@@ -126,7 +126,7 @@ class Population:
         )
         helps = self.can_anneal(seconds) if self.pieces_are_large else self.is_roomy(seconds)
         self.polish_seconds = seconds if helps and self.instance.uncertainty > 0 else 0.0
-        self.allowance = whole.part(1 - self.polish_seconds / max(left, TINY_SECONDS))
+        self.allowance = whole.within(left - self.polish_seconds)
         try:
             yield self.allowance
         finally:
@@ -180,10 +180,9 @@ class Population:
         waves = math.ceil(len(jobs) / self.cores)
 
         def report() -> None:
-            passed = (
-                min(clock.now() - began, waves * jobs[0].allowance.seconds) / self._whole.seconds
-            )
-            self.run.progress("Searching", min(1.0, before + passed))
+            passed = min(clock.now() - began, waves * jobs[0].allowance.seconds)
+            share = passed / max(self._whole.seconds, TINY_SECONDS)
+            self.run.progress("Searching", min(1.0, before + share))
 
         found: list[Individual] = []
         with self.run.interruptible():
