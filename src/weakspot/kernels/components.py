@@ -8,9 +8,6 @@ from weakspot.kernels.compile import inline, inner, kernel
 _CHUNK = 4096
 
 
-_CHUNK = 4096
-
-
 @inline
 def _unite(parent: Indices, u: np.uint32, v: np.uint32) -> None:
     """Join two trees by Rem's algorithm with splicing, which keeps `parent[v] <= v`."""

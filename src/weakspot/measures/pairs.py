@@ -11,6 +11,7 @@ from weakspot.kernels.forest import peel_forest
 from weakspot.measures.base import Measure
 from weakspot.measures.effects import Effects
 from weakspot.measures.routed import Routed
+from weakspot.measures.sparse import ComponentSum, sparse_if_quicker
 from weakspot.network import Network
 from weakspot.results.measured import Wording
 from weakspot.worlds.enumeration import ExactMean
@@ -41,17 +42,22 @@ class Pairs(Measure):
             from weakspot.measures.short_paths import ShortPaths
 
             return ShortPaths.of(network, **options)
-        if network.directed:
+        if network.directed or (network.zones is not None and network.zones.any()):
             from weakspot.measures.directed import DirectedPairs
 
             return DirectedPairs()
         return cls()
 
+    @sparse_if_quicker
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the connected pairs of each world."""
         pairs = np.empty(len(worlds.links))
         count_pairs(model.tails, model.heads, model.weights, worlds.links, pairs)
         return pairs
+
+    def component_sum(self, model: Model) -> ComponentSum:
+        """Return the pairs within each component."""
+        return ComponentSum("pairs", model.weights)
 
     def full(self, model: Model) -> float:
         """Return the pairs of a fully connected network."""

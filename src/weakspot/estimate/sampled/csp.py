@@ -17,7 +17,7 @@ from weakspot.estimate.rounding import ROUNDING
 from weakspot.estimate.sampled.moments import UNSEEN, student_quantile
 from weakspot.estimate.sampled.stream import draw
 from weakspot.estimate.sampled.tilt import rare_coins
-from weakspot.kernels.arcs import gather_arcs, new_arcs
+from weakspot.kernels.arcs import list_arcs, new_arcs
 from weakspot.kernels.components import label_components
 from weakspot.kernels.csp import Wiring, reach_from_sources
 from weakspot.kernels.draw import ONE
@@ -142,7 +142,7 @@ def direct_pairs(model: Model, epsilon: float, delta: float) -> Estimate | None:
 def _wiring(model: Model) -> Wiring:
     possible = model.marginals > 0
     arcs = new_arcs(model.node_count, 2 * int(np.count_nonzero(possible)))
-    gather_arcs(model.tails, model.heads, possible, True, arcs)
+    list_arcs(model.tails, model.heads, possible, possible, arcs)
     links = arcs.sides >> np.uint32(1)
     nodes_up = model.split(model.probabilities)[0]
     coins = np.ceil(model.probabilities * ONE).astype(np.uint64)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
-from weakspot.kernels.arcs import Arcs, gather_arcs, new_arcs
+from weakspot.kernels.arcs import Arcs, list_arcs, new_arcs
 from weakspot.kernels.routing import Routes, fill_nearby_order, new_forest, route
 from weakspot.measures.routed import Routed
 from weakspot.problem import Problem
@@ -38,8 +38,10 @@ class RoutingSample:
     def of(cls, problem: Problem, routed: Routed, key: int) -> RoutingSample:
         """Return the sample of a problem, with its free elements removed."""
         model = problem.model.without(np.flatnonzero(problem.costs == 0))
+        if routed.two_way_only:
+            model = model.without(model.node_count + np.flatnonzero(~model.both_ways))
         order = np.empty(model.node_count, np.int64)
-        fill_nearby_order(_arcs_of(model, both_ways=True), order)
+        fill_nearby_order(_arcs_of(model, np.ones(model.link_count, np.bool_)), order)
         of_nodes = np.argsort(order).astype(np.uint32)
         links = np.argsort(np.minimum(of_nodes[model.tails], of_nodes[model.heads]), kind="stable")
         of_links = np.argsort(links).astype(np.uint32)
@@ -52,9 +54,11 @@ class RoutingSample:
             probabilities=np.concatenate([nodes_up[order], links_up[links], groups_up]),
             member_nodes=of_nodes[model.member_nodes],
             member_links=of_links[model.member_links],
+            two_way=model.both_ways[links],
+            zones=model.is_zone[order],
         )
         numbers = np.append(of_nodes, of_links + np.int64(model.node_count)).astype(np.int64)
-        arcs = _arcs_of(model, both_ways=not model.directed)
+        arcs = _arcs_of(model, model.both_ways)
         return cls(model, routed.renumbered(of_nodes), arcs, numbers, key)
 
     def with_every_source(self) -> RoutingSample:
@@ -171,7 +175,7 @@ def probe_pass(sample: RoutingSample, job: tuple[int, Flags]) -> tuple[float, in
     return grown.weight, grown.visits
 
 
-def _arcs_of(model: Model, *, both_ways: bool) -> Arcs:
-    arcs = new_arcs(model.node_count, (1 + both_ways) * model.link_count)
-    gather_arcs(model.tails, model.heads, model.marginals > 0, both_ways, arcs)
+def _arcs_of(model: Model, both_ways: Flags) -> Arcs:
+    arcs = new_arcs(model.node_count, 2 * model.link_count)
+    list_arcs(model.tails, model.heads, both_ways, model.marginals > 0, arcs)
     return arcs
