@@ -42,13 +42,17 @@ class Lookup:
         return text in self._by_spelling or text in self._by_label
 
     def links(self, tail: Hashable, head: Hashable) -> list[int]:
-        """Return the positions of all links between two nodes, in the order of the input."""
+        """Return the positions of all links that lead from one node to another, in their order.
+
+        Among two-way links, a one-way link may be named from its head if no link leads that way.
+        """
         network = self._network
         u, v = self.node(tail), self.node(head)
         keys, order = self._sorted_links
-        low, high = (u, v) if network.directed or u < v else (v, u)
-        key = low * network.node_count + high
-        found = order[np.searchsorted(keys, key) : np.searchsorted(keys, key, side="right")]
+        for key in (u * network.node_count + v, v * network.node_count + u):
+            found = np.sort(order[np.searchsorted(keys, key) : np.searchsorted(keys, key, "right")])
+            if len(found) or network.two_way is None:
+                break
         if len(found) == 0:
             raise InputError(
                 f"There is no link from {network.label(u)!r} to {network.label(v)!r}. "
@@ -109,12 +113,11 @@ class Lookup:
     @cached_property
     def _sorted_links(self) -> tuple[np.ndarray, np.ndarray]:
         network = self._network
-        low, high = network.tails.astype(np.int64), network.heads.astype(np.int64)
-        if not network.directed:
-            low, high = np.minimum(low, high), np.maximum(low, high)
-        keys = low * network.node_count + high
-        order = np.argsort(keys, kind="stable")
-        return keys[order], order
+        tails, heads = network.tails.astype(np.int64), network.heads.astype(np.int64)
+        back = np.flatnonzero(~network.one_way)
+        keys = np.append(tails, heads[back]) * network.node_count + np.append(heads, tails[back])
+        order = np.argsort(keys)
+        return keys[order], np.append(np.arange(network.link_count), back)[order]
 
     def _suggestion(self, text: str) -> str:
         if nearest := _nearest(text, (*self._by_spelling, *self._by_label)):

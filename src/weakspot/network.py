@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -12,12 +12,26 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.errors import InputError
+from weakspot.grid import Grid
 from weakspot.stored import Stored
 
 if TYPE_CHECKING:
     from weakspot.io.options import ReadingOptions
 
 __all__ = ["Network"]
+
+PER_LINK = (
+    *("tails", "heads", "probabilities", "link_costs", "capacities", "link_ids", "link_lengths"),
+    *("routes", "ratings", "reactances", "reverse_ratings"),
+)
+"""The fields of a `Network` with a value for each link, beside `two_way` and `link_columns`."""
+PER_NODE = (
+    *("nodes", "labels", "coordinates", "node_weights", "node_costs", "node_probabilities"),
+    *("supplies", "demands", "zones", "generation"),
+)
+"""Its fields with a value for each node."""
+GRID_SETTINGS = ("shifts", "schedules")
+"""The fields of a `Grid` that go by the positions of links."""
 
 
 def _nobody() -> Indices:
@@ -76,7 +90,7 @@ class Valves:
 
     names: tuple[str, ...]
     links: Integers
-    """The link that each valve is on. One on two one-way links is listed for each."""
+    """The link that each valve is on."""
     nodes: Integers
     """The end of that link at which it stands; -1 if the link is itself the valve."""
     sides: Integers
@@ -125,7 +139,13 @@ class Origin:
     remarks: tuple[str, ...] = ()
     """What was merged, left out or assumed as a matter of course. Only `info` shows these."""
     reading: str = ""
-    """A few words for the heading of every result, such as "arrows read both ways"."""
+    """A few words for the heading of every result, such as "its arrows are read both ways"."""
+    left_out: bool = False
+    """Whether some link or node was left out because it is out of service."""
+    closed_kept: bool = False
+    """Whether the user asked that everything work, whatever its status in the input."""
+    files: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """The absolute paths of the files that were read. They are never saved or shown."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -141,7 +161,7 @@ class Network(Stored):
         tails: The position of the node at which each link starts.
         heads: The position of the node at which it ends.
         probabilities: The probability that each link is up.
-        directed: Whether links run one way.
+        directed: Whether some link runs only from its tail to its head; see `two_way`.
         labels: What people call each node, if not its id.
         coordinates: One row of (x, y) or (longitude, latitude) per node; NaN where a node has none.
         geographic: Whether the coordinates are longitudes and latitudes.
@@ -171,11 +191,16 @@ class Network(Stored):
             limit.
         ratings: The most that each link carries, in the unit of the demand; infinite if it has no
             limit.
-        reactances: NaN where a link has none, and infinite for a DC line, whose flow is controlled.
+        reactances: Each link's reactance times its tap ratio; NaN where it has none, and infinite
+            for a DC line, whose flow is controlled.
         valves: The isolation valves, with their segments.
         two_way: In a directed network, the links that also run from head to tail; None if no
             link does. Such a link is still one link, which fails and is lost as a whole.
         hydraulics: The text of the EPANET model, whose nodes and links have the same ids.
+        ties: The open ties, as a network of those links alone; see `with_ties_closed`.
+        grid: The voltages, dispatch and phase shifts of a power grid.
+        reverse_ratings: The most that a link carries from head to tail, where that direction has a
+            limit of its own; NaN elsewhere.
     """
 
     nodes: tuple[Hashable, ...]
@@ -211,6 +236,9 @@ class Network(Stored):
     valves: Valves | None = None
     two_way: Flags | None = None
     hydraulics: str | None = None
+    ties: Network | None = None
+    grid: Grid | None = None
+    reverse_ratings: Floats | None = None
 
     def __post_init__(self) -> None:
         # Kernels check no bounds, so nothing inconsistent may get past this point.
@@ -233,6 +261,7 @@ class Network(Stored):
         _freeze(self, "generation", (nodes,), None)
         _freeze(self, "ratings", (links,), np.inf)
         _freeze(self, "reactances", (links,), None)
+        _freeze(self, "reverse_ratings", (links,), None)
         _freeze(self, "two_way", (links,), 1, np.bool_)
         for name in ("supplies", "zones"):
             _freeze(self, name, (nodes,), 1, np.bool_)
@@ -330,8 +359,9 @@ class Network(Stored):
         """Return a NetworkX graph; a multigraph if some links are parallel.
 
         Each edge has its probability as `p`, and any id, `length_km`, `cost`, `capacity` and
-        column of the input. Nodes have what is known of them. Groups, scenarios, traffic, zones
-        and routes are left out.
+        column of the input. In a directed network, a two-way link is an edge in each direction
+        with `oneway` false, as in OSMnx. Nodes have what is known of them. Groups, scenarios,
+        traffic, zones and routes are left out.
 
         >>> list(Network.from_arrays(["a"], ["b"], 0.9).to_networkx().edges(data=True))
         [('a', 'b', {'p': 0.9})]
@@ -339,6 +369,39 @@ class Network(Stored):
         from weakspot.io.objects.again import graph_of_network
 
         return graph_of_network(self)
+
+    def with_ties_closed(self) -> Network:
+        """Return the network with its open ties as further links, after all others."""
+        if (ties := self.ties) is None:
+            return self
+        added = ties.link_count
+        values = {
+            name: _joined(getattr(self, name), getattr(ties, name), added) for name in PER_LINK
+        }
+        two_way = ~np.append(self.one_way, ties.one_way)
+        values["directed"] = directed = self.directed or ties.directed
+        values["two_way"] = two_way if directed and two_way.any() else None
+        values["link_columns"] = {
+            name: _joined(cells, ties.link_columns.get(name), added)
+            for name, cells in self.link_columns.items()
+        }
+        for kind in ("groups", "scenarios"):
+            own, more = getattr(self, kind), getattr(ties, kind)
+            if own and more and own.names == more.names:
+                members = {kind: np.append(getattr(own, kind), getattr(more, kind))}
+                links = np.append(own.links, more.links + self.link_count)
+                values[kind] = replace(own, **members, links=links)
+        if self.grid and ties.grid:
+            settings: dict[str, Any] = {
+                name: getattr(self.grid, name)
+                | {self.link_count + tie: value for tie, value in getattr(ties.grid, name).items()}
+                for name in GRID_SETTINGS
+            }
+            values["grid"] = replace(self.grid, **settings)
+        if self.valves is not None:  # A tie is itself a switch, and so lies in no segment.
+            segments = np.append(self.valves.segments, np.full(added, -1))
+            values["valves"] = replace(self.valves, segments=segments)
+        return replace(self, **values, ties=None)
 
     def __repr__(self) -> str:
         return f"<Network {self.origin.name!r}: {self.node_count} nodes, {self.link_count} links>"
@@ -352,6 +415,11 @@ class Network(Stored):
     def link_count(self) -> int:
         """The number of links, parallel links counted apart."""
         return len(self.tails)
+
+    @property
+    def one_way(self) -> Flags:
+        """Which links run only from their tail to their head."""
+        return np.full(self.link_count, self.directed) if self.two_way is None else ~self.two_way
 
     def label(self, position: int) -> str:
         """Return what people are shown for `nodes[position]`; a shared label gets the id added."""
@@ -368,6 +436,13 @@ class Network(Stored):
     @cached_property
     def _shared_labels(self) -> frozenset[str]:
         return frozenset(label for label, uses in Counter(self.labels or ()).items() if uses > 1)
+
+
+def _joined(own: Any, more: Any, count: int) -> Any:
+    """Return the values of a network's links, then those of `count` ties or else the default."""
+    if isinstance(own, np.ndarray):
+        return np.append(own, np.ones(count) if more is None else more)
+    return None if own is None else (*own, *(more or [None] * count))
 
 
 def _freeze_members(events: RiskGroups | Scenarios, kind: str, nodes: int, links: int) -> None:

@@ -69,7 +69,9 @@ def test_each_format_is_known_by_its_content(read, name, how):
     text = SAMPLES[name]
     if how == "gzipped utf-16":
         text = gzip.compress(text.replace("\n", "\r\n").encode("utf-16"))
-    network = read(text, probability=0.5, format=name if how == "option" else None)
+    network = read(
+        text, probability=0.5, keep_closed=True, format=name if how == "option" else None
+    )
     assert sorted(network.nodes) == ["1", "2", "3", "4"]
     assert pairs(network) == [["1", "2"], ["2", "3"]]
 
@@ -94,27 +96,38 @@ def test_labels_and_coordinates_are_kept(read, name, label):
 
 
 @pytest.mark.parametrize(
-    ("name", "arcs"), [("gml", 4), ("epanet", 3), ("mtx", 4), ("pajek", 3), ("tntp", 3), ("sif", 2)]
+    ("name", "arcs", "both"),
+    [
+        ("gml", 0, 2),
+        ("epanet", 1, 1),
+        ("mtx", 0, 2),
+        ("pajek", 1, 1),
+        ("tntp", 3, 0),
+        ("sif", 2, 0),
+    ],
 )
-def test_undirected_formats_give_both_ways(read, name, arcs):
-    assert read(SAMPLES[name], probability=1, directed=True).link_count == arcs
+def test_undirected_formats_give_both_ways(read, name, arcs, both):
+    one_way = read(SAMPLES[name], probability=1, directed=True, keep_closed=True).one_way
+    assert (one_way.sum(), (~one_way).sum()) == (arcs, both)
 
 
 @pytest.mark.parametrize("name", ["epanet", "matpower"])
 def test_closed_links(read, name):
-    assert "--drop-closed" in " ".join(read(SAMPLES[name], probability=1).notes)
-    assert pairs(read(SAMPLES[name], probability=1, drop_closed=True)) == [["2", "3"]]
+    network = read(SAMPLES[name], probability=1)
+    assert "--keep-closed" in " ".join(network.origin.remarks)
+    assert pairs(network) == [["2", "3"]]
 
 
 def test_physical_links_in_opposite_directions_are_parallel(read):
-    assert read(SAMPLES["epanet"].replace("b 2 3", "b 2 1"), probability=1).link_count == 2
+    text = SAMPLES["epanet"].replace("b 2 3", "b 2 1")
+    assert read(text, probability=1, keep_closed=True, undirected=True).link_count == 2
 
 
 def test_units_and_capacities_of_infrastructure(read):
-    water = read(SAMPLES["epanet"], failure_per_km=1)
+    water = read(SAMPLES["epanet"], failure_per_km=1, keep_closed=True)
     assert water.probabilities.tolist() == pytest.approx([math.exp(-0.5), 1])
     for name in ("matpower", "tntp"):
-        assert read(SAMPLES[name], probability=1).capacities.tolist() == [50, 70]
+        assert read(SAMPLES[name], probability=1, keep_closed=True).capacities.tolist() == [50, 70]
 
 
 def test_netjson_cost_is_an_etx_and_no_cost_of_removal(read, refusal):
@@ -187,8 +200,8 @@ def test_an_inner_graph_has_its_own_direction(read, links):
     inner = '<graph edgedefault="directed"><edge source="a" target="b"/></graph>'
     outer = '<edge source="b" target="c"/>'
     text = f'<graphml><graph><node id="g">{inner}</node>{outer}</graph></graphml>'
-    found = links(read(text, probability=1, directed=True))
-    assert found == [("a", "b", 1), ("b", "c", 1), ("c", "b", 1)]
+    network = read(text, probability=1)
+    assert (links(network), network.one_way.tolist()) == ([("a", "b", 1), ("b", "c", 1)], [1, 0])
 
 
 @pytest.mark.parametrize(

@@ -60,11 +60,13 @@ def test_the_facts_survive_dropping_pickling_and_reading_again(network):
     assert facts(weakspot.read(network, probability=0.5)) == expected
 
 
-def test_both_arcs_of_a_link_keep_its_id_groups_and_scenarios(network):
+def test_a_link_that_is_turned_round_keeps_its_id_groups_and_scenarios(network):
     network = replace(network, scenarios=Scenarios(("flood",), [0.1], [0], [0]))
-    arcs = weakspot.read(network, directed=True)
-    assert Lookup(arcs).links_with_id("L3") == arcs.groups.links.tolist() == [2, 5]
-    assert arcs.scenarios.links.tolist() == [0, 3]
+    marked = replace(network, link_columns={"way": [0, 1, -1]})
+    mixed = weakspot.read(marked, one_way="way")
+    assert (mixed.one_way.tolist(), mixed.tails[2]) == ([0, 1, 1], network.heads[2])
+    assert Lookup(mixed).links_with_id("L3") == mixed.groups.links.tolist() == [2]
+    assert mixed.scenarios.links.tolist() == [0]
 
 
 def test_links_are_found_by_id_and_by_column(network):
@@ -108,7 +110,8 @@ def test_a_route_runs_from_tail_to_head_and_gives_the_length(read, text):
     network = read(text, probability=1)
     assert [route.tolist() for route in network.routes] == [[[2, 0], [0, 1], [0, 0]]]
     assert network.link_lengths[0] == pytest.approx(111.2 * (1 + 5**0.5), rel=1e-3)
-    assert weakspot.read(network, directed=True).routes[1].tolist() == [[0, 0], [0, 1], [2, 0]]
+    turned = weakspot.read(replace(network, link_columns={"way": [-1]}), one_way="way")
+    assert turned.routes[0].tolist() == [[0, 0], [0, 1], [2, 0]]
 
 
 def test_routes_go_when_a_node_table_moves_the_nodes(read):

@@ -20,10 +20,9 @@ def table(header, *cells):
 
 
 def arcs(network):
-    return sorted(
-        network.nodes[u] + network.nodes[v]
-        for u, v in zip(network.tails, network.heads, strict=True)
-    )
+    """Return each link as its ends, with an arrow if it is one-way."""
+    ends = zip(network.tails, network.heads, network.one_way.tolist(), strict=True)
+    return sorted(network.nodes[u] + ">" * one_way + network.nodes[v] for u, v, one_way in ends)
 
 
 def notes(network):
@@ -44,31 +43,36 @@ def notes(network):
 )
 def test_directions(read, header, both, forward, backward):
     text = table(header, both, forward, backward)
-    network = read(text, directed=True)
-    assert arcs(network) == ["ab", "ba", "bc", "dc"]
+    network = read(text)
+    assert arcs(network) == ["ab", "b>c", "d>c"]
     assert arcs(weakspot.read(network, probability=0.5)) == arcs(network)
-    assert arcs(weakspot.read(network.to_networkx(), directed=True)) == arcs(network)
-    assert (network.origin.unused, "2 one-way links" in notes(read(text))) == ((), True)
+    assert arcs(weakspot.read(network.to_networkx())) == arcs(network)
+    assert arcs(read(text, directed=True)) == ["ab" if both else "a>b", "b>c", "d>c"]
+    assert arcs(read(text, undirected=True)) == ["ab", "bc", "cd"]
+    assert (network.origin.unused, network.notes) == ((), ())
 
 
-def test_a_column_of_directions_can_be_named_and_one_in_doubt_is_pointed_out(read, refusal):
-    assert arcs(read(table("sens", 0, 1), directed=True, one_way="sens")) == ["ab", "ba", "bc"]
-    assert arcs(read(table("two_way", "yes", "no"), directed=True)) == ["ab", "ba", "bc"]
-    assert "needs --directed" in refusal(table("sens", 0, 1), one_way="sens")
-    assert "not understood" in refusal(table("sens", 2, 1), directed=True, one_way="sens")
-    for cells in ((1, 2, 3), ("T", "F")):
-        assert "'oneway' are not understood" in notes(read(table("oneway", *cells)))
-    assert read(table("direction", "N", "SW")).notes == ()
+def test_a_column_of_directions_can_be_named_and_one_in_doubt_is_refused(read, refusal):
+    assert arcs(read(table("sens", 0, 1), one_way="sens")) == ["ab", "b>c"]
+    assert arcs(read(table("two_way", "yes", "no"))) == ["ab", "b>c"]
+    assert "contradict" in refusal(table("sens", 0, 1), one_way="sens", undirected=True)
+    assert "Line 2: 'sens' is '2'" in refusal(table("sens", 2, 1), one_way="sens")
+    for cells in ((1, 2, 3), ("T", "F"), ("no", "no", "yes;no")):
+        assert "no clear direction" in refusal(table("oneway", *cells))
+        assert not read(table("oneway", *cells), undirected=True).directed
+    compass = read(table("direction", "N", "SW"))
+    assert (compass.notes, compass.directed) == ((), False)
 
 
-def test_two_way_streets_that_are_listed_each_way_are_not_doubled(read):
-    text = "id,u,v,p,oneway\n1,a,b,1,False\n2,b,a,1,False\n3,b,c,1,True"
-    assert arcs(read(text, directed=True)) == ["ab", "ba", "bc"]
+@pytest.mark.parametrize("directed", [False, True])
+def test_two_way_streets_that_are_listed_each_way_are_one_link(read, directed):
+    text = "u,v,p,oneway\na,b,1,False\nb,a,1,False\nb,c,1,True\nc,b,1,True"
+    assert arcs(read(text, directed=directed)) == ["ab", "b>c", "c>b"]
 
 
 def test_the_order_of_ends_in_an_undirected_graph_is_no_direction():
     network = weakspot.read(nx.Graph([("a", "b", {"oneway": True})]), probability=1, directed=True)
-    assert (arcs(network), "--one-way oneway" in notes(network)) == (["ab", "ba"], True)
+    assert (arcs(network), "has no effect" in notes(network)) == (["ab"], True)
 
 
 @pytest.mark.parametrize(
@@ -92,16 +96,17 @@ def test_the_order_of_ends_in_an_undirected_graph_is_no_direction():
 )
 def test_statuses(read, header, working, out):
     text = table(header, working, out, working, working)
-    assert arcs(read(text, drop_closed=True)) == ["ab", "cd", "de"]
-    assert "Kept 1 out-of-service link, such as 'b' to 'c'" in notes(read(text))
+    assert arcs(read(text)) == arcs(read(text, drop_closed=True)) == ["ab", "cd", "de"]
+    kept = read(text, keep_closed=True)
+    assert arcs(kept) == arcs(weakspot.read(kept, probability=1)) == ["ab", "bc", "cd", "de"]
 
 
 @pytest.mark.parametrize("cells", [(1, 2, 0), ("A", "P", "A"), ("open", "closed")])
 def test_a_status_in_doubt_comes_with_a_remedy_that_works(read, refusal, cells):
     text = table("status", *cells)
-    condition = notes(read(text)).partition("--drop-where ")[2].split()[0]
+    condition = refusal(text).partition("--drop-where ")[2].split(",")[0]
     assert read(text, drop_where=condition).link_count < len(cells)
-    assert "--drop-where" in refusal(text, drop_closed=True)
+    assert read(text, keep_closed=True).link_count == len(cells)
 
 
 def test_a_state_may_be_a_part_of_a_country(read):
@@ -125,7 +130,7 @@ def test_circuits_share_the_rating_and_the_admittance_of_their_row(read, refusal
     each = read(table("circuits,MW per circuit", "2,40"), capacity="MW per circuit")
     assert each.ratings.tolist() == [40, 40]
     assert read("u,v,p,circuits\na,b,1,2\na,b,1,2\nb,c,1,1").link_count == 3
-    assert "not used as the number of circuits" in notes(read(table("circuits", "2;1")))
+    assert "'circuits' is '2;1'" in refusal(table("circuits", "2;1"))
 
 
 @pytest.mark.parametrize(
@@ -254,7 +259,6 @@ def test_a_price_per_length_is_multiplied_by_the_length(read):
         assert read_links(offers, network, []).costs == pytest.approx([cost])
 
 
-def test_what_may_be_the_status_or_demand_of_nodes_is_pointed_out(read):
-    found = notes(read("a,b,1", nodes=[{"id": "a", "x": 0, "y": 0, "in_service": 0, "Pd": 5}]))
-    assert "'in_service' is not used: every node counts as working" in found
+def test_what_may_be_the_demand_of_nodes_is_pointed_out(read):
+    found = notes(read("a,b,1", nodes=[{"id": "a", "x": 0, "y": 0, "Pd": 5}]))
     assert "'Pd' is not used. If it is their demand" in found

@@ -67,13 +67,15 @@ def test_unequal_directions_are_refused_with_a_count_and_an_example(refusal):
 def test_parallel_links_and_self_loops_are_noted(read):
     network = read("u v p\na b 0.9\na b 0.9\nc c 0.9")
     assert network.nodes == ("a", "b", "c")
-    assert "1 self-loop" in network.notes[0]
-    assert "--repeats duplicates" in network.notes[1]
+    assert "1 self-loop" in network.origin.remarks[0]
+    assert "--repeats duplicates" in network.origin.remarks[1]
 
 
-def test_directed_doubles_only_what_is_declared_undirected(read, links):
+def test_what_is_declared_undirected_stays_one_link(read, links):
     text = "Source,Target,Type,p\na,b,Directed,0.5\nb,c,Undirected,0.9"
-    assert links(read(text, directed=True)) == [("a", "b", 0.5), ("b", "c", 0.9), ("c", "b", 0.9)]
+    for network in (read(text), read(text, directed=True)):
+        assert links(network) == [("a", "b", 0.5), ("b", "c", 0.9)]
+        assert network.two_way.tolist() == [False, True]
 
 
 RECORDS = st.lists(

@@ -40,7 +40,7 @@ def model(tmp_path):
 
 
 def read(model, valves, **options):
-    if isinstance(valves, str) and valves != "all":
+    if isinstance(valves, str) and valves not in ("all", "none"):
         (path := model.with_name("valves.geojson" if "{" in valves else "valves.csv")).write_text(
             valves
         )
@@ -84,13 +84,14 @@ def test_links_that_are_valves(model, valves):
     ],
 )
 def test_valves_beside_nodes(model, valves):
-    network = read(model, valves)
+    assert segments(read(model, valves)) == parts("R A B C P1 P2 V1", "D P3")
+    network = read(model, valves, keep_closed=True)
     assert segments(network) == parts("R A B C P1 P2 V1", "D P3 P4")
     assert not any("Unused" in note for note in network.notes)
 
 
 def test_a_valve_in_doubt_is_left_out_with_a_note(model):
-    network = read(model, "id,x,y\ngood,210,100\nfar,900,900\ntee,100,0\n")
+    network = read(model, "id,x,y\ngood,210,100\nfar,900,900\ntee,100,0\n", keep_closed=True)
     assert set(network.valves.names) == {"good"}
     notes = " ".join(network.notes)
     assert "1 valve further than" in notes
@@ -113,13 +114,13 @@ def test_a_valve_that_is_a_node(model):
 def test_a_valve_on_a_dropped_link_is_no_error(model):
     network = read(model, "link,node\nP3,C\nP4,A\n", drop_closed=True)
     assert segments(network) == parts("R A B C P1 P2 V1", "D P3")
-    assert "Left out 1 valve on links that were dropped." in network.notes
+    assert "Left out 1 valve on links that were left out." in network.origin.remarks
 
 
 def test_both_directions_of_a_pipe_lie_in_one_segment(model):
-    network = read(model, "link,node\nP3,C\nP3,D\nP4,A\n", directed=True)
+    network = read(model, "link,node\nP3,C\nP3,D\nP4,A\n", directed=True, keep_closed=True)
     assert segments(network) == parts("R A B C P1 P2 V1", "P3", "D P4")
-    assert network.link_ids.count("P3") == 2
+    assert network.link_ids.count("P3") == 1
 
 
 @pytest.mark.parametrize(
@@ -147,17 +148,42 @@ def test_all_needs_a_model_with_valves():
         weakspot.read([("a", "b")], probability=1, valves="all")
 
 
-def test_only_a_water_model_without_valves_gets_the_note(model):
-    def is_warned(network):
-        return any("its whole segment goes dry" in note for note in network.notes)
+def test_a_models_isolation_valves_are_used_unasked_but_not_a_few_throttles(model):
+    throttled = weakspot.read(model, probability=1)
+    assert throttled.valves is None
+    assert any("takes only itself" in remark for remark in throttled.origin.remarks)
+    model.write_text(
+        MODEL + "[JUNCTIONS]\nE 0 1\nF 0 1\n[PIPES]\nP5 E F 9 9 9\n[VALVES]\nV2 D E 9 TCV 0"
+    )
+    network = weakspot.read(model, probability=1)
+    assert segments(network) == parts("R A P1", "B C D P2 P3", "E F P5")
+    assert read(model, "none").valves is weakspot.read(network, valves="none").valves is None
+    assert weakspot.read(read(model, "none"), probability=0.5).valves is None
+    model.write_text(model.read_text().replace("TCV", "PRV"))
+    assert weakspot.read(model, probability=1).valves is None
 
-    assert is_warned(weakspot.read(model, probability=1))
-    assert not is_warned(read(model, "all"))
-    assert not is_warned(weakspot.read([("a", "b")], probability=1))
+
+@pytest.mark.parametrize("place", ["link,node|P2,B|P3,C", "x,y|120,0|210,10"])
+@pytest.mark.parametrize(
+    ("column", "works", "state", "expected"),
+    [
+        ("Status", "Open", "Closed", ("R A B P1 V1", "C P2", "D")),
+        ("normally_open", "1", "0", ("R A B P1 V1", "C P2", "D")),
+        ("operable", "yes", "no", ("R A B P1 V1", "C D P2 P3")),
+        ("valve_status", "", "stuck open", ("R A B P1 V1", "C D P2 P3")),
+    ],
+)
+def test_a_valve_that_is_shut_or_inoperable(model, place, column, works, state, expected):
+    table = "\n".join(map(",".join, zip(place.split("|"), (column, works, state), strict=True)))
+    network = read(model, table)
+    assert (segments(network), network.notes) == (parts(*expected), ())
+    assert len(read(model, table, keep_closed=True).valves.names) == 2
+    with pytest.raises(InputError, match=r"Line 3.*'half', which is no clear state"):
+        read(model, table.removesuffix(state) + "half")
 
 
 def test_valves_outlast_reading_again_and_pickling(model):
-    network = read(model, "link,node\nP3,C\nP4,A\nP2,B\n")
+    network = read(model, "link,node\nP3,C\nP4,A\nP2,B\n", keep_closed=True)
     again = weakspot.read(pickle.loads(pickle.dumps(network)), probability=0.9)
     assert segments(again) == segments(network) == parts("R A B P1 V1", "C P2", "D P3 P4")
     fewer = weakspot.read(network, drop_where="id=P4")

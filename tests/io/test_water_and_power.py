@@ -45,7 +45,9 @@ def ids(network):
 
 def closed(read, text):
     kept = read(text, probability=1, drop_closed=True)
-    return [link for link in ids(read(text, probability=1)) if link not in ids(kept)]
+    return [
+        link for link in ids(read(text, probability=1, keep_closed=True)) if link not in ids(kept)
+    ]
 
 
 def served(network):
@@ -56,7 +58,7 @@ def served(network):
 
 
 def test_epanet_gives_supplies_demands_ids_and_routes(read):
-    network = read(WATER, probability=1)
+    network = read(WATER, probability=1, keep_closed=True)
     assert served(network) == (["C", "R", "T"], {"A": 5, "B": 4})
     assert network.demand_unit == "GPM"
     assert ids(network) == ["11", "12", "13", "20", "U1", "U2", "V1", "V2"]
@@ -90,8 +92,9 @@ def test_what_closes_a_link(read, status, expected):
 
 @pytest.mark.parametrize(("status", "valves"), [("", ["V1"]), ("V1 Open", [])])
 def test_check_valves_pumps_and_pressure_valves_run_one_way(read, status, valves):
-    arcs = ids(read(f"{WATER}[STATUS]\n{status}\n", probability=1, directed=True))
-    assert [link for link in arcs if arcs.count(link) == 1] == ["11", "U1", "U2", *valves]
+    network = read(f"{WATER}[STATUS]\n{status}\n", probability=1, keep_closed=True)
+    arcs = [link for link, one_way in zip(ids(network), network.one_way, strict=True) if one_way]
+    assert arcs == ["11", "U1", "U2", *valves]
 
 
 def test_an_id_may_hold_a_no_break_space(read):
@@ -105,6 +108,12 @@ def test_an_id_may_hold_a_no_break_space(read):
         ("[DEMANDS]\nZ 1", "Line 33: there is no junction 'Z'"),
         ("[DEMANDS]\nA lots", "Line 33: the demand 'lots'"),
         ("[OPTIONS]\nUnits PINTS", "'PINTS'"),
+        (
+            "[STATUS]\nu1 Closed",
+            "Line 33: [STATUS] names 'u1', which is no link. Did you mean 'U1'?",
+        ),
+        ("[STATUS]\nU1 Shut", "Line 33: 'Shut' is no status"),
+        ("[DEMANDS]\nD 1 gone", "pattern 'gone'"),
     ],
 )
 def test_a_bad_water_model(refusal, more, message):
@@ -188,7 +197,7 @@ def raw(version, *, comments=True, separator=","):
 @pytest.mark.parametrize(("comments", "separator"), [(True, " "), (False, ",")])
 def test_psse(read, version, comments, separator):
     text = raw(version, comments=comments, separator=separator)
-    network = read(text, probability=1)
+    network = read(text, probability=1, keep_closed=True)
     assert network.nodes == (*"123456", "transformer 3-4-5-1")
     assert network.label(0) == "B / 1"
     assert served(network) == (["1"], {"2": 15, "5": 7})
@@ -240,7 +249,7 @@ def pandapower(orient):
 
 @pytest.mark.parametrize("orient", ["split", "columns"])
 def test_pandapower(read, orient):
-    network = read(pandapower(orient), probability=1)
+    network = read(pandapower(orient), probability=1, keep_closed=True)
     assert served(network) == (["0"], {"4": 2.5})
     assert "holds up an island" in network.notes[0]
     assert (network.node_count, network.link_count, network.label(1)) == (7, 8, "B1")
@@ -250,7 +259,7 @@ def test_pandapower(read, orient):
 
 
 @pytest.mark.parametrize(
-    ("name", "supplies", "demand"), [("ky4", 5, 1040.59), ("Net6", 33, 51924.64)]
+    ("name", "supplies", "demand"), [("ky4", 4, 1040.59), ("Net6", 33, 51924.64)]
 )
 def test_real_water_networks(data, name, supplies, demand):
     found = weakspot.info(data / "infrastructure" / f"{name}.inp", base_demands=True)
@@ -274,21 +283,20 @@ def notes(network):
 def test_a_demand_is_its_mean(read, more, demands):
     network = read(WATER + more, probability=1)
     assert served(network)[1] == demands
-    assert "--base-demands" in notes(network)
+    assert "--base-demands" in " ".join(network.origin.remarks)
     assert served(read(WATER + more, probability=1, base_demands=True))[1]["B"] == 4
 
 
 def test_what_a_water_model_holds_beyond_that_is_named(read, refusal):
     more = (
-        "[OPTIONS]\nunit cmh\n[CURVES]\n1 5 5\n[EMITTERS]\nA 0.5\n[DEMANDS]\nD 1 gone\n"
+        "[OPTIONS]\nunit cmh\n[CURVES]\n1 5 5\n[EMITTERS]\nA 0.5\n"
         "[RULES]\nRULE 1\nIF TANK T LEVEL > 3\nAND LINK 11 STATUS IS OPEN\nTHEN PUMP U1 STATUS IS "
         "CLOSED"
     )
     network = read(WATER + more, probability=1)
     assert (network.demand_unit, network.link_lengths[0]) == ("CMH", 1)
-    assert {"CURVES", "EMITTERS", "RULES", "diameter"} <= set(network.origin.unused)
-    for words in ("[RULES] switch 1 link, such as 'U1'", "[EMITTERS]", "pattern 'gone'"):
-        assert words in notes(network)
+    assert {"CURVES", "EMITTERS", "diameter"} <= set(network.origin.unused)
+    assert "[EMITTERS]" in notes(network)
     assert "only an EPANET file" in refusal("a,b,1", base_demands=True)
 
 

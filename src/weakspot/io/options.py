@@ -26,6 +26,7 @@ _PROBABILITY_OPTIONS = (
     "outage_rate",
     "failure_per_km",
 )
+_OPPOSED = (("directed", "undirected"), ("one_way", "undirected"), ("keep_closed", "drop_closed"))
 _FILE_OPTIONS = ("format", "encoding", "sheet", "first_row", "separator", "layer")
 
 
@@ -148,11 +149,10 @@ class Options:
 
     def _check_companions(self) -> None:
         """Refuse an option that lacks another, or that contradicts one."""
-        if self.one_way is not None and not self.directed:
-            raise InputError(
-                f"{option('--one-way')} needs {switch('--directed')} beside it: without that, all "
-                "links count both ways."
-            )
+        for one, other in _OPPOSED:
+            if getattr(self, one) and getattr(self, other):
+                first, second = (option(flag_of(name)).rstrip("=") for name in (one, other))
+                raise InputError(f"{first} and {second} contradict each other. Give one.")
         if self.nodes is None:
             self.refuse("attach", because=f"it takes the points of {option('--nodes')}")
         if self.hazard is None:

@@ -71,5 +71,6 @@ def _link_attributes(network: Network) -> Attributes:
     probabilities = network.probabilities if known else None
     arrays = {"probability": probabilities, "cost": network.link_costs}
     arrays |= {**link_limits(network), "length_km": network.link_lengths}
+    arrays["oneway"] = network.one_way if network.directed else None
     ids = {"link_id": [name or None for name in network.link_ids]} if network.link_ids else {}
     return {**listed(arrays), **ids}

@@ -94,7 +94,6 @@ def _links(network: Network, columns: Attributes) -> Iterator[dict[str, Any]]:
     lines = link_lines(network)
     converted = iter(_in_wgs84(network, [line for line in lines if line is not None]))
     routes, on_earth = network.routes or [None] * len(lines), _is_on_earth(network)
-    way = {"directed": True} if network.directed else {}
     for link, line in enumerate(lines):
         shapes = [] if line is None else [next(converted)]
         if shapes and on_earth:
@@ -104,7 +103,7 @@ def _links(network: Network, columns: Attributes) -> Iterator[dict[str, Any]]:
         row = {"source": source, "target": target, **{k: v[link] for k, v in columns.items()}}
         # JSON has no infinity, and a blank would not read back as a DC line or a protected link.
         row |= {name: "inf" for name in ("reactance", "cost") if row.get(name) == math.inf}
-        yield _feature("link", row | way, _geometry("LineString", pieces) if pieces else None)
+        yield _feature("link", row, _geometry("LineString", pieces) if pieces else None)
 
 
 def _areas(network: Network, picture: Picture | None) -> Iterator[dict[str, Any]]:

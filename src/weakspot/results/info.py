@@ -41,7 +41,7 @@ class Info(Result):
         components: With every link up, and directions ignored.
         largest_component: The nodes in the largest component.
         isolated_nodes: The nodes that have no link.
-        directed: Whether links run one way.
+        directed: Whether some link runs one way.
         groups: The number of shared-risk groups.
         probabilities: The source and range of the probabilities; None if there are none.
         columns: Pairs of a role, such as "source", and the column or attribute that played it.
@@ -57,6 +57,8 @@ class Info(Result):
         unused: The columns, properties and sections of the input that played no part.
         segments: The parts that valves can close off; None without valves.
         remarks: What was merged, left out or assumed as a matter of course.
+        one_way_links: The links that run only from their tail to their head.
+        open_ties: The links that closing a switch would add; `links` does not count them.
     """
 
     name: str
@@ -82,6 +84,8 @@ class Info(Result):
     unused: tuple[str, ...] = ()
     segments: int | None = None
     remarks: tuple[str, ...] = ()
+    one_way_links: int = 0
+    open_ties: int = 0
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -110,4 +114,6 @@ class Info(Result):
             "segments": self.segments,
             "unused": list(self.unused),
             "remarks": list(self.remarks),
+            "one_way_links": int(self.network.one_way.sum()),
+            "open_ties": self.open_ties,
         }

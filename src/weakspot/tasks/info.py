@@ -56,6 +56,8 @@ def info(network: Any, /, **options: Unpack[ReadingOptions]) -> Info:
         segments=read.valves.segment_count if read.valves else None,
         unused=read.origin.unused,
         remarks=read.origin.remarks,
+        one_way_links=int(read.one_way.sum()),
+        open_ties=read.ties.link_count if read.ties else 0,
     )
 
 

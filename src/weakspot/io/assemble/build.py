@@ -1,12 +1,13 @@
 """Apply the rules that all formats share, and make a `Network` of a draft."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from weakspot.arrays import Floats
+from weakspot.arrays import Flags, Floats
 from weakspot.errors import InputError
+from weakspot.io.assemble.circuits import read_circuits
 from weakspot.io.assemble.columns import (
     id_column,
     link_amounts,
@@ -15,19 +16,30 @@ from weakspot.io.assemble.columns import (
     unused_columns,
 )
 from weakspot.io.assemble.directions import read_directions
-from weakspot.io.assemble.dropping import drop_bare_nodes, drop_closed, drop_where, drop_zones
+from weakspot.io.assemble.dropping import (
+    drop_bare_nodes,
+    drop_closed,
+    drop_closed_nodes,
+    drop_where,
+    drop_zones,
+)
 from weakspot.io.assemble.nodes import gather_node_facts, leave_out_ignored
-from weakspot.io.assemble.ratings import link_ratings, link_reactances
+from weakspot.io.assemble.parts import events_of_links, mixed_only, with_links, with_nodes
+from weakspot.io.assemble.ratings import grid_of, link_ratings, link_reactances, reverse_ratings
 from weakspot.io.assemble.repeats import Links, merge_records
-from weakspot.io.assemble.statuses import read_circuits, read_statuses
+from weakspot.io.assemble.statuses import read_statuses
 from weakspot.io.draft import Draft
 from weakspot.io.draft.lengths import usable_lengths
 from weakspot.io.draft.routes import from_tail_to_head
 from weakspot.io.options import Options
 from weakspot.io.probabilities import find_probabilities, how_to_give
 from weakspot.io.tables import names
+from weakspot.io.wording import counted
 from weakspot.network import Network, Origin, RiskGroups, Scenarios
 from weakspot.spelling import option, switch
+
+if TYPE_CHECKING:
+    from weakspot.io.side.segments import Valve
 
 NO_PROBABILITIES = "none"
 """The account of the probabilities in a network that was read only to be described."""
@@ -43,15 +55,20 @@ def build_network(
     if options.drop_zones:
         drop_zones(draft)
     _refuse_idle_options(draft, options)
-    dropped = drop_where(draft, options)
+    drop_where(draft, options)
     unmatched = leave_out_ignored(draft, options)
-    read_statuses(draft)
+    read_statuses(draft, options)
     read_circuits(draft)
-    drop_closed(draft, options)
+    gone = drop_closed(draft, options)
     facts = gather_node_facts(draft, options, unmatched)
-    if dropped is not None:
-        drop_bare_nodes(draft, dropped, facts, options)
-    read_directions(draft, options)
+    drop_bare_nodes(draft, gone, facts, options)
+    if options.drop_closed and draft.closed is None and "closed" not in facts.amounts:
+        raise InputError(
+            f"{switch('--drop-closed')} does not apply: no column is known to say which links are "
+            f"out of service. Name them as in {option('--drop-where', 'status=closed')}."
+        )
+    closed_nodes = drop_closed_nodes(draft, facts, options)
+    directions = read_directions(draft, options)
     places = facts.coordinates if facts.geographic else None
     found = find_probabilities(draft, options, places)
     advice = "" if found else how_to_give(draft)
@@ -61,9 +78,9 @@ def build_network(
         draft.columns.pop("link id", None)
         if ids := id_column(draft.records):
             draft.columns["link id"] = ids
-    _note_no_valves(draft, options)
     values = found.values if found else np.ones(len(draft.tails))
-    links = merge_records(draft, values, _told_apart_by(draft), options)
+    _forget_ties_that_never_work(draft, values)
+    links = merge_records(draft, directions, values, _told_apart_by(draft), options)
     lengths = usable_lengths(draft, options.length, places)
     shares = 1 if draft.shares is None else draft.shares
     network = Network(
@@ -71,7 +88,8 @@ def build_network(
         tails=links.tails,
         heads=links.heads,
         probabilities=links.probabilities,
-        directed=bool(options.directed),
+        directed=not links.two_way.all(),
+        two_way=mixed_only(links.two_way),
         labels=tuple(facts.labels) if facts.labels else None,
         coordinates=facts.coordinates,
         geographic=facts.geographic,
@@ -82,6 +100,8 @@ def build_network(
         capacities=link_amounts(draft, links, options, "capacity", names.CAPACITY),
         ratings=link_ratings(draft, links),
         reactances=link_reactances(draft, links),
+        reverse_ratings=reverse_ratings(draft, links),
+        grid=grid_of(draft, links, draft.grid),
         link_ids=link_ids(draft, links.records),
         link_lengths=(lengths.values * shares)[links.records] if lengths else None,
         link_columns=link_columns(draft, links),
@@ -105,25 +125,83 @@ def build_network(
             advice=advice,
             outage_times=draft.outage_times,
             faults=tuple(draft.faults.items()),
-            unused=unused_columns(draft),
-            remarks=tuple(dict.fromkeys(draft.remarks)),
+            closed_kept=options.keep_closed,
         ),
-        notes=tuple(dict.fromkeys(draft.notes)),
     )
-    if draft.valved is not None:
-        from weakspot.io.side.segments import carried_over
+    network = _with_side_tables(network, draft, links, options)
+    network = _as_operated(network, draft, links, closed_nodes, options)
+    origin = replace(
+        network.origin,
+        unused=unused_columns(draft),
+        remarks=tuple(dict.fromkeys(draft.remarks)),
+        reading="; ".join(draft.reading),
+    )
+    if draft.earlier is not None:
+        origin = _inheriting(origin, draft.earlier.origin)
+    return replace(network, notes=tuple(dict.fromkeys(draft.notes)), origin=origin)
 
-        network = replace(network, valves=carried_over(draft.valved, network, links.of_records))
-    return _with_side_tables(network, draft, links, options)
 
-
-def _note_no_valves(draft: Draft, options: Options) -> None:
-    if draft.format == "EPANET" and not draft.settled and options.valves is None:
+def _forget_ties_that_never_work(draft: Draft, probabilities: Floats) -> None:
+    """Take a tie whose probability is blank for a link that is out of service."""
+    if (idle := draft.flags("ties") & (probabilities == 0)).any():
+        draft.ties = draft.flags("ties") & ~idle
         draft.notes.append(
-            "A lost pipe here takes only itself. In practice the valves around a burst are closed "
-            "and its whole segment goes dry, which can lose many times more. Give the valves with "
-            f"{option('--valves', placeholder='FILE')} or {option('--valves', 'all')}."
+            f"Nothing is known of closing {counted(idle.sum(), 'open tie')} with no probability, "
+            f"such as {draft.describe(idle.argmax())}. Give each one."
         )
+
+
+def _as_operated(
+    network: Network, draft: Draft, links: Links, closed_nodes: Flags, options: Options
+) -> Network:
+    """Set the ties aside, take out closed nodes and shut links, and add the valves."""
+    is_tie = draft.flags("ties")[links.records]
+    valves, shut = _valves(network, draft, links, options)
+    is_shut = np.isin(np.arange(network.link_count), shut)
+    closed = draft.flags("closed") & draft.flags("dropped") & ~draft.flags("ties")
+    counts = {"link": closed.sum() + np.sum(is_shut & ~is_tie), "node": closed_nodes.sum()}
+    if out := [counted(count, noun) for noun, count in counts.items() if count]:
+        draft.reading.append(f"without {' and '.join(out)} out of service")
+        network = replace(network, origin=replace(network.origin, left_out=True))
+    kept_nodes, kept_links = ~closed_nodes, ~is_tie & ~is_shut
+    if network.traffic is not None:  # Trips to a closed node are lost, so it has to stay.
+        kept_nodes[network.traffic.origins] = kept_nodes[network.traffic.destinations] = True
+    if not kept_nodes.all():
+        network = with_nodes(network, kept_nodes)
+    if not kept_links.all():
+        ties = with_links(network, is_tie) if is_tie.any() else None
+        network = replace(with_links(network, kept_links), ties=ties)
+    if not valves:
+        return network
+    from weakspot.io.side.valves import placed_valves
+
+    return replace(network, valves=placed_valves(valves, network, kept_nodes, kept_links, draft))
+
+
+def _valves(
+    network: Network, draft: Draft, links: Links, options: Options
+) -> tuple[list["Valve"], list[int]]:
+    """Return the valves that can be closed, and the links that a shut valve takes out."""
+    if options.valves is None and not (draft.earlier.valves if draft.earlier else draft.hydraulics):
+        return [], []
+    from weakspot.io.side.segments import carried_over
+    from weakspot.io.side.valves import isolation_valves, read_valves
+
+    if options.valves is not None:
+        return read_valves(_with_dropped_links(network, draft, links), draft, options)
+    if draft.earlier is not None:
+        return carried_over(draft.earlier, network, links.of_records), []
+    return isolation_valves(network, draft), []
+
+
+def _inheriting(origin: Origin, earlier: Origin) -> Origin:
+    """Keep what the first reading of a network settled for good."""
+    return replace(
+        origin,
+        reading="; ".join(filter(None, (earlier.reading, origin.reading))),
+        left_out=origin.left_out or earlier.left_out,
+        closed_kept=origin.closed_kept or earlier.closed_kept,
+    )
 
 
 def _refuse_idle_options(draft: Draft, options: Options) -> None:
@@ -143,32 +221,53 @@ def _refuse_idle_options(draft: Draft, options: Options) -> None:
 
 
 def _with_side_tables(network: Network, draft: Draft, links: Links, options: Options) -> Network:
-    """Add what the tables say that name the network's nodes and links."""
-    if not options.names_elements and options.hazard is None:
-        return network
-    from weakspot.io.side.events import read_groups, read_scenarios
-    from weakspot.io.side.resolver import Resolver
-
-    resolver = Resolver(network, links.records)
+    """Add the traffic, groups, scenarios and hazards that the options give."""
     if options.demands is not None:
         from weakspot.io.side.traffic import read_traffic
 
         network = replace(network, traffic=read_traffic(options.demands, network, draft))
-    if options.groups is not None:
-        network = replace(network, groups=read_groups(options.groups, resolver, draft))
-    if options.scenarios is not None:
-        network = replace(network, scenarios=read_scenarios(options.scenarios, resolver, draft))
-    if options.valves is not None:
-        from weakspot.io.side.valves import read_valves
+    if options.given("groups", "scenarios"):
+        from weakspot.io.side.events import read_groups, read_scenarios
+        from weakspot.io.side.resolver import Resolver
 
-        network = replace(network, valves=read_valves(options.valves, network, resolver, draft))
+        listed = _with_dropped_links(network, draft, links)
+        resolver, kept = Resolver(listed), np.arange(listed.link_count) < network.link_count
+        if options.groups is not None:
+            groups = read_groups(options.groups, resolver, draft)
+            network = replace(network, groups=events_of_links(groups, kept))
+        if options.scenarios is not None:
+            scenarios = read_scenarios(options.scenarios, resolver, draft)
+            network = replace(network, scenarios=events_of_links(scenarios, kept))
     if options.hazard is not None:
         from weakspot.io.side.hazards import with_hazards
 
         network = with_hazards(network, options, draft)
-    unused = unused_columns(draft)
-    origin = replace(network.origin, unused=unused, remarks=tuple(dict.fromkeys(draft.remarks)))
-    return replace(network, notes=tuple(dict.fromkeys(draft.notes)), origin=origin)
+    return network
+
+
+def _with_dropped_links(network: Network, draft: Draft, links: Links) -> Network:
+    """Return a network for finding names, in which a table may also name what was left out."""
+    dropped = draft.flags("dropped") & ~draft.flags("ties") & (draft.tails != draft.heads)
+    if not dropped.any():
+        return network
+    records = np.append(links.records, np.flatnonzero(dropped))
+    two_way = np.append(links.two_way, np.ones(dropped.sum(), bool))
+    links = replace(links, tails=draft.tails[records], heads=draft.heads[records], records=records)
+    return Network(
+        nodes=network.nodes,
+        labels=network.labels,
+        coordinates=network.coordinates,
+        geographic=network.geographic,
+        crs=network.crs,
+        routes=_routes(draft, links, network.coordinates),
+        tails=links.tails,
+        heads=links.heads,
+        probabilities=np.ones(len(records)),
+        directed=network.directed,
+        two_way=mixed_only(two_way),
+        link_ids=link_ids(draft, records),
+        link_columns=link_columns(draft, links),
+    )
 
 
 def _told_apart_by(draft: Draft) -> str | None:

@@ -1,4 +1,4 @@
-"""Leave out what the user asks to: zones, links out of service, and links that meet a condition."""
+"""Leave out what is out of service, and the zones and links that the user asks to."""
 
 import numpy as np
 
@@ -27,22 +27,21 @@ def drop_zones(draft: Draft) -> None:
     zones = counted(int(draft.zones.sum()), "zone")
     connectors = int(np.sum(~draft.keep_nodes(~draft.zones)))
     draft.zones = None
-    draft.notes.append(f"Dropped {zones} and {counted(connectors, 'connector')}.")
+    draft.remarks.append(f"Dropped {zones} and {counted(connectors, 'connector')}.")
 
 
-def drop_where(draft: Draft, options: Options) -> Flags | None:
-    """Drop the records that meet a condition, and return which those are."""
+def drop_where(draft: Draft, options: Options) -> None:
+    """Drop the records that meet a condition."""
     flag = option("--drop-where")
     for condition in read_conditions(options.drop_where, flag):
         meeting = rows_where(draft.records, condition)
         draft.used.append(draft.records.require(condition.column, flag))
-        draft.notes.append(
+        draft.remarks.append(
             f"Dropped {counted(int(meeting.sum()), 'link')} with {quoted(condition)}."
         )
         _drop(draft, meeting)
     if draft.dropped is not None and draft.dropped.all():
         raise InputError(f"{flag} leaves no link. Give a condition that fewer links meet.")
-    return draft.dropped
 
 
 def drop_bare_nodes(draft: Draft, dropped: Flags, facts: NodeFacts, options: Options) -> None:
@@ -51,42 +50,74 @@ def drop_bare_nodes(draft: Draft, dropped: Flags, facts: NodeFacts, options: Opt
     kept = np.ones(len(draft.nodes), dtype=bool)
     kept[ends[:, dropped]] = False
     kept[ends[:, ~dropped]] = True
-    lone = int(np.sum(~kept))
+    if not (lone := int(np.sum(~kept))):
+        return
     for values in (facts.supplies, facts.demands, facts.generation, facts.amounts.get("weight")):
         kept |= False if values is None else values > 0
     named_later = draft.traffic or draft.groups or draft.scenarios or options.names_elements
     if not named_later and not kept.all():
         draft.keep_nodes(kept)
         facts.rearrange(np.flatnonzero(kept))
-        draft.notes.append(f"Dropped {counted(int(np.sum(~kept)), 'node')} with no other link.")
+        draft.remarks.append(f"Dropped {counted(int(np.sum(~kept)), 'node')} with no other link.")
         lone -= int(np.sum(~kept))
     if lone:
-        draft.notes.append(f"Kept {counted(lone, 'node')} that no link reaches any more.")
+        draft.remarks.append(f"Kept {counted(lone, 'node')} that no link reaches any more.")
 
 
-def drop_closed(draft: Draft, options: Options) -> None:
-    """Drop the records that are out of service if that is asked for, or say that they are kept."""
-    if draft.closed is None and options.drop_closed:
-        doubts = "".join(f"{note} " for note in draft.notes if "out of service" in note)
-        raise InputError(
-            f"{switch('--drop-closed')} does not apply: no column is known to say which links are "
-            f"out of service. {doubts}Name them as in {option('--drop-where', 'status=closed')}."
+def drop_closed(draft: Draft, options: Options) -> Flags:
+    """Drop the records that are out of service. Flag the dropped ones that leave no node behind.
+
+    A junction of a map is there only for its lines, but a bus is still there with its lines out.
+    """
+    unwanted, standby = draft.flags("dropped"), draft.flags("standby")
+    closed = (draft.flags("closed") | (standby & options.drop_closed)) & ~unwanted
+    draft.ties = draft.flags("ties") & closed & (not options.keep_closed)
+    if options.keep_closed:
+        return unwanted
+    if (kept := standby & ~closed & ~unwanted).any():
+        draft.remarks.append(
+            f"Kept {counted(kept.sum(), 'link')} on standby, such as "
+            f"{draft.describe(kept.argmax())}; {switch('--drop-closed')} leaves such links out."
         )
-    if draft.closed is None:
-        return
-    closed = np.array(draft.closed, dtype=bool) & (
-        True if draft.dropped is None else ~draft.dropped
-    )
     if not closed.any():
-        return
-    count = counted(int(closed.sum()), draft.closed_noun)
-    links = f"{count}, such as {draft.describe(closed.argmax())}"
-    links += f", where {draft.closed_sign}" if draft.closed_sign else ""
-    if options.drop_closed:
-        draft.notes.append(f"Dropped {links}.")
-        _drop(draft, closed)
-    else:
-        draft.notes.append(f"Kept {links}; {switch('--drop-closed')} leaves such links out.")
+        return unwanted
+    if np.all(closed | unwanted):
+        raise InputError(
+            f"Every link is out of service, such as {draft.describe(closed.argmax())}. To count "
+            f"them as working, give {switch('--keep-closed')}."
+        )
+    draft.remarks.append(
+        f"Left out {counted(closed.sum(), draft.closed_noun)}, such as "
+        f"{draft.describe(closed.argmax())}; {switch('--keep-closed')} counts such links as "
+        "working."
+    )
+    _drop(draft, closed)
+    is_map = draft.joined or draft.records.find(("highway", "railway")) is not None
+    return unwanted | (closed & ~draft.ties & is_map)
+
+
+def drop_closed_nodes(draft: Draft, facts: NodeFacts, options: Options) -> Flags:
+    """Flag the nodes that are out of service, having dropped their records, supply and demand."""
+    closed = facts.amounts.get("closed", np.zeros(facts.count)) == 1
+    if options.keep_closed or not closed.any():
+        return np.zeros(facts.count, bool)
+    if closed.all():
+        raise InputError(
+            f"Every node is out of service. To count them as working, give "
+            f"{switch('--keep-closed')}."
+        )
+    at_closed = closed[draft.tails] | closed[draft.heads]
+    draft.ties = draft.flags("ties") & ~at_closed
+    _drop(draft, at_closed)
+    for values in (facts.supplies, facts.demands, facts.generation):
+        if values is not None:
+            values[closed] = 0
+    draft.remarks.append(
+        f"Left out {counted(closed.sum(), 'out-of-service node')} with their links, such as "
+        f"{quoted(draft.nodes[closed.argmax()])}; {switch('--keep-closed')} counts such nodes as "
+        "working."
+    )
+    return closed
 
 
 def _drop(draft: Draft, records: Flags) -> None:

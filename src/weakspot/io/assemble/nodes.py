@@ -10,7 +10,7 @@ from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.geometry.segments import spell_point
-from weakspot.io.assemble.statuses import status_code
+from weakspot.io.assemble.statuses import take_node_statuses
 from weakspot.io.draft import Draft
 from weakspot.io.draft.nodes import NodeFacts
 from weakspot.io.geo.layer import PLAIN
@@ -46,6 +46,10 @@ def gather_node_facts(draft: Draft, options: Options, unmatched: set[str]) -> No
     facts = NodeFacts(len(draft.nodes), draft.notes, draft.columns, draft.faults)
     facts.demand_unit = draft.demand_unit
     used = facts.take(draft.node_table, np.arange(facts.count), geographic=draft.geographic)
+    if draft.closed_nodes is None:
+        used += take_node_statuses(draft.node_table, np.arange(facts.count), facts, options)
+    else:
+        facts.amounts["closed"] = draft.closed_nodes.astype(np.float64)
     earlier = len(draft.unused)
     draft.unused += draft.node_table.without([*used, *draft.used]).columns
     draft.node_table = draft.node_table.without(draft.node_table.columns)
@@ -81,7 +85,7 @@ def _forget_other_system(draft: Draft, own: Floats, given: Floats) -> None:
     both = np.isfinite(own + given).all(axis=1)
     if both.any() and np.median(np.abs(own - given)[both]) > np.ptp(own[both], axis=0).max() / 10:
         if draft.routes is not None:
-            draft.notes.append(
+            draft.remarks.append(
                 "The node table has other coordinates than the routes: links are straight."
             )
         draft.routes = draft.crs = None
@@ -131,12 +135,7 @@ def _note_unused(columns: Iterable[str], draft: Draft, facts: NodeFacts) -> None
     """Point out the unused columns of the nodes that may change the answer."""
     has_demands = facts.demands is not None or "demand" in facts.faults
     for name in columns:
-        if status_code(name):
-            draft.notes.append(
-                f"The nodes' {quoted(name)} is not used: every node counts as working. Give a node "
-                f"that is out of service the p 0 with {option('--nodes')}."
-            )
-        elif not has_demands and _LIKE_A_DEMAND.search(names.key(name)):
+        if not has_demands and _LIKE_A_DEMAND.search(names.key(name)):
             draft.notes.append(
                 f"The nodes' {quoted(name)} is not used. If it is their demand, call it 'demand'."
             )

@@ -1,7 +1,8 @@
 """Turn records into links: decide what a pair of nodes that is listed more than once means."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,24 @@ from weakspot.io.wording import counted
 from weakspot.spelling import option, switch
 
 _MANY_PAIRS = 10
+_SAME_ROUTE = 0.01
+"""Two routes are one if they are nowhere further apart than this share of their length."""
+_STOPS = np.linspace(0, 1, 17)
+"""The shares of their lengths at which two routes are compared."""
+
+
+class Directions(NamedTuple):
+    """How each record runs."""
+
+    one_way: Flags
+    """Whether it runs only from its tail to its head, taken on its own."""
+    joinable: Flags
+    """Whether it is one two-way link together with a like record in the opposite direction."""
 
 
 @dataclass(frozen=True)
 class Links:
-    """The links that a draft's records stand for, in the order of the input."""
+    """The links that a draft's records stand for, in the order of the input, with ties last."""
 
     tails: Indices
     heads: Indices
@@ -26,12 +40,12 @@ class Links:
     """The first record of each link."""
     owners: Integers
     """For each record, the first record of its link."""
+    two_way: Flags
 
     def of_records(self, records: Indices) -> tuple[Integers, Integers]:
         """Return the links that records became, and for each the position of its record.
 
-        A dropped record has none. One of several circuits has a link for each, and one that runs
-        both ways has twice as many where links are one-way.
+        A dropped record has none. One of several circuits has a link for each.
         """
         order = np.argsort(self.records, kind="stable")
         ordered, wanted = self.records[order], self.owners[records]
@@ -61,60 +75,42 @@ def has_opposite(tails: Indices, heads: Indices) -> Flags:
 
 
 def merge_records(
-    draft: Draft, probabilities: Floats, link_ids: str | None, options: Options
+    draft: Draft, directions: Directions, probabilities: Floats, ids: str | None, options: Options
 ) -> Links:
-    """Drop self-loops, merge records of one link, and note what was done."""
-    loops = draft.tails == draft.heads
+    """Drop self-loops and merge the records of one link. `ids` is a column that names links."""
+    loops, ties = draft.tails == draft.heads, draft.flags("ties")
     if loops.any():
         example = draft.describe(int(loops.argmax()))
-        draft.notes.append(f"Dropped {counted(int(loops.sum()), 'self-loop')}, such as {example}.")
-    dropped = loops if draft.dropped is None else loops | draft.dropped
-    merger = _Merger(draft, probabilities, link_ids, options)
+        draft.remarks.append(f"Dropped {counted(loops.sum(), 'self-loop')}, such as {example}.")
+    dropped = loops | (draft.flags("dropped") & ~ties)
+    merger = _Merger(draft, directions, probabilities, ids, options)
     repeated = _repeated(pair_keys(draft.tails, draft.heads))
-    if len(repeated := repeated[~dropped[repeated]]):
-        merger.merge(repeated)
-    records = np.flatnonzero((merger.owners == np.arange(len(loops))) & ~dropped)
+    for kind in (~ties, ties):
+        if len(records := repeated[(kind & ~dropped)[repeated]]):
+            merger.merge(records)
+    firsts = (merger.owners == np.arange(len(loops))) & ~dropped
+    records = np.append(np.flatnonzero(firsts & ~ties), np.flatnonzero(firsts & ties))
     if draft.circuits is not None:
         records = np.repeat(records, draft.circuits[records])
-    tails, heads = draft.tails[records], draft.heads[records]
-    if options.directed and (both := merger.two_way[records]).any():
-        draft.notes.append(
-            f"Made two one-way links, which fail independently, of each of "
-            f"{counted(int(both.sum()), 'undirected link')}."
-        )
-        tails, heads = np.append(tails, heads[both]), np.append(heads, tails[both])
-        records = np.append(records, records[both])
-    elif not options.directed and draft.one_way is not None and np.any(draft.one_way):
-        draft.notes.append(one_way_note(draft, draft.one_way))
-    return Links(tails, heads, merger.values[records], records, merger.owners)
-
-
-def one_way_note(draft: Draft, one_way: Flags | bool) -> str:
-    """Say that the records which run one way count both ways."""
-    if np.all(one_way):
-        return f"The input's links are one-way but count both ways without {switch('--directed')}."
-    marked = np.flatnonzero(one_way)
-    return (
-        f"The input has {counted(len(marked), 'one-way link')}, such as "
-        f"{draft.describe(marked[0])}; all links count both ways without {switch('--directed')}."
-    )
+    tails, heads, values = draft.tails[records], draft.heads[records], merger.values[records]
+    return Links(tails, heads, values, records, merger.owners, merger.two_way[records])
 
 
 class _Merger:
     """Merges records by pointing each at the first record of its link, its owner."""
 
-    def __init__(self, draft: Draft, values: Floats, ids: str | None, options: Options) -> None:
+    def __init__(
+        self,
+        draft: Draft,
+        directions: Directions,
+        values: Floats,
+        ids: str | None,
+        options: Options,
+    ) -> None:
         self._draft, self._ids, self._options = draft, ids, options
+        self._joinable, self.two_way = directions.joinable, ~directions.one_way
         self.values = values
         self.owners = np.arange(len(values))
-
-    @cached_property
-    def two_way(self) -> Flags:
-        """Which records stand for a link that runs both ways."""
-        one_way = self._draft.one_way
-        if not self._options.directed or one_way is None:
-            return np.full(len(self.values), not self._options.directed)
-        return ~np.broadcast_to(one_way, len(self.values))
 
     def merge(self, records: Integers) -> None:
         """Apply the rules to the records whose pair is listed more than once."""
@@ -124,9 +120,9 @@ class _Merger:
         if repeats == "duplicates":
             records = self._drop_duplicates(records, physical)
         if not physical:
-            self._join_directions(records[self.two_way[records]])
+            self._join_directions(records[self._joinable[records]])
             self.owners = self.owners[self.owners]
-        self._note_parallel(records[self.owners[records] == records])
+        self._remark_on_parallel(records[self.owners[records] == records])
 
     def _keys(self, records: Integers, either_way: Flags | bool) -> Integers:
         tails, heads = self._draft.tails[records], self._draft.heads[records]
@@ -137,12 +133,14 @@ class _Merger:
         groups, firsts = _group(self._keys(records, self.two_way[records] & physical))
         self._absorb(records, records[firsts][groups], "is repeated with different probabilities")
         if dropped := len(records) - len(firsts):
-            self._draft.notes.append(f"Dropped {counted(dropped, 'repeated link')} as duplicates.")
+            self._draft.remarks.append(
+                f"Dropped {counted(dropped, 'repeated link')} as duplicates."
+            )
         return records[np.sort(firsts)]
 
     def _join_directions(self, records: Integers) -> None:
         """Match each record with one in the opposite direction, equal values first."""
-        keys = [self._keys(records, True)]
+        keys = [self._keys(records, True), self.two_way[records].astype(np.int64)]
         forward = self._draft.tails[records] < self._draft.heads[records]
         # A file that marks its one-way records has said what the others are.
         marked = np.any(self._draft.one_way)
@@ -152,16 +150,19 @@ class _Merger:
             and (marked or not self._is_mirrored(keys[0], forward))
         ):
             keys.append(self._id_codes(self._ids, records))
+        if self._draft.routes and not (self._options.repeats or self._options.both_ways):
+            keys.append(self._route_codes(records, keys[0]))
         equal = _match(_group(*keys, self.values[records])[0], forward)
         rest = np.ones(len(records), dtype=bool)
         rest[equal.ravel()] = False
         unequal = _match(_group(*(key[rest] for key in keys))[0], forward[rest])
         matches = np.hstack([records[equal], records[rest][unequal]])
         if matches.size and not self._draft.mirrored:
-            self._draft.notes.append(
+            self._draft.remarks.append(
                 f"Merged {counted(matches.shape[1], 'pair')} listed in both directions into one "
                 f"link each; {option('--repeats', 'parallel')} keeps the two apart."
             )
+        self.two_way[matches.ravel()] = True
         owners = np.tile(matches.min(axis=0), 2)
         self._absorb(matches.ravel(), owners, "has different probabilities in each direction")
 
@@ -187,6 +188,21 @@ class _Merger:
         one_way = False if self._draft.one_way is None else self._draft.one_way
         return np.where(np.broadcast_to(one_way, len(self.values))[records], -1, numbers)
 
+    def _route_codes(self, records: Integers, pairs: Integers) -> Integers:
+        """Return a number that differs between the routes of one pair. Records come by pair."""
+        codes = np.zeros(len(records), np.int64)
+        routes = [(self._draft.routes or [])[record] for record in records.tolist()]
+        bounds = np.flatnonzero(np.diff(pairs, prepend=-1, append=-1)).tolist()
+        for start, stop in pairwise(bounds):
+            # Of a link's two directions, one may just not be drawn.
+            if stop - start > 2 or all(route is not None for route in routes[start:stop]):
+                firsts = [start]
+                for at in range(start + 1, stop):
+                    codes[at] = next((f for f in firsts if _is_same(routes[at], routes[f])), at)
+                    firsts += [at] * int(codes[at] == at)
+                codes[start] = start
+        return codes
+
     def _absorb(self, records: Integers, owners: Integers, conflict: str) -> None:
         """Hand records to their owners, and settle unequal values by the user's rule."""
         self.owners[records] = owners
@@ -210,17 +226,36 @@ class _Merger:
             )
         merged = _combine(rule, self.values[records[disputed]], groups)
         self.values[owners[disputed][firsts]] = merged
-        self._draft.notes.append(f"Settled the unequal probabilities of {pairs} by {rule!r}.")
+        self._draft.remarks.append(f"Settled the unequal probabilities of {pairs} by {rule!r}.")
 
-    def _note_parallel(self, records: Integers) -> None:
+    def _remark_on_parallel(self, records: Integers) -> None:
         groups, firsts = _group(self._keys(records, self.two_way[records]))
         if extra := len(records) - len(firsts):
             example = self._draft.describe(records[records != records[firsts][groups]].min())
-            self._draft.notes.append(
+            self._draft.remarks.append(
                 f"Kept {counted(extra, 'repeat')} of a pair, such as {example}, as parallel links "
                 f"that fail independently; {option('--repeats', 'duplicates')} counts each pair "
                 "once."
             )
+
+
+def _is_same(route: Floats | None, other: Floats | None) -> bool:
+    """Tell whether two routes are one, drawn from either end. None is the straight line."""
+    if route is None:
+        return other is None or _is_same(other, None)
+    other = route[[0, -1]] if other is None else other
+    if np.array_equal(route, other[::-1]):
+        return True
+    (one, length), (two, _) = _stops(route), _stops(other)
+    apart = min(np.abs(one - two).max(), np.abs(one - two[::-1]).max())
+    return bool(apart <= _SAME_ROUTE * length)
+
+
+def _stops(route: Floats) -> tuple[np.ndarray, float]:
+    """Return evenly spaced points of a route as complex numbers, and its length."""
+    points = route[:, 0] + 1j * route[:, 1]
+    along = np.append(0, np.cumsum(np.abs(np.diff(points))))
+    return np.interp(_STOPS * along[-1], along, points), along[-1]
 
 
 def _repeated(keys: Integers) -> Integers:

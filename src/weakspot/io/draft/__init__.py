@@ -11,6 +11,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.errors import InputError
+from weakspot.grid import Grid
 from weakspot.io.source import limits
 from weakspot.io.tables.table import Table, numbered
 from weakspot.io.wording import counted, quoted
@@ -32,26 +33,24 @@ class Draft:
     records: Table
     node_table: Table = field(default_factory=lambda: Table({}, numbered("node")))
     one_way: bool | Flags | None = None
-    """Whether the file as a whole is declared directed, or a mark on each record that says whether
-    it runs only from tail to head; None if the file does not say. Marks are always honoured."""
+    """Whether the file as a whole is declared directed, as a mere drawing may be; or which records
+    are arcs, which run only from tail to head. None if the file does not say."""
     physical: bool = False
     """Whether each record is a link of its own, even beside one in the opposite direction."""
     mirrored: bool = False
     """Whether the format lists each link from both ends, so that merging them needs no note."""
     unnamed_values: str | None = None
     """A column with no telling name, which holds the probabilities if it lies in [0, 1]."""
-    closed: Sequence[bool] | None = None
+    closed: Sequence[bool] | Flags | None = None
     """The records that are out of service, which are left out."""
-    standby: Sequence[bool] | None = None
+    standby: Sequence[bool] | Flags | None = None
     """The records that are closed at the start but that the model can start, which are kept."""
-    ties: Sequence[bool] | None = None
+    ties: Sequence[bool] | Flags | None = None
     """Those of the `closed` records that are sound, and that closing a switch would bring in."""
     closed_nodes: Flags | None = None
     """The nodes that are out of service, which are left out with their records."""
-    closed_noun: str = "closed link"
-    """What a note calls such a record: to a power engineer, a closed switch conducts."""
-    closed_sign: str = ""
-    """What marks the first such record, for a note."""
+    closed_noun: str = "out-of-service link"
+    """What a remark calls a record that is `closed`."""
     geographic: bool = False
     """Whether x and y are known to be longitude and latitude."""
     crs: str | None = None
@@ -72,15 +71,14 @@ class Draft:
     circuits: Integers | None = None
     """How many parallel links each record stands for, if a column says so."""
     dropped: Flags | None = None
-    """The records that the user leaves out."""
-    valved: Network | None = None
-    """The input, if it is a `Network` with valves."""
-    settled: bool = False
-    """Whether the input is a `Network`, whose values need no second guess."""
+    """The records that become no link."""
+    earlier: Network | None = None
+    """The input, if it is a `Network`."""
     demand_unit: str = ""
     """The unit of the column "demand" in `node_table`, whose column "supply" marks supplies."""
     hydraulics: str | None = None
     """The text of an EPANET model."""
+    grid: Grid | None = None
     traffic: Traffic | None = None
     zones: Flags | None = None
     zone_nodes: dict[str, list[int]] = field(default_factory=dict)
@@ -104,6 +102,18 @@ class Draft:
     """What the user must know to trust a figure. Every result shows these."""
     remarks: list[str] = field(default_factory=list)
     """Mere information on the reading, which only `info` shows."""
+    reading: list[str] = field(default_factory=list)
+    """The phrases of `Origin.reading`."""
+
+    @property
+    def settled(self) -> bool:
+        """Whether the input is a `Network`, whose values need no second guess."""
+        return self.earlier is not None
+
+    def flags(self, name: str) -> Flags:
+        """Return a field that flags records, such as "closed"; all false where it is not set."""
+        values = getattr(self, name)
+        return np.zeros(len(self.tails), bool) if values is None else np.array(values, bool)
 
     def keep_nodes(self, kept: Flags) -> Flags:
         """Take some nodes out with the records at them, and flag the records that are left."""
@@ -206,17 +216,24 @@ class Collector:
             **facts,
         )
 
+    def drawing(self, **facts: Any) -> Draft:
+        """Like `draft`, for a format in which links that are all arcs may be a mere drawing."""
+        draft = self.draft(**facts)
+        if draft.one_way is not None and np.all(draft.one_way):
+            draft.one_way = True
+        return draft
+
     def _position(self, node: Hashable) -> int:
         return self._positions.setdefault(node, len(self._positions))
 
 
 def traffic_between(
-    origins: Indices, destinations: Indices, amounts: Floats, notes: list[str], unit: str = ""
+    origins: Indices, destinations: Indices, amounts: Floats, remarks: list[str], unit: str = ""
 ) -> Traffic | None:
     """Return the amounts that have to cross the network, if there are any."""
     positive, local = amounts > 0, origins == destinations
     if stays := amounts[positive & local].sum():
-        notes.append(f"Left out traffic of {stays:,.6g} that ends at the node where it starts.")
+        remarks.append(f"Left out traffic of {stays:,.6g} that ends at the node where it starts.")
     kept = positive & ~local
     return Traffic(origins[kept], destinations[kept], amounts[kept], unit) if kept.any() else None
 
@@ -231,8 +248,8 @@ def add_unlinked(draft: Draft, claimed: int) -> None:
     unlinked = [node for node in map(str, range(base, base + claimed)) if node not in known]
     if len(unlinked) + len(known) == claimed:
         draft.nodes = [*draft.nodes, *unlinked]
-        draft.notes.append(
+        draft.remarks.append(
             f"Added {counted(len(unlinked), 'node')} that the count claims, unlinked."
         )
     else:
-        draft.notes.append(f"The count claims {claimed:,} nodes, but links name {len(known):,}.")
+        draft.remarks.append(f"The count claims {claimed:,} nodes, but links name {len(known):,}.")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import defaultdict
+from itertools import chain
 from statistics import fmean
 from typing import Any
 
@@ -12,7 +13,7 @@ from weakspot.io.draft.routes import route_of_points
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
-from weakspot.io.wording import counted, quoted
+from weakspot.io.wording import counted, quoted, suggestion
 from weakspot.spelling import option, switch
 
 _SUPPLIES = ("RESERVOIRS", "TANKS")
@@ -28,8 +29,11 @@ _READ: tuple[str, ...] = (
     "COORDINATES",
     "VERTICES",
     "TAGS",
+    "PATTERNS",
+    "CONTROLS",
+    "RULES",
 )
-_RUN = ("PATTERNS", "CONTROLS", "RULES", "EMITTERS", "LEAKAGE")
+_OUTFLOWS = ("EMITTERS", "LEAKAGE")
 _METRIC_FLOWS = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS")
 _FLOWS = (*_METRIC_FLOWS, "CFS", "GPM", "MGD", "IMGD", "AFD")
 # Only spaces and tabs part words: an id may hold a no-break space.
@@ -51,22 +55,22 @@ def parse(content: Content, options: Options) -> Draft:
     for name in _NODES:
         for _, (node, *_) in sections[name]:
             collector.node(node, dict(zip("xy", places.get(node, ()), strict=False)))
-    read = _READ
     if not sewer:
-        _add_water(collector, sections, settings, options.base_demands)
-        _note_what_is_not_run(sections, collector.notes)
-        read += () if options.base_demands else ("PATTERNS",)
+        _add_water(collector, sections, settings, options)
+        _note_outflows(sections, collector.notes)
     length = "length (m)" if unit in _METRIC_FLOWS else "length (ft)"
-    closed = _add_links(collector, sections, places, length)
+    states = _add_links(collector, sections, places, length)
     return collector.draft(
         physical=True,
-        closed=closed,
+        closed=[not any(runs) for runs in states],
+        standby=[any(runs) and not runs[0] for runs in states],
+        closed_noun="closed link",
         demand_unit="" if sewer else unit,
         hydraulics=None if sewer else content.text(),
         format="SWMM" if sewer else "",
         columns={"link id": "id"},
-        used=["type"],
-        unused=[name for name, rows in sections.items() if rows and name not in (*read, "TITLE")],
+        used=["type", "valve type"],
+        unused=[name for name, rows in sections.items() if rows and name not in (*_READ, "TITLE")],
     )
 
 
@@ -79,7 +83,7 @@ def _read_sections(content: Content) -> _Sections:
             if (name := heading[1].strip().upper()) == "END":
                 break
             # The first four letters are enough to name a section.
-            current = next((s for s in _READ + _RUN if name[3:] and s.startswith(name)), name)
+            current = next((s for s in _READ + _OUTFLOWS if name[3:] and s.startswith(name)), name)
         elif current and text:
             words = [inner or bare for inner, bare in _WORD.findall(text)]
             sections[current].append((number, words))
@@ -114,41 +118,66 @@ def _flow_unit(settings: dict[str, str]) -> str:
 
 
 def _add_water(
-    collector: Collector, sections: _Sections, settings: dict[str, str], base: bool
+    collector: Collector, sections: _Sections, settings: dict[str, str], options: Options
 ) -> None:
-    """Mark the supplies, and give each junction its mean demand, or its `base` demand."""
+    """Mark the supplies, and give each junction its mean demand, or its base demand."""
     stored = {words[0] for name in _SUPPLIES for _, words in sections[name]}
-    parts = {w[0]: [(_demand(w, 2, number), w[3:4])] for number, w in sections["JUNCTIONS"]}
+    parts = {w[0]: [(_number(w, 2, number), w[3:4])] for number, w in sections["JUNCTIONS"]}
     listed = defaultdict(list)
     multiplier = settings.get("MULTIPLIER", "1")
     for number, words in sections["DEMANDS"]:
         if words[0] in parts:
-            listed[words[0]].append((_demand(words, 1, number), words[2:3]))
+            listed[words[0]].append((_number(words, 1, number), words[2:3]))
         elif words[0].upper().startswith("MULT"):
             multiplier = words[-1]
         elif words[0] not in stored:
             raise InputError(f"Line {number}: there is no junction {quoted(words[0])}. Correct it.")
     parts |= listed  # What [DEMANDS] lists replaces a junction's own demand.
     demands = {node: sum(amount for amount, _ in own) for node, own in parts.items()}
-    if not base:
-        means = _mean_demands(
-            parts, sections, settings.get("PATTERN", "1"), multiplier, collector.notes
-        )
+    if not options.base_demands:
+        means = _mean_demands(parts, sections, settings.get("PATTERN", "1"), multiplier)
         if any(not math.isclose(means[node], demands[node], rel_tol=1e-3) for node in parts):
-            collector.notes.append(
+            collector.remarks.append(
                 "Each demand is its mean over its pattern, times the model's multiplier; "
                 f"{switch('--base-demands')} takes the base demands."
             )
         demands = means
     for node, demand in demands.items():
-        collector.node(node, {"supply": demand < 0, "demand": max(demand, 0)})
+        collector.node(node, {"supply": False, "demand": max(demand, 0)})
     for node in stored:
+        collector.node(node, {"supply": False})
+    for node in _supplies(sections, demands, collector.remarks, options.keep_closed):
         collector.node(node, {"supply": True})
-    if inflows := [node for node, demand in demands.items() if demand < 0]:
-        collector.notes.append(
-            f"Water flows in at {counted(len(inflows), 'junction')} with a negative demand, such "
-            f"as {quoted(inflows[0])}: these count as supplies."
+
+
+def _supplies(
+    sections: _Sections, demands: dict[str, float], remarks: list[str], all_count: bool
+) -> list[str]:
+    """Return the reservoirs, the tanks that hold water, and the inflows that feed the network."""
+    stored = [words[0] for name in _SUPPLIES for _, words in sections[name]]
+    inflows = [node for node, demand in demands.items() if demand < 0]
+    if all_count:
+        return stored + inflows
+    empty = [
+        words[0]
+        for number, words in sections["TANKS"]
+        # A tank with no diameter is a reservoir.
+        if _number(words, 5, number, "diameter")
+        and _number(words, 2, number, "level") <= _number(words, 3, number, "level")
+    ]
+    total = sum(demand for demand in demands.values() if demand > 0)
+    slight = [node for node in inflows if sections["RESERVOIRS"] and -demands[node] < total]
+    if empty:
+        remarks.append(
+            f"A tank that starts empty is no supply: {counted(len(empty), 'tank')}, such as "
+            f"{quoted(empty[0])}."
         )
+    if slight:
+        remarks.append(
+            "Beside a reservoir, an inflow that is less than the whole demand is no supply: "
+            f"{counted(len(slight), 'junction')}, such as {quoted(slight[0])}."
+        )
+    return [node for node in stored + inflows if node not in {*empty, *slight}]
 
 
 def _mean_demands(
@@ -156,22 +185,17 @@ def _mean_demands(
     sections: _Sections,
     default: str,
     multiplier: str,
-    notes: list[str],
 ) -> dict[str, float]:
     """Return each junction's mean demand, from its base demands and the pattern that each names."""
     if (factor := to_number(multiplier)) is None or not 0 <= factor < 1e50:
         raise InputError(
             f"The demand multiplier is {quoted(multiplier)}. Give a number of 0 or more."
         )
-    steps: dict[str, list[float]] = defaultdict(list)
-    for number, words in sections["PATTERNS"]:
-        steps[words[0]] += [_demand(words, at, number, "factor") for at in range(1, len(words))]
-    means = {pattern: fmean(values or [1]) for pattern, values in steps.items()}
+    means = {pattern: fmean(values) for pattern, values in _patterns(sections).items()}
     named = {name for own in parts.values() for amount, names in own if amount for name in names}
     if unknown := sorted(named - means.keys() - {""}):
-        notes.append(
-            f"Demands follow the pattern {quoted(unknown[0])}, which [PATTERNS] lacks, so they "
-            "count as constant. Add the pattern."
+        raise InputError(
+            f"Demands follow the pattern {quoted(unknown[0])}, which [PATTERNS] lacks. Add it."
         )
     return {
         node: factor
@@ -180,21 +204,15 @@ def _mean_demands(
     }
 
 
-def _note_what_is_not_run(sections: _Sections, notes: list[str]) -> None:
-    """Point out the sections that change statuses and demands while the model runs."""
-    switched = [words[1] for _, words in sections["CONTROLS"] if words[1:]]
-    acting = False
-    for _, (first, *rest) in sections["RULES"]:
-        acting = first.upper() in ("THEN", "ELSE") or (acting and first.upper() == "AND")
-        switched += rest[1:2] if acting else []
-    if switched:
-        titles = " and ".join(f"[{name}]" for name in ("CONTROLS", "RULES") if sections[name])
-        notes.append(
-            f"{titles} switch {counted(len(set(switched)), 'link')}, such as "
-            f"{quoted(switched[0])}, but are not run: each link has its status at the start. To "
-            "study another state, set it in [STATUS]."
-        )
-    for name in ("EMITTERS", "LEAKAGE"):
+def _patterns(sections: _Sections) -> dict[str, list[float]]:
+    steps: dict[str, list[float]] = defaultdict(list)
+    for number, words in sections["PATTERNS"]:
+        steps[words[0]] += [_number(words, at, number, "factor") for at in range(1, len(words))]
+    return {pattern: factors or [1] for pattern, factors in steps.items()}
+
+
+def _note_outflows(sections: _Sections, notes: list[str]) -> None:
+    for name in _OUTFLOWS:
         if any(to_number(word) for _, words in sections[name] for word in words[1:]):
             notes.append(
                 f"The outflows in [{name}] depend on pressure, and are no part of the demand. To "
@@ -202,24 +220,25 @@ def _note_what_is_not_run(sections: _Sections, notes: list[str]) -> None:
             )
 
 
-def _demand(words: list[str], column: int, number: int, noun: str = "demand") -> float:
-    demand = to_number(words[column]) if column < len(words) else 0.0
-    if demand is None or not abs(demand) < 1e100:
+def _number(words: list[str], column: int, number: int, noun: str = "demand") -> float:
+    value = to_number(words[column]) if column < len(words) else 0.0
+    if value is None or not abs(value) < 1e100:
         raise InputError(f"Line {number}: the {noun} {quoted(words[column])} is no number. Fix it.")
-    return demand
+    return value
 
 
 def _add_links(
     collector: Collector, sections: _Sections, places: dict[str, list[str]], length: str
-) -> list[bool]:
-    """Add the links, and return which are closed at the start."""
+) -> list[list[bool]]:
+    """Add the links, and return whether each runs at the start and in each later state it has."""
     rows = [(name, *row) for name in _LINKS for row in sections[name]]
     statuses = _statuses(sections, [words[0] for _, _, words in rows])
+    actions, patterns = _actions(sections), _patterns(sections) if sections["PUMPS"] else {}
     tags = {w[1]: w[2] for _, w in sections["TAGS"] if w[2:] and w[0].upper() == "LINK"}
     bends = defaultdict(list)
     for _, (link, *point) in sections["VERTICES"]:
         bends[link].append(point)
-    closed = []
+    states = []
     for section, number, words in rows:
         if len(words) < 3:
             raise InputError(f"Line {number}: a link needs an id and two nodes. Complete it.")
@@ -229,40 +248,98 @@ def _add_links(
             columns[length] = words[3] if words[3:] else None
         if section in ("PIPES", "VALVES"):
             columns |= zip(["diameter"], words[4 if section == "PIPES" else 3 :], strict=False)
+        if section == "VALVES" and words[4:]:
+            columns["valve type"] = words[4].upper()
         if link in tags:
             columns["tag"] = tags[link]
-        shut, one_way = _state(section, [word.upper() for word in words[3:]], statuses.get(link))
+        status, later = statuses.get(link), actions.get(link, [])
+        if section == "PUMPS":
+            settings, one_way = _pump_settings(words[3:], status, patterns), True
+        else:
+            first, one_way = _start(section, [word.upper() for word in words[3:]], [status, *later])
+            settings = [first]
+        # Any setting makes a valve active, but 0 stops a pump and closes a pipe.
+        runs = [
+            setting != "CLOSED" and (section == "VALVES" or to_number(setting) != 0)
+            for setting in settings + later
+        ]
+        states.append(runs)
         points = (places.get(tail), *bends[link], places.get(head))
         route = route_of_points(points) if bends[link] else None
         collector.link(tail, head, columns, number, one_way, route)
-        closed.append(shut)
-    return closed
+    return states
 
 
-def _state(section: str, words: list[str], status: str | None) -> tuple[bool, bool]:
-    """Tell whether a link is closed, and whether it runs one way, from the words after its ends."""
-    if section == "PUMPS":
-        speed = dict(zip(words[::2], words[1::2], strict=False)).get("SPEED", "1")
-        return status == "CLOSED" or to_number(status or speed) == 0, True
+def _pump_settings(
+    words: list[str], status: str | None, patterns: dict[str, list[float]]
+) -> list[str]:
+    """Return a pump's status or speed at the start and after. Its pattern overrides its status."""
+    given = {key.upper()[:4]: value for key, value in zip(words[::2], words[1::2], strict=False)}
+    if given.get("PATT") in patterns:
+        return list(map(str, patterns[given["PATT"]]))
+    return [status or given.get("SPEE", "1")]
+
+
+def _start(section: str, words: list[str], statuses: list[str | None]) -> tuple[str, bool]:
+    """Return a link's status at the start and whether it runs one way.
+
+    `words` follow its ends, and `statuses` holds that of [STATUS] and then those of the controls.
+    """
     if section == "VALVES":
         # A pressure valve that is fixed open no longer shuts against a reverse flow.
-        return status == "CLOSED", words[1:2] in (["PRV"], ["PSV"]) and status != "OPEN"
+        return statuses[0] or "ACTIVE", words[1:2] in (["PRV"], ["PSV"]) and set(statuses) != {
+            "OPEN"
+        }
     if section == "PIPES" and "CV" in words:
-        return False, True
-    return status == "CLOSED" or (status != "OPEN" and "CLOSED" in words), False
+        return "OPEN", True
+    own = "CLOSED" if "CLOSED" in words else "OPEN"
+    return statuses[0] if statuses[0] in ("OPEN", "CLOSED") else own, False
+
+
+def _actions(sections: _Sections) -> dict[str, list[str]]:
+    """Return the statuses and settings that the controls and rules may give each link."""
+    found = defaultdict(list)
+    for _, words in sections["CONTROLS"]:
+        if words[2:] and words[-1].upper() != "DISABLED":
+            found[words[1]].append(words[2].upper())
+    rules: list[list[list[str]]] = [[]]
+    acting = False
+    for _, (first, *rest) in sections["RULES"]:
+        keyword = first.upper()
+        acting = keyword in ("THEN", "ELSE") or (acting and keyword == "AND")
+        if keyword == "RULE":
+            rules.append([])
+        elif keyword == "DISABLED":
+            rules[-1].clear()
+        elif acting and rest[2:]:
+            rules[-1].append(rest)
+    for action in chain.from_iterable(rules):
+        found[action[1]].append(action[-1].upper())
+    return found
 
 
 def _statuses(sections: _Sections, links: list[str]) -> dict[str, str]:
     """Return the status or setting of each link that [STATUS] names, alone or in a range."""
     found: dict[str, str] = {}
-    for _, (*named, status) in sections["STATUS"]:
+    known = set(links)
+    for number, (*named, status) in sections["STATUS"]:
         if len(named) == 2:
             low, high = map(_leading_number, named)
             if low and high:
                 named = [link for link in links if low <= _leading_number(link) <= high]
             else:
                 named = [link for link in links if named[0] <= link <= named[1]]
-        found |= dict.fromkeys(named, status.upper())
+        elif named and named[0] not in known:
+            raise InputError(
+                f"Line {number}: [STATUS] names {quoted(named[0])}, which is no link. "
+                f"{suggestion(named[0], links)}Correct it."
+            )
+        word = next((w for w in ("OPEN", "CLOSED", "ACTIVE") if status.upper().startswith(w)), None)
+        if word is None and to_number(status) is None:
+            raise InputError(
+                f"Line {number}: {quoted(status)} is no status. Write Open, Closed or a setting."
+            )
+        found |= dict.fromkeys(named, word or status)
     return found
 
 

@@ -1,13 +1,15 @@
 """GEXF, the format of Gephi, in any version."""
 
+from weakspot.errors import InputError
 from weakspot.io.draft import Collector, Draft
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.source.xml_tree import Tag, only_graph
+from weakspot.spelling import switch
 
 
 def parse(content: Content, options: Options) -> Draft:
-    """Read the graph; nested nodes are flattened and time is ignored."""
+    """Read the graph; nested nodes are flattened."""
     _, graph = only_graph(content.data, "gexf")
     collector = Collector()
     declared = _declared(graph, "node")
@@ -21,9 +23,15 @@ def parse(content: Content, options: Options) -> Draft:
         attributes = _attributes(edge, declared, ("id", "label", "weight"))
         one_way = (edge.get("type") or graph.get("defaultedgetype") or "").lower() == "directed"
         collector.link(edge.get("source"), edge.get("target"), attributes, edge.line, one_way)
-    if graph.get("mode") == "dynamic":
-        collector.notes.append("The network changes over time; all its links are read together.")
-    return collector.draft()
+        ending = (
+            tag for tag in (edge, *edge.within("spell")) if tag.get("end") or tag.get("endopen")
+        )
+        if not options.keep_closed and (tag := next(ending, None)):
+            raise InputError(
+                f"Line {tag.line}: this link lasts only for a time. Export the network of one "
+                f"moment, or count all links together with {switch('--keep-closed')}."
+            )
+    return collector.drawing()
 
 
 def _declared(graph: Tag, kind: str) -> dict[str | None, tuple[str, str | None]]:

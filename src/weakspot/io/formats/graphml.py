@@ -41,8 +41,8 @@ def parse(content: Content, options: Options) -> Draft:
             del attributes["geometry"]
         ends = edge.get("source"), edge.get("target")
         collector.link(*ends, attributes, edge.line, one_way, route)
-    return collector.draft(
-        physical=("DateObtained" in facts or facts.get("multigraph") == "true") and not directed,
+    return collector.drawing(
+        physical=facts.get("multigraph") == "true" or ("DateObtained" in facts and not directed),
         geographic=names_degrees(facts.get("crs")),
         crs=facts.get("crs"),
     )

@@ -42,7 +42,7 @@ def draft_of_document(document: Any, options: Options) -> Draft:
     records = [_flatten(link, number) for number, link in enumerate(links, start=1)]
     source, target = _end_keys(records, options)
     ends = [_spell(record.pop(key, None)) for record in records for key in (source, target)]
-    ends = _resolve_positions(ends, ids, collector.notes)
+    ends = _resolve_positions(ends, ids, collector.remarks)
     netjson = document.get("type") == "NetworkGraph"
     for number, record in enumerate(records):
         if netjson and "cost" in record:
@@ -63,13 +63,6 @@ def draft_of_document(document: Any, options: Options) -> Draft:
     draft.unused += [
         k for k, v in document.items() if isinstance(v, list | dict) and v and k not in read
     ]
-    lists = [key for key in _LINK_LISTS if document.get(key)]
-    if lists[1:]:
-        draft.unused += lists[1:]
-        draft.notes.append(
-            f"The links are those in {quoted(lists[0])}. To count {listed(lists[1:])} too, make "
-            "one list of them."
-        )
     return draft
 
 
@@ -87,7 +80,7 @@ def _add_traffic(draft: Draft, graph: Any) -> None:
     table = np.array(rows, dtype=np.float64).reshape(-1, 3)
     if np.all((table >= 0) & (table < 1e100)):
         origins, destinations = table[:, :2].astype(np.uint32).T
-        draft.traffic = traffic_between(origins, destinations, table[:, 2], draft.notes)
+        draft.traffic = traffic_between(origins, destinations, table[:, 2], draft.remarks)
     else:
         draft.notes.append("The graph's 'demands' are not used: one is no amount between nodes.")
 
@@ -148,6 +141,10 @@ def _links(document: dict[str, Any], nodes: list[Any]) -> list[Any]:
     if not present:
         raise InputError(f"The JSON has no 'links' or 'edges', only: {listed(document)}.")
     key = next((key for key in present if document[key]), present[0])
+    if others := [other for other in present if document[other] not in ([], None, document[key])]:
+        raise InputError(
+            f"Both {quoted(key)} and {listed(others)} list links. Make one list of them."
+        )
     links = _items(document[key], "link")
     if key != "adjacency":
         return links
@@ -216,11 +213,11 @@ def _spell_ends(link: Any) -> Any:
 
 
 def _resolve_positions(
-    ends: list[str | None], ids: list[str | None], notes: list[str]
+    ends: list[str | None], ids: list[str | None], remarks: list[str]
 ) -> list[str | None]:
     """D3 and old NetworkX name the ends of a link by their positions in the list of nodes."""
     by_position = {str(position): node for position, node in enumerate(ids)}
     if set(ends) <= set(ids) or not set(ends) <= by_position.keys():
         return ends
-    notes.append("Links name their ends by position in the list of nodes, counted from 0.")
+    remarks.append("Links name their ends by position in the list of nodes, counted from 0.")
     return [by_position[str(end)] for end in ends]

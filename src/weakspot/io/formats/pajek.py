@@ -101,7 +101,7 @@ class _Reader:
         for tail, head, attributes, number, one_way in self._links:
             collector.link(str(tail), str(head), attributes, number, one_way)
         collector.notes += self._notes
-        return collector.draft(unused=self._unused)
+        return collector.drawing(unused=self._unused)
 
     def _node(self, word: str, number: int) -> int:
         node = read_count(word.removeprefix("-"), f"line {number}")

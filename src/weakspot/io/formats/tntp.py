@@ -35,7 +35,7 @@ def parse(content: Content, options: Options) -> Draft:
     nodes, links = (_metadata(head, f"NUMBER OF {name}") for name in ("NODES", "LINKS"))
     columns = {name: at for at, name in enumerate(_with_length_unit(head), start=2)}
     draft = draft_of_numbered(rows, 0, columns, nodes, links, gaps=True)
-    draft.one_way = True
+    draft.one_way = np.ones(len(draft.tails), bool)
     unlinked = np.setdiff1d(np.arange(len(draft.nodes)), [draft.tails, draft.heads])
     if len(unlinked) and len(draft.tails):
         draft.notes.append(
@@ -45,7 +45,7 @@ def parse(content: Content, options: Options) -> Draft:
             f"set it to {len(draft.nodes) - len(unlinked)}."
         )
     if nodes is not None and nodes != len(draft.nodes):
-        draft.notes.append(
+        draft.remarks.append(
             f"The header claims {nodes:,} nodes, but links name {len(draft.nodes):,}."
         )
     first_through = _metadata(head, "FIRST THRU NODE") or 1
@@ -91,7 +91,10 @@ def read_trips(content: Content, notes: list[str]) -> Table:
     total = np.nansum(to_numbers(columns["trips"], small=False).values)
     stated = re.search(r"(?i)<TOTAL OD FLOW>[ \t]*(\S+)", content.head())
     if stated and abs((to_number(stated[1]) or total) - total) > 1e-3 * total:
-        notes.append(f"The trips sum to {total:,.6g}, but their header says {quoted(stated[1])}.")
+        cause = f"The trips sum to {total:,.6g}, but <TOTAL OD FLOW> says {quoted(stated[1])}."
+        if total < (to_number(stated[1]) or 0):
+            raise InputError(f"{cause} Is the file cut short? If not, correct that line.")
+        notes.append(cause)
     return Table.of_columns(columns, lambda row: f"line {lines[row]}")
 
 

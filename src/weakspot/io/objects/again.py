@@ -8,17 +8,20 @@ from typing import Any
 import numpy as np
 
 from weakspot.arrays import Floats
+from weakspot.errors import InputError
 from weakspot.io.assemble.build import NO_PROBABILITIES
 from weakspot.io.assemble.repeats import pair_keys
 from weakspot.io.draft import Draft
 from weakspot.io.options import Options
+from weakspot.io.probabilities.given import is_per_link
 from weakspot.io.tables import names
 from weakspot.io.tables.links import link_table
 from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import quoted
 from weakspot.network import Network
+from weakspot.spelling import switch
 
-_APPLIED = ("rating", "reactance", "circuits", "direction")
+_APPLIED = ("rating", "reactance", "circuits", "direction", "tap ratio", "reverse rating")
 """The roles of the columns that the links themselves now express, and that must not act twice."""
 
 
@@ -33,14 +36,28 @@ def draft_of_network(network: Network, options: Options) -> Draft:
         options.capacity,
         options.one_way,
     )
+    if options.keep_closed and network.origin.left_out:
+        raise InputError(
+            f"{switch('--keep-closed')} must come first: what is out of service has been left out. "
+            "Give it when the file is read."
+        )
+    operated = network.link_count
+    # Values that are given link by link say nothing of the ties.
+    if not any(map(is_per_link, asked)):
+        network = network.with_ties_closed()
+    is_tie = np.arange(network.link_count) >= operated
     return Draft(
         nodes=network.nodes,
         tails=network.tails,
         heads=network.heads,
         records=link_values(network, [name for name in asked if isinstance(name, str)]),
         node_table=node_values(network),
-        one_way=network.directed,
-        physical=not network.directed,
+        one_way=network.one_way,
+        physical=options.both_ways is None,
+        closed=is_tie,
+        ties=is_tie,
+        hydraulics=network.hydraulics,
+        grid=network.grid,
         geographic=network.geographic,
         crs=network.crs,
         routes=network.routes,
@@ -53,8 +70,7 @@ def draft_of_network(network: Network, options: Options) -> Draft:
         scenarios=network.scenarios,
         outage_times=network.origin.outage_times and not options.sets_probabilities,
         format=network.origin.format,
-        settled=True,
-        valved=network if network.valves else None,
+        earlier=network,
         unused=[name for name in network.origin.unused if name not in network.link_columns],
         faults=dict(network.origin.faults),
         columns={"link id": _id_name(network)} if network.link_ids is not None else {},
@@ -90,6 +106,7 @@ def link_values(network: Network, asked: Iterable[str] = ()) -> Table:
 def link_limits(network: Network) -> dict[str, Floats]:
     """Return the columns of capacities or ratings and of reactances, blank for no rating."""
     columns = {"capacity": network.capacities, "reactance": network.reactances}
+    columns["reverse rating"] = network.reverse_ratings
     if network.ratings is not None and "rating" not in dict(network.origin.faults):
         name = "rating" if network.capacities is None else "capacity"
         columns[name] = np.where(np.isinf(network.ratings), np.nan, network.ratings)
@@ -118,7 +135,11 @@ def graph_of_network(network: Network) -> Any:
     """Return a graph, or a multigraph if some links are parallel."""
     import networkx as nx
 
-    keys = pair_keys(network.tails, network.heads, ordered=network.directed)
+    # A directed graph has an edge for each direction in which a link runs.
+    back = np.flatnonzero(~network.one_way & network.directed)
+    tails = np.append(network.tails, network.heads[back])
+    heads = np.append(network.heads, network.tails[back])
+    keys = pair_keys(tails, heads, ordered=network.directed)
     graph: Any
     if len(np.unique(keys)) < len(keys):
         graph = nx.MultiDiGraph() if network.directed else nx.MultiGraph()
@@ -131,7 +152,10 @@ def graph_of_network(network: Network) -> Any:
     if network.link_lengths is not None:
         for row, length in zip(rows, network.link_lengths.tolist(), strict=True):
             row |= {"length_km": length} if length == length else {}
-    ends = zip(network.tails.tolist(), network.heads.tolist(), rows, strict=True)
+    if network.directed:
+        for row, one_way in zip(rows, network.one_way.tolist(), strict=True):
+            row["oneway"] = one_way
+    ends = zip(tails.tolist(), heads.tolist(), rows + [rows[link] for link in back], strict=True)
     graph.add_edges_from((nodes[tail], nodes[head], row) for tail, head, row in ends)
     return graph
 

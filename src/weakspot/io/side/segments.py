@@ -12,6 +12,8 @@ from weakspot.network import Network, Valves
 
 WHOLE_LINK = -1
 """In place of a node, for a link that is itself a valve."""
+OfRecords = Callable[[Indices], tuple[Integers, Integers]]
+"""Gives the links that some records became, and for each the position of its record."""
 
 
 class Valve(NamedTuple):
@@ -20,23 +22,23 @@ class Valve(NamedTuple):
     name: str
     link: int
     node: int
+    row: int = -1
+    """Its row in a table of valves."""
 
 
 def valves_of(network: Network, given: Iterable[Valve]) -> Valves:
     """Return the valves with their segments, which are numbered in the order of the elements."""
-    count, twins = network.node_count, _twins(network)
+    count = network.node_count
     places: dict[tuple[int, int], str] = {}
-    for name, link, node in given:
-        for each in {link, int(twins[link])}:
-            places.setdefault((each, node), name)
+    for name, link, node, _ in given:
+        places.setdefault((link, node), name)
     links, nodes = np.array([*places], np.int64).reshape(-1, 2).T
     ends = np.array([network.tails, network.heads], np.int64)
     is_joined = np.ones(ends.shape, np.bool_)
     for side in range(len(ends)):
         is_joined[side, links[(nodes == ends[side, links]) | (nodes == WHOLE_LINK)]] = False
     own = count + np.arange(network.link_count)
-    rows = np.append(np.broadcast_to(own, ends.shape)[is_joined], own)
-    columns = np.append(ends[is_joined], count + twins)
+    rows, columns = np.broadcast_to(own, ends.shape)[is_joined], ends[is_joined]
     size = count + network.link_count
     labels = connected_components(
         coo_array((np.ones(len(rows)), (rows, columns)), shape=(size, size)), directed=False
@@ -49,36 +51,14 @@ def valves_of(network: Network, given: Iterable[Valve]) -> Valves:
     return Valves(tuple(places.values()), links, nodes, segments[sides.T], segments)
 
 
-def carried_over(
-    earlier: Network, network: Network, of_records: Callable[[Indices], tuple[Integers, Integers]]
-) -> Valves | None:
-    """Return the valves of a network that was read again.
-
-    `of_records` gives the links that some earlier links became, and the place of each among those.
-    """
+def carried_over(earlier: Network, network: Network, of_records: OfRecords) -> list[Valve]:
+    """Return the valves of a network that was read again."""
     if (valves := earlier.valves) is None:
-        return None
+        return []
     positions: dict[Hashable, int] = {node: at for at, node in enumerate(network.nodes)}
     found = []
     for link, at in zip(*of_records(valves.links.astype(np.uint32)), strict=True):
         node = int(valves.nodes[at])
         node = node if node == WHOLE_LINK else positions[earlier.nodes[node]]
         found.append(Valve(valves.names[at], int(link), node))
-    return valves_of(network, found)
-
-
-def _twins(network: Network) -> Integers:
-    """Return for each link the one that is the same pipe the other way, or else itself."""
-    twins = np.arange(network.link_count)
-    if network.directed:
-        ids = network.link_ids or [""] * network.link_count
-        waiting: dict[tuple[str, int, int], list[int]] = {}
-        for link, key in enumerate(
-            zip(ids, network.tails.tolist(), network.heads.tolist(), strict=True)
-        ):
-            if opposite := waiting.get((key[0], key[2], key[1])):
-                other = opposite.pop()
-                twins[link], twins[other] = other, link
-            else:
-                waiting.setdefault(key, []).append(link)
-    return twins
+    return found

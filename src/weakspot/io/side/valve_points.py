@@ -6,10 +6,11 @@ never hides a loss.
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.geometry.lines import link_lines
 from weakspot.geometry.surfaces import surface_of
+from weakspot.io.draft import Draft
 from weakspot.io.geo.nearest import nearest_lines
 from weakspot.io.geo.ruler import Ruler
 from weakspot.io.side.segments import Valve
@@ -23,9 +24,7 @@ _AT_END = 1e-6
 """A valve within this share of its link's length from an end lies on that node."""
 
 
-def near_points(
-    points: Floats, names: list[str], network: Network, notes: list[str]
-) -> list[Valve]:
+def near_points(points: Floats, names: list[str], network: Network, draft: Draft) -> list[Valve]:
     """Put each valve on its nearest link, beside the nearer end of that link."""
     places = network.coordinates
     assert places is not None
@@ -39,7 +38,7 @@ def near_points(
             "table of link and node."
         )
     if len(far := np.flatnonzero(links < 0)):
-        notes.append(
+        draft.notes.append(
             f"Left out {counted(len(far), 'valve')} further than {spelled} from any link, such as "
             f"{quoted(names[far[0]])}. To place them, give {option('--valves')} a table of link "
             "and node."
@@ -48,26 +47,27 @@ def near_points(
     on_node = (links >= 0) & (np.minimum(shares, 1 - shares) < _AT_END)
     along = np.flatnonzero((links >= 0) & ~on_node).tolist()
     if along:
-        notes.append("Each valve counts as standing at the nearer end of its nearest link.")
-    found = [Valve(names[at], int(links[at]), int(nodes[at])) for at in along]
-    on_nodes = [names[at] for at in np.flatnonzero(on_node)]
-    return found + at_nodes(nodes[on_node], on_nodes, network, notes)
+        draft.remarks.append("Each valve counts as standing at the nearer end of its nearest link.")
+    valves = list(map(Valve, names, links.tolist(), nodes.tolist(), range(len(names))))
+    on_nodes = [valves[at] for at in np.flatnonzero(on_node)]
+    return [valves[at] for at in along] + at_nodes(on_nodes, network, draft.notes)
 
 
-def at_nodes(nodes: Integers, names: list[str], network: Network, notes: list[str]) -> list[Valve]:
+def at_nodes(valves: list[Valve], network: Network, notes: list[str]) -> list[Valve]:
     """Put each valve that is a node on the way through that node, if there is just one."""
+    nodes = [valve.node for valve in valves]
     ends = np.append(network.tails, network.heads)
     order = np.argsort(ends, kind="stable")
     others = np.append(network.heads, network.tails)[order]
     firsts, stops = (np.searchsorted(ends[order], nodes, side) for side in ("left", "right"))
     found, unclear = [], []
-    for name, node, first, stop in zip(names, nodes.tolist(), firsts, stops, strict=True):
+    for valve, first, stop in zip(valves, firsts, stops, strict=True):
         neighbours = np.unique(others[first:stop])
         if not 0 < len(neighbours) <= 2:
-            unclear.append(name)
+            unclear.append(valve.name)
             continue
         links = order[first:stop][others[first:stop] == neighbours[-1]] % network.link_count
-        found += [Valve(name, link, node) for link in links.tolist()]
+        found += [valve._replace(link=link) for link in links.tolist()]
     if unclear:
         notes.append(
             f"Left out {counted(len(unclear), 'valve')} right on a junction, such as "

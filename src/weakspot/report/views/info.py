@@ -7,7 +7,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from weakspot.report import parts, words
-from weakspot.report.blocks import Block
+from weakspot.report.blocks import Block, Paragraph
 from weakspot.report.frames import Columns
 from weakspot.report.views.base import View
 from weakspot.results.info import Info
@@ -26,6 +26,7 @@ class InfoView(View[Info]):
             "columns": ", ".join(f"{name} ({role})" for role, name in result.columns),
             "nodes": f"{result.nodes:,}, such as {words.listing(result.examples)}",
             "links": _links(result),
+            "open ties": f"{result.open_ties:,}" if result.open_ties else "",
             "components": _components(result),
             "probabilities": _probabilities(result),
             "taken from": result.probabilities.source if result.probabilities else "",
@@ -41,9 +42,8 @@ class InfoView(View[Info]):
             "risk groups": f"{result.groups:,}" if result.groups else "",
             "also read": _extras(result),
             "unused": ", ".join(result.unused),
-            "remarks": " ".join(result.remarks),
         }
-        return [parts.fact_table(facts, result.name)]
+        return [parts.fact_table(facts, result.name), *map(Paragraph, result.remarks)]
 
     def columns(self) -> Columns:
         """Return one row for each link, as it was read."""
@@ -58,13 +58,17 @@ class InfoView(View[Info]):
             "cost": network.link_costs,
             "capacity": network.capacities,
             "link_id": [name or None for name in network.link_ids] if network.link_ids else None,
+            "oneway": network.one_way if network.directed else None,
         }
         given = {name: array for name, array in values.items() if array is not None}
         return {"source": ends(network.tails), "target": ends(network.heads), **given}
 
 
 def _links(result: Info) -> str:
-    text = f"{result.links:,}{', one-way' if result.directed else ''}"
+    text = f"{result.links:,}"
+    if result.directed:
+        is_mixed = result.network.two_way is not None
+        text += f", of which {result.one_way_links:,} one-way" if is_mixed else ", one-way"
     if result.linked_pairs != result.links:
         text += f", between {words.count(result.linked_pairs, 'pair')} of nodes"
     return text
