@@ -18,7 +18,8 @@ from benchmarks.harness import header, row
 from weakspot.estimate.probes import Remains
 from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.pairs import Pairs
-from weakspot.tasks.options import open_run
+from weakspot.options.shared import Running
+from weakspot.tasks.task import open_run
 from weakspot.worlds.model import Model
 
 Checks = list[tuple[weakspot.Estimate, float]]
@@ -75,7 +76,7 @@ def remains(cactus: Cactus, seed: int) -> Checks:
     elements = _some_elements(cactus, seed)
     removals = [elements[:size] for size in range(4)]
     probe = Remains(Model.of(cactus.network), Pairs(), tuple(np.array(r, int) for r in removals))
-    with open_run(seed=seed, threads=1, client=None, progress=None, time_limit=None) as run:
+    with open_run(Running(seed=seed, threads=1)) as run:
         found = survey(probe, run, _SAMPLES)
     return [(found[i], cactus.pairs(tuple(removal))[0]) for i, removal in enumerate(removals)]
 

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 import weakspot
 from weakspot import spelling
-from weakspot.kernels import compile as compiling
+from weakspot.kernels.crew import KERNELS
 from weakspot.kernels.signatures import signature_of
 
 settings.register_profile(
@@ -32,7 +32,7 @@ def messages_as_written():
 def kernels_as_annotated():
     """Fail if any test called a kernel with other types than `weakspot warmup` compiles it for."""
     yield
-    for kernel in compiling._CACHED:
+    for kernel in KERNELS:
         if kernel.__module__.startswith("weakspot."):
             assert set(kernel.signatures) <= {signature_of(kernel.py_func)}, kernel.__name__
 

@@ -19,7 +19,6 @@ from click.testing import CliRunner
 
 import weakspot
 from weakspot.cli.commands import app
-from weakspot.io.options import ReadingOptions
 
 NETWORK = (
     "source,target,p\na,b,0.9\na,c,0.8\nb,c,0.7\nc,d,0.9\nc,e,0.6\nd,e,0.9\ne,f,0.5\ne,f,0.8\n"
@@ -43,7 +42,7 @@ COMMANDS = {
     "supply": "critical net.csv --nodes nodes.csv --measure supply -k 1 --elements links --seed 1",
     "cut-off": "evaluate net.csv --nodes nodes.csv --measure supply --remove d --seed 1",
     "hops": "critical net.csv --max-hops 2 -k 1 --top 2 --seed 1",
-    "disaster": "disaster net.csv --nodes nodes.csv --radius 0.4 --seed 1",
+    "disaster": "disaster net.csv --nodes nodes.csv --radius 0.4 --measure epc --seed 1",
     "harden": "harden net.csv --by protect --spend 1 -k 1 --seed 1",
     "capacity": "critical grid.csv --nodes nodes.csv --measure capacity -k 1 --elements links "
     "--seed 1",
@@ -96,7 +95,7 @@ def python_surface():
             for name, kind in classes.items()
             if issubclass(kind, BaseException)
         },
-        "reading": sorted(ReadingOptions.__annotations__),
+        "reading": sorted({*inspect.signature(weakspot.read).parameters} - {"network"}),
     }
 
 

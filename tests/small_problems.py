@@ -11,6 +11,7 @@ import numpy as np
 from weakspot import Network
 from weakspot.measures.pairs import Pairs
 from weakspot.network import RiskGroups
+from weakspot.options.shared import Protecting
 from weakspot.problem import Problem
 from weakspot.runtime.executor import Threads
 from weakspot.runtime.run import Run
@@ -26,7 +27,7 @@ def new_run(seed=0, threads=1):
 
 
 def problem_of(network, budget, elements="nodes", protect=(), measure=None):
-    costs = removal_costs(network, elements, protect, ())
+    costs = removal_costs(network, elements, Protecting(protect=protect))
     return Problem(Model.of(network), measure or Pairs(), costs, budget)
 
 

@@ -1,5 +1,4 @@
 import ast
-import inspect
 import re
 from pathlib import Path
 
@@ -9,12 +8,10 @@ from click.testing import CliRunner
 import weakspot
 from weakspot import spelling
 from weakspot.cli.commands import app
-from weakspot.tasks.options import SearchKeywords
 
 SOURCE = Path(weakspot.__file__).parent
 LIBRARY = [path for path in SOURCE.rglob("*.py") if "cli" not in path.relative_to(SOURCE).parts]
 OPTIONS = {flag: o for c in app.commands.values() for o in c.params for flag in o.opts}
-WITHOUT_KEYWORD = {"network", "as_json", "files", "report", "remove_from", "no_explain"}
 
 
 def marks(tree):
@@ -36,6 +33,7 @@ def test_no_message_names_an_option_without_marking_it():
         tree = ast.parse(path.read_text())
         allowed = {call.args[0] for call in marks(tree)}
         allowed |= {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+        allowed |= {node.value for node in ast.walk(tree) if getattr(node, "arg", "") == "alias"}
         texts = (node for node in ast.walk(tree) if isinstance(node, ast.Constant))
         bare += [
             f"{path.name}:{text.lineno}"
@@ -72,9 +70,6 @@ def test_an_error_and_a_note_name_options_as_their_reader_would(tmp_path):
 
 @pytest.mark.parametrize("command", [c for c in app.commands.values() if c.name != "warmup"])
 def test_every_flag_is_spelled_as_its_keyword(command):
-    function = getattr(weakspot, command.name)
-    keywords = {*inspect.signature(function).parameters, *SearchKeywords.__annotations__}
     for option in command.params:
-        if option.name not in WITHOUT_KEYWORD:
+        if option.name != "explain":
             assert spelling.keyword_of(option.opts[0]) == option.name
-            assert option.name in keywords or (command.name, option.name) == ("rank", "top")

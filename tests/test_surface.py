@@ -11,13 +11,13 @@ from pathlib import Path
 import pytest
 
 import weakspot
-from weakspot import choices
-from weakspot.io.options import ReadingOptions
 from weakspot.measures.registry import MEASURES
+from weakspot.options.questions import MethodName
+from weakspot.options.shared import MeasureName
 from weakspot.tasks.methods import METHODS
 
 PUBLIC = {name: getattr(weakspot, name) for name in weakspot.__all__}
-FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value) and name != "info"]
+FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 CLASSES = [
     name
     for name, value in PUBLIC.items()
@@ -37,10 +37,7 @@ def described(thing, heading):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_help_describes_each_keyword_and_no_other(name):
-    parameters = inspect.signature(PUBLIC[name]).parameters
-    more = set(typing.get_args(parameters["options"].annotation)[0].__annotations__)
-    taken = {*parameters} | more - {*ReadingOptions.__annotations__}
-    assert described(PUBLIC[name], "Args") == (more if name == "read" else taken)
+    assert described(PUBLIC[name], "Args") == {*inspect.signature(PUBLIC[name]).parameters}
 
 
 @pytest.mark.parametrize("name", CLASSES)
@@ -63,8 +60,8 @@ def test_the_types_that_results_hand_out_are_exported():
 
 
 def test_the_choices_are_those_of_the_tables():
-    assert typing.get_args(choices.MeasureName) == tuple(MEASURES)
-    assert typing.get_args(choices.MethodName) == tuple(METHODS)
+    assert typing.get_args(MeasureName) == ("auto", *MEASURES)
+    assert typing.get_args(MethodName) == tuple(METHODS)
 
 
 def classes_in(path):

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.errors import InputError
 from weakspot.grid import Grid
 from weakspot.stored import Stored
-
-if TYPE_CHECKING:
-    from weakspot.io.options import ReadingOptions
 
 __all__ = ["Network"]
 
@@ -295,7 +292,7 @@ class Network(Stored):
             )
 
     @staticmethod
-    def from_networkx(graph: Any, **options: Unpack[ReadingOptions]) -> Network:
+    def from_networkx(graph: Any, **options: Any) -> Network:
         """Build a network from any NetworkX graph, with the options of `weakspot.read`.
 
         >>> import networkx as nx
@@ -307,7 +304,7 @@ class Network(Stored):
         return read(graph, **options)
 
     @staticmethod
-    def from_dataframe(frame: Any, **options: Unpack[ReadingOptions]) -> Network:
+    def from_dataframe(frame: Any, **options: Any) -> Network:
         """Build a network from a pandas or Polars frame, with the options of `weakspot.read`."""
         from weakspot.io import read
 
@@ -315,7 +312,7 @@ class Network(Stored):
 
     @staticmethod
     def from_sparse(
-        matrix: Any, *, names: Iterable[Hashable] | None = None, **options: Unpack[ReadingOptions]
+        matrix: Any, *, names: Iterable[Hashable] | None = None, **options: Any
     ) -> Network:
         """Build a network from a sparse or dense square matrix of probabilities.
 

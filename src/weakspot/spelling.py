@@ -64,4 +64,6 @@ def keyword_of(flag: str) -> str:
 def flag_of(keyword: str) -> str:
     """Return the flag of a keyword, for `option`."""
     flags = {name: flag for flag, name in _KEYWORDS.items()}
-    return flags.get(keyword, f"--{keyword.replace('_', '-')}")
+    return flags.get(
+        keyword, f"-{keyword}" if len(keyword) == 1 else f"--{keyword.replace('_', '-')}"
+    )

@@ -1,6 +1,7 @@
 import inspect
 import logging
 import math
+import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -9,12 +10,8 @@ import pytest
 
 import weakspot
 from weakspot.cli.commands import app
-from weakspot.cli.reading import READING_OPTIONS
-from weakspot.measures.registry import option_names
 from weakspot.tasks.methods import METHODS
-from weakspot.tasks.options import SearchKeywords
 
-ONLY_HERE = {"network", "as_json", "files", "report", "top", "remove_from", "no_explain", "help"}
 SEARCHES = ["critical", "evaluate", "rank", "curve", "compare"]
 
 
@@ -25,11 +22,14 @@ def flat(text):
 @pytest.mark.parametrize("name", SEARCHES)
 def test_options_and_keywords_are_the_same(name):
     options = {option.name for option in app.commands[name].params}
-    function = getattr(weakspot, name)
-    keywords = set(inspect.signature(function).parameters) - {"network", "progress", "explain"}
-    shared = set(SearchKeywords.__annotations__) | option_names()
-    assert options - ONLY_HERE - shared == keywords - {"options"} - ONLY_HERE
-    assert set(READING_OPTIONS) <= options
+    keywords = set(inspect.signature(getattr(weakspot, name)).parameters)
+    assert options - {"json", "o", "report"} == keywords - {"progress", "curve"}
+
+
+def test_the_help_starts_with_what_most_runs_need(run):
+    first = run("critical --help").stdout.split(":\n", 1)[1].split("\n\n")[0]
+    flags = re.findall(r"^  (-[\w-]+)", first, re.MULTILINE)
+    assert flags == ["-k", "--elements", "--measure", "-p", "-o", "--report"]
 
 
 @pytest.mark.parametrize("name", app.commands)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from docs.options import page as page_of_options
 from weakspot.cli.commands import app
-from weakspot.cli.reading import READING_OPTIONS
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -83,12 +83,15 @@ def test_the_python_page():
     follow_python(page("reference/python.md"))
 
 
-def test_every_option_is_documented():
+def test_the_page_of_options_is_that_of_the_declarations():
+    assert page("reference/options.md") == page_of_options(), "Run python -m docs.options."
+
+
+def test_the_manual_names_no_flag_that_is_gone():
     flags = {flag for command in app.commands.values() for p in command.params for flag in p.opts}
-    documented = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", page("reference/cli.md")))
-    reading = {"--" + name.replace("_", "-") for name in READING_OPTIONS}
-    assert flags - reading - {"network"} <= documented
-    assert documented - {"--help", "-h", "--version", "-m"} <= flags
+    pages = [path for part in ("guides", "reference") for path in (DOCS / part).glob("*.md")]
+    text = "".join(path.read_text(encoding="utf-8") for path in pages)
+    assert set(re.findall(r"`(--[a-z][a-z-]*)", text)) - {"--help", "--version"} <= flags
 
 
 def keys_of(value):

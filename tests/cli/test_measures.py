@@ -1,67 +1,8 @@
-"""A measure works in every command, page and replay: the built-in ones, and one that is added."""
+"""Each measure works in every command and replay, in its own words."""
 
-import sys
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pytest
-
-import weakspot
-from weakspot.cli.replay import SavedRemoval
-from weakspot.measures.base import Measure
-from weakspot.measures.registry import MEASURES, MeasureEntry
-from weakspot.results.measured import Wording
-
-
-@dataclass(frozen=True)
-class Hubs(Measure):
-    """The nodes with enough working links."""
-
-    name = "hubs"
-    unit = "hubs"
-    wording = Wording(share="the share of nodes that are hubs", meaning="A hub has many links.")
-
-    least_links: int = 1
-
-    @property
-    def options(self):
-        return {"least_links": self.least_links}
-
-    def values(self, model, worlds):
-        nodes = np.eye(model.node_count)
-        degrees = worlds.links @ (nodes[model.tails] + nodes[model.heads])
-        return np.sum(degrees >= self.least_links, axis=1, dtype=float)
-
-    def full(self, model):
-        return float(model.node_count)
-
-
-def test_a_registry_line_is_all_that_a_new_measure_needs(monkeypatch):
-    monkeypatch.setitem(MEASURES, "hubs", MeasureEntry("toy:Hubs", "hubs", ("least_links",)))
-    monkeypatch.setitem(sys.modules, "toy", type("toy", (), {"Hubs": Hubs}))
-    network = weakspot.read("net.csv", probability=1)
-    options = {"measure": "hubs", "least_links": 3, "seed": 1}
-    found = weakspot.critical(network, 1, **options)
-    assert (found.before.value, found.after.value) == (2, 1)  # c and e have four links each.
-    others = [
-        weakspot.evaluate(network, **options),
-        weakspot.rank(network, **options),
-        weakspot.curve(network, 2, **options),
-        weakspot.compare(network, 1, methods="auto,greedy,degree,exact", **options),
-    ]
-    assert [others[0].estimate.value, others[1].before.value, others[2].before.value] == [2] * 3
-    assert others[3].trials[0].after.value == 1
-    for result in (*others, found):
-        assert result.to_dict()["measure_options"] == {"least_links": 3}
-        assert "hubs" in str(result)
-    found.save("page.html")
-    page = Path("page.html").read_text(encoding="utf-8")
-    assert "A hub has many links." in page
-    assert "least_links=3" in page
-    found.save("saved.json")
-    network, replayed = SavedRemoval.load("saved.json").replay(network, {})
-    assert weakspot.evaluate(network, **replayed).estimate.value == 1
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import weakspot
-from weakspot.cli.reading import READING_OPTIONS
+from weakspot.cli.commands import app
 from weakspot.io.formats import FORMATS
 
 # The path 1 - 2 - 3, with an isolated node 4 where the format can hold one.
@@ -290,7 +290,8 @@ def test_a_damaged_file_gives_a_network_or_our_own_error(name, data):
 
 
 def test_the_help_lists_every_format():
-    listed = re.findall(r"\w+", READING_OPTIONS["format"]["help"].partition(":")[2])
+    (flag,) = (flag for flag in app.commands["info"].params if flag.name == "format")
+    listed = re.findall(r"\w+", flag.help.partition(":")[2])
     assert sorted(listed) == sorted(FORMATS)
 
 

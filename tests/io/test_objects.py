@@ -1,9 +1,6 @@
-import dataclasses
-import inspect
 import subprocess
 import sys
 
-import click
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -16,8 +13,7 @@ from scipy import sparse
 
 import weakspot
 from weakspot import InputError, Network
-from weakspot.cli.reading import READING_OPTIONS, reading_options
-from weakspot.io.options import Options, ReadingOptions
+from weakspot.cli.commands import app
 
 COLUMNS = {"source": [0, 1], "target": [1, 2], "p": [0.5, 1]}
 MATRIX = np.array([[0, 0.5, 0], [0.5, 0, 1], [0, 1, 0]])
@@ -154,20 +150,14 @@ def test_info_describes_a_file_with_no_probabilities(write):
         weakspot.read(found.network)
 
 
-def test_every_option_is_on_the_command_line_and_in_the_docstring():
-    names = {field.name for field in dataclasses.fields(Options)}
-    assert names == set(READING_OPTIONS) == set(ReadingOptions.__annotations__)
-    assert [name for name in names if name not in inspect.getdoc(weakspot.read)] == []
+def test_a_command_gets_the_options_that_were_set(monkeypatch):
+    def info(**keywords):
+        raise InputError(sorted(keywords.items()))
 
-
-def test_a_command_gets_the_options_that_were_set():
-    @click.command()
-    @reading_options
-    def command(reading):
-        click.echo(reading)
-
-    printed = CliRunner().invoke(command, ["-p", "0", "--both-ways", "min", "--directed"]).output
-    assert printed.strip() == str({"probability": "0", "both_ways": "min", "directed": True})
+    monkeypatch.setattr(weakspot, "info", info)
+    printed = CliRunner().invoke(app, ["info", "x", "-p", "0", "--repeats", "parallel", "--split"])
+    given = [("network", "x"), ("probability", "0"), ("repeats", "parallel"), ("split", True)]
+    assert str(given) in printed.stderr
 
 
 def test_names_whose_hashes_collide_stay_distinct():

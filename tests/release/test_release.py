@@ -3,6 +3,7 @@
 import json
 import pickle
 import zlib
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,10 @@ import weakspot
 RECORDS = [Path(__file__).with_name(release) for release in ("7ad6615", "73e970f", "99e7299")]
 FREE_TO_CHANGE = {"seconds", "notes", "lower_bound", "random", "optimal"}
 """Values that come from the clock, from wording, from samples or from what is proven."""
-REPLAYS = ["evaluate", "terminals", "critical", "links", "beta", "hops"]
+NEW_DEFAULTS = {("measure", "'auto'")}
+"""The defaults that have changed on purpose, each with its step in upgrading.md."""
+REPLAYS = ["evaluate", "terminals", "critical", "links", "beta", "hops", "supply", "cut-off"]
+REPLAYS += ["disaster", "capacity", "dc-flow", "valves"]
 
 each_release = pytest.mark.parametrize("record", RECORDS, ids=lambda record: record.name)
 
@@ -27,16 +31,18 @@ def saved(record, name):
     return json.loads((record / f"{name}.json").read_text())
 
 
-def assert_takes_the_same_calls(old, new):
+def assert_takes_the_same_calls(old, new, more=()):
+    """`more` are the keywords that the old function took as `**options`."""
     positional = [p for p in old if p[1].startswith("POSITIONAL")]
-    assert [p[:2] for p in new[: len(positional)]] == [p[:2] for p in positional]
+    for (name, kind, _), today in zip(positional, new, strict=False):
+        assert today[:2] in ([name, kind], [name, "POSITIONAL_OR_KEYWORD"])
     defaults = {name: default for name, _, default in new}
     for name, kind, default in old:
         if kind == "VAR_KEYWORD":
-            assert new[-1][1] == kind
+            assert new[-1][1] == kind or (more and {*more} <= defaults.keys())
         else:
             assert name in defaults
-            assert default in (None, defaults[name])
+            assert default in (None, defaults[name]) or (name, defaults[name]) in NEW_DEFAULTS
     added = [p for p in new if p[0] not in {q[0] for q in old} and not p[1].startswith("VAR")]
     assert all(default is not None for _, _, default in added)
 
@@ -59,7 +65,7 @@ def test_functions_and_classes_take_the_same_calls(record):
     then, today = saved(record, "surface"), now.python_surface()
     for part in ("functions", "constructors"):
         for name, old in then[part].items():
-            assert_takes_the_same_calls(old, today[part][name])
+            assert_takes_the_same_calls(old, today[part][name], then["reading"])
     for name, members in then["classes"].items():
         assert members.keys() <= today["classes"][name].keys()
         for member, old in members.items():
@@ -93,7 +99,9 @@ def test_a_saved_result_replays_to_its_own_value(record, name, tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     old = saved(record, name)
     Path("old.json").write_text(json.dumps(old))
-    replayed, _ = now.run("evaluate net.csv --remove-from old.json")
+    _, network, *words = now.COMMANDS[name].split()
+    tables = [f"{flag} {file}" for flag, file in pairwise(words) if file.endswith(".csv")]
+    replayed, _ = now.run(f"evaluate {network} {' '.join(tables)} --remove-from old.json")
     value = old.get("after", old.get("estimate"))["value"]
     assert replayed["estimate"]["value"] == pytest.approx(value)
     assert replayed["network"]["fingerprint"] == old["network"]["fingerprint"]

@@ -11,7 +11,6 @@ import weakspot
 from weakspot.report import words
 from weakspot.report.html import render_report
 from weakspot.report.views.critical.sentences import finding
-from weakspot.tasks.revisit import for_page
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +44,7 @@ def show(browser, tmp_path):
 
 @pytest.fixture(scope="module")
 def abilene():
-    return for_page(weakspot.critical("topozoo:Abilene", 2, probability=0.9, seed=7))
+    return weakspot.critical("topozoo:Abilene", 2, probability=0.9, seed=7, curve=True)
 
 
 def fills(page):
@@ -132,9 +131,14 @@ def test_names_stay_text(show, hostile, task):
     network = replace(
         hostile, notes=(name,), origin=replace(hostile.origin, name=f"</title>{name}")
     )
-    options = {"critical": {"k": 2}, "curve": {"k": 2}, "evaluate": {"remove": [name]}, "rank": {}}
+    options = {
+        "critical": {"k": 2, "curve": True},
+        "curve": {"k": 2},
+        "evaluate": {"remove": [name]},
+        "rank": {},
+    }
     result = getattr(weakspot, task)(network, seed=1, **options[task])
-    page = show(for_page(result), f"weakspot '{name}'")
+    page = show(result, f"weakspot '{name}'")
     assert page.locator("b, img").count() == 0
     assert page.locator("script").count() == 1
     assert f"Note: {name}" in page.inner_text("main")
@@ -147,7 +151,7 @@ def test_names_stay_text(show, hostile, task):
 
 @pytest.mark.parametrize("budget", [0, 8])
 def test_no_removal_and_total_removal_have_reports(show, hostile, budget):
-    page = show(for_page(weakspot.critical(hostile, budget, seed=1)))
+    page = show(weakspot.critical(hostile, budget, seed=1, curve=True))
     assert page.locator(".dots .mark").count() == budget
     assert page.locator(".switch").count() == bool(budget)
 
@@ -212,8 +216,8 @@ def test_every_page_opens_with_one_short_sentence_and_fits_a_phone(show, ask, he
 
 def test_under_supply_colours_say_who_is_cut_off(show):
     asked = {"elements": "links", "measure": "supply", "protect_links": [(0, 1), (399, 0)]}
-    result = weakspot.critical(town(), 2, seed=1, **asked)
-    page = show(for_page(result))
+    result = weakspot.critical(town(), 2, seed=1, curve=True, **asked)
+    page = show(result)
     cut_off = sum(piece.size for piece in result.explanation.pieces if piece.cut_off)
     assert f"{cut_off} nodes cut off by this loss" in page.inner_text(".legend.only-after")
     assert len(fills(page)) == 2

@@ -1,13 +1,14 @@
 import pickle
 
 import weakspot
+from weakspot.options.shared import Running
 from weakspot.runtime.executor import cores
-from weakspot.tasks.options import open_run
+from weakspot.tasks.task import open_run
 
 
 def test_threads_beyond_the_cores_are_not_started():
     for threads, workers in ((1, 1), (1024, min(1024, cores())), (None, cores())):
-        with open_run(seed=1, threads=threads, client=None, progress=None) as run:
+        with open_run(Running(seed=1, threads=threads)) as run:
             assert run.executor.workers == workers
 
 

@@ -43,7 +43,7 @@ def _little_work(monkeypatch):
 
 
 def problem_of(network, measure, budget, elements="nodes"):
-    costs = removal_costs(network, elements, (), ())
+    costs = removal_costs(network, elements)
     return Problem(Model.of(network), choose_measure(measure, network), costs, budget)
 
 

@@ -98,7 +98,7 @@ def test_the_warning_needs_a_wide_gap_and_starts_that_disagree(
 ):
     bridges = beads.node_count + np.flatnonzero(beads.tails // 12 != beads.heads // 12)
     answer = Answer(bridges if is_best else bridges[:1], starts=6, agreeing=agreeing)
-    monkeypatch.setattr(task, "load_method", lambda name: lambda problem, run: answer)
+    monkeypatch.setattr(task, "load_method", lambda *_: lambda problem, run: answer)
     network = replace(beads, probabilities=np.full(beads.link_count, 0.99))
     result = weakspot.critical(network, 3, elements="links", seed=1)
     assert (

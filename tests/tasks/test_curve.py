@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import weakspot
-from weakspot.tasks.revisit import curve_through
 
 
 def never_rises(curve):
@@ -96,8 +95,8 @@ def test_an_interrupted_curve_is_whole(stage):
 def test_the_curve_of_a_result_ends_in_it_and_keeps_its_protection():
     network = weakspot.read("topozoo:Abilene", probability=0.9)
     first = weakspot.critical(network, 1, seed=1).removed_nodes
-    result = weakspot.critical(network, 3, protect=first, seed=1)
-    points = curve_through(result).points
+    result = weakspot.critical(network, 3, protect=first, seed=1, curve=True)
+    points = result.curve.points
     assert (points[0].after, points[-1].after) == (result.before, result.after)
     assert points[-1].node_positions == result.node_positions
     assert not any(first[0] in point.removed_nodes for point in points)

@@ -13,19 +13,20 @@ from weakspot.estimate.single import Case, SingleEffects
 from weakspot.measures.pair_effects import Labellings
 from weakspot.measures.pairs import Pairs
 from weakspot.measures.registry import choose_measure
+from weakspot.options.shared import Protecting, Running
 from weakspot.problem import Problem
 from weakspot.report.words import element_number
 from weakspot.tasks.elements import removal_costs
 from weakspot.tasks.explain import NEARLY, explain_removal
-from weakspot.tasks.options import open_run
+from weakspot.tasks.task import open_run
 from weakspot.worlds.model import Model
 
 
 def explain(network, removal, *, protect=(), measure="epc", threads=1, seconds=np.inf):
-    costs = removal_costs(network, "both", protect, ())
+    costs = removal_costs(network, "both", Protecting(protect=protect))
     chosen, budget = choose_measure(measure, network), costs[removal].sum()
     problem = Problem(Model.of(network), chosen, costs, budget)
-    with open_run(seed=1, threads=threads, client=None, progress=None) as run:
+    with open_run(Running(seed=1, threads=threads)) as run:
         return explain_removal(network, problem, np.array(removal, np.int64), run.within(seconds))
 
 
@@ -127,7 +128,7 @@ def test_regains_by_labelling_agree_with_brute_force(seed, removal):
     )
     model, removed = Model.of(network), np.array(list(removal))
     probe = SingleEffects(model, Pairs(), (Case(removed, removed),), Labellings(model, removed))
-    with open_run(seed=1, threads=1, client=None, progress=None) as run:
+    with open_run(Running(seed=1, threads=1)) as run:
         found = survey(probe, run, 0, exact_work=1e9).values
     after = brute.mean(network, removal)
     assert found == pytest.approx([brute.mean(network, removal - {e}) - after for e in removal])

@@ -3,18 +3,14 @@
 import os
 import textwrap
 import traceback
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from weakspot import spelling
 from weakspot.cli import INTERRUPTED
-from weakspot.cli.reading import READING_OPTIONS, reading_options
+from weakspot.cli.flags import COMMON
 from weakspot.errors import InputError, WeakspotError
-
-if TYPE_CHECKING:
-    from weakspot.cli.request import Request
 
 ARGUMENTS = "weakspot.arguments"
 """The key in a context's `meta` under which the words of the command line are kept."""
@@ -23,7 +19,7 @@ _BAD_INPUT, _FAILED = 2, 1
 
 
 class Command(click.Command):
-    """A command whose help sets the reading options apart, and ends with examples."""
+    """A command whose help groups its options, and ends with examples."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Parse the words, and say what a stray one is likely to mean."""
@@ -36,31 +32,20 @@ class Command(click.Command):
             raise click.UsageError(f"{error.message}. {hint}", ctx) from None
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """List the command's own options, and then those for reading."""
-        for title, is_reading in (("Options", False), ("Reading the network", True)):
-            options = [p for p in self.get_params(ctx) if (p.name in READING_OPTIONS) == is_reading]
-            records = [p.get_help_record(ctx) for p in options if isinstance(p, click.Option)]
-            if records:
-                with formatter.section(title):
-                    formatter.write_dl([record for record in records if record], col_max=24)
+        """List the few options that most runs need, and then the others by their purpose."""
+        sections: dict[str, list[Any]] = {}
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option):
+                title = getattr(option, "section", "Other options")
+                sections.setdefault(title, []).append(option.get_help_record(ctx))
+        for title in sorted(sections, key=lambda title: title != COMMON):
+            with formatter.section(title):
+                formatter.write_dl(sections[title], col_max=24)
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Show the examples as they are written, so that they can be copied."""
         with formatter.section("Examples"):
             formatter.write(textwrap.indent(textwrap.dedent(self.epilog or "").strip(), "  "))
-
-
-def command(question: str, examples: str) -> Callable[[Callable[..., Any]], Command]:
-    """Return a decorator that makes a command of NETWORK, named like its public function."""
-    make = click.command(cls=Command, short_help=question, epilog=examples)
-    return lambda function: make(click.argument("network")(reading_options(function)))
-
-
-def request(given: dict[str, Any]) -> "Request":
-    """Return what the running command was asked. Only now is the library loaded."""
-    from weakspot.cli.request import Request
-
-    return Request.of(click.get_current_context(), given)
 
 
 class Application(click.Group):

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
+from click.core import ParameterSource as Source
 
 import weakspot
 from weakspot.cli import INTERRUPTED, streams
+from weakspot.cli.flags import Output
 from weakspot.cli.frame import ARGUMENTS
 from weakspot.cli.progress import silence_dask, watching
 from weakspot.errors import InputError, Interrupted
-from weakspot.network import Network
+from weakspot.options import check_keywords
+from weakspot.options.questions import Asked
+from weakspot.options.reading import ReadingOptions
 from weakspot.report import export
 from weakspot.report.views import view_class, view_of
 from weakspot.report.views.base import ROWS
 from weakspot.report.words import file_name
 from weakspot.results.base import Result
-
-if TYPE_CHECKING:
-    from weakspot.results.info import Info
 
 _STANDARD_INPUT = 0
 
@@ -34,64 +35,58 @@ class Request:
 
     name: str
     """Of the command, and of its public function."""
-    source: str
-    reading: dict[str, Any]
-    question: dict[str, Any]
-    """The options that were set, as keywords of the public function."""
-    as_json: bool
+    kind: type
+    """The class of its options."""
+    keywords: dict[str, Any]
+    """The options that were typed, as keywords of the public function."""
+    output: Output
     paths: list[Path]
     _told: set[str] = field(default_factory=set)
 
     @classmethod
-    def of(cls, context: click.Context, given: dict[str, Any]) -> Request:
+    def of(cls, context: click.Context, kind: type) -> Request:
         """Sort a command's options. Refuse an output that would fail, before any work is done."""
-        name = str(context.command.name)
-        source, reading, as_json = (given.pop(key) for key in ("network", "reading", "as_json"))
-        paths = _checked_paths(
-            given.pop("files"), given.pop("report", None), name, _inputs(context)
-        )
-        question = {
-            key: value
-            for key, value in given.items()
-            if value is not None and value is not False and value != ()
-        }
-        return cls(name, source, reading, question, as_json, paths)
+        name, source = str(context.command.name), context.get_parameter_source
+        typed = {k: v for k, v in context.params.items() if source(k) is Source.COMMANDLINE}
+        output = Output(**{f.name: typed.pop(f.name) for f in fields(Output) if f.name in typed})
+        check_keywords(kind, typed)
+        return cls(name, kind, typed, output, _checked_paths(output, name, _inputs(context)))
 
-    def read(self) -> Network:
-        """Read the network."""
+    def answer(self) -> None:
+        """Call the public function and deliver its result; after Ctrl-C, the best so far."""
+        function, asked = getattr(weakspot, self.name), self.kind(**self.keywords)
+        if not isinstance(asked, Asked):
+            with watching("Reading"):
+                described = function(**self.keywords)
+            export.check_network(described.network, self.paths)
+            self.deliver(described)
+            return
         with watching("Reading"):
-            return weakspot.read(self.source, **self.reading)
+            from weakspot.tasks.task import network_of
 
-    def describe(self) -> Info:
-        """Read a network that need not have probabilities."""
-        with watching("Reading"):
-            return weakspot.info(self.source, **self.reading)
-
-    def answer(self, network: Network | None = None, **more: Any) -> None:
-        """Call the public function, and deliver its result."""
-        self.deliver(self.compute(network, **more))
-
-    def compute(self, network: Network | None = None, **more: Any) -> Any:
-        """Return the public function's result. After Ctrl-C, deliver the best so far and end."""
-        network = network or self.read()
-        export.check_network(network, self.paths)
-        self._tell(network.notes)  # At once, as a long search may follow.
+            read = network_of(asked)
+        export.check_network(read, self.paths)
+        self._tell(read.notes)  # At once, as a long search may follow.
+        reading = {"network", *(each.name for each in fields(ReadingOptions))}
+        keywords = {name: value for name, value in self.keywords.items() if name not in reading}
+        if self.name == "critical":
+            keywords["curve"] = any(map(export.is_page, self.paths))
         try:
             with watching("Working") as progress:
-                if "client" in self.question:
+                if "client" in keywords:
                     silence_dask()
-                function = getattr(weakspot, self.name)
-                return function(network, **{**self.question, **more}, progress=progress)
+                result = function(read, **keywords, progress=progress)
         except Interrupted as interruption:
             self.deliver(interruption.result)
             raise click.exceptions.Exit(INTERRUPTED) from None
+        self.deliver(result)
 
-    def deliver(self, result: Result, rows: int | None = None) -> None:
+    def deliver(self, result: Result) -> None:
         """Print a result and write its files. One that fails does not keep the others back."""
         failures = []
         for path in (None, *self.paths):
             try:
-                self._print(result, rows or ROWS) if path is None else self._write(result, path)
+                self._print(result) if path is None else self._write(result, path)
             except OSError as failure:
                 failures.append(failure)
         for earlier in failures[:-1]:
@@ -99,19 +94,16 @@ class Request:
         if failures:
             raise failures[-1]
 
-    def _print(self, result: Result, rows: int) -> None:
-        if self.as_json:
+    def _print(self, result: Result) -> None:
+        if self.output.json:
             streams.put([export.to_json(result)])
         else:
+            rows = self.keywords.get("top", ROWS) if self.name == "rank" else ROWS
             streams.show(view_of(result).summary(rows))
         self._tell(view_of(result).notes())
 
     def _write(self, result: Result, path: Path) -> None:
         with watching("Writing"):
-            if export.is_page(path):
-                from weakspot.tasks.revisit import for_page
-
-                result = for_page(result, self.question.get("threads"))
             export.write(result, path, self._command(result))
         streams.tell(f"Wrote {path}")
 
@@ -122,12 +114,17 @@ class Request:
                 streams.tell(f"Note: {note}")
 
     def _command(self, result: Result) -> str:
-        """Return the command as it was typed, less folders, and with any seed that was drawn."""
+        """Return the command as typed, less folders and scheduler, and with any drawn seed."""
         context = click.get_current_context()
-        files = [*_inputs(context), *context.params["files"], context.params.get("report")]
+        files = [*_inputs(context), *self.output.o, self.output.report]
         paths = sorted((name for name in files if isinstance(name, str)), key=len, reverse=True)
-        words = [_without_folders(word, paths) for word in context.meta[ARGUMENTS]]
-        if "seed" not in self.question and (seed := getattr(result, "seed", None)) is not None:
+        typed = context.meta[ARGUMENTS]
+        words = [
+            _without_folders(word, paths)
+            for earlier, word in zip(["", *typed], typed, strict=False)
+            if "--scheduler" not in (earlier, word.partition("=")[0])
+        ]
+        if "seed" not in self.keywords and (seed := getattr(result, "seed", None)) is not None:
             end = words.index("--") if "--" in words else len(words)
             words = [*words[:end], "--seed", str(seed), *words[end:]]
         return shlex.join(["weakspot", *words])
@@ -143,7 +140,8 @@ def _inputs(context: click.Context) -> list[str | int]:
     """Return what a command reads: NETWORK, and the value of each other option that is a FILE."""
     read = [context.params["network"]]
     for option in context.command.params:
-        if (option.metavar or "").startswith("FILE") and option.name not in ("files", "report"):
+        takes_file = "FILE" in (option.metavar or "") or option.name == "probability"
+        if takes_file and option.name not in ("o", "report"):
             value = context.params[str(option.name)]
             read += value if option.multiple else [value]
     if read.count("-") > 1:
@@ -151,9 +149,8 @@ def _inputs(context: click.Context) -> list[str | int]:
     return [_STANDARD_INPUT if name == "-" else name for name in read if name]
 
 
-def _checked_paths(
-    files: Sequence[str], report: str | None, command: str, inputs: Sequence[str | int]
-) -> list[Path]:
+def _checked_paths(output: Output, command: str, inputs: Sequence[str | int]) -> list[Path]:
+    files, report = output.o, output.report
     if "-" in files:
         raise InputError("-o needs the name of a file. For standard output, use --json.")
     if report is not None and not report.lower().endswith(export.PAGES):

@@ -1,24 +1,14 @@
-"""The choices that a user can make about how a network is read."""
+"""Check the options of reading against each other, and refuse those that an input cannot use."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any, Literal, TypedDict, get_args
+from dataclasses import dataclass
+from typing import Any
 
 from weakspot.errors import InputError
+from weakspot.options import check_keywords
+from weakspot.options.reading import ReadingOptions
 from weakspot.spelling import flag_of, option, switch
 
-BothWays = Literal["mean", "min", "max", "product", "either"]
-Repeats = Literal["parallel", "duplicates"]
-FirstRow = Literal["header", "counts", "link"]
-FormatName = Literal[
-    "table", "xlsx", "parquet", "matrix", "adjlist", "edgelist", "mtx", "dimacs", "metis", "pajek",
-    "sif", "gml", "graphml", "gexf", "json", "epanet", "matpower", "psse", "pandapower", "sndlib",
-    "repetita", "tntp", "geojson", "gpkg", "shp",
-]  # fmt: skip
-# A number that holds for every link, or the name of the column that holds it.
-Quantity = float | str
-# Texts such as "type=pump" or "depth>0.3", or a mapping of columns to values.
-Conditions = str | Iterable[str] | Mapping[str, object] | None
 _PROBABILITY_OPTIONS = (
     "probability",
     "failure_probability",
@@ -30,115 +20,13 @@ _OPPOSED = (("directed", "undirected"), ("one_way", "undirected"), ("keep_closed
 _FILE_OPTIONS = ("format", "encoding", "sheet", "first_row", "separator", "layer")
 
 
-class ReadingOptions(TypedDict, total=False):
-    """The keyword arguments of `weakspot.read`, which describes them."""
-
-    probability: Any
-    missing: Quantity | None
-    scale: float | None
-    failure_probability: Quantity | None
-    mtbf: Quantity | None
-    mttr: Quantity | None
-    outage_rate: Quantity | None
-    failure_per_km: Quantity | None
-    length: str | None
-    both_ways: BothWays | None
-    repeats: Repeats | None
-    directed: bool
-    drop_closed: bool
-    drop_zones: bool
-    format: FormatName | None
-    encoding: str | None
-    sheet: str | int | None
-    first_row: FirstRow | None
-    source: str | int | None
-    target: str | int | None
-    link_cost: str | None
-    capacity: str | None
-    ignore: Iterable[str]
-    nodes: Any
-    groups: Any
-    separator: str | None
-    layer: str | int | None
-    snap: float | str | None
-    crs: str | int | None
-    supply: Any
-    demands: Any
-    scenarios: Any
-    hazard: Any
-    one_way: str | None
-    drop_where: Conditions
-    base_demands: bool
-    split: bool
-    attach: float | str | None
-    hazard_probability: Quantity | Iterable[Quantity] | None
-    return_period: Quantity | Iterable[Quantity] | None
-    hazard_above: float | Iterable[float] | None
-    valves: Any
-    keep_closed: bool
-    undirected: bool
-    no_split: bool
-    demand: str | None
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Options:
-    """`ReadingOptions` with their defaults, checked against each other."""
-
-    probability: Any = None
-    missing: Quantity | None = None
-    scale: float | None = None
-    failure_probability: Quantity | None = None
-    mtbf: Quantity | None = None
-    mttr: Quantity | None = None
-    outage_rate: Quantity | None = None
-    failure_per_km: Quantity | None = None
-    length: str | None = None
-    both_ways: BothWays | None = None
-    repeats: Repeats | None = None
-    directed: bool = False
-    drop_closed: bool = False
-    drop_zones: bool = False
-    format: str | None = None
-    encoding: str | None = None
-    sheet: str | int | None = None
-    first_row: FirstRow | None = None
-    source: str | int | None = None
-    target: str | int | None = None
-    link_cost: str | None = None
-    capacity: str | None = None
-    ignore: Iterable[str] = ()
-    nodes: Any = None
-    groups: Any = None
-    separator: str | None = None
-    layer: str | int | None = None
-    snap: float | str | None = None
-    crs: str | int | None = None
-    supply: Any = None
-    demands: Any = None
-    scenarios: Any = None
-    hazard: Any = None
-    one_way: str | None = None
-    drop_where: Conditions = None
-    base_demands: bool = False
-    split: bool = False
-    attach: float | str | None = None
-    hazard_probability: Quantity | Iterable[Quantity] | None = None
-    return_period: Quantity | Iterable[Quantity] | None = None
-    hazard_above: float | Iterable[float] | None = None
-    valves: Any = None
-    keep_closed: bool = False
-    undirected: bool = False
-    no_split: bool = False
-    demand: str | None = None
+class Options(ReadingOptions):
+    """The options of reading, checked against each other."""
 
     def __post_init__(self) -> None:
         names = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
         object.__setattr__(self, "ignore", names)
-        for name, kind in (("both_ways", BothWays), ("repeats", Repeats), ("first_row", FirstRow)):
-            if (value := getattr(self, name)) not in (None, *get_args(kind)):
-                choices = ", ".join(get_args(kind))
-                raise InputError(f"{option(flag_of(name))} is {value!r}. Use one of: {choices}.")
         if len(ways := self.given(*_PROBABILITY_OPTIONS)) > 1:
             raise InputError(f"{ways[0]} and {ways[1]} both set the probabilities. Give one.")
         if self.scale is not None and not 0 < self.scale < float("inf"):
@@ -194,11 +82,9 @@ class Options:
         self.refuse(*_FILE_OPTIONS, because=because)
 
 
-def check_options(given: ReadingOptions) -> Options:
+def check_options(given: Mapping[str, Any]) -> Options:
     """Turn a caller's keyword arguments into `Options`."""
-    known = [field.name for field in fields(Options)]
-    if unknown := [name for name in given if name not in known]:
-        raise TypeError(f"There is no option {unknown[0]!r}. The options are: {', '.join(known)}.")
+    check_keywords(Options, given)
     return Options(**given)
 
 

@@ -8,9 +8,7 @@ import numba
 import numpy as np
 
 from weakspot.kernels.cache import digest, fingerprint
-from weakspot.kernels.crew import KERNELS as _CACHED  # noqa: F401
 from weakspot.kernels.crew import Kernel
-from weakspot.kernels.crew import compile_all as compile_all
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

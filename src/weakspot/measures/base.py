@@ -1,4 +1,4 @@
-"""What a measure is: its value in a world, its options, its words and its shortcuts."""
+"""What a measure is: its value in a world, its options and its shortcuts."""
 
 from __future__ import annotations
 
@@ -15,8 +15,7 @@ from weakspot.measures.effects import Effects, Recounts, recounted_repairs
 from weakspot.measures.routed import Routed
 from weakspot.measures.service import Service
 from weakspot.network import Network
-from weakspot.results.measured import MeasuredFields, Wording
-from weakspot.spelling import option, switch
+from weakspot.spelling import option
 from weakspot.worlds.enumeration import ExactMean
 from weakspot.worlds.model import Model, Worlds
 
@@ -26,14 +25,13 @@ class Measure(ABC):
 
     A subclass is a frozen dataclass that sets `name` and `unit` and defines `values`. If it has
     options, or takes data from the network, it also defines `of` and `options`. All else has a
-    default that is right for any measure, and is overridden only for speed or for better words.
+    default that is right for any measure, and is overridden only for speed.
     """
 
     name: ClassVar[str]
     """Its key in the registry."""
     unit: str
     """What is counted, for people: "connected pairs"."""
-    wording: Wording = Wording()
 
     is_monotone: ClassVar[bool] = True
     """Whether it never falls when a coin comes up, so that no loss can help."""
@@ -83,7 +81,7 @@ class Measure(ABC):
         """
         return math.inf
 
-    # What results and messages say of it.
+    # How it is named, and built again.
 
     @property
     def options(self) -> dict[str, Any]:
@@ -100,49 +98,11 @@ class Measure(ABC):
         """What it takes from the network besides the model, so that a replay notices a change."""
         return ()
 
-    def describe(self, model: Model) -> MeasuredFields:
-        """Return the fields by which a result names its measure."""
-        return MeasuredFields(
-            measure=self.name,
-            measure_options=self.options,
-            measure_fingerprint=self.fingerprint,
-            unit=self.unit,
-            wording=self.wording,
-            full=self.full(model),
-        )
-
     @property
     def fingerprint(self) -> str | None:
         """A digest of `inputs`, if there are any."""
         rounded = b"|".join(np.round(part.astype("<f8"), 9).tobytes() for part in self.inputs)
         return hashlib.sha256(rounded).hexdigest()[:16] if self.inputs else None
-
-    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
-        """Return what a reader must know of its figures, and of the worst loss if one was found."""
-        notes = self.zone_notes(network)
-        if network.supplies is not None and network.supplies.any():
-            notes += (
-                f"This counts {self.unit}, whatever is supplied. The network has supplies: for "
-                f"the demand that they can reach, use {option('--measure', 'supply')}.",
-            )
-        if network.traffic is not None:
-            notes += (
-                f"This counts {self.unit}, whatever travels. The network has origins and "
-                "destinations: for the traffic between them, use "
-                f"{option('--measure', 'traffic')}.",
-            )
-        return notes
-
-    def zone_notes(self, network: Network) -> tuple[str, ...]:
-        """Return the warning of a measure that lets paths pass through zones."""
-        if network.zones is None or not network.zones.any():
-            return ()
-        return (
-            f"Paths here may pass through zones ({np.count_nonzero(network.zones):,} of the "
-            f"nodes), which real traffic cannot. {option('--measure', 'traffic')} and "
-            f"{option('--terminals')} respect them, and {switch('--drop-zones')} leaves them "
-            "out.",
-        )
 
     # Shortcuts.
 

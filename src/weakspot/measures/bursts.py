@@ -19,7 +19,7 @@ from weakspot.measures.base import Measure
 from weakspot.measures.costly import Costly
 from weakspot.measures.effects import Effects, Recounts, recounted_repairs
 from weakspot.measures.service import Service
-from weakspot.network import Network, Valves
+from weakspot.network import Valves
 from weakspot.spelling import option
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 from weakspot.worlds.segments import SegmentGraph, closed_worlds
@@ -36,7 +36,7 @@ class Bursts(Measure):
     valves: Valves
 
     def __post_init__(self) -> None:
-        for name in ("name", "unit", "wording", "is_monotone", "sheds"):
+        for name in ("name", "unit", "is_monotone", "sheds"):
             object.__setattr__(self, name, getattr(self.inner, name))
 
     def values(self, model: Model, worlds: Worlds) -> Floats:
@@ -85,10 +85,6 @@ class Bursts(Measure):
     def inputs(self) -> tuple[np.ndarray, ...]:
         """Those of the plain measure, and the segments."""
         return *self.inner.inputs, self.valves.segments
-
-    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
-        """Return those of the plain measure."""
-        return self.inner.notes(network, worst)
 
     def effects(self, model: Model, *, with_links: bool) -> Effects:
         """Return one pass over the segments if there is one, and else one count for each."""

@@ -23,8 +23,6 @@ from weakspot.kernels.flow_repair import (
 from weakspot.measures.effects import Effects, Recounts
 from weakspot.measures.limits import LimitedDelivery, Limits, ShortArea
 from weakspot.network import Network
-from weakspot.results.measured import Wording
-from weakspot.spelling import option
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 from weakspot.worlds.pieces import piece_numbers
 
@@ -43,12 +41,6 @@ class Capacity(LimitedDelivery):
     """The maximum flow from the working supplies to the demands of the working nodes."""
 
     name = "capacity"
-    wording = Wording(
-        share="the share of demand that can be delivered",
-        meaning="Demand is delivered as far as each supply's limit and each working link's "
-        "capacity allow at once; the rest is shed.",
-        by_loss=True,
-    )
 
     @classmethod
     def of(cls, network: Network, **options: Any) -> Capacity:
@@ -132,17 +124,6 @@ class Capacity(LimitedDelivery):
             )
             for number in np.argsort(-totals, kind="stable")[:most]
         ]
-
-    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
-        """Add that the laws of power flow are left out, where the network has reactances."""
-        notes = super().notes(network, worst)
-        if network.reactances is None:
-            return notes
-        return (
-            *notes,
-            f"Flow may take any route here. {option('--measure', 'dc-flow')} also obeys the "
-            "reactances, and can shed more.",
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,6 @@ from weakspot.measures.capacity import Capacity
 from weakspot.measures.limits import LimitedDelivery, Limits, ShortArea, refuse_faults
 from weakspot.network import Network
 from weakspot.results.element import Element
-from weakspot.results.measured import Wording
 from weakspot.spelling import option, switch
 from weakspot.worlds.model import Model, Worlds
 from weakspot.worlds.pieces import piece_numbers
@@ -55,12 +54,6 @@ class DcFlow(LimitedDelivery):
 
     name = "dc-flow"
     is_monotone = False
-    wording = Wording(
-        share="the share of demand that can be delivered",
-        meaning="Demand is delivered as far as the generators' limits, the lines' ratings and the "
-        "DC power flow equations allow at once; the rest is shed.",
-        by_loss=True,
-    )
 
     reactances: Floats
     relaxed: Capacity

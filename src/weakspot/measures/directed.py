@@ -8,7 +8,7 @@ from weakspot.arrays import Floats
 from weakspot.kernels.arcs import new_arcs
 from weakspot.kernels.directed import count_reaching, new_condensation
 from weakspot.measures.base import Measure
-from weakspot.measures.pairs import PAIR_WORDING, all_pairs, heaviest_pairs
+from weakspot.measures.pairs import all_pairs, heaviest_pairs
 from weakspot.measures.routed import Routed
 from weakspot.spelling import switch
 from weakspot.worlds.model import Model, Worlds
@@ -22,7 +22,6 @@ class DirectedPairs(Measure):
 
     name = "epc"
     unit = "connected pairs"
-    wording = PAIR_WORDING
 
     most_nodes: int = 30_000
     """With more nodes than this, each world's one-way pairs are counted for sampled targets."""

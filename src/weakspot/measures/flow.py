@@ -10,7 +10,6 @@ from weakspot.kernels.flow_maximum import Residual, new_residual, sum_all_flows,
 from weakspot.measures.base import Measure
 from weakspot.measures.directed import DirectedPairs
 from weakspot.measures.pairs import Pairs, all_pairs, heaviest_pairs
-from weakspot.results.measured import Wording
 from weakspot.worlds.model import Model, Worlds
 
 _SAMPLED_PAIRS = 32
@@ -27,9 +26,6 @@ class MaxFlow(Measure):
 
     name = "max-flow"
     unit = "average maximum flow"
-    wording = Wording(
-        meaning="The flow between two nodes is the most that working links can carry at once."
-    )
 
     most_work: float = 4e6
     """If all pairs of a world cost more than this, pairs are sampled."""

@@ -7,7 +7,6 @@ import numpy as np
 from weakspot.arrays import Floats
 from weakspot.measures.base import Measure
 from weakspot.measures.routed import Routed
-from weakspot.results.measured import Wording
 from weakspot.worlds.model import Model, Worlds
 
 
@@ -17,10 +16,6 @@ class LargestComponent(Measure):
 
     name = "largest-component"
     unit = "nodes in the largest component"
-    wording = Wording(
-        share="the share of the network in its largest piece",
-        meaning="The largest piece is the most nodes that working links join.",
-    )
 
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the weight of each world's largest component."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -134,26 +134,3 @@ class LimitedDelivery(Measure):
         """Return the expected rating of each link."""
         ratings: Floats = np.minimum(self.limits.ratings, self.limits.demands.sum())
         return model.marginals * ratings
-
-    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
-        """Return what the screen leaves out, what has no limit, and whether all starts short."""
-        ratings, model = self.limits.ratings, replace(Model.of(network), has_valves=False)
-        notes = [
-            "This is a screen: no voltages, pressures, reactive power, dynamics or cascades are "
-            "modelled, and supplies are redispatched freely, so real shortfalls can be larger."
-        ]
-        if unrated := np.count_nonzero(np.isinf(ratings)):
-            notes.append(f"Links with no rating carry any amount: {unrated:,} of {len(ratings):,}.")
-        if closed := np.count_nonzero(ratings == 0):
-            notes.append(
-                f"Links with a capacity of 0 carry nothing: {closed:,} of {len(ratings):,}. If 0 "
-                "stands for no limit, leave those cells blank."
-            )
-        if unlimited := np.count_nonzero(np.isinf(self.limits.generation)):
-            notes.append(f"Supplies with no limit give any amount: {unlimited:,}.")
-        if (shed := (self.full(model) or 0) - self.best_value(model)) > 0:
-            notes.append(
-                f"The intact network already sheds {shed:,.6g} {self.unit} (exact), which every "
-                "figure of what is lost includes. Check the limits and their units."
-            )
-        return (*notes, *self.zone_notes(network))

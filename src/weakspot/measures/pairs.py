@@ -13,15 +13,9 @@ from weakspot.measures.effects import Effects
 from weakspot.measures.routed import Routed
 from weakspot.measures.sparse import ComponentSum, sparse_if_quicker
 from weakspot.network import Network
-from weakspot.results.measured import Wording
 from weakspot.worlds.enumeration import ExactMean
 from weakspot.worlds.model import Model, Worlds
 
-PAIR_WORDING = Wording(
-    share="the share of node pairs that can reach each other",
-    meaning="Two nodes are a connected pair while a path of working links joins them.",
-    lost="pairs",
-)
 _MOST_WALKED = 4000
 """Up to this many elements, walks in batches beat labelling the worlds one by one."""
 
@@ -32,7 +26,6 @@ class Pairs(Measure):
 
     name = "epc"
     unit = "connected pairs"
-    wording = PAIR_WORDING
     allows_csp = allows_frontier = allows_programs = True
 
     @classmethod

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from weakspot.errors import InputError
 from weakspot.spelling import flag_of, option
@@ -14,41 +14,41 @@ if TYPE_CHECKING:
     from weakspot.network import Network
 
 
-class MeasureOptions(TypedDict, total=False):
-    """The keywords that public functions pass on to their measure."""
-
-    max_hops: int | None
-    """With "epc": a pair counts only while a working path of at most this many links joins it."""
-    max_length: float | None
-    """With "epc": a pair counts only while a working path of at most this many km joins it."""
-
-
 class MeasureEntry(NamedTuple):
-    """Where a measure's class is, what it counts, and the options that it takes."""
+    """Where a measure's class is, and the options that it takes."""
 
     location: str
-    summary: str
     options: tuple[str, ...] = ()
 
 
-DEFAULT_MEASURE = "epc"
 MEASURES = {
-    "epc": MeasureEntry(
-        "weakspot.measures.pairs:Pairs", "expected connected pairs", ("max_hops", "max_length")
-    ),
-    "supply": MeasureEntry("weakspot.measures.supply:Supply", "the demand that a supply reaches"),
-    "capacity": MeasureEntry(
-        "weakspot.measures.capacity:Capacity", "the demand that can be delivered within limits"
-    ),
-    "dc-flow": MeasureEntry("weakspot.measures.dc_flow:DcFlow", "the same under DC power flow"),
-    "traffic": MeasureEntry(
-        "weakspot.measures.traffic:CarriedTraffic", "the traffic that has a route"
-    ),
-    "largest-component": MeasureEntry(
-        "weakspot.measures.largest:LargestComponent", "the largest piece"
-    ),
-    "max-flow": MeasureEntry("weakspot.measures.flow:MaxFlow", "the average maximum flow"),
+    "epc": MeasureEntry("pairs:Pairs", ("max_hops", "max_length")),
+    "supply": MeasureEntry("supply:Supply"),
+    "pressure": MeasureEntry("pressure:Pressure", ("outage", "min_pressure", "required_pressure")),
+    "capacity": MeasureEntry("capacity:Capacity"),
+    "dc-flow": MeasureEntry("dc_flow:DcFlow"),
+    "traffic": MeasureEntry("traffic:CarriedTraffic"),
+    "largest-component": MeasureEntry("largest:LargestComponent"),
+    "max-flow": MeasureEntry("flow:MaxFlow"),
 }
+
+
+def most_faithful(network: Network) -> str:
+    """Return the name of the most faithful measure that a network has the data for.
+
+    A column with a faulty value counts as data, so that its measure raises the error.
+    """
+    faulty = {role for role, _ in network.origin.faults}
+    has_demands = "demand" in faulty or (network.demands is not None and network.demands.any())
+    if has_demands:
+        from weakspot.measures.limits import has_limits
+
+        if has_limits(network) or faulty & {"generation", "rating"}:
+            return "capacity" if network.reactances is None else "dc-flow"
+    if network.traffic is not None:
+        return "traffic"
+    has_supplies = "supply" in faulty or (network.supplies is not None and network.supplies.any())
+    return "supply" if has_supplies else "epc"
 
 
 def option_names() -> frozenset[str]:
@@ -57,9 +57,10 @@ def option_names() -> frozenset[str]:
 
 
 def choose_measure(
-    name: str, network: Network, options: Mapping[str, Any] | None = None
+    name: Any, network: Network, options: Mapping[str, Any] | None = None
 ) -> Measure:
     """Return the measure of this name for this network, with those options that are a measure's."""
+    name = most_faithful(network) if name == "auto" else name
     if not isinstance(name, str) or name not in MEASURES:
         raise InputError(f"There is no measure {name!r}. Choose one of {', '.join(MEASURES)}.")
     given = {
@@ -74,7 +75,7 @@ def choose_measure(
             f"{option(flag_of(keyword))} goes with {wanted}. Leave out either it or "
             f"{option('--measure', name)}."
         )
-    kind: type[Measure] = resolve_name(MEASURES[name].location)
+    kind: type[Measure] = resolve_name(f"weakspot.measures.{MEASURES[name].location}")
     if network.valves is None:
         return kind.of(network, **given)
     from weakspot.measures.bursts import Bursts

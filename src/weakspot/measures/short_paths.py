@@ -18,7 +18,6 @@ from weakspot.measures.base import Measure
 from weakspot.measures.effects import Effects, Recounts
 from weakspot.measures.pairs import Pairs, all_pairs, heaviest_pairs
 from weakspot.network import Network
-from weakspot.results.measured import Wording
 from weakspot.spelling import option
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
@@ -86,15 +85,6 @@ class ShortPaths(Measure):
         """Such as "pairs within 3 hops"."""
         return f"pairs within {self._limits}"
 
-    @property
-    def wording(self) -> Wording:  # type: ignore[override]
-        """Words that name the limits."""
-        return Wording(
-            share=f"the share of node pairs within {self._limits} of each other",
-            meaning=f"Two nodes count as a pair while a working path of at most {self._limits} "
-            "joins them.",
-        )
-
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the close pairs of each world."""
         pairs, weights = np.empty(len(worlds.links)), model.weights
@@ -149,11 +139,6 @@ class ShortPaths(Measure):
         idle, limit = Pairs().idle(model), self.limit(model)
         idle[model.node_count :] |= limit.lengths > limit.length
         return idle
-
-    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
-        """Say where the lengths come from."""
-        lengths = () if self.lengths is None else (f"Lengths: {network.origin.lengths}.",)
-        return (*lengths, *self.zone_notes(network))
 
     def limit(self, model: Model) -> Limit:
         """Return the limits as the kernels take them. Without a length, each link is 1 long."""

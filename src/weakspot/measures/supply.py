@@ -17,11 +17,10 @@ from weakspot.kernels.rooted import NO_LINK, mark_reached, new_search
 from weakspot.kernels.served import mark_served, weigh_rows
 from weakspot.measures.base import Measure
 from weakspot.measures.delivery import Delivery
-from weakspot.measures.limits import has_limits
 from weakspot.measures.service import Service
 from weakspot.network import Network
-from weakspot.results.measured import Wording, demand_in
-from weakspot.spelling import option, switch
+from weakspot.results.measured import demand_in
+from weakspot.spelling import option
 from weakspot.worlds.enumeration import ExactMean
 from weakspot.worlds.model import Model, Worlds
 
@@ -33,12 +32,6 @@ class Supply(Delivery):
     """The demand of the working nodes that a path of working links joins to a working supply."""
 
     name = "supply"
-    wording = Wording(
-        share="the share of demand that a supply can reach",
-        meaning="A node's demand is served while a path of working links joins it to a working "
-        "supply, whatever that supply can deliver.",
-        by_loss=True,
-    )
 
     supplies: Flags
     demands: Floats
@@ -189,37 +182,6 @@ class Supply(Delivery):
         """Return pairs in which the supplies together weigh as much as all demand."""
         weights = self.demands / self.demands.sum() + self.supplies / self.supplies.sum()
         return super().proxy(replace(model, weights=weights * model.node_count / 2))
-
-    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
-        """Return the limits of the measure, and whether the worst loss is simply the supplies."""
-        notes = [
-            "This is connectivity alone: one supply in reach serves any demand. Pressure, power "
-            "flow, capacity and storage are not modelled, so real shortfalls can be larger."
-        ]
-        if has_limits(network):
-            notes.append(
-                "The network has limits on its supplies or links. For the demand that cannot be "
-                f"delivered within them, use {option('--measure', 'capacity')}."
-            )
-        if network.demands is None:
-            stand_in = "counts 1" if network.node_weights is None else "counts by its weight"
-            notes.append(
-                f"There are no demands, so each node {stand_in}. To give them, pass "
-                f"{option('--nodes')} a table with a column 'demand'."
-            )
-        elif network.node_weights is not None:
-            notes.append("Node weights play no part, as the nodes have demands.")
-        if worst is not None and (near := self._at_supplies(network, worst)) > len(worst) / 2:
-            how_many = "is" if near == len(worst) else f"is, in {near} of {len(worst)} elements,"
-            notes.append(
-                f"The worst loss {how_many} simply supplies or their own links. To look past them, "
-                f"add {switch('--protect-supplies')}."
-            )
-        return (*notes, *self.zone_notes(network))
-
-    def _at_supplies(self, network: Network, removal: Integers) -> int:
-        feeders = self.supplies[network.tails] | self.supplies[network.heads]
-        return int(np.count_nonzero(np.append(self.supplies, feeders)[removal]))
 
 
 def served_after(network: Network, lost: Integers) -> Flags:

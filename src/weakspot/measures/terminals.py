@@ -82,10 +82,6 @@ class Terminals(Measure):
             return self.routes.work(model)
         return super().work(model) * (3 if model.directed else 1)
 
-    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
-        """Return no pointer to other measures: whoever names terminals has chosen."""
-        return ()
-
 
 def _routes(network: Network, pairs: list[tuple[int, int]]) -> CarriedTraffic:
     from weakspot.measures.traffic import CarriedTraffic

@@ -18,7 +18,6 @@ from weakspot.measures.base import Measure
 from weakspot.measures.delivery import Delivery
 from weakspot.measures.effects import Effects, Recounts
 from weakspot.network import Network
-from weakspot.results.measured import Wording
 from weakspot.spelling import option
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
@@ -31,12 +30,6 @@ class CarriedTraffic(Delivery):
     """The amounts whose origin has a working route to their destination, through no zone."""
 
     name = "traffic"
-    wording = Wording(
-        share="the share of traffic that has a route",
-        meaning="Traffic is carried while some route of working links leads from its origin to its "
-        "destination, however long or crowded.",
-        by_loss=True,
-    )
 
     origins: Indices
     """In ascending order."""
@@ -125,24 +118,6 @@ class CarriedTraffic(Delivery):
     def proxy(self, model: Model) -> tuple[Model, Measure]:
         """Return pairs in which a node weighs as much as the traffic that starts or ends there."""
         return super().proxy(replace(model, weights=self._volumes / self._volumes.mean()))
-
-    def notes(self, network: Network, worst: Integers | None = None) -> tuple[str, ...]:
-        """Return the limits of the measure."""
-        notes = [
-            "This is connectivity alone: traffic counts while it has any route. Detours, capacity "
-            "and congestion are not modelled."
-        ]
-        if network.node_weights is not None:
-            notes.append(f"Node weights play no part in {option('--measure', 'traffic')}.")
-        if worst is not None and len(nodes := worst[worst < network.node_count]):
-            ends_there = np.isin(self.origins, nodes) | np.isin(self.destinations, nodes)
-            if (share := self.amounts[ends_there].sum() / self.amounts.sum()) > 0:
-                notes.append(
-                    f"{100 * share:.3g}% of all traffic starts or ends at the removed nodes, and "
-                    "is lost with them. To see what cuts routes alone, use "
-                    f"{option('--elements', 'links')}."
-                )
-        return tuple(notes)
 
     @cached_property
     def _volumes(self) -> Floats:

@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from weakspot.network import Network
 from weakspot.report import words
 from weakspot.report.blocks import Card, Column, Paragraph, SummaryTable
+from weakspot.results.base import Result
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.explanation import Explanation
@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 _KINDS = {"exact", "proven", "estimated"}
 
 
-def heading(network: Network, *, probabilities: bool = True) -> Paragraph:
-    """Return the line that says which network a result is about."""
+def heading(result: Result, *, probabilities: bool = True) -> Paragraph:
+    """Return the line that says which network a result is about, and what is measured."""
+    network = result.network
     links = words.count(network.link_count, "one-way link" if network.directed else "link")
     name = words.file_name(network.origin.name)
     text = f"{name}: {words.count(network.node_count, 'node')}, {links}"
@@ -39,6 +40,8 @@ def heading(network: Network, *, probabilities: bool = True) -> Paragraph:
         text += f"; {words.count(len(network.scenarios.names), 'scenario')}"
     if network.valves is not None:
         text += f"; a burst closes its segment, one of {network.valves.segment_count:,}"
+    if isinstance(result, Measured):
+        text += f"; measure {result.measure}"
     return Paragraph(text, "faint")
 
 

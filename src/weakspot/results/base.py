@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 
-# The methods that show a result import `report` and `tasks` when called, as those stand above it.
+# The methods that show a result import `report` when called, as that stands above it.
 @dataclass(frozen=True, kw_only=True)
 class Result(Stored, Documented):
     """The answer of one public function.
@@ -64,7 +64,7 @@ class Result(Stored, Documented):
         from weakspot.report import export
 
         target = export.checked_path(path, type(self._view()), [self.network.origin.name])
-        export.write(self._for_page() if export.is_page(target) else self, target)
+        export.write(self, target)
 
     def __str__(self) -> str:
         from weakspot.report.text import as_text
@@ -80,11 +80,6 @@ class Result(Stored, Documented):
         from weakspot.report.views import view_of
 
         return view_of(self)
-
-    def _for_page(self) -> Result:
-        from weakspot.tasks.revisit import for_page
-
-        return for_page(self)
 
     def _fields(self) -> dict[str, Any]:
         raise NotImplementedError

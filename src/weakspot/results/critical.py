@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from weakspot.results.curve import Curve
 from weakspot.results.estimate import Estimate, LowerBound
 from weakspot.results.explanation import Explanation
 from weakspot.results.loss import Loss
@@ -37,6 +38,7 @@ class CriticalResult(RemovalResult):
         agreeing_starts: How many of those came within 1% of the answer.
         in_doubt: Whether a worse loss may well exist: the starts disagree, and the ceiling leaves
             room.
+        curve: With `curve`: the worst loss found for each smaller budget.
     """
 
     before: Estimate
@@ -59,6 +61,7 @@ class CriticalResult(RemovalResult):
     starts: int | None = None
     agreeing_starts: int = 0
     in_doubt: bool = False
+    curve: Curve | None = field(default=None, repr=False)
 
     def _fields(self) -> dict[str, Any]:
         plain = ("method", "elements", "budget", "beta", "cost", "optimal", "gap", "interrupted")

@@ -1,7 +1,7 @@
 """What a result says of its measure, so that it can be shown and rebuilt without any kernel."""
 
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,17 +16,6 @@ class Wording:
     """If set, a small shortfall from the whole is spelled out, as so many of these: "pairs"."""
     by_loss: bool = False
     """Whether its owner thinks in what is lost, which is then shown in place of what is left."""
-
-
-class MeasuredFields(TypedDict):
-    """The fields of `Measured`, as keywords."""
-
-    measure: str
-    measure_options: dict[str, Any]
-    measure_fingerprint: str | None
-    unit: str
-    wording: Wording
-    full: float | None
 
 
 @dataclass(frozen=True, kw_only=True)

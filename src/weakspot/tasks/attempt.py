@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,11 +11,11 @@ import numpy as np
 from weakspot.errors import InputError
 from weakspot.measures.pairs import Pairs
 from weakspot.network import Network
-from weakspot.problem import Answer, Problem
+from weakspot.problem import Answer, Method, Problem
 from weakspot.runtime import clock
 from weakspot.runtime.executor import Threads
 from weakspot.runtime.run import Run
-from weakspot.tasks.methods import load_method
+from weakspot.tasks.methods import UsersMethod
 from weakspot.worlds.model import Model
 
 
@@ -29,6 +30,7 @@ class Setup(NamedTuple):
     """What all variants share."""
 
     problem: Problem
+    methods: Mapping[str, Method]
     seed: int
     seconds: float
 
@@ -52,11 +54,13 @@ def at_probability(problem: Problem, probability: float | None) -> Problem:
 def attempt(setup: Setup, variant: Variant, run: Run) -> Attempt:
     """Time a method on the run's workers."""
     problem = at_probability(setup.problem, variant.probability)
-    _warm_up(variant.method)
+    method = setup.methods[variant.method]
+    if not isinstance(method, UsersMethod):
+        _warm_up(method)
     problem.measure.maximum(problem.model)  # Loads the measure's code before the clock starts.
     began, run = clock.now(), replace(run, seed=setup.seed).within(setup.seconds)
     try:
-        return Attempt(load_method(variant.method)(problem, run), clock.now() - began)
+        return Attempt(method(problem, run), clock.now() - began)
     except InputError as refusal:
         return Attempt(str(refusal), 0.0)
 
@@ -68,7 +72,7 @@ def attempt_alone(setup: Setup, variant: Variant) -> Attempt:
 
 
 @functools.cache
-def _warm_up(method: str) -> None:
+def _warm_up(method: Method) -> None:
     """Run a method on the pairs of a ring, so that its time will not include loading its code."""
     tails = np.arange(8, dtype=np.uint32)
     ring = Network(
@@ -80,6 +84,6 @@ def _warm_up(method: str) -> None:
     problem = Problem(Model.of(ring), Pairs(), np.repeat([1, np.inf], 8), 2)
     with contextlib.closing(Threads(1)) as executor, contextlib.suppress(InputError):
         run = Run(0, executor)
-        load_method(method)(problem, run)
+        method(problem, run)
         if run.halt.is_set():
             raise KeyboardInterrupt

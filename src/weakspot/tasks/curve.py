@@ -1,27 +1,27 @@
 """How does the worst damage grow with the budget?"""
 
-from collections.abc import Hashable, Iterable
+import math
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Unpack
+from numbers import Real
+from typing import Any
 
 from weakspot.arrays import Floats, Integers
-from weakspot.choices import Elements, MeasureName
-from weakspot.errors import InputError, Interrupted
-from weakspot.measures.registry import choose_measure
+from weakspot.errors import InputError
 from weakspot.network import Network
+from weakspot.options import public
+from weakspot.options.questions import CurveQuestion
 from weakspot.problem import Answer, Problem
 from weakspot.results.curve import Curve
 from weakspot.results.estimate import LowerBound
-from weakspot.runtime import clock
-from weakspot.runtime.run import Progress, Run
+from weakspot.runtime.run import Run
 from weakspot.search import auto
 from weakspot.search.drivers.budgets import ascend, descend
 from weakspot.search.drivers.ceiling import band, reserved_seconds, settled
 from weakspot.spelling import option
 from weakspot.tasks.curve_points import CurveScorer
-from weakspot.tasks.elements import LinkName, parse_budget, removal_costs
-from weakspot.tasks.options import SearchKeywords, as_network, open_run
-from weakspot.worlds.model import Model
+from weakspot.tasks.elements import parse_budget, removal_costs
+from weakspot.tasks.task import finished, started
 
 __all__ = ["curve"]
 
@@ -33,45 +33,14 @@ _WORKING_SHARE = 0.8
 """The share of a time limit for the searches and the ceilings. The rest is for scoring."""
 
 
-def curve(
-    network: Any,
-    k: float | str | None = None,
-    *,
-    order: Any = None,
-    elements: Elements = "nodes",
-    protect: Iterable[Hashable] = (),
-    protect_links: Iterable[LinkName] = (),
-    measure: MeasureName = "epc",
-    no_bound: bool = False,
-    time_limit: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
-    **options: Unpack[SearchKeywords],
-) -> Curve:
+@public(CurveQuestion)
+def curve(asked: CurveQuestion) -> Curve:
     """Find the most damaging removal for each budget from 0 to `k`.
 
     Each point has its own removal, which need not contain that of a smaller budget, and stands
     beside what top-degree and random removal leave. Above 30 the budgets are a spread of 20 steps.
 
     Args:
-        network: A Network, or anything that `weakspot.read` takes.
-        k: The largest budget, as in `critical`.
-        order: Your own order of removal, to score beside the others: a file, a data frame, or a
-            list of nodes, link ids or pairs of ends. `k` is then all of it, unless given.
-        elements: "nodes", "links" or "both".
-        protect, protect_links: Nodes, and pairs of ends, that are never removed.
-        measure: What is counted, as in `critical`.
-        no_bound: Skip the ceiling on the damage, which each point otherwise has in `lower_bound`.
-        time_limit: Seconds for the whole curve.
-        seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
-        progress: Called now and then with a stage and the share of it that is done.
-        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
-            by a condition such as "type=pump", and the supplies with their links.
-        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
-            many links, or km, joins it.
-        options: Those of `weakspot.read`.
 
     Raises:
         Interrupted: On Ctrl-C. Its `result` is the curve found so far.
@@ -81,22 +50,20 @@ def curve(
     >>> [(point.removed_nodes, point.after.value) for point in curve(path, 1, seed=1).points]
     [([], 10.0), ([2], 2.0)]
     """
-    began, network = clock.now(), as_network(network, options, SearchKeywords)
-    costs = removal_costs(network, elements, protect, protect_links, options)
-    own = None if order is None else _read_order(order, network, elements, costs)
-    if k is None and own is None:
+    if asked.k is None and asked.order is None:
         raise InputError(
             f"A curve needs a budget to go up to. Give {option('-k')}, or "
             f"{option('--order', placeholder='FILE')}."
         )
-    paid = 0.0 if own is None else float(costs[own].sum())
-    budget = paid if k is None else parse_budget(k, network, elements, costs)
-    problem = Problem(Model.of(network), choose_measure(measure, network, options), costs, budget)
-    with open_run(
-        seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
-    ) as run:
+    with started(asked) as task:
+        network, run, elements, no_bound = task.network, task.run, asked.elements, asked.no_bound
+        costs = removal_costs(network, elements, asked)
+        own = None if asked.order is None else _read_order(asked.order, network, elements, costs)
+        paid = 0.0 if own is None else float(costs[own].sum())
+        budget = paid if asked.k is None else parse_budget(asked.k, network, elements, costs)
+        problem = task.problem(costs, budget)
         steps = _STEPS if problem.model.element_count <= _LARGE else _STEPS // 2
-        scorer = replace(CurveScorer.plan(network, problem, elements, run, steps), order=own)
+        scorer = replace(CurveScorer.plan(task, problem, elements, steps), order=own)
         working = run.within(_WORKING_SHARE * run.seconds_left)
         kept = 0.0 if no_bound else reserved_seconds(problem, working)
         answers = _search(problem, scorer.budgets, working.within(working.seconds_left - kept))
@@ -104,20 +71,22 @@ def curve(
         removals, points = [answer.removal for answer in answers], None
         with run.interruptible():
             points = scorer.score(removals, _SCORING_WORK)
-        result = scorer.result(points or scorer.score(removals, 0.0), clock.now() - began)
+        result = scorer.result(points or scorer.score(removals, 0.0))
     if not no_bound:
         result = _with_band(replace(result, notes=(*result.notes, *notes)), answers, bounds)
     if own is not None and paid < budget * (1 - 1e-12):
         note = f"The order ends at a budget of {paid:,.12g}; beyond that, nothing more is removed."
         result = replace(result, notes=(*result.notes, note))
-    if result.interrupted:
-        raise Interrupted(result)
-    return result
+    return finished(result)
 
 
 def _read_order(order: Any, network: Network, elements: str, costs: Floats) -> Integers:
     from weakspot.io.side.orders import read_order
 
+    if isinstance(order, Mapping) and all(isinstance(score, Real) for score in order.values()):
+        if unknown := [name for name, score in order.items() if math.isnan(score)]:
+            raise InputError(f"The score of {unknown[0]!r} is NaN. Give a number, or leave it out.")
+        order = sorted(order, key=order.__getitem__, reverse=True)
     return read_order(order, network, elements, costs)
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.estimate.probes import RandomRemains
 from weakspot.estimate.scoring import column_figures, common_figures
-from weakspot.network import Network
 from weakspot.problem import Problem
 from weakspot.results.curve import Curve, CurvePoint
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run
 from weakspot.search.drivers.budgets import spread_budgets, top_degree_removals
 from weakspot.tasks.elements import positions
+from weakspot.tasks.task import Task
 
 _FEWEST_STEPS = 4
 _SECONDS_PER_STEP = 4e-6
@@ -27,26 +27,23 @@ _INTACT_WORK = 1e7
 class CurveScorer:
     """Turns a removal per budget into the points of a curve."""
 
-    network: Network
+    task: Task
     problem: Problem
     elements: str
-    run: Run
     budgets: list[float]
     order: Integers | None = None
     """The user's own order of removal, to score as well."""
 
     @classmethod
-    def plan(
-        cls, network: Network, problem: Problem, elements: str, run: Run, steps: int
-    ) -> CurveScorer:
+    def plan(cls, task: Task, problem: Problem, elements: str, steps: int) -> CurveScorer:
         """Spread the budgets over about `steps` steps, or fewer if the deadline allows no more."""
-        affordable = run.seconds_left / (_SECONDS_PER_STEP * problem.measure.work(problem.model))
+        affordable = task.run.seconds_left / (_SECONDS_PER_STEP * task.measure.work(task.model))
         budgets = spread_budgets(problem, int(np.clip(affordable, _FEWEST_STEPS, steps)))
-        return cls(network, problem, elements, run, budgets)
+        return cls(task, problem, elements, budgets)
 
     def score(self, removals: list[Integers], work: float) -> list[CurvePoint]:
         """Return a point for each budget and its removal, for about `work` visits in all."""
-        problem, budgets, run = self.problem, self.budgets, self.run
+        problem, budgets, run = self.problem, self.budgets, self.task.run
         baselines = top_degree_removals(problem, budgets)
         own = self._along_order()
         if own:
@@ -58,12 +55,12 @@ class CurveScorer:
         everything = problem.cost(np.flatnonzero(np.isfinite(problem.costs)))
         points = []
         for place, (budget, removal) in enumerate(zip(budgets, removals, strict=True)):
-            nodes, links = positions(self.network, removal)
+            nodes, links = positions(self.task.network, removal)
             top_degree = scores[len(budgets) + place]
             leaves_no_choice = len(baselines[place]) == 0 or budget >= everything
             points.append(
                 CurvePoint(
-                    network=self.network,
+                    network=self.task.network,
                     budget=budget,
                     cost=problem.cost(removal),
                     node_positions=nodes,
@@ -76,7 +73,7 @@ class CurveScorer:
             )
         return points
 
-    def result(self, points: list[CurvePoint], seconds: float) -> Curve:
+    def result(self, points: list[CurvePoint]) -> Curve:
         """Return the curve. Where it would rise, the smaller budget's removal stands in."""
         problem, falling = self.problem, points[:1]
         for point in points[1:]:
@@ -86,20 +83,16 @@ class CurveScorer:
             falling.append(replace(moved, cost=best.cost, after=best.after))
         before = points[0].after
         if points[0].node_positions or points[0].link_positions:  # Some elements cost nothing.
-            before = _remains(problem, [np.empty(0, np.int64)], self.run, _INTACT_WORK)[0]
+            before = _remains(problem, [np.empty(0, np.int64)], self.task.run, _INTACT_WORK)[0]
         last = falling[-1]
-        links_lost = (self.network.node_count + link for link in last.link_positions)
+        links_lost = (self.task.network.node_count + link for link in last.link_positions)
         worst = np.array([*last.node_positions, *links_lost], np.int64)
         return Curve(
-            network=self.network,
-            notes=self.network.notes + problem.measure.notes(self.network, worst),
+            **self.task.fields(worst=worst),
             points=tuple(falling),
             before=before,
             elements=self.elements,
-            **problem.measure.describe(problem.model),
-            seed=self.run.seed,
-            seconds=seconds,
-            interrupted=self.run.halt.is_set(),
+            interrupted=self.task.run.halt.is_set(),
         )
 
     def _along_order(self) -> list[Integers]:

@@ -1,38 +1,33 @@
 """Where would a disaster that takes everything within a radius do most damage?"""
 
 import math
-from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any, Unpack
 
 import numpy as np
 
 from weakspot.arrays import Floats
-from weakspot.choices import Elements, MeasureName
-from weakspot.errors import InputError, Interrupted
+from weakspot.errors import InputError
 from weakspot.estimate.scoring import FreshScorer, scoring_seconds
 from weakspot.geometry.segments import segments_of
 from weakspot.geometry.surfaces import EARTH_RADIUS_KM, surface_of
 from weakspot.geometry.systems import fits_degrees
 from weakspot.io.geo.ruler import Ruler
-from weakspot.measures.registry import choose_measure
 from weakspot.network import Network
+from weakspot.options import public
+from weakspot.options.questions import DisasterQuestion
 from weakspot.problem import Problem
 from weakspot.results.disaster import DamageMap, Disaster, Disk, OtherPlace
-from weakspot.runtime import clock
-from weakspot.runtime.run import Progress, Run
+from weakspot.runtime.run import Run
 from weakspot.search.disks.cells import Target
 from weakspot.search.disks.places import Survey, centred, survey_damage
 from weakspot.search.disks.search import worst_disks
 from weakspot.spelling import option
-from weakspot.tasks.accuracy import check_accuracy
-from weakspot.tasks.elements import LinkName, positions, removal_costs
-from weakspot.tasks.isolation import isolation_of
-from weakspot.tasks.options import SearchKeywords, as_network, open_run, whole_number
+from weakspot.tasks.checks import check_accuracy, whole_number
+from weakspot.tasks.consequences import consequences
+from weakspot.tasks.elements import protected, removal_costs
 from weakspot.tasks.pieces import list_pieces
 from weakspot.tasks.scoring import score_removal
-from weakspot.tasks.shortages import list_shortages
-from weakspot.worlds.model import Model
+from weakspot.tasks.task import finished, started
 
 __all__ = ["disaster"]
 
@@ -41,47 +36,14 @@ _OTHER_PLACE_WORK, _OTHER_PLACE_WORLDS = 1.5e7, 20_000
 _MAP_SHARE, _SCORING_SHARE = 0.2, 0.7
 
 
-def disaster(
-    network: Any,
-    radius: float | str,
-    k: int = 1,
-    *,
-    elements: Elements = "both",
-    protect: Iterable[Hashable] = (),
-    protect_links: Iterable[LinkName] = (),
-    measure: MeasureName = "epc",
-    samples: int | None = None,
-    epsilon: float | None = None,
-    delta: float | None = None,
-    time_limit: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
-    **options: Unpack[SearchKeywords],
-) -> Disaster:
+@public(DisasterQuestion)
+def disaster(asked: DisasterQuestion) -> Disaster:
     """Find the worst places for disks that take every node and link they touch.
 
     Links follow their routes, and fail at random as well. One disk is sought among all centres;
     several are proven worst on a small network, and otherwise found by search.
 
     Args:
-        network: A Network with coordinates, or anything that `weakspot.read` takes.
-        radius: In km on longitudes and latitudes, else in the unit of the coordinates; or with a
-            unit of its own, as in "500m".
-        k: The number of disks.
-        elements: What a disk takes: "nodes", "links" or "both".
-        protect, protect_links: Nodes, and pairs of ends, that withstand it.
-        measure: As in `critical`.
-        samples, epsilon, delta: The accuracy of `before` and `after`, as in `evaluate`.
-        time_limit: Seconds for the call. Without one, a seed always gives the same answer.
-        seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
-        progress: Called now and then with a stage and the share of it that is done.
-        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
-            by a condition such as "type=pump", and the supplies with their links.
-        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
-            many links, or km, joins it.
-        options: Those of `weakspot.read`.
 
     Raises:
         InputError: For nodes without coordinates, or an option that cannot be used.
@@ -92,21 +54,15 @@ def disaster(
     >>> result.before.value, result.after.value, result.optimal
     (55.0, 15.0, True)
     """
-    network = as_network(network, options, SearchKeywords)
-    began, accuracy = clock.now(), check_accuracy(samples, epsilon, delta)
-    count = whole_number("The number of disks", k, 1, _MOST_DISKS)
-    costs = removal_costs(network, elements, protect, protect_links, options)
-    notes: list[str] = []
-    target, unit = _target(network, radius, costs, notes)
-    chosen = choose_measure(measure, network, options)
-    if not chosen.is_monotone:
-        notes.append(
-            f"Under {chosen.flag} a further loss can help, so no placement is ruled out by proof."
-        )
-    problem = Problem(Model.of(network), chosen, np.where(costs < np.inf, 1.0, np.inf), count)
-    with open_run(
-        seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
-    ) as run:
+    accuracy, count = (
+        check_accuracy(asked),
+        whole_number("The number of disks", asked.k, 1, _MOST_DISKS),
+    )
+    with started(asked) as task:
+        network, chosen, run, notes = task.network, task.measure, task.run, list[str]()
+        costs = removal_costs(network, asked.elements, asked)
+        target, unit = _target(network, asked.radius, costs, notes)
+        problem = task.problem(np.where(costs < np.inf, 1.0, np.inf), count)
         working = replace(run, deadline=run.deadline - scoring_seconds(problem.model, chosen, run))
         survey = survey_damage(problem, target, working.within(_MAP_SHARE * working.seconds_left))
         answer = worst_disks(problem, target, survey.places, working)
@@ -116,20 +72,12 @@ def disaster(
         scores = score_removal(replace(problem, budget=0), removal, None, accuracy, scoring)
         others = _other_places(network, problem, target, answer.others, run)
         interrupted = run.halt.is_set()
-    nodes, links = positions(network, removal)
     pieces, piece_count, lone_nodes = list_pieces(network, problem.model, chosen, removal)
     result = Disaster(
-        network=network,
-        notes=(*network.notes, *notes, *chosen.notes(network, removal), *scores.notes),
-        node_positions=nodes,
-        link_positions=links,
-        **chosen.describe(problem.model),
-        seed=run.seed,
-        seconds=clock.now() - began,
+        **consequences(task, removal),
+        **task.fields((*notes, *scores.notes), removal),
         disks=tuple(sorted(disks, key=lambda disk: (disk.x, disk.y))),
         radius_unit=unit,
-        isolation=isolation_of(network, removal),
-        shortages=list_shortages(network, problem.model.without(removal), chosen),
         before=scores.before,
         after=scores.after,
         complete=answer.complete,
@@ -139,14 +87,12 @@ def disaster(
         pieces=pieces,
         piece_count=piece_count,
         lone_nodes=lone_nodes,
-        elements=elements,
-        protected=tuple(np.flatnonzero(costs != removal_costs(network, elements)).tolist()),
-        time_limit=time_limit,
+        elements=asked.elements,
+        protected=protected(network, asked.elements, costs),
+        time_limit=asked.time_limit,
         interrupted=interrupted,
     )
-    if interrupted:
-        raise Interrupted(result)
-    return result
+    return finished(result)
 
 
 def _target(network: Network, given: object, costs: Floats, notes: list[str]) -> tuple[Target, str]:

@@ -1,7 +1,7 @@
 """Turn what users name (nodes, links, kinds of element, budgets) into a removal or a problem."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from numbers import Real
 from typing import Any
 
@@ -12,13 +12,8 @@ from weakspot.errors import InputError
 from weakspot.io.tables.links import links_where
 from weakspot.lookup import Lookup
 from weakspot.network import Network
+from weakspot.options.shared import LinkName, Protecting
 from weakspot.spelling import option, switch
-from weakspot.tasks.options import SearchKeywords
-
-LinkName = Sequence[Hashable]
-"""Two ends, and optionally which of their parallel links is meant, counted from 0."""
-
-KINDS = ("nodes", "links", "both")
 
 
 def named_removal(
@@ -58,36 +53,29 @@ def named_nodes(lookup: Lookup, names: object) -> list[int]:
         raise
 
 
-def removal_costs(
-    network: Network,
-    elements: str,
-    protect: Iterable[Hashable] = (),
-    protect_links: Iterable[LinkName] = (),
-    options: SearchKeywords | None = None,
-) -> Floats:
+def removal_costs(network: Network, elements: str, safe: Protecting | None = None) -> Floats:
     """Return the cost of removing each element: infinite if it may not be removed."""
-    if elements not in KINDS:
-        raise InputError(f"Elements are {elements!r}. Choose one of {', '.join(KINDS)}.")
+    safe = safe or Protecting()
     lookup, costs = Lookup(network), np.full(network.node_count + network.link_count, np.inf)
     nodes, links = costs[: network.node_count], costs[network.node_count :]
     if elements != "links":
         nodes[:] = 1 if network.node_costs is None else network.node_costs
     if elements != "nodes":
         links[:] = 1 if network.link_costs is None else network.link_costs
-    if (kept := named_nodes(lookup, protect)) and elements == "links":
+    if (kept := named_nodes(lookup, safe.protect)) and elements == "links":
         raise InputError(
             f"{option('--protect')} names nodes, but only links are removed. Use "
             f"{option('--protect-link', placeholder='U V')}, or {option('--elements', 'both')}."
         )
     nodes[kept] = np.inf
-    for flag, kept in _protected_links(network, protect_links, options or {}):
+    for flag, kept in _protected_links(network, safe):
         if elements == "nodes":
             raise InputError(
                 f"{flag} names links, but only nodes are removed. Add "
                 f"{option('--elements', 'links')} or {option('--elements', 'both')}."
             )
         links[kept] = np.inf
-    if (options or {}).get("protect_supplies"):
+    if safe.protect_supplies:
         if (supplies := network.supplies) is None or not supplies.any():
             raise InputError(
                 f"{switch('--protect-supplies')} finds no supply. Name each with "
@@ -126,6 +114,11 @@ def parse_budget(k: object, network: Network, elements: str, costs: Floats) -> f
     return amount
 
 
+def protected(network: Network, elements: str, costs: Floats) -> tuple[int, ...]:
+    """Return the elements that could be removed but for their protection."""
+    return tuple(np.flatnonzero(costs != removal_costs(network, elements)).tolist())
+
+
 def positions(network: Network, removal: Integers) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """Split a removal into the positions of its nodes and of its links."""
     is_link = removal >= network.node_count
@@ -153,16 +146,14 @@ def _amount(k: object) -> tuple[float, bool]:
     return amount, text.endswith("%")
 
 
-def _protected_links(
-    network: Network, by_ends: Iterable[LinkName], options: SearchKeywords
-) -> Iterator[tuple[str, list[int]]]:
+def _protected_links(network: Network, safe: Protecting) -> Iterator[tuple[str, list[int]]]:
     """Yield the links that each name or condition protects, after the flag that gave it."""
     lookup = Lookup(network)
-    for name in _link_names(by_ends):
+    for name in _link_names(safe.protect_links):
         yield option("--protect-link"), _named_links(lookup, name)
-    for link_id in listed(options.get("protect_link_ids")):
+    for link_id in listed(safe.protect_link_ids):
         yield option("--protect-link-id"), lookup.links_with_id(link_id)
-    if where := options.get("protect_where"):
+    if where := safe.protect_where:
         yield option("--protect-where"), links_where(network, where, option("--protect-where"))
 
 

@@ -1,14 +1,11 @@
 """How connected is the network, as it is or after a removal?"""
 
 import math
-from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any, Unpack
 
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.choices import EstimatorName, MeasureName
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import DEFAULT_DELTA, Accuracy, bound_note
 from weakspot.estimate.exact.mean import MOST_WORK, SWEEP_WORK, exact_figures
@@ -16,27 +13,26 @@ from weakspot.estimate.forecast import affordable
 from weakspot.estimate.proven.guarantee import prove_by_components
 from weakspot.estimate.sampled.first_order import blind_spot_note
 from weakspot.estimate.sampled.interval import DEFAULT, Figures, figures
-from weakspot.io.options import Conditions
 from weakspot.io.tables.links import links_where
 from weakspot.lookup import Lookup
 from weakspot.measures.base import Measure
 from weakspot.measures.bursts import Bursts
-from weakspot.measures.registry import DEFAULT_MEASURE, choose_measure
 from weakspot.measures.terminals import Terminals
 from weakspot.network import Network
+from weakspot.options import public
+from weakspot.options.questions import EvaluateQuestion
 from weakspot.results.estimate import Estimate
 from weakspot.results.evaluation import Evaluation
-from weakspot.runtime import clock
-from weakspot.runtime.run import Progress, Run
+from weakspot.runtime.run import Run
 from weakspot.spelling import option, switch
-from weakspot.tasks.accuracy import check_accuracy
+from weakspot.tasks.checks import check_accuracy
+from weakspot.tasks.consequences import consequences
 from weakspot.tasks.cut_off import chances_of_cut_off
-from weakspot.tasks.elements import LinkName, named_nodes, named_removal, positions
-from weakspot.tasks.isolation import isolation_of
-from weakspot.tasks.options import Keywords, as_network, open_run
+from weakspot.tasks.elements import named_nodes, named_removal
 from weakspot.tasks.pieces import list_pieces
 from weakspot.tasks.risks import annual_loss, costliest_risks
-from weakspot.tasks.shortages import list_shortages, measure_shedding
+from weakspot.tasks.shortages import measure_shedding
+from weakspot.tasks.task import network_of, started
 from weakspot.worlds.enumeration import without_idle_coins
 from weakspot.worlds.model import Model
 
@@ -45,60 +41,15 @@ __all__ = ["evaluate"]
 _CSP_DEFAULT = Accuracy(epsilon=0.01, delta=DEFAULT_DELTA)
 
 
-def evaluate(
-    network: Any,
-    *,
-    remove: Iterable[Hashable] = (),
-    remove_links: Iterable[LinkName] = (),
-    remove_link_ids: Iterable[Hashable] = (),
-    remove_where: Conditions = None,
-    measure: MeasureName = "epc",
-    terminals: Iterable[Hashable] = (),
-    all_terminal: bool = False,
-    method: EstimatorName = "auto",
-    samples: int | None = None,
-    epsilon: float | None = None,
-    delta: float | None = None,
-    time_limit: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
-    **options: Unpack[Keywords],
-) -> Evaluation:
-    """Measure how connected a network is, as it stands or without some nodes and links.
+@public(EvaluateQuestion)
+def evaluate(asked: EvaluateQuestion) -> Evaluation:
+    """Measure how well a network works, as it stands or without some nodes and links.
 
-    The *expected pairwise connectivity* (EPC) is the mean number of node pairs that a path of
-    working links joins, when each link works with its own probability [1]. It is computed exactly
-    where that is cheap, and otherwise estimated to about ±0.5% with 95% confidence.
+    The measure is a mean over worlds, in which each link works with its own probability. The
+    *expected pairwise connectivity* (EPC) counts the node pairs that working links join [1]. A mean
+    is computed exactly where that is cheap, and otherwise estimated with 95% confidence.
 
     Args:
-        network: A Network, or anything that `weakspot.read` takes.
-        remove: Nodes to take out first.
-        remove_links: Links to take out first. Each mention of a pair takes one of its parallel
-            links.
-        remove_link_ids: Links to take out first, by the ids that the input gives them.
-        remove_where: Links to take out first, by a condition on a column such as "depth>0.3" or
-            "type=pump", or by any of several.
-        measure: "epc", "supply", "capacity", "dc-flow", "traffic", "largest-component" or
-            "max-flow".
-        terminals: Give the probability that these nodes are connected instead. In a directed
-            network, the first must reach the others.
-        all_terminal: Give the probability that all remaining nodes reach each other instead.
-        method: "auto", "csp" or "exact". "csp" is the component sampling procedure of [1]; its
-            epsilon is 0.01 unless given. "exact" refuses a network that is too large for it.
-        samples: Draw this many samples.
-        epsilon, delta: Prove a relative error of at most epsilon with probability 1 − delta (0.95
-            unless given).
-        time_limit: Stop after this many seconds, with a wider interval and a note.
-        seed: Without a time limit, a seed gives the same result on any number of threads or
-            machines.
-        threads: All cores unless given.
-        client: A Dask cluster to sample on, or its scheduler's address.
-        progress: Called with a stage's name and the share of it that is complete.
-        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
-            many links, or km, joins it.
-        options: Those of `weakspot.read`.
 
     Returns:
         An Evaluation: `estimate` is the value with its interval, `lost` what random failures take.
@@ -122,26 +73,27 @@ def evaluate(
     [1] T. N. Dinh and M. T. Thai, "Assessing Attack Vulnerability in Networks with Uncertainty",
     INFOCOM 2015.
     """
-    began, network = clock.now(), as_network(network, options)
-    accuracy = check_accuracy(samples, epsilon, delta)
-    meeting = links_where(network, remove_where, option("--remove-where")) if remove_where else []
-    removal = named_removal(network, remove, remove_links, remove_link_ids, meeting)
-    chosen, lookup = choose_measure(measure, network, options), Lookup(network)
-    named = tuple(dict.fromkeys(named_nodes(lookup, terminals)))
-    if not isinstance(all_terminal, bool | np.bool_):
-        raise InputError(f"all_terminal is {all_terminal!r}. Give True or False.")
-    if named or all_terminal:
-        plain = chosen.inner if isinstance(chosen, Bursts) else chosen
-        plain = _reliability(network, plain, named, all_terminal, removal)
-        chosen = replace(chosen, inner=plain) if isinstance(chosen, Bursts) else plain
-    _check_method(method, chosen, accuracy)
-    if method == "csp" and accuracy == Accuracy():
-        accuracy = _CSP_DEFAULT
-    intact = Model.of(network)
-    model = intact.without(removal)
-    with open_run(
-        seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
-    ) as run:
+    accuracy, network, method = check_accuracy(asked), network_of(asked), asked.method
+    if asked.remove_from is not None:
+        from weakspot.tasks.replay import replayed
+
+        network, asked = replayed(network, asked)
+    where = asked.remove_where
+    meeting = links_where(network, where, option("--remove-where")) if where else []
+    removal = named_removal(
+        network, asked.remove, asked.remove_links, asked.remove_link_ids, meeting
+    )
+    named = tuple(dict.fromkeys(named_nodes(Lookup(network), asked.terminals)))
+    with started(asked, network) as task:
+        chosen, run, model = task.measure, task.run, task.model.without(removal)
+        if named or asked.all_terminal:
+            plain = chosen.inner if isinstance(chosen, Bursts) else chosen
+            plain = _reliability(network, plain, named, asked.all_terminal, removal)
+            chosen = replace(chosen, inner=plain) if isinstance(chosen, Bursts) else plain
+            task = replace(task, measure=chosen)
+        _check_method(method, chosen, accuracy)
+        if method == "csp" and accuracy == Accuracy():
+            accuracy = _CSP_DEFAULT
         per_node = run.within(run.seconds_left / 2)
         cut_off = chances_of_cut_off(network, model, chosen, per_node, accuracy.samples)
         share = (0.8 if model.has_shared_risks else 1) * (0.7 if chosen.sheds else 1)
@@ -156,37 +108,29 @@ def evaluate(
     if method == "auto" and not found.value.proven:
         notes = blind_spot_note(model, found.value.samples) + notes
     pieces, piece_count, lone_nodes = (
-        list_pieces(network, intact, chosen, removal) if len(removal) else ((), 0, 0)
+        list_pieces(network, task.model, chosen, removal) if len(removal) else ((), 0, 0)
     )
-    nodes, links = positions(network, removal)
     notes += tuple(
         f"The terminal {network.label(node)!r} is removed, so it cannot be connected."
-        for node in sorted({*named} & {*nodes})
+        for node in sorted({*named} & {*removal.tolist()})
     )
-    if remove_where and not meeting:
+    if where and not meeting:
         notes += (f"No link meets the condition of {option('--remove-where')}.",)
     return Evaluation(
-        network=network,
-        notes=network.notes + chosen.notes(network) + notes,
-        node_positions=nodes,
-        link_positions=links,
-        **chosen.describe(model),
-        seed=run.seed,
+        **consequences(task, removal),
+        **task.fields(notes),
         estimate=found.value,
         lost=lost,
         method=method,
         terminals=tuple(network.nodes[node] for node in named),
-        all_terminal=bool(all_terminal),
+        all_terminal=bool(asked.all_terminal),
         pieces=pieces,
         piece_count=piece_count,
         lone_nodes=lone_nodes,
         cut_off=cut_off,
         shedding=shedding,
-        isolation=isolation_of(network, removal),
-        shortages=list_shortages(network, model, chosen),
         risks=risks,
         annual_loss=yearly,
-        seconds=clock.now() - began,
     )
 
 
@@ -199,7 +143,7 @@ def _reliability(
             f"{switch('--all-terminal')} makes every node a terminal. Leave out either it or "
             f"{option('--terminals')}."
         )
-    if measure.name != DEFAULT_MEASURE or measure.options:
+    if measure.name != "epc" or measure.options:
         raise InputError(
             f"{flag} measures the probability of a connection. Leave out either it or "
             f"{measure.flag}."
@@ -220,10 +164,6 @@ def _reliability(
 
 
 def _check_method(method: str, measure: Measure, accuracy: Accuracy) -> None:
-    if not isinstance(method, str) or method not in _METHODS:
-        raise InputError(
-            f"There is no method {method!r} to evaluate with. Choose one of {', '.join(_METHODS)}."
-        )
     if method == "exact" and accuracy != Accuracy():
         flag = option("--epsilon") if accuracy.samples is None else option("--samples")
         raise InputError(

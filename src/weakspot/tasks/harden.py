@@ -1,19 +1,20 @@
 """What should be protected, upgraded or built?"""
 
 import math
-from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
-from weakspot.choices import ChangeKind, Elements, MeasureName
-from weakspot.errors import InputError, Interrupted
+from weakspot.errors import InputError
 from weakspot.estimate.rounding import ROUNDING
 from weakspot.estimate.scoring import FreshScorer
-from weakspot.measures.registry import choose_measure, option_names
+from weakspot.measures.registry import choose_measure
 from weakspot.network import Network
+from weakspot.options import given, public
+from weakspot.options.questions import HardenQuestion
+from weakspot.options.shared import Measuring
 from weakspot.planning.figures import PlanFigures, score
 from weakspot.planning.offers import Additions, LinkOffer, Offer, Plan, as_array
 from weakspot.planning.parameters import PLANNING
@@ -24,70 +25,22 @@ from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.hardening import Change, Hardening, OtherPlan
 from weakspot.results.loss import Loss
-from weakspot.runtime import clock
-from weakspot.runtime.run import Progress
 from weakspot.search.common.starts import has_narrow_gap
 from weakspot.search.drivers.ceiling import Ceiling, quick_ceiling, reserved_seconds, settled
 from weakspot.spelling import option
-from weakspot.tasks.accuracy import check_accuracy
-from weakspot.tasks.elements import LinkName, parse_budget, positions, removal_costs
+from weakspot.tasks.checks import check_accuracy
+from weakspot.tasks.elements import parse_budget, positions, protected, removal_costs
 from weakspot.tasks.offers import Terms
-from weakspot.tasks.options import SearchKeywords, as_network, open_run
+from weakspot.tasks.task import finished, started
 
 __all__ = ["harden"]
 
 
-def harden(
-    network: Any,
-    by: ChangeKind,
-    spend: float,
-    k: float | str | None = None,
-    *,
-    candidates: Any = None,
-    upgrade_to: float | str | None = None,
-    new_probability: float | str | None = None,
-    max_km: float | None = None,
-    cost_per_km: float | None = None,
-    elements: Elements | None = None,
-    protect: Iterable[Hashable] = (),
-    protect_links: Iterable[LinkName] = (),
-    measure: MeasureName = "epc",
-    no_bound: bool = False,
-    samples: int | None = None,
-    epsilon: float | None = None,
-    delta: float | None = None,
-    time_limit: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
-    **options: Unpack[SearchKeywords],
-) -> Hardening:
+@public(HardenQuestion)
+def harden(asked: HardenQuestion) -> Hardening:
     """Find the changes within a budget after which the worst loss, or chance alone, hurts least.
 
     Args:
-        network: A Network, or anything that `weakspot.read` takes.
-        by: "protect" nodes or links from the loss, "upgrade" links, or "build" new ones.
-        spend: How many changes, or how much to spend if they have costs.
-        k: The loss to withstand, as in `critical`. Without it, random failures alone.
-        candidates: The changes on offer, with any costs: a file, a data frame, a list of nodes or
-            of pairs of ends, or a mapping from those to costs. By default, all.
-        upgrade_to: The probability of an upgraded link, or the column that holds it.
-        new_probability: That of a new link, where `candidates` gives none. By default the median.
-        max_km, cost_per_km: The longest new link; the cost of any link's change, by its length.
-        elements: What can be lost: "nodes" (the default), "links" or "both".
-        protect, protect_links: Nodes, and pairs of ends, that are safe already.
-        measure: What to keep high, as in `critical`.
-        no_bound: Skip the guarantee in `lower_bound`.
-        samples, epsilon, delta: The accuracy of `before` and `after`, as in `evaluate`.
-        time_limit: Seconds for the call. Without one, a seed always gives the same plan.
-        seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
-        progress: Called now and then with a stage and the share of it that is done.
-        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
-            by a condition such as "type=pump", and the supplies with their links.
-        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
-            many links, or km, joins it.
-        options: Those of `weakspot.read`.
 
     Raises:
         InputError: For an option or a combination that cannot be used.
@@ -99,30 +52,36 @@ def harden(
     >>> result.new_links, result.before.value, result.after.value
     ([('a', 'e')], 2.0, 6.0)
     """
-    network, began = as_network(network, options, SearchKeywords), clock.now()
-    terms = Terms(network, by, candidates, upgrade_to, new_probability, max_km, cost_per_km)
-    accuracy, kinds = check_accuracy(samples, epsilon, delta), elements or "nodes"
-    costs = removal_costs(network, kinds, protect, protect_links, options)
-    if k is None:
-        _refuse_a_loss(by, elements, bool(np.any(costs != removal_costs(network, kinds))))
-    own: Any = {name: value for name, value in options.items() if name in option_names()}
-    offer = terms.offer(kinds, costs)
-    question = Question(
-        offer,
-        _checked_spend(spend, offer),
-        partial(choose_measure, measure, options=own),
-        costs,
-        None if k is None else parse_budget(k, network, kinds, costs),
-        takes_new_links=isinstance(offer, Additions) and kinds != "nodes",
-    )
-    problem = question.unchanged
-    notes = [*network.notes, *terms.notes, *_checked_offer(question, own)]
-    with open_run(
-        seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
-    ) as run:
+    accuracy, by, k, kinds = check_accuracy(asked), asked.by, asked.k, asked.elements or "nodes"
+    with started(asked) as task:
+        network, run, own = task.network, task.run, given(asked, Measuring)
+        terms = Terms(
+            network,
+            by,
+            asked.candidates,
+            asked.upgrade_to,
+            asked.new_probability,
+            asked.max_km,
+            asked.cost_per_km,
+        )
+        costs = removal_costs(network, kinds, asked)
+        if k is None:
+            _refuse_a_loss(by, asked.elements, bool(protected(network, kinds, costs)))
+        offer = terms.offer(kinds, costs)
+        measure = asked.measure if callable(asked.measure) else task.measure.name
+        question = Question(
+            offer,
+            _checked_spend(asked.spend, offer),
+            partial(choose_measure, measure, options=own),
+            costs,
+            None if k is None else parse_budget(k, network, kinds, costs),
+            takes_new_links=isinstance(offer, Additions) and kinds != "nodes",
+        )
+        problem = question.unchanged
+        notes = [*terms.notes, *_checked_offer(question, own)]
         working = run.within((1 - PLANNING.scoring_share) * run.seconds_left)
         question = question.with_cut_sets(working)
-        is_bounded = k is not None and not no_bound
+        is_bounded = k is not None and not asked.no_bound
         kept = reserved_seconds(problem, working) if is_bounded else 0.0
         decision = decide(question, working.branch("plan").within(working.seconds_left - kept))
         plan, loss, is_worst, _ = decision.after
@@ -133,8 +92,6 @@ def harden(
         figures = score(question, decision, FreshScorer(run.branch("score"), accuracy, notes))
         interrupted = run.halt.is_set()
     improved = offer.applied(network, decision.after.plan)
-    worst = None if k is None else decision.after.removal
-    notes += question.measure_of(improved).notes(improved, worst)
     bound = None
     if is_bounded:
         bound, _ = settled(ceiling.bound, figures.after, figures.after, optimal=is_worst)
@@ -143,7 +100,7 @@ def harden(
             bound, problem.measure.best_value(problem.model), figures.after.value
         )
         notes += (*(() if is_sure else decision.notes), *ceiling.notes)
-        notes += accuracy.shortfall(figures.after, timed_out=time_limit is not None)
+        notes += accuracy.shortfall(figures.after, timed_out=run.limited)
     obvious, *spectral = (
         _other_plan(offer, question.spend, plan, *found)
         for plan, found in zip(decision.obvious, figures.obvious, strict=True)
@@ -153,9 +110,7 @@ def harden(
         [_other_plan(offer, *step, *found) for step, found in steps], figures, notes
     )
     result = Hardening(
-        network=network,
-        notes=tuple(dict.fromkeys(notes)),
-        **problem.measure.describe(problem.model),
+        **task.fields(notes),
         by=by,
         spend=question.spend,
         k=question.k,
@@ -171,14 +126,10 @@ def harden(
         by_budget=by_budget,
         obvious=obvious,
         spectral=next(iter(spectral), None),
-        seed=run.seed,
-        seconds=clock.now() - began,
-        time_limit=time_limit,
+        time_limit=asked.time_limit,
         interrupted=interrupted,
     )
-    if interrupted:
-        raise Interrupted(result)
-    return result
+    return finished(result)
 
 
 def _refuse_a_loss(by: str, elements: str | None, is_protecting: bool) -> None:

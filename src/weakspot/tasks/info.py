@@ -1,7 +1,6 @@
 """How was my file read?"""
 
 from itertools import islice
-from typing import Any, Unpack
 
 import numpy as np
 
@@ -9,8 +8,10 @@ from weakspot.arrays import Flags, Floats, Integers
 from weakspot.io import read_network
 from weakspot.io.assemble.build import NO_PROBABILITIES
 from weakspot.io.assemble.repeats import pair_keys
-from weakspot.io.options import ReadingOptions
 from weakspot.network import Network
+from weakspot.options import given, public
+from weakspot.options.questions import InfoQuestion
+from weakspot.options.reading import ReadingOptions
 from weakspot.results.info import Info, Probabilities
 
 __all__ = ["info"]
@@ -18,16 +19,19 @@ __all__ = ["info"]
 _EXAMPLES = 5
 
 
-def info(network: Any, /, **options: Unpack[ReadingOptions]) -> Info:
+@public(InfoQuestion)
+def info(asked: InfoQuestion) -> Info:
     """Say what is understood of a network: its format, columns, size and probabilities.
 
     It takes whatever `weakspot.read` takes, and also describes an input with no probabilities.
+
+    Args:
 
     >>> found = info([("a", "b"), ("b", "a"), ("c", "d")])
     >>> found.nodes, found.links, found.components, found.probabilities
     (4, 2, 2, None)
     """
-    read = read_network(network, options, describing=True)
+    read = read_network(asked.network, given(asked, ReadingOptions), describing=True)
     sizes = _component_sizes(read)
     keys = np.sort(pair_keys(read.tails, read.heads))
     return Info(

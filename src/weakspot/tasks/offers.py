@@ -18,7 +18,7 @@ from weakspot.planning.all_pairs import AllPairs, Distances
 from weakspot.planning.offers import ListedLinks, NewLinks, Offer, Protections, Upgrades, typical
 from weakspot.results.element import Element
 from weakspot.spelling import flag_of, option
-from weakspot.tasks.options import number_between
+from weakspot.tasks.checks import number_between
 
 KINDS_OF_PLAN = ("protect", "upgrade", "build")
 _ONLY_FOR = {"upgrade_to": "upgrade", "new_probability": "build", "max_km": "build"}

@@ -1,13 +1,10 @@
 """What does the loss of each single element cost?"""
 
-from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any, Unpack
 
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.choices import Elements, MeasureName
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import bound_note
 from weakspot.estimate.exact.mean import CHEAP_WORK, is_enumerable, swept_losses
@@ -16,15 +13,16 @@ from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import SCORING
 from weakspot.estimate.single import Case, SingleEffects
 from weakspot.measures.base import Measure
-from weakspot.measures.registry import choose_measure
+from weakspot.options import public
+from weakspot.options.questions import RankQuestion
 from weakspot.results.estimates import Estimates
 from weakspot.results.ranking import Ranking
-from weakspot.runtime import clock
 from weakspot.runtime.allowance import visits_left
-from weakspot.runtime.run import Progress, Run
+from weakspot.runtime.run import Run
 from weakspot.spelling import option, switch
-from weakspot.tasks.elements import LinkName, removal_costs
-from weakspot.tasks.options import SearchKeywords, as_network, open_run, whole_number
+from weakspot.tasks.checks import whole_number
+from weakspot.tasks.elements import removal_costs
+from weakspot.tasks.task import started
 from weakspot.worlds.model import Model
 
 __all__ = ["rank"]
@@ -40,56 +38,28 @@ _LEADERS, _HALF_WIDTH = 20, 0.01
 """Sampling ends early once this many of the worst losses are known to this relative error."""
 
 
-def rank(
-    network: Any,
-    *,
-    elements: Elements = "nodes",
-    protect: Iterable[Hashable] = (),
-    protect_links: Iterable[LinkName] = (),
-    measure: MeasureName = "epc",
-    samples: int | None = None,
-    time_limit: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
-    **options: Unpack[SearchKeywords],
-) -> Ranking:
+@public(RankQuestion)
+def rank(asked: RankQuestion) -> Ranking:
     """Estimate what the loss of each single element costs, and sort the worst first.
 
     An element's loss is the expected measure of the network less the same without that element.
     Losses do not add up: use `critical` for the elements that hurt most together.
 
     Args:
-        network: A Network, or anything that `weakspot.read` takes.
-        elements: What is ranked: "nodes", "links" or "both".
-        protect, protect_links: Nodes and links to leave out of the ranking.
-        measure: What is lost, as for `evaluate`.
-        samples: A fixed number of worlds. By default sampling ends by itself.
-        time_limit: The most seconds to sample for.
-        seed, threads, client: The seed, the cores to use, or a Dask client or scheduler address.
-        progress: Called now and then with a stage and the share of it that is done.
-        protect_link_ids, protect_where, protect_supplies: More to protect: links by their ids or
-            by a condition such as "type=pump", and the supplies with their links.
-        max_hops, max_length: With "epc", a pair counts only while a working path of at most so
-            many links, or km, joins it.
-        options: Those of `weakspot.read`.
 
     >>> import weakspot
     >>> path = weakspot.read([("a", "b"), ("b", "c")], probability=0.5)
     >>> [(row.element.id, row.loss.value) for row in rank(path).top(2)]
     [('b', 1.25), ('a', 0.75)]
     """
-    began, network = clock.now(), as_network(network, options, SearchKeywords)
-    ranked = np.flatnonzero(
-        np.isfinite(removal_costs(network, elements, protect, protect_links, options))
-    )
-    model, chosen = Model.of(network), choose_measure(measure, network, options)
+    samples, top = asked.samples, asked.top
+    if top is not None:
+        top = whole_number(option("--top"), top, 1)
     if samples is not None:
         samples = whole_number("The number of samples", samples, 2)
-    with open_run(
-        seed=seed, threads=threads, client=client, progress=progress, time_limit=time_limit
-    ) as run:
+    with started(asked) as task:
+        model, chosen, run = task.model, task.measure, task.run
+        ranked = np.flatnonzero(np.isfinite(removal_costs(task.network, asked.elements, asked)))
         probe = _probe(model, chosen, ranked, samples)
         opening = run.within(run.seconds_left / 5)
         if samples is None:
@@ -99,18 +69,16 @@ def rank(
         losses = _losses(probe, run.branch("rank"), samples)
     idle = chosen.idle(model)[ranked]
     losses = replace(losses, highs=np.where(idle, 0.0, losses.highs), exact=losses.exact | idle)
-    order = np.argsort(-losses.values, kind="stable")
+    order = np.argsort(-losses.values, kind="stable")[:top]
     notes = bound_note("The worst loss", losses[order[0]]) if len(order) else ()
+    if len(order) < len(ranked):
+        notes += (f"{option('--top', top)} keeps the worst {top:,} of {len(ranked):,}.",)
     return Ranking(
-        network=network,
-        notes=network.notes + chosen.notes(network) + notes + _shortfall(samples, losses),
+        **task.fields(notes + _shortfall(samples, losses)),
         order=ranked[order],
         losses=losses.take(order),
         before=before,
-        elements=elements,
-        **chosen.describe(model),
-        seed=run.seed,
-        seconds=clock.now() - began,
+        elements=asked.elements,
     )
 
 

@@ -9,13 +9,13 @@ from weakspot.results.estimate import Estimate
 from weakspot.results.loss import Loss
 from weakspot.runtime.run import Run
 from weakspot.spelling import option
+from weakspot.tasks.checks import whole_number
 from weakspot.tasks.elements import positions
-from weakspot.tasks.options import whole_number
 
 _MOST_LISTED = 1000
 
 
-def check_top(top: object, beta: object, method: str) -> int | None:
+def check_top(top: object, beta: object, method: object) -> int | None:
     """Return how many losses are wanted, if a list is."""
     if top is None:
         return None
@@ -26,7 +26,7 @@ def check_top(top: object, beta: object, method: str) -> int | None:
         )
     if method not in ("auto", "exact"):
         raise InputError(
-            f"{option('--top')} needs the default search. Leave out {option('--method', method)}."
+            f"{option('--top')} needs the default search. Leave out {option('--method')}."
         )
     return whole_number(option("--top"), top, 1, _MOST_LISTED)
 

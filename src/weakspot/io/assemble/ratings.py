@@ -16,7 +16,6 @@ from weakspot.io.draft import Draft
 from weakspot.io.tables import names
 from weakspot.io.wording import quoted
 
-
 REVERSE_RATING, SHIFT, SCHEDULE = "reverse rating", "phase shift", "scheduled flow"
 """The columns in which a format gives a link's further limits and settings."""
 _EMERGENCY = ("rateb", "ratec")

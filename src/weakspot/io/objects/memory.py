@@ -12,7 +12,7 @@ from weakspot.io.draft.ends import number_nodes
 from weakspot.io.formats.shared import distinct_nodes, draft_of_matrix, draft_of_table, is_adjacency
 from weakspot.io.geo.columns import is_geo_frame, layer_of_frame
 from weakspot.io.objects.graphs import draft_of_graph
-from weakspot.io.options import Options, ReadingOptions, check_options
+from weakspot.io.options import Options, check_options
 from weakspot.io.tables import names
 from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.table import Cells, Table, as_list
@@ -46,7 +46,7 @@ def draft_of_object(given: Any, options: Options) -> Draft:
 
 
 def network_of_matrix(
-    matrix: Any, nodes: Iterable[Hashable] | None, chosen: ReadingOptions
+    matrix: Any, nodes: Iterable[Hashable] | None, chosen: Mapping[str, Any]
 ) -> Network:
     """Return the network of an adjacency matrix whose rows stand for `nodes`."""
     options = check_options(chosen)

@@ -8,7 +8,7 @@ import numpy as np
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.options import Options, Quantity
+from weakspot.io.options import Options
 from weakspot.io.probabilities.given import is_per_link, table_of_values
 from weakspot.io.probabilities.outages import from_outages
 from weakspot.io.tables import names
@@ -16,6 +16,7 @@ from weakspot.io.tables.fractions import Fractions, read_fraction, read_fraction
 from weakspot.io.tables.numbers import to_number, to_numbers
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, listed, quoted
+from weakspot.options.reading import Quantity
 from weakspot.spelling import flag_of, option
 
 _LOOKALIKES = ("weight", "value", "score", "cost", *names.LENGTH)

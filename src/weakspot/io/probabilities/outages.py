@@ -9,13 +9,14 @@ from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.draft.lengths import find_lengths
-from weakspot.io.options import Options, Quantity
+from weakspot.io.options import Options
 from weakspot.io.probabilities.given import is_per_link, table_of_values
 from weakspot.io.tables import names, units
 from weakspot.io.tables.fractions import Fractions
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.quantities import Size, read_quantity
 from weakspot.io.wording import quoted
+from weakspot.options.reading import Quantity
 from weakspot.spelling import flag_of, option
 
 

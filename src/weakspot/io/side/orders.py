@@ -21,11 +21,13 @@ _HEADER = Header("rank,node or rank,link", nodes=True, links=True)
 _STEP = ("order", "rank", "step", "priority")
 
 
-def read_order(given: Any, network: Network, elements: str, costs: Floats) -> Integers:
+def read_order(
+    given: Any, network: Network, elements: str, costs: Floats, source: str = ""
+) -> Integers:
     """Return the elements in their order. Each must be one that `costs` lets be removed."""
     resolver, prefer = Resolver(network), cast(Preference, elements)
     layouts, chosen = NameList(resolver, _HEADER, prefer), dict[int, str]()
-    with side_table(given, option("--order"), _HEADER, [], layouts=layouts) as table:
+    with side_table(given, source or option("--order"), _HEADER, [], layouts=layouts) as table:
         if not (columns := resolver.columns(table)).names:
             raise InputError("No column names nodes or links. Call one 'node' or 'link'.")
         rows = resolver.rows(table, columns, prefer)

@@ -73,7 +73,7 @@ class View(ABC, Generic[Shown]):
 
     def heading(self) -> Paragraph:
         """Return the line that says which network the result is about."""
-        return parts.heading(self.result.network)
+        return parts.heading(self.result)
 
     def notes(self) -> list[str]:
         """Return what was merged, dropped or assumed."""

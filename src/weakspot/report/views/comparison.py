@@ -31,7 +31,7 @@ class ComparisonView(View[Comparison]):
 
     def heading(self) -> Paragraph:
         """Leave out the probabilities that a sweep replaces."""
-        return parts.heading(self.result.network, probabilities=not self.result.sweep)
+        return parts.heading(self.result, probabilities=not self.result.sweep)
 
     def summary(self, rows: int) -> list[Block]:
         """Return one table for each link probability, and why any method did not run."""

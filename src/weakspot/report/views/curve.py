@@ -60,7 +60,7 @@ class CurveView(View[Curve]):
         if points[-1].order:
             own = "exact" if all(p.order and p.order.exact for p in points) else "estimated"
             remark += f" Your order is followed as far as each budget pays ({own})."
-        blocks: list[Block] = [parts.heading(result.network)]
+        blocks: list[Block] = [parts.heading(result)]
         if result.interrupted:
             blocks.append(Paragraph("Interrupted: these are the best removals so far.", "strong"))
         subject = parts.foremost_unit(result) if by_loss else result.quantity

@@ -34,7 +34,7 @@ class EvaluationView(View[Evaluation]):
         # The levels of a hazard have a table of their own.
         risks = [r for r in result.risks if r.kind == "group" or not result.annual_loss]
         return [
-            parts.heading(result.network),
+            parts.heading(result),
             Paragraph(_answer(result, _state(result)), "strong"),
             _figures(result),
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),

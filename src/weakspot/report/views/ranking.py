@@ -47,7 +47,7 @@ class RankingView(View[Ranking]):
         if shown and result.network.valves is not None:
             remark = f"Each row stands for all of its segment. {remark}".strip()
         return [
-            parts.heading(result.network),
+            parts.heading(result),
             Paragraph(f"As it is, {result.quantity} is {before}."),
             parts.titled("What the loss of each one alone costs, worst first", columns, remark),
             parts.footing(result.seed, result.seconds),

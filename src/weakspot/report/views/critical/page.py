@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from weakspot.measures.registry import DEFAULT_MEASURE
 from weakspot.report import headline, parts, words
 from weakspot.report.blocks import Column, Page, Paragraph, Section, SummaryTable
 from weakspot.report.picture import CRITICAL_COLOUR
@@ -15,7 +14,6 @@ from weakspot.report.views.curve import CurveView
 from weakspot.results.critical import CriticalResult
 from weakspot.results.element import Element
 from weakspot.results.explanation import NEARLY, Contribution, Spread
-from weakspot.results.revisited import Revisited
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,12 +57,9 @@ def _headline(result: CriticalResult) -> str:
 def _warning(result: CriticalResult) -> str:
     if result.interrupted:
         return "The search was interrupted: this is the best removal found until then."
-    if (
-        isinstance(result, Revisited)
-        and (other := result.curve.points[-1]).after.high < result.after.low
-    ):
+    if result.curve and (other := result.curve.points[-1]).after.high < result.after.low:
         return (
-            f"A worse loss turned up while this page was made: without {words.removal_names(other)}"
+            f"A worse loss turned up on the curve: without {words.removal_names(other)}"
             f", {parts.level(result, other.after)}. Search longer, with the method auto."
         )
     if result.in_doubt:
@@ -92,7 +87,7 @@ def _meaning(result: CriticalResult) -> str:
 
 def _curve(result: CriticalResult) -> Section | None:
     """Return the damage at smaller budgets, if it was worked out."""
-    if not isinstance(result, Revisited):
+    if result.curve is None:
         return None
     view = CurveView(result.curve)
 
@@ -194,7 +189,7 @@ def _call(result: CriticalResult) -> str:
         "elements": None if result.elements == "nodes" else result.elements,
         "protect": [element.id for element in protected if element.kind == "node"] or None,
         "protect_links": [element.id for element in protected if element.kind == "link"] or None,
-        "measure": None if result.measure == DEFAULT_MEASURE else result.measure,
+        "measure": result.measure,
         **result.measure_options,
         "method": None if result.method == "auto" else result.method,
         "top": len(result.worst) or None,

@@ -18,7 +18,7 @@ _NEARLY_WHOLE = 0.99
 
 def describe(result: CriticalResult, rows: int) -> list[Block]:
     """Return the finding, its figures, how good it is known to be, and its explanation."""
-    blocks: list[Block] = [parts.heading(result.network)]
+    blocks: list[Block] = [parts.heading(result)]
     if result.interrupted:
         blocks.append(Paragraph("Interrupted: this is the best removal found so far.", "strong"))
     opening = filter(None, [*sentences.finding(result), sentences.worst_case(result)])

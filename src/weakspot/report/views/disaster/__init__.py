@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from weakspot.geometry.surfaces import surface_of
-from weakspot.measures.registry import DEFAULT_MEASURE
 from weakspot.network import Network
 from weakspot.report import attributes, frames, headline, parts, words
 from weakspot.report.attributes import Attributes
@@ -38,7 +37,7 @@ class DisasterView(View[Disaster]):
         unit, of_share = parts.foremost_unit(result), not result.wording.by_loss
         takes = "It takes" if len(result.disks) == 1 else "They take"
         return [
-            parts.heading(result.network),
+            parts.heading(result),
             Paragraph(_finding(result), "strong"),
             parts.figures(figures, unit, result.full, of_share=of_share),
             Paragraph(_assurance(result)),
@@ -271,7 +270,7 @@ def _call(result: Disaster) -> str:
         "elements": None if result.elements == "both" else result.elements,
         "protect": [element.id for element in spared if element.kind == "node"] or None,
         "protect_links": [element.id for element in spared if element.kind == "link"] or None,
-        "measure": None if result.measure == DEFAULT_MEASURE else result.measure,
+        "measure": result.measure,
         **result.measure_options,
         "time_limit": result.time_limit,
         "seed": result.seed,

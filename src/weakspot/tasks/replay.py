@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -11,13 +12,32 @@ from typing import Any
 
 from weakspot.errors import InputError
 from weakspot.lookup import Lookup
-from weakspot.measures.registry import DEFAULT_MEASURE, choose_measure, option_names
+from weakspot.measures.registry import choose_measure, option_names
 from weakspot.network import Network
-from weakspot.report.words import count
-from weakspot.results.base import FORMAT_VERSION, identify
+from weakspot.options import given
+from weakspot.options.questions import EvaluateQuestion
+from weakspot.options.shared import Measuring
+from weakspot.report.words import count, file_name
+from weakspot.results.base import FORMAT_VERSION, Result, identify
+from weakspot.spelling import option, switch
+from weakspot.tasks.elements import listed
 
-_REMEDY = "Give the JSON that `critical`, `disaster` or `evaluate` wrote with -o or --json."
-_WHAT_IS_MEASURED = {"measure", "terminals", "all_terminal"}
+_REMEDY = "Give the JSON of a result of `critical`, `disaster` or `evaluate`."
+
+
+def replayed(network: Network, asked: EvaluateQuestion) -> tuple[Network, EvaluateQuestion]:
+    """Return the network, with a note if it has changed, and the question with the saved removal.
+
+    What was asked beside the saved result is removed as well, and its measure comes first.
+    """
+    sources = asked.remove_from
+    source, *others = sources if isinstance(sources, list | tuple) and sources else [sources]
+    if others:
+        raise InputError(
+            f"Give {option('--remove-from')} once. Add to it with {option('--remove')} and "
+            f"{option('--remove-link')}."
+        )
+    return SavedRemoval.load(source).replay(network, asked)
 
 
 @dataclass(frozen=True)
@@ -34,11 +54,14 @@ class SavedRemoval:
     measure_fingerprint: object = None
 
     @classmethod
-    def load(cls, path: str) -> SavedRemoval:
-        """Read a saved result from a file, or from standard input."""
-        name = "standard input" if path == "-" else path
+    def load(cls, source: Any) -> SavedRemoval:
+        """Take a result, or read one from a file or from standard input."""
+        is_path = isinstance(source, str | os.PathLike)
+        name = file_name(os.fspath(source)) if is_path else "the result"
+        name = "standard input" if name == "-" else name
         try:
-            return cls._of(name, _document(path))
+            saved = source.to_dict() if isinstance(source, Result) else source
+            return cls._of(name, _checked(_document(os.fspath(source)) if is_path else saved))
         except InputError as error:
             raise InputError(f"{name}: {error} {_REMEDY}") from None
 
@@ -56,31 +79,28 @@ class SavedRemoval:
         measured, fingerprint = _measured(saved), saved.get("measure_fingerprint")
         return cls(name, nodes, labels, links, positions, measured, network, fingerprint)
 
-    def replay(self, network: Network, asked: dict[str, Any]) -> tuple[Network, dict[str, Any]]:
-        """Return the network, with a note if it has changed, and the options for `evaluate`.
-
-        What was asked on the command line is removed as well, and its measure comes first.
-        """
+    def replay(self, network: Network, asked: EvaluateQuestion) -> tuple[Network, EvaluateQuestion]:
+        """Return the network with any notes, and the question that removes the same elements."""
         now, lookup = identify(network), Lookup(network)
         changed = self.network.get("fingerprint", now["fingerprint"]) != now["fingerprint"]
         try:
             if self.network.get("directed", network.directed) != network.directed:
-                remedy = "Leave out" if network.directed else "Add"
-                raise InputError(f"Only one of them has one-way links. {remedy} --directed.")
+                raise InputError(
+                    f"Only one of them has one-way links. Read it as before, with "
+                    f"{switch('--directed')}, {switch('--undirected')} or neither."
+                )
             nodes = self._nodes(network, changed)
             links = self._links(lookup)
         except InputError as error:
             raise InputError(f"{self.path} does not fit {network.origin.name}. {error}") from None
         if changed:
             network = replace(network, notes=(*network.notes, self._change(now)))
-        measured = {} if {*_WHAT_IS_MEASURED, *option_names()} & asked.keys() else self.measured
+        has_own = given(asked, Measuring) or asked.all_terminal or listed(asked.terminals)
+        measured = {} if has_own else self.measured
         if "measure" in measured and self.measure_fingerprint:
             network = replace(network, notes=(*network.notes, *self._other_inputs(network)))
-        return network, {
-            **measured,
-            "remove": [*nodes, *asked.get("remove", ())],
-            "remove_links": [*links, *asked.get("remove_links", ())],
-        }
+        removed, cut = [*nodes, *listed(asked.remove)], [*links, *asked.remove_links]
+        return network, replace(asked, **measured, remove=removed, remove_links=cut)
 
     def _nodes(self, network: Network, changed: bool) -> list[str]:
         """Return the saved ids. In another network, the same id may be another place."""
@@ -119,7 +139,7 @@ class SavedRemoval:
             return []
         return [
             f"The supplies, demands or lengths are not those that {self.path} was saved for, so "
-            "values may differ. Give the same --supply, --nodes, --demands and --length."
+            "values may differ. Read the network with the same options."
         ]
 
     def _change(self, now: dict[str, Any]) -> str:
@@ -136,15 +156,18 @@ class SavedRemoval:
         )
 
 
-def _document(path: str) -> dict[str, Any]:
+def _document(path: str) -> Any:
     try:
         data = sys.stdin.buffer.read() if path == "-" else Path(path).expanduser().read_bytes()
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"It cannot be read ({getattr(error, 'strerror', error)}).") from None
     try:
-        saved = json.loads(data)
+        return json.loads(data)
     except (ValueError, RecursionError) as error:
         raise InputError(f"This is not JSON ({error}).") from None
+
+
+def _checked(saved: Any) -> dict[str, Any]:
     if not isinstance(saved, dict) or not {"removed_nodes", "removed_links"} & saved.keys():
         raise InputError('It holds no "removed_nodes" or "removed_links".')
     if (version := saved.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
@@ -162,7 +185,7 @@ def _list(saved: dict[str, Any], key: str, kind: type) -> list[Any]:
 
 def _measured(saved: dict[str, Any]) -> dict[str, Any]:
     """Return the options of `evaluate` that choose the saved measure."""
-    measure = saved.get("measure", DEFAULT_MEASURE)
+    measure = saved.get("measure", "epc")
     if not isinstance(measure, str):
         raise InputError('"measure" must be a name in quotes.')
     if saved.get("all_terminal") is True:

@@ -1,0 +1,31 @@
+"""What every result about one removal says of it."""
+
+from typing import TypedDict
+
+from weakspot.arrays import Integers
+from weakspot.results.isolation import Isolation
+from weakspot.results.shortage import Shortage
+from weakspot.tasks.elements import positions
+from weakspot.tasks.isolation import isolation_of
+from weakspot.tasks.shortages import list_shortages
+from weakspot.tasks.task import Task
+
+
+class Consequences(TypedDict):
+    """The fields of a `RemovalResult`, as keywords."""
+
+    node_positions: tuple[int, ...]
+    link_positions: tuple[int, ...]
+    isolation: Isolation | None
+    shortages: tuple[Shortage, ...]
+
+
+def consequences(task: Task, removal: Integers) -> Consequences:
+    """Return where the removed elements stand, the segments they close and the areas left short."""
+    nodes, links = positions(task.network, removal)
+    return Consequences(
+        node_positions=nodes,
+        link_positions=links,
+        isolation=isolation_of(task.network, removal),
+        shortages=list_shortages(task.network, task.model.without(removal), task.measure),
+    )
