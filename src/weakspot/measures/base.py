@@ -14,6 +14,7 @@ from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.measures.effects import Effects, Recounts, recounted_repairs
 from weakspot.measures.routed import Routed
 from weakspot.measures.service import Service
+from weakspot.measures.sparse import ComponentSum
 from weakspot.network import Network
 from weakspot.spelling import option
 from weakspot.worlds.enumeration import ExactMean
@@ -113,6 +114,10 @@ class Measure(ABC):
     def as_pairs(self, model: Model) -> tuple[Model, float] | None:
         """Return a model whose connected pairs, times a factor, are this measure in each world."""
         return (model, 1.0) if self.allows_frontier else None
+
+    def component_sum(self, model: Model) -> ComponentSum | None:
+        """Return the measure as a function of each world's components, if it is one."""
+        return None
 
     def joined_nodes(self, model: Model) -> tuple[int, ...]:
         """Return some nodes if it is just the chance that undirected links join them."""

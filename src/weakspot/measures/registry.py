@@ -40,13 +40,13 @@ def most_faithful(network: Network) -> str:
     """
     faulty = {role for role, _ in network.origin.faults}
     has_demands = "demand" in faulty or (network.demands is not None and network.demands.any())
-    if has_demands:
-        from weakspot.measures.limits import has_limits
+    if has_demands or network.traffic is not None:
+        from weakspot.measures import limits
 
-        if has_limits(network) or faulty & {"generation", "rating"}:
-            return "capacity" if network.reactances is None else "dc-flow"
-    if network.traffic is not None:
-        return "traffic"
+        if has_demands and limits.has_limits(network):
+            return "dc-flow" if limits.has_reactances(network) else "capacity"
+        if network.traffic is not None:
+            return "traffic"
     has_supplies = "supply" in faulty or (network.supplies is not None and network.supplies.any())
     return "supply" if has_supplies else "epc"
 

@@ -26,8 +26,10 @@ def write(result: Result, path: Path, command: str | None = None) -> None:
     write_atomically(path, _content(view_of(result), path.suffix.lower(), command))
 
 
-def check_network(network: Network, paths: Iterable[Path]) -> None:
-    """Refuse a network that one of these files could not show, before any work is done."""
+def check_network(network: Network, paths: list[Path]) -> None:
+    """Refuse files that could not show a network, or that it was read from, before any work."""
+    for path in paths:
+        check_writable(path, network.origin.files)
     if any(path.suffix.lower() == ".geojson" for path in paths):
         from weakspot.report.geojson import check_placed
 

@@ -63,7 +63,7 @@ class Result(Stored, Documented):
         """
         from weakspot.report import export
 
-        target = export.checked_path(path, type(self._view()), [self.network.origin.name])
+        target = export.checked_path(path, type(self._view()), self.network.origin.files)
         export.write(self, target)
 
     def __str__(self) -> str:
@@ -94,6 +94,7 @@ def identify(network: Network) -> dict[str, Any]:
     arrays += [groups.node_groups, groups.nodes] if groups and len(groups.nodes) else []
     if (days := network.scenarios) is not None:
         arrays += [days.probabilities, days.scenarios, days.links, days.node_scenarios, days.nodes]
+    arrays += [] if network.two_way is None else [network.two_way.astype(float)]
     digest.update(f"{network.node_count} {network.directed}".encode())
     for array in arrays:
         # Rounded, as a probability that was computed may differ in its last bit between machines.

@@ -88,7 +88,9 @@ class Task:
 
 def network_of(asked: Asked) -> Network:
     """Read the network of a question."""
-    return read_network(asked.network, given(asked, ReadingOptions), describing=not asked.needs_chances)
+    return read_network(
+        asked.network, given(asked, ReadingOptions), describing=not asked.needs_chances
+    )
 
 
 @contextmanager
