@@ -62,7 +62,7 @@ def on_the_map(line: Floats, *, drawn: bool = True) -> list[Floats]:
         latitude = y + (next_y - y) * (edge - x) / ((next_x + 2 * edge - x) or 1)
         pieces.append(np.concatenate([start, line[first:stop], [[edge, latitude]]]))
         start = np.array([[-edge, latitude]])
-    pieces.append(np.concatenate([start, line[max(cuts, default=0) :]]))
+    pieces.append(np.concatenate([start, line[cuts[-1] :]]))
     pieces = [piece[np.append(True, np.diff(piece, axis=0).any(axis=1))] for piece in pieces]
     return [piece for piece in pieces if len(piece) > 1] or [line[[0, 0]]]
 

@@ -1,14 +1,13 @@
 """A network's nodes and routes as segments, each belonging to an element."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
-from weakspot.geometry.surfaces import repeated
+from weakspot.geometry.lines import in_steps
+from weakspot.geometry.surfaces import Plane
 from weakspot.geometry.systems import the_short_way
 from weakspot.network import Network
 from weakspot.spelling import option
@@ -24,7 +23,7 @@ class Segments(NamedTuple):
     ends: Floats
     elements: Integers
 
-    def select(self, chosen: Flags) -> Segments:
+    def select(self, chosen: Flags) -> "Segments":
         """Return some of the segments."""
         return Segments(self.starts[chosen], self.ends[chosen], self.elements[chosen])
 
@@ -96,8 +95,5 @@ def _in_short_arcs(route: Floats) -> Floats:
     steps = np.diff(route, axis=0)
     if np.abs(steps).max() <= _LONGEST_ARC:
         return route
-    steps = the_short_way(steps)
-    counts = np.maximum(np.ceil(np.abs(steps).max(axis=1) / _LONGEST_ARC), 1).astype(np.int64)
-    owners, ranks = repeated(counts)
-    shares = ranks / counts[owners]
-    return np.concatenate([route[owners] + shares[:, np.newaxis] * steps[owners], route[-1:]])
+    inner = in_steps(Plane(), route[:-1], route[:-1] + the_short_way(steps), _LONGEST_ARC)
+    return np.concatenate([inner, route[-1:]])

@@ -156,7 +156,8 @@ def struck(path, network=PATH, **options):
 def test_cells_with_no_data_do_not_strike_and_a_scale_counts(tmp_path):
     network = struck(store(tmp_path / "a.tif", depths(9999, np.nan, 1), nodata=9999))
     assert network.groups.links.tolist() == [2]
-    assert "no data under all or part of 2 links" in network.notes[0]
+    assert "no data, which do not strike" in network.notes[0]
+    assert "cells with no data 2 others" in " ".join(network.origin.remarks)
     path = store(tmp_path / "b.tif", depths(30, 31, 0, dtype="int16"), scale=0.01)
     (packed := tmp_path / "b.tif.gz").write_bytes(gzip.compress(path.read_bytes()))
     assert struck(packed, hazard_above=0.3).groups.links.tolist() == [1]
@@ -169,7 +170,7 @@ def test_a_raster_in_degrees_may_count_beyond_the_date_line(tmp_path):
     cells[:, 6] = 1
     network = struck(store(tmp_path / "a.tif", cells, crs=4326, transform=grid), network)
     assert network.groups.links.tolist() == [2]
-    assert "1 of them lie beyond its edge" in network.notes[0]
+    assert "does not reach 1 link" in network.notes[0]
 
 
 @pytest.mark.parametrize("seed", range(8))

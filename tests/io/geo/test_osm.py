@@ -106,10 +106,11 @@ def test_layers(pairs, refusal):
     assert "are 'roads'" in refusal(osm(*TEE), layer="power")
 
 
-def test_power_lines_join_at_their_substation(pairs):
-    line, fence = {"power": "line"}, ([2, 6, 26, 22, 2], {"power": "substation"})
+def test_power_lines_join_at_their_substation(pairs, read):
+    line, fence = {"power": "line"}, ([2, 6, 26, 22, 2], {"power": "substation", "name": "Mill"})
     text = osm(([10, 13], line), ([15, 18], line), ([14, 15], line), fence)
     assert pairs(text) == [("10", "w104"), ("w104", "18")]
+    assert read(text, probability=1).labels[1] == "Mill"
 
 
 def test_an_extract_may_lack_nodes(pairs):
@@ -128,9 +129,10 @@ def test_an_extract_may_lack_nodes(pairs):
         (osm(([], STREET)), "Export the nodes too"),
         (osm(([1, 2], {**STREET, "access": "no"})), "No way is in service"),
         (osm(), "no roads"),
+        (osm(*TEE).replace("</osm>", "<remark> runtime error: slow</remark></osm>"), "not whole"),
         ('{"version": 0.6, "generator": "Overpass API 0.7", "elements": []}', "out:xml"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_refusals(refusal, text, message):
     assert message in refusal(text, probability=1)

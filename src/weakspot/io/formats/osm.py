@@ -23,14 +23,10 @@ from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, listed
 from weakspot.spelling import option, switch
 
+_MAIN_ROADS = "(motorway|trunk|primary|secondary|tertiary)(_link)?"
 _ROAD_TAGS = "oneway junction lanes maxspeed surface"
 _LAYERS = {
-    "roads": (
-        "highway",
-        "(motorway|trunk|primary|secondary|tertiary)(_link)?|unclassified|residential"
-        "|living_street|road",
-        _ROAD_TAGS,
-    ),
+    "roads": ("highway", f"{_MAIN_ROADS}|unclassified|residential|living_street|road", _ROAD_TAGS),
     "service": ("highway", "service|track|busway", _ROAD_TAGS),
     "paths": ("highway", "footway|path|pedestrian|steps|cycleway|bridleway", "surface"),
     "ferries": ("route", "ferry", ""),
@@ -57,11 +53,11 @@ def parse(content: Content, options: Options) -> Draft:
         working = chosen.filter(options.keep_closed | _is_in_service())
         listed_stops = _stops(working, nodes)
         stops = listed_stops.drop_nulls("lon")
-        if "power" in layers:
-            stations = ways.filter(pl.col("power").is_in(["substation", "plant"]))
-            stops = _within_stations(stops, _stops(stations, nodes).drop_nulls("lon"), stations)
+        stations = ways.filter(pl.col("power").is_in(["substation", "plant"]), "power" in layers)
+        stops = _within_stations(stops, stations, nodes) if len(stations) else stops
     tags = " ".join([*(f"{_LAYERS[k][0]} {_LAYERS[k][2]}" for k in layers), _COMMON_TAGS])
-    draft = _draft(stops, working.select("id", *map(_text, dict.fromkeys(tags.split()))))
+    labels = dict(stations.select("w" + pl.col("id"), _text("name")).rows())
+    draft = _draft(stops, working.select("id", *map(_text, dict.fromkeys(tags.split()))), labels)
     draft.format = f"OpenStreetMap, {' and '.join(layers)}"
     draft.unused += [f"layer {layer}" for layer in held if layer not in layers]
     if closed := len(chosen) - len(working):
@@ -81,15 +77,18 @@ def _objects(content: Content, path: Path) -> tuple[pl.DataFrame, pl.LazyFrame]:
     """Return the latest version of the ways that may be links, and the places of all nodes."""
     # The text is UTF-8 by now, whatever its declaration says.
     data = content.data if content.binary else re.sub(rb"\A\s*<\?xml[^>]*>", b"", content.data)
+    if re.search(rb"<remark>\s*runtime error", data[-1000:]):
+        raise InputError("Overpass stopped with an error, so the map is not whole. Ask again.")
     source = osmium.io.FileBuffer(data, content.binary or "osm")
     target = osmium.io.File(str(path), "opl,add_metadata=version,locations_on_ways=true")
     keys = osmium.filter.KeyFilter(*_KEYS)
+    keys.enable_for(osmium.osm.WAY)
     try:
         with (
             osmium.SimpleWriter(target) as writer,
             osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.WAY) as reader,
         ):
-            osmium.apply(reader, keys.enable_for(osmium.osm.WAY), writer)
+            osmium.apply(reader, keys, writer)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(f"The map is damaged ({str(error)[:200]}). Fetch it again.") from None
     fields = pl.Schema(dict.fromkeys(("id", "version", "visible", "tags", "x", "y"), pl.String))
@@ -164,9 +163,8 @@ def _stops(ways: pl.DataFrame, nodes: pl.LazyFrame) -> pl.DataFrame:
     fields = pl.col("stops").str.extract_groups("n(?<node>.+)x(?<lon>.+)?y(?<lat>.+)?")
     stops = stops.select("way", fields.struct.unnest()).drop_nulls("node")
     used = nodes.join(stops.lazy(), "node", "semi").collect(engine="streaming")
-    return stops.join(
-        used.unique("node", keep="last"), "node", "left", maintain_order="left"
-    ).select(
+    used = used.unique("node", keep="last")
+    return stops.join(used, "node", "left", maintain_order="left").select(
         "way",
         "node",
         lon=pl.coalesce("x", pl.col("lon").cast(pl.Float64)),
@@ -174,9 +172,9 @@ def _stops(ways: pl.DataFrame, nodes: pl.LazyFrame) -> pl.DataFrame:
     )
 
 
-def _within_stations(stops: pl.DataFrame, fences: pl.DataFrame, ways: pl.DataFrame) -> pl.DataFrame:
+def _within_stations(stops: pl.DataFrame, ways: pl.DataFrame, nodes: pl.LazyFrame) -> pl.DataFrame:
     """Make one node of the ends in each substation, since its busbars are seldom drawn."""
-    fences = fences.filter(pl.len().over("way") >= 4)
+    fences = _stops(ways, nodes).drop_nulls("lon").filter(pl.len().over("way") >= 4)
     if fences.is_empty():
         return stops
     shapely = require("shapely", "Joining power lines at their substations")
@@ -192,17 +190,14 @@ def _within_stations(stops: pl.DataFrame, fences: pl.DataFrame, ways: pl.DataFra
     return stops.with_columns(pl.col("node").replace(names))
 
 
-def _draft(stops: pl.DataFrame, ways: pl.DataFrame) -> Draft:
+def _draft(stops: pl.DataFrame, ways: pl.DataFrame, labels: dict[str, str]) -> Draft:
     """Cut the ways at the nodes that they share. A loop joins nothing, and is left out."""
-    stops = stops.filter(
-        pl.struct("way", "node").rle_id().is_first_distinct(), pl.len().over("way") > 1
-    )
+    moves = pl.struct("way", "node").rle_id().is_first_distinct()
+    stops = stops.filter(moves, pl.len().over("way") > 1)
     way, node, points = stops["way"], stops["node"], stops["lon", "lat"].to_numpy(order="c")
     cuts = np.flatnonzero(way.is_first_distinct() | way.is_last_distinct() | node.is_duplicated())
-    spans = np.column_stack([cuts[:-1], cuts[1:]])
-    spans = spans[
-        ((way[cuts[:-1]] == way[cuts[1:]]) & (node[cuts[:-1]] != node[cuts[1:]])).to_numpy()
-    ]
+    is_link = (way[cuts[:-1]] == way[cuts[1:]]) & (node[cuts[:-1]] != node[cuts[1:]])
+    spans = np.column_stack([cuts[:-1], cuts[1:]])[is_link.to_numpy()]
     if len(spans) == 0:
         raise InputError(
             "No way is in service and has its nodes in the file. Export the nodes too; an Overpass "
@@ -212,7 +207,8 @@ def _draft(stops: pl.DataFrame, ways: pl.DataFrame) -> Draft:
     ends = ends.with_columns(label=links["name"][np.arange(spans.size) // 2])
     streets = pl.col("label").filter(pl.col("label") != "").unique(maintain_order=True)
     nodes = ends.group_by("node", maintain_order=True).agg(pl.first("lon", "lat"), streets)
-    nodes = nodes.with_columns(pl.col("label").list.join(" / "))
+    label = pl.col("node").replace_strict(labels, default=pl.col("label").list.join(" / "))
+    nodes = nodes.with_columns(label=label)
     positions = ends["node"].replace_strict(nodes["node"], np.arange(len(nodes), dtype=np.uint32))
     ids, names = links["id"].to_list(), nodes["node"].to_list()
     columns = {cells.name: cells for cells in links if (cells != "").any()}

@@ -1,4 +1,4 @@
-"""Parquet and Feather (Arrow IPC) tables, read by Polars one column at a time."""
+"""Parquet and Feather (Arrow IPC), with the shapes that they declare."""
 
 import io
 import json
@@ -7,7 +7,6 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 
 import polars as pl
 
@@ -15,15 +14,15 @@ from weakspot.errors import InputError
 from weakspot.geometry import systems
 from weakspot.io.draft import Draft
 from weakspot.io.formats.shared import draft_of_table
-from weakspot.io.geo.columns import layer_of_column, shape_of_arrow
+from weakspot.io.geo.columns import layer_of_column, shapes_of_arrow
 from weakspot.io.geo.lines import draft_of_shapes
 from weakspot.io.options import Options
 from weakspot.io.source import limits
 from weakspot.io.source.content import Content
-from weakspot.io.source.forks import call_afresh, polars_would_hang, require_polars
-from weakspot.io.tables.table import Cells, Table, as_list, numbered
+from weakspot.io.source.forks import require_polars
+from weakspot.io.tables.table import Cells, Table, numbered
 
-_DAMAGED = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+_MALFORMED = (OSError, ValueError, LookupError, TypeError, AttributeError)
 _BYTES_A_ROW = 8
 _STDERR = 2
 _ONE_AT_A_TIME = threading.Lock()
@@ -54,58 +53,27 @@ def table_of(content: Content) -> Table:
 def _opened(content: Content) -> tuple[Table, str | None, str | None]:
     """Return the table, and the column of shapes and coordinate system that the file declares."""
     require_polars()
-    if content.data.startswith(b"FEA1"):
+    data, geo, column, system = content.data, None, None, None
+    if data.startswith(b"FEA1"):
         raise InputError("This is version 1 of Feather, which is not read. Save it as version 2.")
     with _reading():
-        frame = _scan(content.data)
-        schema, rows = frame.collect_schema(), frame.select(pl.len()).collect().item()
-        is_parquet = content.binary == "parquet"
-        geo = pl.read_parquet_metadata(io.BytesIO(content.data)).get("geo") if is_parquet else None
-    limits.check_unpacked(rows * _BYTES_A_ROW, len(content.data))
-    fetchers = {name: partial(_column, content.data, at) for at, name in enumerate(schema)}
-    try:
-        column, system = _declared(geo, schema)
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"The description of the shapes is damaged ({error}). Export it again."
-        ) from None
-    return Table(fetchers, numbered("row")), column, system
-
-
-def _declared(geo: str | None, schema: pl.Schema) -> tuple[str | None, str | None]:
-    """Read the metadata of GeoParquet, whose default is degrees, or else that of GeoArrow."""
-    if geo is not None:
-        column = (found := json.loads(geo))["primary_column"]
-        system = found["columns"][column].get("crs", systems.WGS84)
-        return column if column in schema else None, systems.of_json(system)
-    for column, kind in schema.items():
-        if isinstance(kind, pl.BaseExtension) and kind.ext_name().startswith("geoarrow."):
-            return column, systems.of_json(json.loads(kind.ext_metadata() or "{}").get("crs"))
-    return None, None
-
-
-def _scan(data: bytes) -> pl.LazyFrame:
-    if data.startswith(b"\xff"):
-        return pl.read_ipc_stream(data).lazy()
-    return pl.scan_parquet(data) if data.startswith(b"PAR1") else pl.scan_ipc(data)
-
-
-def _column(data: bytes, position: int) -> Cells:
-    if polars_would_hang():
-        return call_afresh(_plain_column, data, position)
-    with _reading():
-        column = _scan(data).select(pl.nth(position)).collect().to_series()
-    if isinstance(column.dtype, pl.BaseExtension):
-        kind, column = column.dtype.ext_name(), column.ext.storage()
-        if kind.startswith("geoarrow.") and column.dtype.is_nested():
-            return [
-                shape_of_arrow(kind.removeprefix("geoarrow."), cell) for cell in column.to_list()
-            ]
-    return column.cast(pl.String) if column.dtype in (pl.Categorical, pl.Enum) else column
-
-
-def _plain_column(data: bytes, position: int) -> list[object]:
-    return as_list(_column(data, position))
+        if content.binary == "parquet":
+            scan, geo = pl.scan_parquet(data), pl.read_parquet_metadata(io.BytesIO(data)).get("geo")
+        else:
+            scan = pl.scan_ipc(data) if data.startswith(b"A") else pl.read_ipc_stream(data).lazy()
+        width = max(_BYTES_A_ROW, len(scan.collect_schema()))
+        limits.check_unpacked(width * scan.select(pl.len()).collect().item(), len(data))
+        frame = scan.cast({pl.Categorical: pl.String, pl.Enum: pl.String}).collect()
+        columns: dict[str, Cells] = frame.to_dict()
+        for name, kind in frame.schema.items():
+            if isinstance(kind, pl.BaseExtension) and kind.ext_name().startswith("geoarrow."):
+                columns[name] = shapes_of_arrow(kind.ext_name(), frame[name].to_list())
+                if column is None:
+                    column, system = name, json.loads(kind.ext_metadata() or "{}").get("crs")
+        if geo is not None and (about := json.loads(geo))["primary_column"] in columns:
+            column = about["primary_column"]
+            system = about["columns"][column].get("crs", systems.WGS84)
+        return Table.of_columns(columns, numbered("row")), column, systems.of_json(system)
 
 
 @contextmanager
@@ -116,7 +84,9 @@ def _reading() -> Iterator[None]:
         os.dup2(held.fileno(), _STDERR)
         try:
             yield
-        except _DAMAGED as error:
+        except InputError:
+            raise
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, *_MALFORMED) as error:
             reason = str(error).partition("\n")[0]
             raise InputError(f"The file is damaged ({reason}). Export it again.") from None
         finally:

@@ -48,16 +48,18 @@ def as_layer(table: Table, system: str | None = None) -> Table:
     return layer_of_column(table, shapes[0], system, None) if shapes else table
 
 
-def shape_of_arrow(kind: str, cell: Any) -> Any:
-    """Return the shape that GeoArrow stores as nested lists of points."""
+def shapes_of_arrow(kind: str, cells: list[Any]) -> list[Any]:
+    """Return the shapes of a column of GeoArrow, which holds WKB, WKT or nested lists of points."""
 
     def nested(part: Any) -> Any:
         if isinstance(part, dict):
             return [part[axis] for axis in "xyz" if axis in part]
         return list(map(nested, part)) if isinstance(part, list) else part
 
-    shapes = require("shapely.geometry", "A column of shapes")
-    return shapes.shape({"type": kind, "coordinates": nested(cell)}) if cell else None
+    if (kind := kind.removeprefix("geoarrow.")) in ("wkb", "wkt"):
+        return cells
+    shape = require("shapely.geometry", "A column of shapes").shape
+    return [shape({"type": kind, "coordinates": nested(cell)}) if cell else None for cell in cells]
 
 
 def is_geo_frame(given: object) -> bool:
@@ -103,10 +105,7 @@ def layer_of_column(table: Table, name: str, system: str | None, override: objec
                 shapely.from_wkt(cell.replace("\xa0", " ")) if is_text else shapely.from_wkb(cell)
             )
         except (shapely.errors.ShapelyError, TypeError, NotImplementedError):
-            remedy = (
-                'Write it as in "LINESTRING (0 0, 1 1)", or leave it out with '
-                f"{option('--ignore', name)}."
-            )
+            remedy = f'Write it as in "LINESTRING (0 0, 1 1)", or give {option("--ignore", name)}.'
             raise table.error(row, name, "which is not a valid shape", remedy) from None
     codes = (codes | set(shapely.get_srid(shapes).tolist())) - {0, -1}
     if len(codes) > 1 and not override:

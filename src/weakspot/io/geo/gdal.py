@@ -30,7 +30,7 @@ from weakspot.io.wording import quoted
 
 _COMPANIONS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SHAPE_CODES: dict[int, Kind] = {1: "points", 8: "points", 3: "lines", 5: "polygons"}
-_SHAPE_WORDS: dict[str, Kind] = {
+_SHAPES: dict[str, Kind] = {
     "POINT": "points",
     "POLYGON|SURFACE": "polygons",
     "LINE|CURVE|STRING": "lines",
@@ -63,7 +63,8 @@ class StoredLayer(NamedTuple):
             shapes = shapely.from_wkb(shapes, on_invalid="ignore")
         named = dict(zip(distinct_names(about["fields"]), columns, strict=True))
         is_own = self.key.casefold() not in ("", "fid", "ogc_fid")
-        if is_own and not Table.of_columns(named, str).find(self._ids):
+        ids = names.NODE_ID if self.kind == "points" else names.LINK_NAME
+        if is_own and not Table.of_columns(named, str).find(ids):
             named.setdefault(self.key, fids)
         elif self.key and self.kind == "points":  # Lines may still name their ends by it.
             named.setdefault("fid", fids)
@@ -72,32 +73,27 @@ class StoredLayer(NamedTuple):
         table = Table.of_columns(named, lambda row: f"feature {fids[row]} of {quoted(self.name)}")
         return layer_of_shapes(table, shapes, system).located(override)
 
-    @property
-    def _ids(self) -> tuple[str, ...]:
-        return names.NODE_ID if self.kind == "points" else names.LINK_NAME
-
 
 def stored_layers(content: Content) -> list[StoredLayer]:
     """Return the layers of a GeoPackage, of a Shapefile, or of the Shapefiles in an archive."""
     if content.binary == "gpkg":
         return _of_geopackage(content)
-    if content.data.startswith(SHAPEFILE_MARK):
-        return [_of_shapefile(Path(content.name).stem, _beside(content))]
-    try:
-        return list(_of_archive(content.data))
-    except InputError:
-        raise
-    except (*DAMAGED, zipfile.BadZipFile) as error:
-        raise InputError(f"The compressed file is damaged ({error}). Fetch it again.") from None
+    if not content.data.startswith(SHAPEFILE_MARK):
+        with _gdal_errors("archive"):
+            return list(_of_archive(content.data))
+    if content.path is None:
+        raise InputError("A Shapefile is several files. Give the path of the .shp, or zip them.")
+    # The path may be that of the .shx, which begins just as the .shp does.
+    files = {end: read_bytes(path) for end, path in files_beside(content.path, _COMPANIONS).items()}
+    return [_of_shapefile(Path(content.name).stem, {".shp": content.data} | files)]
 
 
 @contextmanager
 def _gdal_errors(format: str) -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # They speak of the name of a file in memory.
+    with warnings.catch_warnings(action="ignore"):  # They speak of the name of a file in memory.
         try:
             yield
-        except (RuntimeError, ValueError, LookupError, TypeError, sqlite3.Error) as error:
+        except (*DAMAGED, LookupError, TypeError, sqlite3.Error, zipfile.BadZipFile) as error:
             if isinstance(error, InputError):
                 raise
             reason = re.sub(r"'?/vsi\S+", "it", str(error)).partition(";")[0][:200]
@@ -115,26 +111,18 @@ def _of_geopackage(content: Content) -> list[StoredLayer]:
             raise InputError("This SQLite database has no GeoPackage layers. Export a GeoPackage.")
         for (definition,) in database.execute("SELECT definition FROM gpkg_spatial_ref_sys"):
             systems.checked(str(definition))
-        query = "SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"
-        listed = [(str(name), str(shape)) for name, shape in database.execute(query)]
-        query = "SELECT name FROM pragma_table_info(?) WHERE pk = 1"
-        keys = {
-            name: key
-            for name, _ in listed
-            if name.lower() in tables
-            for (key,) in database.execute(query, [name])
-        }
-    for name, _ in listed:
-        if name.lower() not in tables:
-            content.remarks.append(
-                f"The layer {quoted(name)} is computed by a query, which is never run. To use it, "
-                "export it as a layer of its own."
-            )
-    return [
-        StoredLayer(name, _kind_named(shape), data, "GeoPackage", None, keys.get(name, ""))
-        for name, shape in listed
-        if name.lower() in tables
-    ]
+        layers, query = [], "SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"
+        for name, shape in database.execute(query).fetchall():
+            if str(name).lower() not in tables:
+                content.remarks.append(
+                    f"The layer {quoted(name)} is computed by a query, which is never run. To use "
+                    "it, export it as a layer of its own."
+                )
+                continue
+            keys = database.execute("SELECT name FROM pragma_table_info(?) WHERE pk = 1", [name])
+            kind = next((k for words, k in _SHAPES.items() if re.search(words, shape, re.I)), None)
+            layers.append(StoredLayer(name, kind, data, "GeoPackage", None, *keys.fetchone() or ()))
+    return layers
 
 
 def _with_log(content: Content) -> bytes:
@@ -173,18 +161,6 @@ def _plain_tables(database: sqlite3.Connection) -> set[str]:
                 "layers to a new GeoPackage."
             )
     return plain
-
-
-def _kind_named(shape: str) -> Kind | None:
-    return next((k for words, k in _SHAPE_WORDS.items() if re.search(words, shape, re.I)), None)
-
-
-def _beside(content: Content) -> dict[str, bytes]:
-    """Return a Shapefile with the files that share its name."""
-    if content.path is None:
-        raise InputError("A Shapefile is several files. Give the path of the .shp, or zip them.")
-    found = {end: read_bytes(path) for end, path in files_beside(content.path, _COMPANIONS).items()}
-    return {".shp": content.data} | found  # The path may be that of the .shx, which begins alike.
 
 
 def _of_archive(data: bytes) -> Iterator[StoredLayer]:

@@ -84,7 +84,7 @@ class Drawing:
         ends, lines, places, _, to_ends = self.near_lines(np.arange(self.tips.size), within)
         # Ends that are this close to each other join anyway.
         gaps = np.where(lines == ends // 2, to_ends.max(axis=1), to_ends.min(axis=1))
-        return places[gaps > within]
+        return np.compress(gaps > within, places)
 
     def shared_vertices(self, within: float, parting: bool) -> Floats:
         """Return the shared vertices at which lines cross or, with `parting`, stop overlapping."""
@@ -93,12 +93,9 @@ class Drawing:
         check_pairs(int(tree.count_neighbors(tree, within)) - len(inner))
         one, other = inner[tree.query_pairs(within, output_type="ndarray").T]
 
-        def gaps(step: int, other_step: int) -> Floats:
-            return np.asarray(
-                np.linalg.norm(self.spots[one + step] - self.spots[other + other_step], axis=1)
-            )
-
-        behind, ahead = (np.minimum(gaps(way, -1), gaps(way, 1)) <= within for way in (-1, 1))
+        steps = np.array([[-1], [1]])
+        offsets = self.spots[one + steps][:, np.newaxis] - self.spots[other + steps]
+        behind, ahead = np.linalg.norm(offsets, axis=-1).min(axis=1) <= within
         neighbours = (self.owners[one] == self.owners[other]) & (
             np.abs(self._along[one] - self._along[other]) <= 4 * within
         )

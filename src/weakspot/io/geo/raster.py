@@ -5,10 +5,9 @@ the files beside it that place or mask it. So it can open no other file, whateve
 """
 
 import io
-import os
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -55,17 +54,13 @@ class Raster(NamedTuple):
     """From the column and row of a cell to its place."""
 
 
-def is_raster_path(given: object) -> bool:
+def is_raster_path(given: Any) -> bool:
     """Tell whether a path names a plain TIFF, which need not be read whole."""
-    if not isinstance(given, str | os.PathLike) or given == "-":
-        return False
-    try:
-        if not (path := Path(given).expanduser()).is_file():
-            return False
-        with path.open("rb") as stream:
-            return stream.read(4) in TIFF_MARKS
-    except (OSError, ValueError, RuntimeError):
-        return False
+    with suppress(OSError, ValueError, RuntimeError, TypeError):
+        if (path := Path(given).expanduser()).is_file():
+            with path.open("rb") as stream:
+                return stream.read(4) in TIFF_MARKS
+    return False
 
 
 @contextmanager
@@ -200,10 +195,8 @@ def _clipped(
     enter = np.maximum(np.fmin(one, other).max(axis=1), 0)
     leave = np.minimum(np.fmax(one, other).min(axis=1), 1)
     inside = enter <= leave
-    first, last = (
-        starts[inside] + share[inside, np.newaxis] * steps[inside] for share in (enter, leave)
-    )
-    return inside, first, last
+    starts, steps = starts[inside], steps[inside]
+    return inside, starts + enter[inside, None] * steps, starts + leave[inside, None] * steps
 
 
 def _met(kinds: np.ndarray, starts: Floats, ends: Floats) -> np.ndarray:

@@ -35,14 +35,12 @@ class Ruler(NamedTuple):
             )
         scale = systems.scale_around(self.points, self.system)
         if not scale.nominal:
+            off = f", and off by up to {scale.spread:.0%} elsewhere" * (
+                scale.spread > _NOTABLE_SPREAD
+            )
             notes.append(
                 f"The coordinate system stretches distances: {given} is "
-                f"{number * unit / scale.km:.6g} of its units at the network's middle."
-            )
-        if scale.spread > _NOTABLE_SPREAD:
-            notes.append(
-                f"Elsewhere that is off by up to {scale.spread:.0%}. For true distances, export "
-                f"the network in {systems.WGS84}."
+                f"{number * unit / scale.km:.6g} of its units at the network's middle{off}."
             )
         return float(f"{number * unit / scale.km:.12g}")
 

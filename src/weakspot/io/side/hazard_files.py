@@ -1,6 +1,7 @@
 """Read one file of hazards, polygons or a raster, and find what each of its zones touches."""
 
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -167,10 +168,9 @@ def _years(cell: object, subject: str, decimal: str | None = None) -> float:
 def _zone_names(layer: Layer) -> list[str]:
     column = layer.find(_NAME)
     cells = list(map(as_text, layer.objects(column))) if column else [""] * layer.size
-    unique, counts = np.unique(cells, return_counts=True)
-    shared = set(unique[counts > 1].tolist())
+    uses = Counter(cells)
     return [
-        f"zone {number}" if not name else f"{name} (zone {number})" if name in shared else name
+        f"zone {number}" if not name else f"{name} (zone {number})" if uses[name] > 1 else name
         for number, name in enumerate(cells, start=1)
     ]
 
@@ -225,13 +225,13 @@ def _of_raster(
     is_link = owners >= network.node_count
     struck, unknown, inside = (set(owners[flags & is_link].tolist()) for flags in found)
     draft.remarks.append(
-        f"In {quoted(name)}, cells above {level:g} touch {counted(len(struck), 'link')}; "
-        f"{option('--hazard-above')} sets that level."
+        f"In {quoted(name)}, cells above {level:g} ({option('--hazard-above')}) touch "
+        f"{counted(len(struck), 'link')}, and cells with no data {len(unknown - struck):,} others."
     )
-    if spared := network.link_count - len(inside - (unknown - struck)):
-        draft.notes.append(
-            f"{quoted(name)} has no data under all or part of {counted(spared, 'link')} that it "
-            f"does not strike; {network.link_count - len(inside):,} of them lie beyond its edge."
-        )
+    # These name no file, so that several rasters give each just once.
+    if outside := network.link_count - len(inside):
+        draft.notes.append(f"The raster does not reach {counted(outside, 'link')}.")
+    if unknown - struck:
+        draft.notes.append("Some links lie on raster cells with no data, which do not strike.")
     elements = np.unique(owners[found.struck])
     return Zones([name], values, by_period, np.zeros_like(elements), elements, True)

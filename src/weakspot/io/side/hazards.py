@@ -19,7 +19,7 @@ from weakspot.io.options import Options, several
 from weakspot.io.side.hazard_files import Asked, Zones, read_zones
 from weakspot.io.source.content import is_file, name_of
 from weakspot.io.tables.numbers import to_number
-from weakspot.io.wording import counted, quoted
+from weakspot.io.wording import counted
 from weakspot.network import Network, RiskGroups, Scenarios
 from weakspot.spelling import flag_of, option
 
@@ -46,10 +46,16 @@ def with_hazards(network: Network, options: Options, draft: Draft) -> Network:
         named = is_file(file) and not zones.is_raster
         source = Path(name_of(file)).name if named else f"hazard {number}"
         zones.names[:] = [f"{name} ({source})" if uses[name] > 1 else name for name in zones.names]
+    every = _together(found)
+    nodes, links = np.bincount(np.unique(every.elements) >= network.node_count, minlength=2)
+    draft.remarks.append(
+        f"{len(np.unique(every.zones)):,} of {counted(len(every.names), 'hazard zone')} can strike "
+        f"the network, at {counted(nodes, 'node')} and {counted(links, 'link')}."
+    )
     if independent := [zones for zones in found if not zones.by_period]:
-        network = replace(network, groups=_groups(_together(independent), network, draft.remarks))
+        network = replace(network, groups=_groups(_together(independent), network))
     if levels := [zones for zones in found if zones.by_period]:
-        network = replace(network, scenarios=_levels(_together(levels), network, draft.remarks))
+        network = replace(network, scenarios=_levels(_together(levels), network))
     return network
 
 
@@ -87,19 +93,8 @@ def _members(
     return owners[is_link], members[is_link], owners[~is_link], members[~is_link]
 
 
-def _reach(elements: Integers, network: Network) -> str:
-    nodes = int(np.sum(np.unique(elements) < network.node_count))
-    return f"{counted(nodes, 'node')} and {counted(len(np.unique(elements)) - nodes, 'link')}"
-
-
-def _groups(found: Zones, network: Network, remarks: list[str]) -> RiskGroups:
+def _groups(found: Zones, network: Network) -> RiskGroups:
     """Return the network's groups, and after them one for each zone."""
-    remarks.append(
-        f"{counted(len(found.names), 'hazard zone')}, each striking independently, can take down "
-        f"{_reach(found.elements, network)}."
-    )
-    if len(idle := np.setdiff1d(np.arange(len(found.names)), found.zones)):
-        remarks.append(f"Of those, {len(idle):,} touch nothing, as {quoted(found.names[idle[0]])}.")
     nobody = np.empty(0, np.uint32)
     old = network.groups or RiskGroups((), np.empty(0), nobody, nobody)
     added = _members(found.zones + len(old.names), found.elements, network)
@@ -108,7 +103,7 @@ def _groups(found: Zones, network: Network, remarks: list[str]) -> RiskGroups:
     return RiskGroups((*old.names, *found.names), probabilities, *members)
 
 
-def _levels(found: Zones, network: Network, remarks: list[str]) -> Scenarios:
+def _levels(found: Zones, network: Network) -> Scenarios:
     """Return a scenario for each return period. A rarer event takes all of a likelier one."""
     if network.scenarios is not None:
         raise InputError(
@@ -120,12 +115,6 @@ def _levels(found: Zones, network: Network, remarks: list[str]) -> Scenarios:
     np.minimum.at(lowest, found.elements, of_zones[found.zones])
     taken = [np.flatnonzero(lowest <= level) for level in range(len(periods))]
     owners = np.repeat(np.arange(len(periods)), [len(elements) for elements in taken])
-    years = ", ".join(f"{period:g}" for period in periods[:12]) + ", ..." * (len(periods) > 12)
-    remarks.append(
-        f"The hazard has {counted(len(periods), 'level')}, with a return period of {years} years. "
-        "A year brings at most one, which takes all that the more frequent ones do: up to "
-        f"{_reach(taken[-1], network)}."
-    )
     return Scenarios(
         tuple(f"{period:g}-year event" for period in periods),
         -np.diff(np.append(1 / periods, 0)),
