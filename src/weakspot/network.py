@@ -463,8 +463,10 @@ def _freeze_traffic(traffic: Traffic, nodes: int) -> None:
 def _frozen_route(given: Floats | None) -> Floats | None:
     if given is None:
         return None
-    route = np.array(given, dtype=np.float64)
-    if route.shape[1:] != (2,) or len(route) < 2 or not np.isfinite(route).all():
+    # A route that is read-only has been checked already, in the network that this one copies.
+    is_frozen = isinstance(given, np.ndarray) and not given.flags.writeable and given.base is None
+    route = given if is_frozen else np.array(given, dtype=np.float64)
+    if route.shape[1:] != (2,) or len(route) < 2 or not (is_frozen or np.isfinite(route).all()):
         raise InputError("A route must have two or more points, each a finite (x, y).")
     route.setflags(write=False)
     return route

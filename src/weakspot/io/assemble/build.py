@@ -17,7 +17,7 @@ from weakspot.io.assemble.columns import (
 )
 from weakspot.io.assemble.directions import read_directions
 from weakspot.io.assemble.dropping import (
-    drop_bare_nodes,
+    bare_nodes,
     drop_closed,
     drop_closed_nodes,
     drop_where,
@@ -59,9 +59,9 @@ def build_network(
     unmatched = leave_out_ignored(draft, options)
     read_statuses(draft, options)
     read_circuits(draft)
-    gone = drop_closed(draft, options)
+    drop_closed(draft, options)
     facts = gather_node_facts(draft, options, unmatched)
-    drop_bare_nodes(draft, gone, facts, options)
+    bare = bare_nodes(draft, facts)
     if options.drop_closed and draft.closed is None and "closed" not in facts.amounts:
         raise InputError(
             f"{switch('--drop-closed')} does not apply: no column is known to say which links are "
@@ -129,7 +129,7 @@ def build_network(
         ),
     )
     network = _with_side_tables(network, draft, links, options)
-    network = _as_operated(network, draft, links, closed_nodes, options)
+    network = _as_operated(network, draft, links, closed_nodes, bare, options)
     origin = replace(
         network.origin,
         unused=unused_columns(draft),
@@ -152,20 +152,22 @@ def _forget_ties_that_never_work(draft: Draft, probabilities: Floats) -> None:
 
 
 def _as_operated(
-    network: Network, draft: Draft, links: Links, closed_nodes: Flags, options: Options
+    network: Network, draft: Draft, links: Links, closed_nodes: Flags, bare: Flags, options: Options
 ) -> Network:
-    """Set the ties aside, take out closed nodes and shut links, and add the valves."""
+    """Set the ties aside, take out closed or bare nodes and shut links, and add the valves."""
     is_tie = draft.flags("ties")[links.records]
     valves, shut = _valves(network, draft, links, options)
     is_shut = np.isin(np.arange(network.link_count), shut)
-    closed = draft.flags("closed") & draft.flags("dropped") & ~draft.flags("ties")
+    closed = draft.flags("closed") & ~draft.flags("ties")
     counts = {"link": closed.sum() + np.sum(is_shut & ~is_tie), "node": closed_nodes.sum()}
     if out := [counted(count, noun) for noun, count in counts.items() if count]:
         draft.reading.append(f"without {' and '.join(out)} out of service")
         network = replace(network, origin=replace(network.origin, left_out=True))
-    kept_nodes, kept_links = ~closed_nodes, ~is_tie & ~is_shut
+    kept_nodes, kept_links = ~closed_nodes & ~bare, ~is_tie & ~is_shut
     if network.traffic is not None:  # Trips to a closed node are lost, so it has to stay.
         kept_nodes[network.traffic.origins] = kept_nodes[network.traffic.destinations] = True
+    if dropped := np.sum(bare & ~kept_nodes):
+        draft.remarks.append(f"Dropped {counted(dropped, 'node')} with no other link.")
     if not kept_nodes.all():
         network = with_nodes(network, kept_nodes)
     if not kept_links.all():

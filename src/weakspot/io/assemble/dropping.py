@@ -44,43 +44,38 @@ def drop_where(draft: Draft, options: Options) -> None:
         raise InputError(f"{flag} leaves no link. Give a condition that fewer links meet.")
 
 
-def drop_bare_nodes(draft: Draft, dropped: Flags, facts: NodeFacts, options: Options) -> None:
-    """Drop the nodes that have only dropped records, unless they bear on some measure."""
-    ends = np.array([draft.tails, draft.heads])
-    kept = np.ones(len(draft.nodes), dtype=bool)
-    kept[ends[:, dropped]] = False
-    kept[ends[:, ~dropped]] = True
-    if not (lone := int(np.sum(~kept))):
-        return
-    for values in (facts.supplies, facts.demands, facts.generation, facts.amounts.get("weight")):
-        kept |= False if values is None else values > 0
-    named_later = draft.traffic or draft.groups or draft.scenarios or options.names_elements
-    if not named_later and not kept.all():
-        draft.keep_nodes(kept)
-        facts.rearrange(np.flatnonzero(kept))
-        draft.remarks.append(f"Dropped {counted(int(np.sum(~kept)), 'node')} with no other link.")
-        lone -= int(np.sum(~kept))
-    if lone:
-        draft.remarks.append(f"Kept {counted(lone, 'node')} that no link reaches any more.")
-
-
-def drop_closed(draft: Draft, options: Options) -> Flags:
-    """Drop the records that are out of service. Flag the dropped ones that leave no node behind.
+def bare_nodes(draft: Draft, facts: NodeFacts) -> Flags:
+    """Flag the nodes that have only unwanted records, and that bear on no measure.
 
     A junction of a map is there only for its lines, but a bus is still there with its lines out.
     """
+    closed, bare = draft.flags("closed"), np.zeros(facts.count, bool)
+    is_map = draft.joined or draft.records.find(("highway", "railway")) is not None
+    gone = draft.flags("dropped") & ~draft.flags("ties") & (is_map | ~closed)
+    if gone.any():
+        ends = np.array([draft.tails, draft.heads])
+        bare[ends[:, gone]] = True
+        bare[ends[:, ~gone]] = False
+    for values in (facts.supplies, facts.demands, facts.generation, facts.amounts.get("weight")):
+        bare &= True if values is None else ~(values > 0)
+    return bare
+
+
+def drop_closed(draft: Draft, options: Options) -> None:
+    """Drop the records that are out of service. After this, only those are flagged as `closed`."""
+    if draft.closed is None:
+        return
     unwanted, standby = draft.flags("dropped"), draft.flags("standby")
-    closed = (draft.flags("closed") | (standby & options.drop_closed)) & ~unwanted
-    draft.ties = draft.flags("ties") & closed & (not options.keep_closed)
-    if options.keep_closed:
-        return unwanted
+    closed = draft.flags("closed") | (standby & options.drop_closed)
+    draft.closed = closed = closed & ~unwanted & (not options.keep_closed)
+    draft.ties = draft.flags("ties") & closed
     if (kept := standby & ~closed & ~unwanted).any():
         draft.remarks.append(
             f"Kept {counted(kept.sum(), 'link')} on standby, such as "
             f"{draft.describe(kept.argmax())}; {switch('--drop-closed')} leaves such links out."
         )
     if not closed.any():
-        return unwanted
+        return
     if np.all(closed | unwanted):
         raise InputError(
             f"Every link is out of service, such as {draft.describe(closed.argmax())}. To count "
@@ -92,8 +87,6 @@ def drop_closed(draft: Draft, options: Options) -> Flags:
         "working."
     )
     _drop(draft, closed)
-    is_map = draft.joined or draft.records.find(("highway", "railway")) is not None
-    return unwanted | (closed & ~draft.ties & is_map)
 
 
 def drop_closed_nodes(draft: Draft, facts: NodeFacts, options: Options) -> Flags:
