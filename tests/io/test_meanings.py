@@ -237,7 +237,8 @@ def test_a_road_model_with_a_gap_in_its_numbers_and_its_file_of_nodes(read, writ
 def test_a_faulty_demand_stops_only_the_measure_that_needs_it(read, write):
     nodes = write("id,weight,supply,load\na,2,1,heavy\nb,3,0,7", "nodes.csv")
     network = read("a,b,1", nodes=nodes)
-    assert (weakspot.evaluate(network).estimate.value, network.origin.unused) == (6, ("load",))
+    pairs = weakspot.evaluate(network, measure="epc").estimate.value
+    assert (pairs, network.origin.unused) == (6, ("load",))
     with pytest.raises(weakspot.InputError, match="'load' is 'heavy'"):
         weakspot.evaluate(network, measure="supply")
 
