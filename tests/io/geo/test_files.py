@@ -102,6 +102,14 @@ def test_a_damaged_shapefile(shapes, name, keep, message):
         weakspot.read(shapes / "pipes.shp")
 
 
+@pytest.mark.parametrize("page", ["1250", "ANSI 1250", "windows-1250\r\n"])
+def test_the_code_page_beside_a_shapefile(shapes, page):
+    table = (shapes / "pipes.dbf").read_bytes()
+    (shapes / "pipes.dbf").write_bytes(table.replace("Łęg".encode(), "Łęg  ".encode("cp1250")))
+    (shapes / "pipes.cpg").write_text(page)
+    assert weakspot.read(shapes / "pipes.shp").link_ids[1] == "Łęg"
+
+
 def test_the_files_of_a_shapefile_may_differ_in_case(shapes):
     (shapes / "pipes.prj").rename(shapes / "Pipes.Prj")
     assert weakspot.read(shapes / "pipes.shp").crs == "EPSG:27700"

@@ -66,6 +66,7 @@ def test_a_street_that_is_drawn_once_each_way_stays_one_link_when_it_is_split(dr
     street = [[0.1, 0.3], [400.7, 300.9]]
     side = [np.average(street, axis=0, weights=[4, 3]).tolist(), [0, 300]]
     assert size(drawn(street, street[::-1], side)) == (3, 1)
+    assert size(drawn([[0, 0], [400, 0]], [[400, 1], [0, 1]], snap=2)) == (2, 1)
 
 
 def test_two_side_streets_that_nearly_face_each_other_meet_at_one_node(drawn):
@@ -114,7 +115,7 @@ def test_the_parts_of_a_line_share_what_adds_up_along_it(drawn):
     assert network.probabilities == pytest.approx([0.8**0.75, 0.8**0.25, 0.8])
     assert network.link_lengths == pytest.approx([0.33, 0.11, 0.09])
     assert (network.reactances.tolist(), network.ratings[:2].tolist()) == ([1.5, 0.5, 1], [30, 30])
-    assert drawn(*lines, split=True, directed=True).link_count == 4
+    assert drawn(*lines, split=True, directed=True).two_way.tolist() == [False, False, True]
     for options in ({}, {"mttr": 100}, {"ignore": "length_m"}):
         whole, parts = (
             drawn(*lines, failure_per_km=2, no_split=s, **options) for s in (True, False)
@@ -177,9 +178,9 @@ def test_bare_points_count_as_customers_and_avoid_dropped_links(drawn, write):
         ([[0, 0], [0, 9], [400, 9]], {"status": "abandoned"}),
     )
     homes = write("x,y\n390,8\n395,7\n5,1", "homes.csv")
-    assert drawn(*lines, nodes=homes, attach=20).demands.tolist() == [1, 0, 2]
-    network = drawn(*lines, nodes=homes, attach=20, drop_closed=True)
-    assert (network.demands.tolist(), network.demand_unit) == ([1, 2, 0], "customers")
+    assert drawn(*lines, nodes=homes, attach=20, keep_closed=True).demands.tolist() == [1, 0, 2]
+    network = drawn(*lines, nodes=homes, attach=20)
+    assert (network.demands.tolist(), network.demand_unit) == ([1, 2], "customers")
 
 
 @pytest.mark.parametrize(

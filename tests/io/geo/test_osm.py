@@ -72,6 +72,15 @@ def test_every_way_of_saving_a_map_reads_the_same(pairs, write, tmp_path):
 def test_only_a_shared_node_is_a_junction(pairs):
     bridge = [2, -12, 22], {**STREET, "bridge": "yes"}
     assert pairs(osm(([11, 12, 13], STREET), bridge)) == [("11", "13"), ("2", "22")]
+    assert pairs(osm(*TEE), no_split=True) == [("1", "3"), ("2", "12")]
+
+
+def test_one_way_streets_are_marked_or_implied(read, links):
+    tags = {"oneway": "-1"}, {"junction": "roundabout"}, {"highway": "motorway"}, {"oneway": "no"}
+    ways = (([node, node + 1], STREET | own) for node, own in enumerate(tags, start=1))
+    network = read(osm(*ways), probability=1, directed=True)
+    assert [link[:2] for link in links(network)] == [("2", "1"), ("2", "3"), ("3", "4"), ("4", "5")]
+    assert network.two_way.tolist() == [False, False, False, True]
 
 
 @pytest.mark.parametrize(
@@ -129,10 +138,11 @@ def test_an_extract_may_lack_nodes(pairs):
         (osm(([], STREET)), "Export the nodes too"),
         (osm(([1, 2], {**STREET, "access": "no"})), "No way is in service"),
         (osm(), "no roads"),
+        (osm(*TEE).replace('lat="0.001"', 'lat="95"'), "Node 12 is not on the earth"),
         (osm(*TEE).replace("</osm>", "<remark> runtime error: slow</remark></osm>"), "not whole"),
         ('{"version": 0.6, "generator": "Overpass API 0.7", "elements": []}', "out:xml"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_refusals(refusal, text, message):
     assert message in refusal(text, probability=1)

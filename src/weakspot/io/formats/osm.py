@@ -57,7 +57,8 @@ def parse(content: Content, options: Options) -> Draft:
         stops = _within_stations(stops, stations, nodes) if len(stations) else stops
     tags = " ".join([*(f"{_LAYERS[k][0]} {_LAYERS[k][2]}" for k in layers), _COMMON_TAGS])
     labels = dict(stations.select("w" + pl.col("id"), _text("name")).rows())
-    draft = _draft(stops, working.select("id", *map(_text, dict.fromkeys(tags.split()))), labels)
+    columns = working.select("id", *map(_text, dict.fromkeys(tags.split())))
+    draft = _draft(stops, columns, labels, not options.no_split)
     draft.format = f"OpenStreetMap, {' and '.join(layers)}"
     draft.unused += [f"layer {layer}" for layer in held if layer not in layers]
     if closed := len(chosen) - len(working):
@@ -190,12 +191,15 @@ def _within_stations(stops: pl.DataFrame, ways: pl.DataFrame, nodes: pl.LazyFram
     return stops.with_columns(pl.col("node").replace(names))
 
 
-def _draft(stops: pl.DataFrame, ways: pl.DataFrame, labels: dict[str, str]) -> Draft:
+def _draft(stops: pl.DataFrame, ways: pl.DataFrame, labels: dict[str, str], split: bool) -> Draft:
     """Cut the ways at the nodes that they share. A loop joins nothing, and is left out."""
     moves = pl.struct("way", "node").rle_id().is_first_distinct()
     stops = stops.filter(moves, pl.len().over("way") > 1)
     way, node, points = stops["way"], stops["node"], stops["lon", "lat"].to_numpy(order="c")
-    cuts = np.flatnonzero(way.is_first_distinct() | way.is_last_distinct() | node.is_duplicated())
+    for stray in node.filter(np.any(np.abs(points) > (180, 90), axis=1))[:1]:
+        raise InputError(f"Node {stray} is not on the earth. Correct its lat and lon.")
+    is_shared = node.is_duplicated() & split
+    cuts = np.flatnonzero(way.is_first_distinct() | way.is_last_distinct() | is_shared)
     is_link = (way[cuts[:-1]] == way[cuts[1:]]) & (node[cuts[:-1]] != node[cuts[1:]])
     spans = np.column_stack([cuts[:-1], cuts[1:]])[is_link.to_numpy()]
     if len(spans) == 0:

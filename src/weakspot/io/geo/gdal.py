@@ -195,6 +195,8 @@ def _of_shapefile(name: str, files: dict[str, bytes]) -> StoredLayer:
             raise InputError(f"{quoted(name + suffix)} is cut short. Fetch or export it again.")
     _check_rows(name, files)
     system, packed = system_in(files.pop(".prj", b"")), io.BytesIO()
+    if ".cpg" in files:  # ArcGIS writes "ANSI 1250", which GDAL would pass over.
+        files[".cpg"] = re.sub(rb"(?i)(ANSI|OEM) *", b"", files[".cpg"])
     with zipfile.ZipFile(packed, "w") as archive:
         for suffix, data in files.items():
             archive.writestr(f"layer{suffix}", data)

@@ -1,5 +1,6 @@
 """Make a draft of a layer: its lines are the links, and its points describe the nodes."""
 
+from collections import defaultdict
 from dataclasses import replace
 from itertools import groupby
 
@@ -20,6 +21,8 @@ from weakspot.io.tables import names, units
 from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import counted, listed, quoted
 from weakspot.spelling import option, switch
+
+_ROUNDING = 1e-7
 
 
 def draft_of_shapes(
@@ -191,17 +194,19 @@ def _describe_nodes(draft: Draft, layer: Layer, links: set[int] | None, options:
 
 def _twins(draft: Draft) -> Integers | None:
     """Return each line's first listing, if some are there again in reverse, as a road may be."""
-    twins, drawn = np.arange(len(draft.tails)), dict[tuple[int, int, bytes], int]()
-    there, back = (
-        np.array(ends, np.int64).T @ (1 << 32, 1)
-        for ends in ((draft.tails, draft.heads), (draft.heads, draft.tails))
-    )
+    twins, drawn = np.arange(len(draft.tails)), defaultdict[int, dict[int, Floats]](dict)
+    tails, heads = draft.tails.astype(np.int64), draft.heads.astype(np.int64)
+    there, back = tails << 32 | heads, heads << 32 | tails
     for record in np.flatnonzero(np.isin(there, back) & (there != back)).tolist():
         if draft.routes and (route := draft.routes[record]) is not None:
-            tail, head = int(draft.tails[record]), int(draft.heads[record])
-            twins[record] = drawn.pop((head, tail, route[-2:0:-1].tobytes()), record)
-            if twins[record] == record:
-                drawn[tail, head, route[1:-1].tobytes()] = record
+            # The place at which a line was split depends, by rounding, on its direction.
+            for first, other in drawn[back[record]].items():
+                if other.shape == route.shape and np.abs(other - route[::-1]).max() < _ROUNDING:
+                    twins[record] = first
+                    del drawn[back[record]][first]
+                    break
+            else:
+                drawn[there[record]][record] = route
     return twins if np.any(twins != np.arange(len(twins))) else None
 
 
