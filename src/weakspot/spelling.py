@@ -1,9 +1,10 @@
-"""Name an option as the reader would type it: a flag on the command line, a keyword in Python.
+"""Name options and files in messages: a flag on the command line is a keyword in Python.
 
 A message marks each option that it names with `option` or `switch`. Both spell the option at once,
 so call them when the message is made, and not in a constant.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -67,3 +68,12 @@ def flag_of(keyword: str) -> str:
     return flags.get(
         keyword, f"-{keyword}" if len(keyword) == 1 else f"--{keyword.replace('_', '-')}"
     )
+
+
+def file_name(name: str) -> str:
+    r"""Return the name of an input without its folders.
+
+    >>> file_name("/home/me/net.inp"), file_name(r"C:\data\net.inp"), file_name("caida:2024/17")
+    ('net.inp', 'net.inp', 'caida:2024/17')
+    """
+    return name if re.match(r"\w{2,}:", name) else re.split(r"[/\\]", name)[-1] or name

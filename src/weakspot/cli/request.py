@@ -23,8 +23,8 @@ from weakspot.options.reading import ReadingOptions
 from weakspot.report import export
 from weakspot.report.views import view_class, view_of
 from weakspot.report.views.base import ROWS
-from weakspot.report.words import file_name
 from weakspot.results.base import Result
+from weakspot.spelling import file_name
 
 _STANDARD_INPUT = 0
 

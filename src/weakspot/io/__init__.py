@@ -21,6 +21,7 @@ from weakspot.options import given as options_given
 from weakspot.options import public
 from weakspot.options.questions import InfoQuestion
 from weakspot.options.reading import ReadingOptions
+from weakspot.spelling import file_name
 
 __all__ = ["read"]
 
@@ -66,7 +67,7 @@ def read_network(given: Any, chosen: Mapping[str, Any], *, describing: bool = Fa
             draft = draft_of_reference(given, options)
         else:
             draft = parse(load(given, options.encoding), options)
-        return build_network(draft, options, name, describing=describing)
+        return build_network(draft, options, file_name(name), describing=describing)
 
 
 def _read_afresh(given: Any, chosen: Mapping[str, Any], describing: bool) -> Network:

@@ -60,9 +60,10 @@ def choose_measure(
     name: Any, network: Network, options: Mapping[str, Any] | None = None
 ) -> Measure:
     """Return the measure of this name for this network, with those options that are a measure's."""
-    name = most_faithful(network) if name == "auto" else name
     if not isinstance(name, str) or name not in MEASURES:
-        raise InputError(f"There is no measure {name!r}. Choose one of {', '.join(MEASURES)}.")
+        raise InputError(
+            f"There is no measure {name!r}. Choose auto or one of {', '.join(MEASURES)}."
+        )
     given = {
         keyword: value
         for keyword, value in (options or {}).items()

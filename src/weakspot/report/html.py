@@ -23,6 +23,7 @@ from weakspot.report.picture.scene import WIDTH, Damage
 from weakspot.report.views import view_of
 from weakspot.report.views.base import View
 from weakspot.results.base import Result
+from weakspot.spelling import file_name
 
 _MOST_NOTES = 50
 _WIDE, _NARROW = (9.0, 4.2), (4.8, 4.4)
@@ -46,7 +47,7 @@ def render_report(result: Result, command: str | None = None) -> str:
     environment.tests["table"] = lambda block: isinstance(block, SummaryTable)
     return environment.get_template("report.html").render(
         title=view.title,
-        name=words.file_name(result.network.origin.name),
+        name=file_name(result.network.origin.name),
         heading=view.heading().text,
         page=page,
         sections=[*page.sections, _input(view, page), _reproduction(result, command or page.call)],

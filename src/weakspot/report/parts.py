@@ -13,6 +13,8 @@ from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.explanation import Explanation
 from weakspot.results.measured import Measured
+from weakspot.results.removal import RemovalResult
+from weakspot.spelling import file_name
 
 if TYPE_CHECKING:
     from weakspot.results.disaster import Disaster
@@ -25,7 +27,7 @@ def heading(result: Result, *, probabilities: bool = True) -> Paragraph:
     """Return the line that says which network a result is about, and what is measured."""
     network = result.network
     links = words.count(network.link_count, "one-way link" if network.directed else "link")
-    name = words.file_name(network.origin.name)
+    name = file_name(network.origin.name)
     text = f"{name}: {words.count(network.node_count, 'node')}, {links}"
     if probabilities and network.link_count:
         span = probability_range(network.probabilities.min(), network.probabilities.max())
@@ -134,6 +136,14 @@ def level(result: Measured, estimate: Estimate) -> str:
         amount = f"{words.figure(lost)} {result.unit}, which is {words.figure(lost, result.full)}"
         return f"the expected loss is {amount} of all ({lost.kind})"
     return f"{result.quantity} is {words.figure(estimate, result.full)} ({estimate.kind})"
+
+
+def switching(result: RemovalResult) -> str:
+    """Say what a figure becomes when the open ties are closed, if there are any."""
+    if result.ties_closed is None or result.network.ties is None:
+        return ""
+    ties = words.count(result.network.ties.link_count, "open tie")
+    return f"After closing the {ties.removeprefix('1 ')}, {level(result, result.ties_closed)}."
 
 
 def card(title: str, estimate: Estimate, unit: str, full: float | None) -> Card:

@@ -48,24 +48,29 @@ def _toned(lines: Iterable[str], tone: Tone) -> Iterator[Line]:
 
 
 def _table(table: SummaryTable, width: int) -> Iterator[Line]:
-    """Yield aligned rows. Too wide, the last column wraps or drops below, or else rows stack."""
+    """Yield aligned rows, whose text wraps. Where even that is too wide, the rows stack."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     if not (columns := table.filled):
         return
     texts = [[printable(column.header), *_cells(column)] for column in columns]
-    widths = [max(map(cell_len, cells)) for cells in texts]
-    room = width - sum(widths[:-1]) - len(_GAP) * len(columns)
-    cramped = room < widths[-1] and (columns[-1].numeric or room < _NARROWEST_COLUMN)
-    if cramped and (room < -len(_GAP) or columns[-1].numeric or not columns[-1].header):
+    needs = [len(_GAP) + max(map(cell_len, cells)) for cells in texts]
+    least = needs[-1] if columns[-1].numeric else min(needs[-1], _NARROWEST_COLUMN)
+    if sum(needs[:-1]) + least > width:
         yield from _toned(_stacked(texts, width), "plain")
         return
-    for position, row in enumerate(zip(*texts, strict=True)):
-        if not cramped:
-            lines = _aligned(row, columns, widths, room) if any(row) else []
-        else:
-            lines = _aligned(row[:-1], columns[:-1], widths[:-1], width)
-            if position and row[-1]:
-                lines += wrapped(f"{3 * _GAP}{texts[-1][0]}: {row[-1]}", width, 3 * _GAP)
-        yield from _toned(lines, "plain" if position else "faint")
+    grid = Table.grid(padding=(0, 0, 0, len(_GAP)), collapse_padding=False, pad_edge=True)
+    for column, cells, need in zip(columns, texts, needs, strict=True):
+        grid.add_column(no_wrap=column is not columns[-1], overflow="fold")
+        cells[:] = (cell.rjust((need - len(_GAP)) * column.numeric) for cell in cells)
+    for row in zip(*texts, strict=True):
+        grid.add_row(*map(Text, row))
+    lines = Console(width=min(width, sum(needs)), height=1).render_lines(grid, pad=False)
+    for position, line in enumerate(lines):
+        if text := "".join(segment.text for segment in line).rstrip():
+            yield text, "plain" if position else "faint"
 
 
 def _cells(column: Column) -> list[str]:
@@ -77,18 +82,6 @@ def _cells(column: Column) -> list[str]:
     return [
         cell and cell + " " * (longest - n) for cell, n in zip(column.cells, tails, strict=True)
     ]
-
-
-def _aligned(
-    row: Sequence[str], columns: Sequence[Column], widths: Sequence[int], room: int
-) -> list[str]:
-    cells = []
-    for cell, column, width in zip(row, columns, widths, strict=True):
-        padding = " " * (width - cell_len(cell))
-        cells.append(padding + cell if column.numeric else cell + padding)
-    first, *others = wrapped(cells[-1].rstrip(), room) or [""]
-    margin = " " * (sum(widths[:-1]) + len(_GAP) * len(columns))
-    return [_GAP.join(["", *cells[:-1], first]).rstrip(), *(margin + line for line in others)]
 
 
 def _stacked(texts: Sequence[Sequence[str]], width: int) -> Iterator[str]:

@@ -125,15 +125,6 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
 
 
-def file_name(name: str) -> str:
-    r"""Return the name of an input without its folders.
-
-    >>> file_name("/home/me/net.inp"), file_name(r"C:\data\net.inp"), file_name("caida:2024/17")
-    ('net.inp', 'net.inp', 'caida:2024/17')
-    """
-    return name if re.match(r"\w{2,}:", name) else re.split(r"[/\\]", name)[-1] or name
-
-
 def capitalised(text: str) -> str:
     """Return text with a capital first, unless it begins with a unit such as kW."""
     return text if re.match(r"\w*[A-Z]|m[3³]", text) else text[:1].upper() + text[1:]

@@ -11,6 +11,7 @@ import numpy as np
 
 from weakspot.network import Network
 from weakspot.results.documented import Documented
+from weakspot.spelling import file_name
 from weakspot.stored import Stored
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def identify(network: Network) -> dict[str, Any]:
         # Rounded, as a probability that was computed may differ in its last bit between machines.
         digest.update(b"none" if array is None else np.round(array, 12).astype("<f8").data)
     return {
-        "name": network.origin.name,
+        "name": file_name(network.origin.name),
         "nodes": network.node_count,
         "links": network.link_count,
         "directed": network.directed,

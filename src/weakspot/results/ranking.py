@@ -36,6 +36,7 @@ class Ranking(Measured, Result):
         elements: What was ranked: "nodes", "links" or "both".
         seed: The seed, as it was given or drawn.
         seconds: The time taken, without reading and compilation.
+        ties_closed: On a network with open ties: the same losses once they are all closed.
     """
 
     order: Integers = field(repr=False, compare=False)
@@ -44,6 +45,7 @@ class Ranking(Measured, Result):
     elements: str
     seed: int
     seconds: float
+    ties_closed: Estimates | None = field(default=None, repr=False)
 
     def top(self, count: int) -> list[Ranked]:
         """Return the `count` worst elements."""
@@ -59,6 +61,9 @@ class Ranking(Measured, Result):
         plain = ("elements", "seed", "seconds")
         rows = zip(element_rows(self.network, self.order), estimate_rows(self.losses), strict=True)
         ranking = [{**element, "loss": loss} for element, loss in rows]
+        if self.ties_closed is not None:
+            for row, loss in zip(ranking, estimate_rows(self.ties_closed), strict=True):
+                row["ties_closed"] = loss
         if self.network.valves is not None:
             for row, segment in zip(ranking, segment_rows(self.network, self.order), strict=True):
                 row |= segment

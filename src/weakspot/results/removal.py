@@ -8,6 +8,7 @@ from weakspot.network import Network
 from weakspot.results.base import Result
 from weakspot.results.documented import Documented
 from weakspot.results.element import link_ends
+from weakspot.results.estimate import Estimate
 from weakspot.results.isolation import Isolation
 from weakspot.results.measured import Measured
 from weakspot.results.shortage import Shortage
@@ -55,12 +56,14 @@ class RemovalResult(Removed, Measured, Result):
             first.
         isolation: On a network with valves: the segments that are closed, and the demand in and
             behind them.
+        ties_closed: On a network with open ties: what is left once they are all closed.
     """
 
     seed: int
     seconds: float
     shortages: tuple[Shortage, ...] = ()
     isolation: Isolation | None = None
+    ties_closed: Estimate | None = None
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -74,6 +77,7 @@ class RemovalResult(Removed, Measured, Result):
                 {"shortages": [area.to_dict() for area in self.shortages]} if self.shortages else {}
             ),
             **({"isolation": self.isolation.to_dict()} if self.isolation else {}),
+            **({"ties_closed": self.ties_closed.to_dict()} if self.ties_closed else {}),
             "seed": self.seed,
             "seconds": self.seconds,
         }

@@ -35,7 +35,7 @@ from weakspot.tasks.consequences import consequences
 from weakspot.tasks.elements import parse_budget, protected, removal_costs
 from weakspot.tasks.explain import explain_removal
 from weakspot.tasks.methods import load_method, name_of
-from weakspot.tasks.scoring import score_removal
+from weakspot.tasks.scoring import after_switching, score_removal
 from weakspot.tasks.task import finished, started
 from weakspot.tasks.worst import check_top, scored_losses, top_notes
 from weakspot.worlds.degrees import expected_degrees
@@ -94,6 +94,7 @@ def critical(asked: CriticalQuestion) -> CriticalResult:
         warning = () if is_sure else doubts(answer, timed=run.limited)
         notes = answer.notes + warning + ceiling.notes + top_notes(len(worst), top or 0)
         result = CriticalResult(
+            ties_closed=after_switching(task, removal),
             explanation=_explained(network, problem, removal, run) if asked.explain else None,
             **consequences(task, removal),
             **task.fields(notes + scores.notes, removal),

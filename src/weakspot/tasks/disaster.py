@@ -26,7 +26,7 @@ from weakspot.tasks.checks import check_accuracy, whole_number
 from weakspot.tasks.consequences import consequences
 from weakspot.tasks.elements import protected, removal_costs
 from weakspot.tasks.pieces import list_pieces
-from weakspot.tasks.scoring import score_removal
+from weakspot.tasks.scoring import after_switching, score_removal
 from weakspot.tasks.task import finished, started
 
 __all__ = ["disaster"]
@@ -70,6 +70,7 @@ def disaster(asked: DisasterQuestion) -> Disaster:
         removal = np.unique([element for disk in disks for element in disk.hits]).astype(np.int64)
         scoring = run.within((_SCORING_SHARE if answer.others else 1) * run.seconds_left)
         scores = score_removal(replace(problem, budget=0), removal, None, accuracy, scoring)
+        switched = after_switching(task, removal)
         others = _other_places(network, problem, target, answer.others, run)
         interrupted = run.halt.is_set()
     pieces, piece_count, lone_nodes = list_pieces(network, problem.model, chosen, removal)
@@ -78,6 +79,7 @@ def disaster(asked: DisasterQuestion) -> Disaster:
         **task.fields((*notes, *scores.notes), removal),
         disks=tuple(sorted(disks, key=lambda disk: (disk.x, disk.y))),
         radius_unit=unit,
+        ties_closed=switched,
         before=scores.before,
         after=scores.after,
         complete=answer.complete,

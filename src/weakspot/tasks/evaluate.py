@@ -1,7 +1,10 @@
 """How connected is the network, as it is or after a removal?"""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from os import PathLike, fspath
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from weakspot.estimate.forecast import affordable
 from weakspot.estimate.proven.guarantee import prove_by_components
 from weakspot.estimate.sampled.first_order import blind_spot_note
 from weakspot.estimate.sampled.interval import DEFAULT, Figures, figures
+from weakspot.io.source.content import record
 from weakspot.io.tables.links import links_where
 from weakspot.lookup import Lookup
 from weakspot.measures.base import Measure
@@ -28,9 +32,10 @@ from weakspot.spelling import option, switch
 from weakspot.tasks.checks import check_accuracy
 from weakspot.tasks.consequences import consequences
 from weakspot.tasks.cut_off import chances_of_cut_off
-from weakspot.tasks.elements import named_nodes, named_removal
+from weakspot.tasks.elements import listed, named_nodes, named_removal
 from weakspot.tasks.pieces import list_pieces
 from weakspot.tasks.risks import annual_loss, costliest_risks
+from weakspot.tasks.scoring import after_switching
 from weakspot.tasks.shortages import measure_shedding
 from weakspot.tasks.task import network_of, started
 from weakspot.worlds.enumeration import without_idle_coins
@@ -85,12 +90,13 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
     )
     named = tuple(dict.fromkeys(named_nodes(Lookup(network), asked.terminals)))
     with started(asked, network) as task:
-        chosen, run, model = task.measure, task.run, task.model.without(removal)
+        for saved in listed(asked.remove_from):
+            if isinstance(saved, str | PathLike):
+                record(fspath(saved))
         if named or asked.all_terminal:
-            plain = chosen.inner if isinstance(chosen, Bursts) else chosen
-            plain = _reliability(network, plain, named, asked.all_terminal, removal)
-            chosen = replace(chosen, inner=plain) if isinstance(chosen, Bursts) else plain
-            task = replace(task, measure=chosen)
+            measure_of = partial(_reliability, task.measure_of, named, asked.all_terminal, removal)
+            task = replace(task, measure=measure_of(network), measure_of=measure_of)
+        chosen, run, model = task.measure, task.run, task.model.without(removal)
         _check_method(method, chosen, accuracy)
         if method == "csp" and accuracy == Accuracy():
             accuracy = _CSP_DEFAULT
@@ -101,6 +107,7 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
         found = _METHODS[method](accuracy, model, chosen, sampling)
         notes = accuracy.shortfall(found.value, timed_out=sampling.seconds_left == 0)
         shedding = measure_shedding(network, model, chosen, found, accuracy.samples, run)
+        switched = after_switching(task, removal)
         yearly = annual_loss(network, model, chosen, run)
         risks, risk_notes = costliest_risks(network, model, chosen, run)
     lost = _lost(found, model, chosen)
@@ -120,6 +127,7 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
         **consequences(task, removal),
         **task.fields(notes),
         estimate=found.value,
+        ties_closed=switched,
         lost=lost,
         method=method,
         terminals=tuple(network.nodes[node] for node in named),
@@ -135,6 +143,19 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
 
 
 def _reliability(
+    measure_of: Callable[[Network], Measure],
+    named: tuple[int, ...],
+    everyone: bool,
+    removal: Integers,
+    network: Network,
+) -> Measure:
+    measure = measure_of(network)
+    inner = measure.inner if isinstance(measure, Bursts) else measure
+    plain = _terminals(network, inner, named, everyone, removal)
+    return replace(measure, inner=plain) if isinstance(measure, Bursts) else plain
+
+
+def _terminals(
     network: Network, measure: Measure, named: tuple[int, ...], everyone: bool, removal: Integers
 ) -> Terminals:
     flag = switch("--all-terminal") if everyone else option("--terminals")

@@ -22,7 +22,7 @@ from weakspot.runtime.run import Run
 from weakspot.spelling import option, switch
 from weakspot.tasks.checks import whole_number
 from weakspot.tasks.elements import removal_costs
-from weakspot.tasks.task import started
+from weakspot.tasks.task import Task, started
 from weakspot.worlds.model import Model
 
 __all__ = ["rank"]
@@ -60,15 +60,13 @@ def rank(asked: RankQuestion) -> Ranking:
     with started(asked) as task:
         model, chosen, run = task.model, task.measure, task.run
         ranked = np.flatnonzero(np.isfinite(removal_costs(task.network, asked.elements, asked)))
-        probe = _probe(model, chosen, ranked, samples)
-        opening = run.within(run.seconds_left / 5)
+        closed, opening = task.with_ties_closed(), run.within(run.seconds_left / 5)
         if samples is None:
             before = estimate(model, chosen, opening, _BEFORE)
         else:
             before = estimate_from(model, chosen, opening, samples)
-        losses = _losses(probe, run.branch("rank"), samples)
-    idle = chosen.idle(model)[ranked]
-    losses = replace(losses, highs=np.where(idle, 0.0, losses.highs), exact=losses.exact | idle)
+        losses = _losses(task, ranked, samples, share=0.5 if closed else 1)
+        switched = closed and _losses(closed, ranked, samples, share=1)
     order = np.argsort(-losses.values, kind="stable")[:top]
     notes = bound_note("The worst loss", losses[order[0]]) if len(order) else ()
     if len(order) < len(ranked):
@@ -77,6 +75,7 @@ def rank(asked: RankQuestion) -> Ranking:
         **task.fields(notes + _shortfall(samples, losses)),
         order=ranked[order],
         losses=losses.take(order),
+        ties_closed=None if switched is None else switched.take(order),
         before=before,
         elements=asked.elements,
     )
@@ -91,13 +90,22 @@ def _probe(model: Model, measure: Measure, ranked: Integers, samples: int | None
         fewer = f"Give {option('--samples', affordable)}, or rank" if affordable >= 2 else "Rank"
         raise InputError(
             f"Ranking {len(ranked):,} elements by {measure.unit} would take too long here. {fewer} "
-            f"by plain {option('--measure', 'epc')} without {switch('--directed')}, which needs "
+            f"by plain {option('--measure', 'epc')} with {switch('--undirected')}, which needs "
             "one pass for all of them."
         )
     return probe
 
 
-def _losses(probe: SingleEffects, run: Run, samples: int | None) -> Estimates:
+def _losses(task: Task, ranked: Integers, samples: int | None, share: float) -> Estimates:
+    """Return the loss of each ranked element, in a share of the time left."""
+    model, measure = task.model, task.measure
+    run = task.run.branch("rank").within(share * task.run.seconds_left)
+    losses = _surveyed(_probe(model, measure, ranked, samples), run, samples)
+    idle = measure.idle(model)[ranked]
+    return replace(losses, highs=np.where(idle, 0.0, losses.highs), exact=losses.exact | idle)
+
+
+def _surveyed(probe: SingleEffects, run: Run, samples: int | None) -> Estimates:
     if samples is not None:
         return survey(probe, run, samples)
     affordable = _MOST_WORLDS if run.limited else _WORK / probe.work

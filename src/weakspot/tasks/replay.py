@@ -17,9 +17,9 @@ from weakspot.network import Network
 from weakspot.options import given
 from weakspot.options.questions import EvaluateQuestion
 from weakspot.options.shared import Measuring
-from weakspot.report.words import count, file_name
+from weakspot.report.words import count
 from weakspot.results.base import FORMAT_VERSION, Result, identify
-from weakspot.spelling import option, switch
+from weakspot.spelling import file_name, option, switch
 from weakspot.tasks.elements import listed
 
 _REMEDY = "Give the JSON of a result of `critical`, `disaster` or `evaluate`."

@@ -12,6 +12,7 @@ from weakspot.problem import Problem
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run
 from weakspot.spelling import option
+from weakspot.tasks.task import Task
 
 
 @dataclass(frozen=True)
@@ -45,3 +46,10 @@ def score_removal(
             f"above it. Lower {option('--beta')} a little for a margin."
         )
     return RemovalScores(before, after, top_degree, tuple(notes))
+
+
+def after_switching(task: Task, removal: Integers) -> Estimate | None:
+    """Return what a removal leaves once all open ties are closed, if there are any."""
+    if (closed := task.with_ties_closed()) is None:
+        return None
+    return FreshScorer(task.run).figure(closed.model.without(removal), closed.measure, share=0.5)

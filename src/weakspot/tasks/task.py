@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import math
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypedDict, TypeVar
 
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError, Interrupted
 from weakspot.io import read_network
+from weakspot.io.source.content import recording
 from weakspot.kernels.crew import CREW
 from weakspot.measures.base import Measure
-from weakspot.measures.registry import choose_measure
+from weakspot.measures.registry import choose_measure, most_faithful
 from weakspot.network import Network
 from weakspot.options import given
 from weakspot.options.questions import Asked
@@ -57,6 +59,18 @@ class Task:
     measure: Measure
     run: Run
     began: float
+    measure_of: Callable[[Network], Measure]
+    """Gives the same measure for a changed network."""
+    opened: list[str]
+    """The files that were read beside the network, which no output may replace."""
+
+    def with_ties_closed(self) -> Task | None:
+        """Return the task after switching, if there are open ties. Elements keep their numbers."""
+        if self.network.ties is None:
+            return None
+        network = self.network.with_ties_closed()
+        model, measure = Model.of(network), self.measure_of(network)
+        return replace(self, network=network, model=model, measure=measure)
 
     def problem(self, costs: Floats, budget: float) -> Problem:
         """Return the search for the worst removal within a budget."""
@@ -65,6 +79,9 @@ class Task:
     def fields(self, notes: Iterable[str] = (), worst: Integers | None = None) -> SharedFields:
         """Return what every result holds, given the task's own notes and the worst loss found."""
         network, measure = self.network, self.measure
+        if self.opened:
+            files = (*network.origin.files, *self.opened)
+            network = replace(network, origin=replace(network.origin, files=files))
         wording, full = wording_of(measure.name, measure.unit), measure.full(self.model)
         every = [*network.notes, *caveats(measure.name, network, worst)]
         if wording.by_loss and full and (short := 1 - measure.best_value(self.model) / full) > 1e-6:
@@ -99,9 +116,11 @@ def started(asked: Asked, network: Network | None = None) -> Iterator[Task]:
     network = network or network_of(asked)
     began, options = clock.now(), given(asked, Measuring)
     name = "epc" if asked.measure == "auto" and asked.needs_pairs else asked.measure
-    measure = choose_measure(name, network, options)
-    with open_run(asked) as run:
-        yield Task(network, Model.of(network), measure, run, began)
+    name = most_faithful(network) if name == "auto" else name
+    measure_of = partial(choose_measure, name, options=options)
+    measure = measure_of(network)
+    with open_run(asked) as run, recording() as opened:
+        yield Task(network, Model.of(network), measure, run, began, measure_of, opened)
 
 
 def finished(result: _Result) -> _Result:

@@ -15,6 +15,7 @@ from weakspot.io.source.forks import call_afresh, polars_would_hang
 from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import listed
+from weakspot.spelling import file_name
 
 _NO_TABLES = {"tiff": "a raster", "folder": "a folder", "pbf": "an OpenStreetMap file"}
 
@@ -67,7 +68,7 @@ def side_table(
 @contextmanager
 def blamed_on(given: Any, flag: str) -> Iterator[str]:
     """Yield the name of a side input, and put it before any error."""
-    name = f"{flag} {name_of(given)}" if is_file(given) else flag
+    name = f"{flag} {file_name(name_of(given))}" if is_file(given) else flag
     try:
         yield name
     except InputError as error:

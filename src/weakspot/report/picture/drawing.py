@@ -14,7 +14,8 @@ from weakspot.report.picture import CRITICAL_COLOUR, INK, LINK_COLOUR, PIECE_COL
 from weakspot.report.picture.compose import compose, link_legend, piece_legend
 from weakspot.report.picture.labels import place_labels
 from weakspot.report.picture.scene import WIDTH, Damage, Scene
-from weakspot.report.words import file_name, printable, shortened
+from weakspot.report.words import printable, shortened
+from weakspot.spelling import file_name
 
 _DIAMOND = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 _SQUARE = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) * 0.8

@@ -35,7 +35,9 @@ class EvaluationView(View[Evaluation]):
         risks = [r for r in result.risks if r.kind == "group" or not result.annual_loss]
         return [
             parts.heading(result),
-            Paragraph(_answer(result, _state(result)), "strong"),
+            Paragraph(
+                f"{_answer(result, _state(result))} {parts.switching(result)}".strip(), "strong"
+            ),
             _figures(result),
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
             *consequences.summary(result),

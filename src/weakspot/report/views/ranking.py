@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from weakspot.report.frames import Columns
 from weakspot.report.views import isolation
 from weakspot.report.views.base import View
 from weakspot.results.element import Element
+from weakspot.results.estimate import Estimate
 from weakspot.results.ranking import Ranked, Ranking
 
 if TYPE_CHECKING:
@@ -39,6 +41,9 @@ class RankingView(View[Ranking]):
             Column("", [f"{place + 1}" for place in places], numeric=True),
             *parts.element_columns([row.element for row in shown]),
             *parts.estimate_columns(losses, f"{result.unit} lost", result.full, of_share=False),
+            Column(
+                "with ties closed", [words.figure(loss) for loss in self._switched(places)], True
+            ),
             *isolation.ranking_columns(result.network, result.order[places]),
         ]
         remark = (
@@ -61,6 +66,11 @@ class RankingView(View[Ranking]):
         segments = np.where(valves.segments[order] < 0, -1 - order, valves.segments[order])
         return sorted(np.unique(segments, return_index=True)[1].tolist())[:most]
 
+    def _switched(self, places: Iterable[int]) -> list[Estimate]:
+        """Return some losses as they are once the open ties are closed, if there are any."""
+        losses = self.result.ties_closed
+        return [] if losses is None else [losses[place] for place in places]
+
     def _rows(self, places: list[int]) -> list[Ranked]:
         result = self.result
         elements = (Element.of(result.network, int(result.order[place])) for place in places)
@@ -69,7 +79,7 @@ class RankingView(View[Ranking]):
     def columns(self) -> Columns:
         """Return one row for each element, worst first."""
         result = self.result
-        losses = result.losses
+        losses, switched = result.losses, self._switched(range(len(result.order)))
         return {
             "rank": np.arange(1, len(result.order) + 1),
             **frames.elements(result.network, result.order.tolist(), result.elements),
@@ -79,6 +89,7 @@ class RankingView(View[Ranking]):
             "loss_kind": ["exact" if exact else "estimated" for exact in losses.exact.tolist()],
             **frames.link_ids(result.network, result.order.tolist(), result.elements),
             **isolation.columns(result.network, result.order.tolist()),
+            **(frames.estimates("ties_closed", switched) if switched else {}),
         }
 
     def findings(self) -> Attributes:

@@ -40,7 +40,12 @@ def page(result: CriticalResult) -> Page:
         sections.append(Section("Other weak spots", blocks=[worst.table(result, PAGE_ROWS)]))
     if words.removed_elements(result):
         sections.append(Section("What to do about it", sentences.WHAT_TO_DO))
-    finding = " ".join(filter(None, [*sentences.finding(result), sentences.worst_case(result)]))
+    finding = " ".join(
+        filter(
+            None,
+            [*sentences.finding(result), parts.switching(result), sentences.worst_case(result)],
+        )
+    )
     body, names = list(filter(None, sections)), _protected(result)
     return Page(
         finding, body, cards, remarks, names, _call(result), _warning(result), _headline(result)

@@ -21,7 +21,9 @@ def describe(result: CriticalResult, rows: int) -> list[Block]:
     blocks: list[Block] = [parts.heading(result)]
     if result.interrupted:
         blocks.append(Paragraph("Interrupted: this is the best removal found so far.", "strong"))
-    opening = filter(None, [*sentences.finding(result), sentences.worst_case(result)])
+    opening = filter(
+        None, [*sentences.finding(result), parts.switching(result), sentences.worst_case(result)]
+    )
     blocks += [Paragraph(" ".join(opening), "strong"), _figures(result)]
     blocks += [Paragraph(sentence) for sentence in _remarks(result) if sentence]
     if words.removed_elements(result):

@@ -38,7 +38,7 @@ class DisasterView(View[Disaster]):
         takes = "It takes" if len(result.disks) == 1 else "They take"
         return [
             parts.heading(result),
-            Paragraph(_finding(result), "strong"),
+            Paragraph(f"{_finding(result)} {parts.switching(result)}".strip(), "strong"),
             parts.figures(figures, unit, result.full, of_share=of_share),
             Paragraph(_assurance(result)),
             Paragraph(_hit(result.network, words.removed_elements(result), takes, rows // 2)),
