@@ -183,7 +183,7 @@ class _Maps:
     layer: Annotated[
         str | int | None,
         Option("NAME", "The layers of a GIS file, such as pipes,pumps; in OpenStreetMap roads, "
-               "power, pipelines, railways or waterways."),
+               "service, paths, ferries, railways, power or pipelines."),
     ] = None  # fmt: skip
     crs: Annotated[
         str | int | None, Option("CODE", "The system of the coordinates, such as EPSG:27700.")
