@@ -6,11 +6,12 @@ the margin is
 
     t·s/√P + b·min(q, 3/N)
 
-where s is the standard deviation of a pass, t is Student's one-sided 95% point, b is the bound, and
-q is the chance that a world is not the likeliest one. The worst removal is unknown, so s is the
-larger of two: under the best known removal, and under the longest elements. The second term allows
-for a kind of world that the sample has not met. With certain links and every source taken equally
-often there is no margin, and the bound is proven.
+where s is the standard deviation of a pass, t is Student's 97.5% point, b is the bound, and q is the
+chance that a world is not the likeliest one. s comes from the very passes that are counted, so a
+rare world or source that lifts the bound also widens its margin. The worst removal is unknown, so s
+is the larger of two, under the best known removal and under the longest elements, and t is stricter
+than 95% needs. The second term allows for a kind of world that the sample has not met. With certain
+links and every source taken equally often there is no margin, and the bound is proven.
 """
 
 from __future__ import annotations
@@ -22,10 +23,11 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.estimate.rounding import TINY_SECONDS
+from weakspot.estimate.sampled.moments import student_quantile
 from weakspot.problem import Problem
 from weakspot.programs.routing.certificate import Certificate, Removals, Router
 from weakspot.programs.routing.parameters import ROUTING
-from weakspot.programs.routing.sample import RoutingSample, probe_pass
+from weakspot.programs.routing.sample import PassTrees, RoutingSample, reach_pass
 from weakspot.results.estimate import LowerBound
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
@@ -34,8 +36,8 @@ from weakspot.worlds.worldset import chance_of_surprise
 
 _SAFETY = 1e-10
 """This share of the trees' weight is taken off, so that rounding cannot lift a bound too high."""
-_LEARNING, _PROBING = 1 << 40, 1 << 41
-"""The first numbers of the passes that set the lengths, and of those that measure the error."""
+_LEARNING = 1 << 40
+"""The first number of the passes that only set the lengths."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ class RoutingBound:
             return LowerBound(value=max(0.0, value), confidence=1.0, method="routing")
         worlds = self.passes * sample.world_count
         value *= 1 - min(chance_of_surprise(sample.model), ROUTING.unseen / worlds)
-        value -= ROUTING.student * self.deviation / math.sqrt(self.passes)
+        value -= student_quantile(self.passes) * self.deviation / math.sqrt(self.passes)
         return LowerBound(value=max(0.0, value), confidence=0.95, method="routing")
 
 
@@ -99,9 +101,10 @@ def routing_bound(
         found = _certified(router, passes, known, run, allowance)
     if found is None or not branches or run.halt.is_set():
         return found
-    raised = _branched(found, router, known, run, allowance)
-    if raised > found.certificate.bound(removals) or found.sample.cycle or allowance.exhausted:
-        return replace(found, raised=raised)
+    branched = _branched(found, router, known, run, allowance)
+    is_higher = branched.raised > found.certificate.bound(removals)
+    if is_higher or found.sample.cycle or allowance.exhausted:
+        return branched
     with run.interruptible():  # No branch was needed, so more trees narrow the margin instead.
         passes = _learn(router, ROUTING.unbranched_factor * wanted, run, allowance, 1)
         if passes > found.passes:
@@ -122,7 +125,7 @@ def _wanted_trees(model: Model) -> float:
 
 
 def _wanted_passes(sample: RoutingSample) -> int:
-    return math.ceil(_wanted_trees(sample.model) / sample.size)
+    return max(ROUTING.fewest_passes, math.ceil(_wanted_trees(sample.model) / sample.size))
 
 
 def _learn(router: Router, wanted: int, run: Run, allowance: Allowance, share: float) -> int:
@@ -132,7 +135,7 @@ def _learn(router: Router, wanted: int, run: Run, allowance: Allowance, share: f
     before = allowance.left
     count = router.run(range(_LEARNING, _LEARNING + most), run, learning, allowance)[1]
     spent = max(before - allowance.left, TINY_SECONDS)
-    return int(np.clip(count * (seconds - spent) / spent - 2 * ROUTING.probes, 1, wanted))
+    return int(np.clip(count * (seconds - spent) / spent, ROUTING.fewest_passes, wanted))
 
 
 def _certified(
@@ -151,30 +154,24 @@ def _certified(
             cycles += 1
             found = latest if found is None else latest.blended(found, 1 - 1 / cycles)
         return None if found is None else RoutingBound(every, found, cycles * size, 0.0)
-    deviation = _deviation(router, known, run, allowance)
-    certificate, count = router.run(range(passes), run, allowance, allowance)
-    return RoutingBound(sample, certificate, count, deviation) if count else None
-
-
-def _deviation(router: Router, known: Integers, run: Run, allowance: Allowance) -> float:
-    """Return how much a pass varies, under the known removal or under the longest elements."""
-    sample, costs = router.sample, router.removals.costs
+    costs = router.removals.costs
     longest = np.argsort(-router.lengths, kind="stable")[: np.count_nonzero(costs)]
-    deviations = []
-    for removal in (known, longest[np.cumsum(costs[longest]) <= 1 + 1e-9]):
-        removed = np.zeros(len(costs), np.bool_)
-        removed[removal] = True
-        jobs = [(_PROBING + number, removed) for number in range(ROUTING.probes)]
-        weights, visits = zip(*run.map(probe_pass, sample, jobs), strict=True)
-        allowance.spend(sum(map(sample.seconds, visits)) / allowance.cores(run))
-        deviations.append(float(np.std(weights, ddof=1)))
-    return max(deviations)
+    removals = known, longest[np.cumsum(costs[longest]) <= 1 + 1e-9]
+    left: list[list[float]] = []
+
+    def record(trees: PassTrees) -> None:
+        left.append([max(0.0, trees.weight - trees.loads[each].sum()) for each in removals])
+
+    certificate, count = router.run(range(passes), run, allowance, allowance, record)
+    if count < 2:
+        return None
+    return RoutingBound(sample, certificate, count, float(np.std(left, axis=0, ddof=1).max()))
 
 
 def _branched(
     root: RoutingBound, router: Router, known: Integers, run: Run, allowance: Allowance
-) -> float:
-    """Return what branching shows. All branches count the same passes, so one margin serves."""
+) -> RoutingBound:
+    """Return the bound after branching. All branches count the same passes, so one margin serves."""
     from weakspot.programs.routing.branching import branch
 
     learning = range(_LEARNING, _LEARNING + math.ceil(ROUTING.learning_share * root.passes))
@@ -189,7 +186,9 @@ def _branched(
 
     removed = np.isin(np.arange(len(router.lengths)), known)
     jobs = [(number, removed) for number in range(root.passes)]
-    weights, visits = zip(*run.map(probe_pass, root.sample, jobs), strict=True)
+    weights, visits = zip(*run.map(reach_pass, root.sample, jobs), strict=True)
     allowance.spend(sum(map(root.sample.seconds, visits)) / allowance.cores(run))
     enough = (1 - ROUTING.close) * float(np.mean(weights))
-    return branch(root.sample.model, (router.removals, root.certificate), certify, enough, run)
+    raised = branch(root.sample.model, (router.removals, root.certificate), certify, enough, run)
+    deviation = 0.0 if root.sample.cycle else max(root.deviation, float(np.std(weights, ddof=1)))
+    return replace(root, raised=raised, deviation=deviation)

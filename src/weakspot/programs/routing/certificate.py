@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.programs.routing.parameters import ROUTING
-from weakspot.programs.routing.sample import PassJob, RoutingSample, grow_pass
+from weakspot.programs.routing.sample import PassJob, PassTrees, RoutingSample, grow_pass
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
 
@@ -72,7 +73,12 @@ class Router:
     """How many trees each worker has grown, which sets the size of a step."""
 
     def run(
-        self, numbers: range, run: Run, allowance: Allowance, whole: Allowance
+        self,
+        numbers: range,
+        run: Run,
+        allowance: Allowance,
+        whole: Allowance,
+        record: Callable[[PassTrees], None] = lambda trees: None,
     ) -> tuple[Certificate, int]:
         """Return the certificate of some passes, and how many of them there was time for."""
         sample, costs, count = self.sample, self.removals.costs, 0
@@ -86,6 +92,7 @@ class Router:
             jobs = [PassJob(number, start, costs, step, self.removals.touched) for number in due]
             found = run.map(grow_pass, sample, jobs)
             for grown in found:
+                record(grown)
                 weight, loads = weight + grown.weight, np.add(loads, grown.loads, out=loads)
             lengths += len(found) * start
             count, self.trees = count + len(found), self.trees + sample.size

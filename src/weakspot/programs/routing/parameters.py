@@ -42,10 +42,8 @@ class RoutingParameters:
     memory: float = 0.7
     """How much of the typical weight of a pass, by which steps are scaled, outlasts one round."""
 
-    probes: int = 8
-    """How many passes measure the sample's error, under each of two removals."""
-    student: float = 1.895
-    """The one-sided 95% point of Student's t for that many passes."""
+    fewest_passes: int = 4
+    """A certificate aims at no fewer passes, as their differences give its margin."""
     unseen: float = 3.0
     """At 95% confidence, what N worlds have not shown has a chance below this number ÷ N."""
 

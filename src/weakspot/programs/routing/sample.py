@@ -165,7 +165,7 @@ def grow_pass(sample: RoutingSample, job: PassJob) -> PassTrees:
     return PassTrees(weight, loads, lengths, visits)
 
 
-def probe_pass(sample: RoutingSample, job: tuple[int, Flags]) -> tuple[float, int]:
+def reach_pass(sample: RoutingSample, job: tuple[int, Flags]) -> tuple[float, int]:
     """Return all that the sources of a pass reach without some elements, and the work of that."""
     number, removed = job
     # A length of 1 bars an element, and with 0 on all others the trees reach everything.
