@@ -100,10 +100,6 @@ def test_drawn_sources_have_no_bias(limits):
     assert 0 < abs(errors.mean()) < 4 * errors.std() / np.sqrt(len(errors))
 
 
-RADIAL_SEEDS = (1,)
-"""The seeds whose network below has nothing uncertain left once its bridges are taken out."""
-
-
 @pytest.mark.parametrize("seed", range(8))
 def test_taking_out_bridges_keeps_the_demand_served(seed):
     chances = np.random.default_rng(seed).choice([1, 1, 0.7], 7)
@@ -115,10 +111,10 @@ def test_taking_out_bridges_keeps_the_demand_served(seed):
     demands = network.demands * np.exp(logs)
     reduced = replace(network, node_probabilities=nodes, probabilities=links, demands=demands)
     means = [brute.mean(each, (), brute_measures.supply(each)) for each in (network, reduced)]
-    assert means[0] == pytest.approx(means[1])
+    assert 0 < means[0] == pytest.approx(means[1])
+    # Only with seed 1 is nothing uncertain left once the bridges are taken out.
     radial = measure.closed_form(Model.of(network))
-    assert (radial is not None) == (seed in RADIAL_SEEDS)
-    assert radial is None or radial.value == pytest.approx(means[0])
+    assert (radial and radial.value) == (pytest.approx(means[0]) if seed == 1 else None)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -85,10 +85,10 @@ def test_a_short_limit_gives_a_valid_bound_and_says_so(monkeypatch):
     assert 0 < bound.value < known
     assert "The bound holds" in note
 
-    # By the clock, a slow machine may prove nothing. The note must then promise no bound.
-    bound, (note,) = bound_of(problem, small.new_run().within(0.3))
-    assert (bound is not None) == ("The bound holds" in note or "may raise it" in note)
-    assert bound is None or 0 < bound.value < known
+    bound, (note,) = bound_of(problem, small.new_run().within(0))
+    assert bound is None
+    assert "The bound holds" not in note
+    assert "may raise it" not in note
 
 
 @pytest.mark.parametrize("after", [0, 1])

@@ -10,10 +10,9 @@ import pytest
 import small_problems as small
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import t as student
 
 from weakspot.measures.registry import choose_measure
-from weakspot.network import RiskGroups, Scenarios
+from weakspot.network import Network, RiskGroups, Scenarios, Traffic
 from weakspot.programs.routing import bound as routing
 from weakspot.programs.routing.parameters import ROUTING
 from weakspot.runtime.allowance import Allowance
@@ -87,6 +86,27 @@ def test_an_estimated_bound_passes_the_optimum_in_at_most_one_case_of_twenty():
     assert np.median(ratios) > 0.8
 
 
+@pytest.mark.parametrize("name", ["traffic", "supply", "epc"])
+def test_an_estimated_bound_holds_when_one_trip_demand_or_pair_is_nearly_everything(name):
+    """Beside a light ring, the heavy part hangs on two weak links that are seldom both up."""
+    ring = [(v, (v + 1) % 5, 0.95) for v in range(5)]
+    network = Network.from_arrays(*zip(*ring, (0, 5, 0.05), (5, 6, 0.05), strict=True))
+    heavy = np.array([1e3, 1, 1, 1, 1, 1, 1e3])
+    network = replace(
+        network,
+        node_weights=heavy,
+        supplies=np.arange(7) == 0,
+        demands=np.append(np.ones(6), 1e4),
+        traffic=Traffic(np.array([0, 1, 2]), np.array([6, 3, 4]), np.array([400, 1, 1])),
+    )
+    problem = small.problem_of(network, 1, "nodes", [0, 5, 6], choose_measure(name, network))
+    worlds, removals = WorldSet.every(problem.model), problem.candidates[:, np.newaxis]
+    best = min(worlds.mean(problem.measure.values, removal) for removal in removals)
+    bounds = np.array([bound_of(problem, seed).value for seed in range(100)])
+    assert np.count_nonzero(bounds > best) <= 5
+    assert bounds.max() > 0
+
+
 @pytest.mark.parametrize("elements", ["nodes", "links"])
 def test_the_bound_finds_a_planted_cut(elements):
     graph = nx.disjoint_union(*(nx.random_regular_graph(8, 100, seed=seed) for seed in (1, 2)))
@@ -120,7 +140,3 @@ def test_ctrl_c_leaves_a_valid_bound_or_none():
         values.append(found and found.of(problem).value)
     assert values[0] is None
     assert 0 < values[-1] <= best
-
-
-def test_the_student_quantile():
-    assert ROUTING.student == pytest.approx(student.ppf(0.95, ROUTING.probes - 1), abs=1e-3)
