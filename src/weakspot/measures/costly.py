@@ -17,7 +17,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats
+from weakspot.arrays import Flags, Floats, Integers
 from weakspot.measures.base import Measure
 from weakspot.network import Valves
 from weakspot.worlds.model import Model, Worlds
@@ -94,21 +94,32 @@ class Costly(Measure, Generic[Solver]):
         """Return the outlook where each loss takes its segment, if there is more than a guess."""
         return None
 
+    def stays_above(self, model: Model, world: Worlds, elements: Integers, level: float) -> Flags:
+        """Flag the elements whose further loss from one world is proven to leave `level` or more."""
+        return np.zeros(len(elements), np.bool_)
+
+    def screening_work(self, model: Model) -> float:
+        """Return the visits for one element: `stays_above`, and the solve if that fails."""
+        return self.work(model)
+
+    def proposers(self, model: Model) -> list[tuple[Model, Measure]]:
+        """Return the cheap questions whose worst losses a search tries first."""
+        return [self.proxy(model)]
+
     def solver(self, model: Model) -> Solver:
-        """Return this thread's solver. A model with new links gets another one."""
-        local, layout = self._memory.local, _layout(model)
-        if getattr(local, "layout", None) != layout:
-            local.solver, local.layout = self.new_solver(model), layout
+        """Return this thread's solver."""
+        if not hasattr(local := self._memory.local, "solver"):
+            local.solver = self.new_solver(model)
         solver: Solver = local.solver
         return solver
 
     def solutions(self, model: Model, worlds: Worlds) -> list[Solution]:
         """Return the solution of each world. Equal worlds are solved once, by any thread."""
-        known, layout = self._memory.solutions, _layout(model)
+        known = self._memory.solutions
         packed = np.packbits(np.hstack([worlds.nodes, worlds.links]), axis=1)
         codes = packed.view(f"V{packed.shape[1]}").ravel()
         _, firsts, same = np.unique(codes, return_index=True, return_inverse=True)
-        names = [hashlib.blake2b(layout + packed[row].tobytes()).digest()[:16] for row in firsts]
+        names = [hashlib.blake2b(packed[row].tobytes()).digest()[:16] for row in firsts]
         found = {name: solution for name in names if (solution := known.get(name))}
         if new := [at for at, name in enumerate(names) if name not in found]:
             due = Worlds._make(part[firsts[new]] for part in worlds)
@@ -134,8 +145,3 @@ class Costly(Measure, Generic[Solver]):
     @cached_property
     def _memory(self) -> _Memory:
         return _Memory()
-
-
-def _layout(model: Model) -> bytes:
-    """Return a digest of the ends of the links, which tells a model from one with new links."""
-    return hashlib.sha1(model.tails.tobytes() + model.heads.tobytes()).digest()

@@ -21,6 +21,8 @@ class Estimate:
         samples: How many samples it rests on.
         exact: Whether it is known without sampling.
         proven: Whether the confidence is a finite-sample guarantee, not a normal approximation.
+        converged: False if it rests on a run of a solver that did not balance; None under a
+            measure that has no such solver.
     """
 
     value: float
@@ -30,15 +32,18 @@ class Estimate:
     samples: int = 0
     exact: bool = False
     proven: bool = False
+    converged: bool | None = None
 
     @classmethod
-    def exactly(cls, value: float) -> Estimate:
+    def exactly(cls, value: float, converged: bool | None = None) -> Estimate:
         """Return a value that is known without sampling."""
-        return cls(value=value, low=value, high=value, exact=True)
+        return cls(value=value, low=value, high=value, exact=True, converged=converged)
 
     @property
-    def kind(self) -> Literal["exact", "proven", "estimated"]:
+    def kind(self) -> Literal["exact", "proven", "estimated", "unbalanced"]:
         """The word that is shown beside the figure."""
+        if self.converged is False:
+            return "unbalanced"
         return "exact" if self.exact else "proven" if self.proven else "estimated"
 
     @property
@@ -64,7 +69,7 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the estimate as it appears in JSON."""
-        return asdict(self)
+        return {key: value for key, value in asdict(self).items() if value is not None}
 
 
 @dataclass(frozen=True, kw_only=True)

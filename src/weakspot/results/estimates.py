@@ -20,6 +20,7 @@ class Estimates:
         highs: The upper ends of their intervals.
         exact: Which of them are known without sampling.
         samples: How many samples they rest on.
+        converged: Which rest only on balanced runs, under a measure with such a solver.
     """
 
     values: Floats
@@ -27,6 +28,7 @@ class Estimates:
     highs: Floats
     exact: Flags
     samples: int
+    converged: Flags | None = None
 
     @classmethod
     def exactly(cls, values: Floats) -> Estimates:
@@ -43,12 +45,13 @@ class Estimates:
 
     def __getitem__(self, index: int) -> Estimate:
         value = float(self.values[index])
+        converged = None if self.converged is None else bool(self.converged[index])
         if self.exact[index]:
-            return Estimate.exactly(value)
+            return Estimate.exactly(value, converged)
         low, high = float(self.lows[index]), float(self.highs[index])
-        return Estimate(value=value, low=low, high=high, samples=self.samples)
+        return Estimate(value=value, low=low, high=high, samples=self.samples, converged=converged)
 
     def take(self, indices: Integers) -> Estimates:
         """Return some of the estimates, in the given order."""
-        arrays = ("values", "lows", "highs", "exact")
+        arrays = ("values", "lows", "highs", "exact") + ("converged",) * (self.converged is not None)
         return replace(self, **{name: getattr(self, name)[indices] for name in arrays})

@@ -13,6 +13,9 @@ from weakspot.results.estimates import Estimates
 
 def estimate_rows(estimates: Estimates) -> Iterator[dict[str, Any]]:
     """Yield what `to_dict` gives for each estimate."""
+    if estimates.converged is not None:
+        yield from (estimates[at].to_dict() for at in range(len(estimates)))
+        return
     known = Estimate.exactly(0.0).to_dict()
     sampled = known | {"samples": estimates.samples, "exact": False}
     arrays = (estimates.values, estimates.lows, estimates.highs, estimates.exact)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from weakspot.arrays import Integers
-from weakspot.measures.bursts import Bursts
+from weakspot.measures.bursts import Bursts, costly_part
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.run import Run
 from weakspot.search.common.exhaustive.gate import try_all_if_quick
@@ -24,6 +24,10 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
 
 
 def _search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
+    if costly_part(problem.measure) is not None:
+        from weakspot.search import costly
+
+        return costly.search(search, problem, start, run, effort)
     if (tried := try_all_if_quick(problem, run, effort)) is None:
         return searches_for(problem).search(problem, start, run, effort)
     if tried.optimal or run.halt.is_set():

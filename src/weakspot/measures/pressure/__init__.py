@@ -1,0 +1,229 @@
+"""The mean flow that customers receive during an outage, by EPANET's pressure-driven analysis.
+
+- `toolkit` opens a model in EPANET's library.
+- `simulation` runs it with some links shut.
+- `settings` checks the outage and the pressures that a user gives.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from epanet import toolkit as en
+
+from weakspot.arrays import Flags, Floats, Integers
+from weakspot.errors import InputError
+from weakspot.measures.base import Measure
+from weakspot.measures.bursts import Bursts
+from weakspot.measures.costly import Costly, Outlook, Solution
+from weakspot.measures.pressure.settings import Setup, setup_of
+from weakspot.measures.pressure.simulation import Outcome, Simulation
+from weakspot.measures.pressure.toolkit import Project, hydraulic_lines
+from weakspot.measures.supply import Supply
+from weakspot.network import Network, Valves
+from weakspot.results.measured import Wording, demand_in
+from weakspot.spelling import option
+from weakspot.worlds.model import Model, Worlds
+from weakspot.worlds.pieces import piece_numbers
+from weakspot.worlds.segments import closed_worlds
+
+_WORK_PER_TRIAL, _WORK_PER_STEP, _WORK_PER_RUN = 15, 2e3, 1.5e4
+"""The visits that one of EPANET's trials takes for each element, and that Python adds."""
+_NOISE = 1e-7
+"""A shortfall below this share of all demand is the rounding of the solver."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pressure(Costly[Simulation]):
+    """What the junctions receive, as a mean over the outage, while the lost links stay shut."""
+
+    name = "pressure"
+    tolerance = 0.0025
+    wording = Wording(share="the share of demand that is delivered", by_loss=True)
+
+    setup: Setup
+    model: Model
+    nodes: Integers
+    """The place of each node in EPANET's order."""
+    links: Integers
+    left_out: Integers
+    """The places of the model's links that the network lacks. They stay shut."""
+    supply: Supply
+    tanks: Flags
+    inflows: Floats
+    """The mean flow that enters at each junction with a negative demand."""
+    unit: str
+    given: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, network: Network, **options: Any) -> Pressure:
+        """Take the model of a network, with `outage`, `min_pressure` and `required_pressure`."""
+        flag = option("--measure", cls.name)
+        if network.hydraulics is None:
+            raise InputError(
+                f"{flag} needs an EPANET model, and {network.origin.name} is none. Give an .inp "
+                f"file, or use {option('--measure', 'supply')}."
+            )
+        project = Project(lines := hydraulic_lines(network.hydraulics))
+        nodes = _places(project, "node", list(map(str, network.nodes)))
+        links = _places(project, "link", list(network.link_ids or [""] * network.link_count))
+        setup = setup_of(project, lines, **options)
+        if getattr(network.origin, "closed_kept", False):
+            is_closed = project.values("link", en.INITSTATUS) == 0
+            is_idle = is_closed & (project.values("link", en.LINK_INCONTROL) == 0)
+            setup = replace(setup, opened=tuple(links[is_idle[links]].tolist()))
+        kinds = np.array([project.integer("getnodetype", node + 1) for node in nodes.tolist()])
+        demands = project.mean_demands()[nodes]
+        if not np.any(demands > 0):
+            raise InputError(
+                f"{flag} needs some demand, and no junction of {network.origin.name} has any. Give "
+                f"them demands, or use {option('--measure', 'epc')}."
+            )
+        unit, inflows = demand_in(project.flow_unit()), np.maximum(-demands, 0)
+        supply = Supply((kinds != en.JUNCTION) | (inflows > 0), np.maximum(demands, 0), unit)
+        left_out = np.setdiff1d(np.arange(len(project.numbers(en.LINKCOUNT))), links)
+        model, tanks = Model.of(network), kinds == en.TANK
+        return cls(setup, model, nodes, links, left_out, supply, tanks, inflows, unit, options)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The outage and the pressures, as far as they were given."""
+        return self.given
+
+    @property
+    def inputs(self) -> tuple[np.ndarray, ...]:
+        """The hydraulic part of the model's text."""
+        return (np.frombuffer(" ".join(" ".join(self.setup.lines).split()).encode(), np.uint8),)
+
+    def new_solver(self, model: Model) -> Simulation:
+        """Return a copy of the model in EPANET."""
+        return Simulation(self.setup)
+
+    def solve(self, solver: Simulation, nodes: Flags, links: Flags) -> Solution:
+        """Return what all junctions receive together."""
+        outcome = self.outcome(solver, nodes, links)
+        return Solution(self._total(outcome), outcome.converged, self._work(outcome))
+
+    def outcome(
+        self, solver: Simulation, nodes: Flags, links: Flags, *, detailed: bool = False
+    ) -> Outcome:
+        """Run one world, and return its figures in the order of the network's nodes and links."""
+        shut = [*self.left_out.tolist(), *self.links[~links].tolist()]
+        found = solver.run(shut, self._trapped(nodes, links), detailed=detailed)
+        received = found.received[self.nodes] * nodes
+        if detailed or not found.solved:  # A shut link lets a trace through, even in EPANET.
+            world = self.model.best_world()._replace(nodes=nodes[None], links=links[None])
+            received *= self.supply.served(self.model, world)[0]
+        return found._replace(
+            received=received,
+            demanded=found.demanded[self.nodes],
+            flows=found.flows[self.links],
+            short_from=found.short_from[self.nodes],
+        )
+
+    def _trapped(self, nodes: Flags, links: Flags) -> dict[int, float]:
+        """Return the share of its inflow that a junction can pass on, where that is not all.
+
+        EPANET would force the rest through the shut links.
+        """
+        if not self.inflows.any():
+            return {}
+        up = np.append(nodes, links).astype(np.float64)
+        certain = replace(self.model, has_valves=False, probabilities=np.ones(len(up)))
+        pieces = piece_numbers(certain, np.flatnonzero(up == 0)) + 1
+        stores = self.supply.supplies & (self.inflows == 0)
+        room = np.bincount(pieces, np.where(stores, np.inf, self.supply.demands))
+        wells = np.flatnonzero(self.inflows)
+        shares = nodes[wells] * np.nan_to_num(room[pieces[wells]], posinf=1e100)
+        shares /= np.bincount(pieces, self.inflows)[pieces[wells]]
+        return dict(zip(self.nodes[wells][shares < 1].tolist(), shares[shares < 1], strict=True))
+
+    @cached_property
+    def intact(self) -> Outcome:
+        """The run in which nothing is lost."""
+        everything = (np.ones(len(part), np.bool_) for part in (self.nodes, self.links))
+        return self.outcome(self.solver(self.model), *everything)
+
+    def _total(self, outcome: Outcome) -> float:
+        """Return what is received in all, without the solver's rounding."""
+        whole = float(outcome.demanded.sum())
+        lost = round(float(1 - outcome.received.sum() / whole) / _NOISE) if whole else 0
+        return max(0.0, whole * (1 - lost * _NOISE)) if lost * _NOISE < 1 - _NOISE else 0.0
+
+    def _work(self, outcome: Outcome) -> float:
+        trials = outcome.trials * (len(self.nodes) + len(self.links))
+        return _WORK_PER_TRIAL * trials + _WORK_PER_STEP * outcome.steps + _WORK_PER_RUN
+
+    def work(self, model: Model) -> float:
+        """Return the cost of the intact run."""
+        return self._work(self.intact)
+
+    def full(self, model: Model) -> float:
+        """Return the mean demand during the outage."""
+        return float(self.intact.demanded.sum())
+
+    def maximum(self, model: Model) -> float:
+        """Return all demand."""
+        return self.full(model)
+
+    def proxy(self, model: Model) -> tuple[Model, Measure]:
+        """Return the demand that a reservoir, tank or inflow can reach."""
+        return model, self.supply
+
+    def proposers(self, model: Model) -> list[tuple[Model, Measure]]:
+        """Return `proxy`, and the same with the tanks empty."""
+        sources = self.supply.supplies & ~self.tanks
+        is_other = self.tanks.any() and sources.any()
+        return [self.proxy(model), *[(model, replace(self.supply, supplies=sources))] * is_other]
+
+    def outlook(self, model: Model, world: Worlds) -> Outlook:
+        """Guess that a loss takes what it cuts off, and at most the flow that it carried."""
+        return self._outlook(model, world, world, None)
+
+    def segment_outlook(self, model: Model, world: Worlds, valves: Valves) -> Outlook:
+        """Do the same for the flow through each segment."""
+        return self._outlook(model, world, closed_worlds(model, valves, world), valves)
+
+    def _outlook(self, model: Model, world: Worlds, left: Worlds, valves: Valves | None) -> Outlook:
+        found = self.outcome(self.solver(model), left.nodes[0], left.links[0], detailed=True)
+        cheap: Measure = replace(self.supply, demands=found.received)
+        owners = np.arange(model.element_count)
+        if valves is not None:
+            cheap = Bursts(cheap, valves)
+            owners = np.where(valves.segments < 0, valves.segment_count + owners, valves.segments)
+        likely = Outlook.guessed(model, cheap, world).likely
+        most = np.maximum(likely, self._throughput(model, found, owners))
+        # The water that a dead end no longer draws may reach those who were short of it.
+        regained = np.minimum(likely, np.sum((found.demanded - found.received)[found.received > 0]))
+        return Outlook(likely, most, np.maximum(most - likely, regained) <= self._slack)
+
+    def _throughput(self, model: Model, found: Outcome, owners: Integers) -> Floats:
+        """Return the mean flow through each element, or through all that has the same owner."""
+        of_nodes, of_links = np.split(owners, [model.node_count])
+        size = int(owners.max()) + 1
+        crossing = np.bincount(of_nodes, found.received, size)
+        for ends in (of_nodes[model.tails], of_nodes[model.heads]):
+            flows = found.flows * (ends != of_links)
+            crossing += np.bincount(ends, flows, size) + np.bincount(of_links, flows, size)
+        # Water enters and leaves, and so is counted twice, except where it comes from a supply.
+        has_supply = np.bincount(of_nodes, self.supply.supplies, size) > 0
+        through: Floats = np.where(has_supply, crossing, crossing / 2)[owners]
+        return through
+
+    @property
+    def _slack(self) -> float:
+        return self.tolerance * self.full(self.model)
+
+
+def _places(project: Project, kind: str, ids: list[str]) -> Integers:
+    """Return where some nodes or links stand in EPANET's order."""
+    places = {name: place for place, name in enumerate(project.ids(kind))}
+    if unknown := [name for name in ids if name not in places]:
+        raise InputError(
+            f"The {kind} {unknown[0]!r} is not in the EPANET model, so its pressures cannot be "
+            f"worked out. Add it to the model, or use {option('--measure', 'supply')}."
+        )
+    return np.array([places[name] for name in ids], np.int64)
