@@ -95,7 +95,7 @@ class Costly(Measure, Generic[Solver]):
         return None
 
     def stays_above(self, model: Model, world: Worlds, elements: Integers, level: float) -> Flags:
-        """Flag the elements whose further loss from one world is proven to leave `level` or more."""
+        """Flag the elements whose further loss from one world provably leaves `level` or more."""
         return np.zeros(len(elements), np.bool_)
 
     def screening_work(self, model: Model) -> float:

@@ -53,5 +53,7 @@ class Estimates:
 
     def take(self, indices: Integers) -> Estimates:
         """Return some of the estimates, in the given order."""
-        arrays = ("values", "lows", "highs", "exact") + ("converged",) * (self.converged is not None)
+        arrays = ("values", "lows", "highs", "exact") + ("converged",) * (
+            self.converged is not None
+        )
         return replace(self, **{name: getattr(self, name)[indices] for name in arrays})

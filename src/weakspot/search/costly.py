@@ -159,7 +159,9 @@ class _Search:
         (allowance or self._allowance).spend((self.solving.seconds - before) / NOMINAL_CORES)
         self._converged &= all(found.converged.all() for found in solved)
         means = (self._shares @ np.array([found.values for found in solved])).tolist()
-        self._values |= {r: mean for r, mean in zip(new, means, strict=True) if not math.isnan(mean)}
+        self._values |= {
+            r: mean for r, mean in zip(new, means, strict=True) if not math.isnan(mean)
+        }
         return np.array([self._values.get(removal, math.inf) for removal in removals])
 
     def improve(self, *, once: bool) -> None:
@@ -216,7 +218,7 @@ class _Search:
     def _extend(
         self, removal: Removal, keep: int, width: int, allowance: Allowance, level: float = math.inf
     ) -> list[Removal]:
-        """Solve up to `width` further losses that could be among the `keep` worst, below a level."""
+        """Solve up to `width` further losses that may be among the `keep` worst, below a level."""
         problem, found = self._problem, list[Removal]()
         room = problem.max_cost - problem.cost(_array(removal))
         others = np.setdiff1d(np.flatnonzero(problem.costs <= room), _array(removal))

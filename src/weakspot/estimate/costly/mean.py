@@ -81,12 +81,17 @@ def _enumerated(solving: Solving) -> Estimate | None:
     solving.run = run.within(run.seconds_left / 2)
     for worlds, chances in all_worlds(solving.question.model):
         solved = solving.worlds(worlds)
-        total, converged = total + float(solved.values @ chances), converged & solved.converged.all()
+        total, converged = (
+            total + float(solved.values @ chances),
+            converged & solved.converged.all(),
+        )
     solving.run = run
     return None if math.isnan(total) else Estimate.exactly(total, converged)
 
 
-def _first_order(solving: Solving, surprises: Surprises, base: float, seconds: float) -> _FirstOrder:
+def _first_order(
+    solving: Solving, surprises: Surprises, base: float, seconds: float
+) -> _FirstOrder:
     model, chances, run = solving.question.model, surprises.chances, solving.run
     losses, coins = np.zeros(len(chances)), model.uncertain
     if chances.sum() > _MOST_SURPRISES:

@@ -138,7 +138,9 @@ class _Screening:
                 failures += not is_harmless
                 tested += len(group) if is_harmless else (len(group) + 1) / 2
                 still += [] if is_harmless else [group]
-            for group, half, is_harmless in zip(suspects, halves, passed[len(fresh) :], strict=True):
+            for group, half, is_harmless in zip(
+                suspects, halves, passed[len(fresh) :], strict=True
+            ):
                 still.append(group[len(half) :] if is_harmless else half)
             suspects = [group for group in still if not self.settled[group].all()]
         solving.done = whole

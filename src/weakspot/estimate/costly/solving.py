@@ -98,7 +98,9 @@ class Solving:
         """Solve some worlds, in order."""
         count = len(worlds.keys)
         jobs = [Worlds._make(part[some] for part in worlds) for some in self._slices(count)]
-        return self._gathered([s for some in self.map(Question.solutions, jobs) for s in some], count)
+        return self._gathered(
+            [s for some in self.map(Question.solutions, jobs) for s in some], count
+        )
 
     def after(self, world: Worlds, removals: Sequence[Integers]) -> Solved:
         """Solve one world after each of some removals, in order."""

@@ -98,6 +98,16 @@ class Pressure(Costly[Simulation]):
         """The hydraulic part of the model's text."""
         return (np.frombuffer(" ".join(" ".join(self.setup.lines).split()).encode(), np.uint8),)
 
+    @property
+    def conditions(self) -> str:
+        """How the model is run, for the heading of a result."""
+        setup = self.setup
+        span = f"an outage of {setup.hours:g} h" if setup.hours else "a steady state at mean demand"
+        return (
+            f"{span}, with no water below {setup.min_pressure:.4g} {setup.unit} and all from "
+            f"{setup.required_pressure:.4g} {setup.unit}"
+        )
+
     def new_solver(self, model: Model) -> Simulation:
         """Return a copy of the model in EPANET."""
         return Simulation(self.setup)
@@ -176,8 +186,9 @@ class Pressure(Costly[Simulation]):
     def proposers(self, model: Model) -> list[tuple[Model, Measure]]:
         """Return `proxy`, and the same with the tanks empty."""
         sources = self.supply.supplies & ~self.tanks
-        is_other = self.tanks.any() and sources.any()
-        return [self.proxy(model), *[(model, replace(self.supply, supplies=sources))] * is_other]
+        if not (self.tanks.any() and sources.any()):
+            return [self.proxy(model)]
+        return [self.proxy(model), (model, replace(self.supply, supplies=sources))]
 
     def outlook(self, model: Model, world: Worlds) -> Outlook:
         """Guess that a loss takes what it cuts off, and at most the flow that it carried."""

@@ -12,10 +12,8 @@ from weakspot.errors import InputError
 from weakspot.measures.pressure.toolkit import Project
 from weakspot.spelling import option
 
-_FOOT = 0.3048
-_PSI = _FOOT / 0.4333
-_METRES = {"m": 1.0, "ft": _FOOT, "psi": _PSI, "kpa": _PSI / 6.895, "bar": _PSI / 0.068948}
-"""The metres of water in each unit of pressure, by EPANET's own factors."""
+_METRES = {"m": 1.0, "ft": 0.3048, "psi": 0.70307, "kpa": 0.101972, "bar": 10.1972}
+"""The metres of water in each unit of pressure."""
 _UNITS = {en.METERS: "m", en.FEET: "ft", en.PSI: "psi", en.KPA: "kPa", en.BAR: "bar"}
 _USUAL_PSI = 5, 20
 _LEAST_SPAN = 0.1
@@ -54,7 +52,7 @@ def setup_of(
     unit = _UNITS[int(project.get("getoption", en.PRESS_UNITS)[0])]
     analysis, least, required, exponent = project.get("getdemandmodel", kinds="iddd")
     if analysis != en.PDA:
-        least, required = (_converted(psi, "psi", unit) for psi in _USUAL_PSI)
+        least, required = (round(_converted(psi, "psi", unit), 2) for psi in _USUAL_PSI)
     if min_pressure is not None:
         least = _pressure(min_pressure, "--min-pressure", unit)
     if required_pressure is not None:

@@ -114,14 +114,16 @@ class Simulation:
                 short_from[np.isinf(short_from) & (rates[0] < _SHORT * rates[1])] = now.value / HOUR
             if step.value == 0 or step.value >= left:
                 converged &= solved
-                return Outcome(sums[0], sums[1], flows, short_from, converged, solved, steps, trials)
+                return Outcome(
+                    sums[0], sums[1], flows, short_from, converged, solved, steps, trials
+                )
         raise InputError(
             f"The model takes more than {_MOST_STEPS:,} time steps for one outage. Lengthen its "
             f"steps in [TIMES], or give a shorter {option('--outage')}."
         )
 
     def _hold_shut(self, link: int, undo: ExitStack) -> None:
-        """Keep every control, rule and pattern from opening a link, and close it if it is a pipe."""
+        """Keep controls, rules and patterns from opening a link, and close it if it is a pipe."""
         project, kind = self.project, self._types[link - 1]
         for control in self._controls.get(link, ()):
             project.call("setcontrolenabled", control, 0)

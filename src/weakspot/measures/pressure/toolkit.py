@@ -85,7 +85,9 @@ class Project:
                 self.library.EN_close(self.handle)
                 code = self._open(source, report)
                 self.library.EN_close(self.handle)
-                raise InputError(_rejection(report.read_text(self.encoding, "replace"), code, lines))
+                raise InputError(
+                    _rejection(report.read_text(self.encoding, "replace"), code, lines)
+                )
         self.call("setreport", b"MESSAGES NO")
 
     def _open(self, source: Path, report: Path | str) -> int:
@@ -115,7 +117,9 @@ class Project:
 
     def values(self, kind: str, what: int) -> Floats:
         """Return a property of each "node" or "link"."""
-        values = np.empty(self.integer("getcount", en.NODECOUNT if kind == "node" else en.LINKCOUNT))
+        values = np.empty(
+            self.integer("getcount", en.NODECOUNT if kind == "node" else en.LINKCOUNT)
+        )
         self.call(f"get{kind}values", what, values.ctypes)
         return values
 
