@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -17,6 +18,21 @@ def random_network(seed, nodes=7, links=10, *, certain=0.2, **fields):
     chances = np.where(rng.random(links) < certain, 1.0, rng.uniform(0.1, 0.95, links))
     return Network(
         nodes=tuple(range(nodes)), tails=tails, heads=heads, probabilities=chances, **fields
+    )
+
+
+def mixed(network, seed, two_way=0.6, zones=0.0):
+    """Return a network in which about these shares of the links run both ways, and of the nodes
+    are zones. The first link always runs one way, unless all run both ways.
+    """
+    rng = np.random.default_rng(seed)
+    flags = (rng.random(network.link_count) < two_way) & (np.arange(network.link_count) > 0)
+    barred = rng.permutation(network.node_count) < zones * network.node_count
+    return replace(
+        network,
+        directed=two_way < 1,
+        two_way=flags if two_way < 1 and flags.any() else None,
+        zones=barred if barred.any() else None,
     )
 
 
@@ -50,16 +66,21 @@ def _scenarios(network):
 
 
 def world_graph(network, nodes, links):
-    """Return the working part of one world, with weights and capacities."""
+    """Return the working part of one world, with weights, zones and capacities.
+
+    In a directed network, a two-way link is two arcs.
+    """
     graph = nx.MultiDiGraph() if network.directed else nx.MultiGraph()
     for v in nodes:
-        graph.add_node(v, weight=1 if network.node_weights is None else network.node_weights[v])
+        weight = 1 if network.node_weights is None else network.node_weights[v]
+        graph.add_node(v, weight=weight, zone=network.zones is not None and network.zones[v])
     for e in links:
         u, v = int(network.tails[e]), int(network.heads[e])
+        capacity = 1 if network.capacities is None else network.capacities[e]
         if u in nodes and v in nodes:
-            graph.add_edge(
-                u, v, capacity=1 if network.capacities is None else network.capacities[e]
-            )
+            graph.add_edge(u, v, capacity=capacity)
+            if network.directed and network.two_way is not None and network.two_way[e]:
+                graph.add_edge(v, u, capacity=capacity)
     return graph
 
 

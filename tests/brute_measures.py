@@ -6,7 +6,6 @@ import math
 from dataclasses import replace
 
 import brute
-import networkx as nx
 import numpy as np
 import pytest
 
@@ -14,15 +13,29 @@ from weakspot.network import Traffic
 from weakspot.worlds.model import Model
 
 
+def reached_from(graph, origin):
+    """The nodes at the end of a route that passes through no zone, the origin among them."""
+    waiting = [origin] if origin in graph else []
+    reached = set(waiting)
+    for node in waiting:
+        if node == origin or not graph.nodes[node].get("zone"):
+            waiting += graph[node].keys() - reached
+            reached.update(graph[node])
+    return reached
+
+
 def reaching_pairs(graph):
     """Half the weight of the ordered pairs with a path; this needs no direction."""
     weight = dict(graph.nodes(data="weight"))
-    return sum(weight[u] * weight[v] for u in graph for v in nx.descendants(graph, u)) / 2
+    return sum(weight[u] * weight[v] for u in graph for v in reached_from(graph, u) - {u}) / 2
 
 
 def largest_component(graph):
-    split = nx.strongly_connected_components if graph.is_directed() else nx.connected_components
-    return max((sum(graph.nodes[v]["weight"] for v in part) for part in split(graph)), default=0)
+    """The most weight that one node both reaches and is reached by. A zone holds only itself."""
+    weight, reached = dict(graph.nodes(data="weight")), {u: reached_from(graph, u) for u in graph}
+    around = ({u} if graph.nodes[u].get("zone") else reached[u] for u in graph)
+    parts = ([v for v in near if u in reached[v]] for u, near in zip(graph, around, strict=True))
+    return max((sum(weight[v] for v in part) for part in parts), default=0)
 
 
 def average_flow(network):
@@ -31,12 +44,20 @@ def average_flow(network):
     weight = [1] * count if network.node_weights is None else network.node_weights
     pairs = {(u, v): weight[u] * weight[v] for u, v in itertools.permutations(range(count), 2)}
 
+    zones = [False] * count if network.zones is None else network.zones
+
+    @functools.cache
+    def cuts(arcs):
+        sides = itertools.product((False, True), repeat=count)
+        return {s: sum(capacity for u, v, capacity in arcs if s[u] and not s[v]) for s in sides}
+
     @functools.cache
     def of_arcs(arcs):
-        sides = itertools.product((False, True), repeat=count)
-        cuts = {s: sum(capacity for u, v, capacity in arcs if s[u] and not s[v]) for s in sides}
+        usable = [
+            tuple(arc for arc in arcs if arc[0] == u or not zones[arc[0]]) for u in range(count)
+        ]
         return sum(
-            worth * min(cut for side, cut in cuts.items() if side[u] and not side[v])
+            worth * min(cut for side, cut in cuts(usable[u]).items() if side[u] and not side[v])
             for (u, v), worth in pairs.items()
         )
 
@@ -51,8 +72,8 @@ def reliability(terminals, *, mutual=False):
     """Return the measure that is 1 if the first terminal, or every one, reaches the others."""
 
     def measure(graph):
-        return all(v in graph for v in terminals) and all(
-            nx.has_path(graph, u, v) for u in terminals[: None if mutual else 1] for v in terminals
+        return all(
+            {*terminals} <= reached_from(graph, u) for u in terminals[: None if mutual else 1]
         )
 
     return measure
@@ -60,20 +81,11 @@ def reliability(terminals, *, mutual=False):
 
 def served_nodes(network, graph):
     supplies = [v for v in graph if network.supplies[v]]
-    return set(supplies).union(*(nx.descendants(graph, v) for v in supplies))
+    return set(supplies).union(*(reached_from(graph, v) for v in supplies))
 
 
 def supply(network):
     return lambda graph: sum(network.demands[v] for v in served_nodes(network, graph))
-
-
-def reached_from(network, graph, origin):
-    """The nodes at the end of a route that passes through no zone."""
-    reached = [origin] if origin in graph else []
-    for node in reached:
-        if node == origin or network.zones is None or not network.zones[node]:
-            reached += [v for v in graph[node] if v not in reached]
-    return reached
 
 
 def traffic(network):
@@ -83,7 +95,7 @@ def traffic(network):
     )
 
     def measure(graph):
-        reached = {u: reached_from(network, graph, u) for u in {row[0] for row in rows}}
+        reached = {u: reached_from(graph, u) for u in {row[0] for row in rows}}
         return sum(amount for u, v, amount in rows if v in reached[u])
 
     return measure
@@ -98,7 +110,8 @@ def close_pairs(max_hops=None, max_length=None):
         for source in graph:
             best = {source: 0}
             for _ in range(max_hops or len(graph)):
-                offers = [(best[u] + length, v) for u, v, length in arcs if u in best]
+                onward = {u for u in best if u == source or not graph.nodes[u].get("zone")}
+                offers = [(best[u] + length, v) for u, v, length in arcs if u in onward]
                 better = [(d, v) for d, v in offers if d < best.get(v, math.inf)]
                 if not better:
                     break

@@ -1,14 +1,11 @@
 """The working links of one world, listed by the node that they leave."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from weakspot.arrays import Flags, Indices
 from weakspot.kernels.compile import kernel
-
-ONE_WAY, BOTH_WAYS = cast(bool, np.False_), cast(bool, np.True_)
-"""For kernels that call `gather_arcs`. Numba would compile it again for a plain True or False."""
 
 
 class Arcs(NamedTuple):
@@ -59,9 +56,3 @@ def list_arcs(tails: Indices, heads: Indices, both_ways: Flags, up: Flags, arcs:
                 tail, head = (heads[link], tails[link]) if side else (tails[link], heads[link])
                 starts[tail] -= 1
                 arcs.heads[starts[tail]], arcs.sides[starts[tail]] = head, 2 * link + side
-
-
-@kernel
-def gather_arcs(tails: Indices, heads: Indices, up: Flags, both_ways: bool, arcs: Arcs) -> None:
-    """List the working links, of which all or none run both ways."""
-    list_arcs(tails, heads, np.full(len(up), both_ways), up, arcs)

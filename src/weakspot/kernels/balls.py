@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import FlagRows, Flags, FloatRows, Floats, Indices, Integers
-from weakspot.kernels.arcs import Arcs, gather_arcs
-from weakspot.kernels.compile import inner, kernel
+from weakspot.kernels.arcs import Arcs, list_arcs
+from weakspot.kernels.compile import inner, kernel, signed
 
 NOBODY = -1
 
@@ -21,6 +21,8 @@ class Limit(NamedTuple):
     """Per link."""
     length: float
     hops: int
+    zones: Flags
+    """Per node: whether only a path that starts there may leave it."""
 
 
 class Ball(NamedTuple):
@@ -48,7 +50,7 @@ def new_ball(arcs: Arcs) -> Ball:
 
 
 @inner
-def relax(ball: Ball, limit: Limit, count: int) -> tuple[int, int]:
+def relax(ball: Ball, limit: Limit, source: int, count: int) -> tuple[int, int]:
     """Extend paths from `count` frontier nodes. Return the new members and the arcs tried."""
     arcs, distances, members, tried = ball.arcs, ball.distances, 0, 0
     for hop in range(limit.hops + 1):
@@ -60,6 +62,8 @@ def relax(ball: Ball, limit: Limit, count: int) -> tuple[int, int]:
         sending, count = count, 0
         for i in range(sending):
             node = ball.senders[i]
+            if limit.zones[node] and node != source:
+                continue
             for arc in range(arcs.starts[node], arcs.starts[node + 1]):
                 head, link = arcs.heads[arc], arcs.sides[arc] >> 1
                 distance, tried = ball.offers[i] + limit.lengths[link], tried + 1
@@ -76,7 +80,7 @@ def relax(ball: Ball, limit: Limit, count: int) -> tuple[int, int]:
 @kernel
 def count_within_length(
     ends: tuple[Indices, Indices],
-    both_ways: bool,
+    both_ways: Flags,
     weights: Floats,
     starts: tuple[Indices, Floats],
     limit: Limit,
@@ -90,11 +94,11 @@ def count_within_length(
     """
     (sources, worths), steps = starts, 0
     for world in range(len(up)):
-        gather_arcs(ends[0], ends[1], up[world], both_ways, ball.arcs)
+        list_arcs(ends[0], ends[1], both_ways, up[world], ball.arcs)
         pairs[world] = 0
         for i in range(len(sources)):
             ball.frontier[0], ball.distances[sources[i]] = sources[i], 0
-            members, tried = relax(ball, limit, np.int64(1))  # type: ignore[arg-type]
+            members, tried = relax(ball, limit, signed(sources[i]), signed(1))
             reached, ball.distances[sources[i]], steps = 0.0, np.inf, steps + tried
             for at in range(members):
                 reached += weights[ball.members[at]]
@@ -136,7 +140,7 @@ def list_branch(tree: PathTree, top: int) -> int:
 
 @inner
 def weigh_stranded(
-    ball: Ball, tree: PathTree, limit: Limit, weights: Floats, size: int, kept: int
+    ball: Ball, tree: PathTree, limit: Limit, weights: Floats, source: int, size: int, kept: int
 ) -> float:
     """Return the weight of a branch that has no short detour around its top's entry.
 
@@ -149,16 +153,17 @@ def weigh_stranded(
     for at in range(kept, size):
         node, best = tree.branch[at], np.inf
         for arc in range(incoming.starts[node], incoming.starts[node + 1]):
-            link = incoming.sides[arc] >> 1
-            offer = distances[incoming.heads[arc]] + limit.lengths[link]
-            if offer < best and link != tree.entries[top]:
+            tail, link = incoming.heads[arc], incoming.sides[arc] >> 1
+            offer = distances[tail] + limit.lengths[link]
+            leads_on = tail == source or not limit.zones[tail]
+            if offer < best and link != tree.entries[top] and leads_on:
                 best = offer
         if best <= limit.length:
             distances[node], ball.frontier[count], count = best, node, count + 1
     if kept:
         distances[top] = -1.0  # No path improves on that, so none goes through it.
     if count < size - kept:
-        relax(ball, limit, count)
+        relax(ball, limit, source, count)
     stranded = weights[top] * kept
     for at in range(size):
         node = tree.branch[at]
@@ -179,7 +184,7 @@ def add_source(
 ) -> int:
     """Add one source's pairs to each element that they need. Return about the arcs it took."""
     ball.frontier[0], ball.distances[source] = source, 0
-    members, work = relax(ball, limit, np.int64(1))  # type: ignore[arg-type]
+    members, work = relax(ball, limit, source, signed(1))
     for at in range(members):
         node = tree.members[at] = ball.members[at]
         tree.entries[node], tree.distances[node] = ball.entries[node], ball.distances[node]
@@ -192,7 +197,8 @@ def add_source(
         losses[source] += worth * weights[node]
         for kept in range(1 if len(losses) == len(weights) else 0, 2):
             element = node if kept else len(weights) + tree.entries[node]
-            losses[element] += worth * weigh_stranded(ball, tree, limit, weights, size, kept)
+            stranded = weigh_stranded(ball, tree, limit, weights, source, size, kept)
+            losses[element] += worth * stranded
     ball.distances[source], tree.children[source] = np.inf, NOBODY
     for at in range(members):
         ball.distances[tree.members[at]], tree.children[tree.members[at]] = np.inf, NOBODY
@@ -202,7 +208,7 @@ def add_source(
 @kernel
 def add_losses(
     ends: tuple[Indices, Indices],
-    both_ways: bool,
+    both_ways: Flags,
     weights: Floats,
     limit: Limit,
     up: FlagRows,
@@ -214,11 +220,11 @@ def add_losses(
     Links are left out if `losses` has no columns for them. The limit on hops must follow from
     that on length, as the best detour is then a shortest one.
     """
-    ball, tree = room
+    (ball, tree), is_symmetric = room, both_ways.all()
     for world in range(len(up)):
-        gather_arcs(ends[0], ends[1], up[world], both_ways, ball.arcs)
-        if not both_ways:
-            gather_arcs(ends[1], ends[0], up[world], both_ways, tree.incoming)
+        list_arcs(ends[0], ends[1], both_ways, up[world], ball.arcs)
+        if not is_symmetric:
+            list_arcs(ends[1], ends[0], both_ways, up[world], tree.incoming)
         for source in range(len(weights)):
             if weights[source] > 0:
                 add_source(ball, tree, limit, weights, source, weights[source] / 2, losses[world])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import FlagRows, FloatRows, Floats, Indices, Integers
-from weakspot.kernels.arcs import BOTH_WAYS, gather_arcs
+from weakspot.kernels.arcs import list_arcs
 from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.compile import inline, inner, kernel, signed
 from weakspot.kernels.rooted import DepthFirst, begin, end
@@ -111,7 +111,7 @@ def fill_trip_losses(
 ) -> None:
     """Set `losses[world, element]`, which starts at 0. `roots` has every origin as a source."""
     for world in range(len(losses)):
-        gather_arcs(ends[0], ends[1], up[1][world], BOTH_WAYS, search.arcs)
+        list_arcs(ends[0], ends[1], up[1][world], up[1][world], search.arcs)
         count = begin(search, roots, 0, up[0][world])
         _build(search, count, tree)
         for row in range(len(amounts)):

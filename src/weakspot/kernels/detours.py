@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import FlagRows, Floats, Indices, Integers
-from weakspot.kernels.arcs import gather_arcs
+from weakspot.arrays import FlagRows, Flags, Floats, Indices, Integers
+from weakspot.kernels.arcs import list_arcs
 from weakspot.kernels.balls import (
     NOBODY,
     Ball,
@@ -40,7 +40,7 @@ class Paths(NamedTuple):
 
     tails: Indices
     heads: Indices
-    both_ways: bool
+    both_ways: Flags
     by_hops: bool
     weights: Floats
     limit: Limit
@@ -51,13 +51,17 @@ class Paths(NamedTuple):
 
 @kernel
 def mark_near(paths: Paths, up: FlagRows, nodes: Integers, near: FlagRows) -> None:
-    """Flag, per world, the sources that reach one of some distinct nodes within the limit."""
-    ball = paths.ball
+    """Flag, per world, the sources that reach one of some distinct nodes within the limit.
+
+    Zones are ignored, which can only flag more sources.
+    """
+    ball, no_zones = paths.ball, np.zeros(len(paths.weights), np.bool_)
+    limit = Limit(paths.limit.lengths, paths.limit.length, paths.limit.hops, no_zones)
     for world in range(len(up)):
-        gather_arcs(paths.heads, paths.tails, up[world], paths.both_ways, ball.arcs)
+        list_arcs(paths.heads, paths.tails, paths.both_ways, up[world], ball.arcs)
         for at in range(len(nodes)):
             ball.frontier[at], ball.distances[nodes[at]] = nodes[at], 0
-        for at in range(relax(ball, paths.limit, len(nodes))[0]):
+        for at in range(relax(ball, limit, signed(NOBODY), len(nodes))[0]):
             near[world, ball.members[at]], ball.distances[ball.members[at]] = True, np.inf
         for node in nodes:
             near[world, node], ball.distances[node] = True, np.inf
@@ -72,8 +76,9 @@ def _search_layers(paths: Paths, source: int) -> tuple[int, int, int]:
     while at < count and distances[members[at]] < paths.limit.length:
         node = members[at]
         further = distances[node] + 1
-        tried += signed(arcs.starts[node + 1] - arcs.starts[node])
-        for arc in range(arcs.starts[node], arcs.starts[node + 1]):
+        stop = arcs.starts[node if at and paths.limit.zones[node] else node + 1]
+        tried += signed(stop - arcs.starts[node])
+        for arc in range(arcs.starts[node], stop):
             head = arcs.heads[arc]
             if distances[head] > further:
                 distances[head], tree.entries[head] = further, arcs.sides[arc] >> 1
@@ -96,7 +101,7 @@ def _add_by_hops(paths: Paths, source: int, worth: float, losses: Floats) -> int
     """
     ball, tree, weights, (_, above, rims) = paths.ball, paths.tree, paths.weights, paths.layers
     count, inside, work = _search_layers(paths, source)
-    with_links, reached = len(losses) > len(weights), 0.0
+    limit, with_links, reached = paths.limit, len(losses) > len(weights), 0.0
     for number in range(inside):
         rims[number], tree.distances[tree.members[number]] = 0, ball.distances[tree.members[number]]
     for number in range(count - 1, 0, -1):
@@ -108,9 +113,9 @@ def _add_by_hops(paths: Paths, source: int, worth: float, losses: Floats) -> int
             if size == 1:
                 without_node += weights[node]
             else:
-                without_node += weigh_stranded(ball, tree, paths.limit, weights, size, signed(1))
+                without_node += weigh_stranded(ball, tree, limit, weights, source, size, signed(1))
             if has_bridge:
-                without_link += weigh_stranded(ball, tree, paths.limit, weights, size, signed(0))
+                without_link += weigh_stranded(ball, tree, limit, weights, source, size, signed(0))
             tree.siblings[node], tree.children[parent] = tree.children[parent], node
             work += 6 * size
         rims[above[number]] += rim
@@ -129,12 +134,13 @@ def add_sources(
 ) -> tuple[float, int]:
     """Add `share` of the single losses from each source in its world. Return pairs and work."""
     ball, tree, pairs, work = paths.ball, paths.tree, 0.0, 0
+    is_symmetric = paths.both_ways.all()
     for at in range(len(sources)):
         world, source = worlds[at], sources[at]
         if at == 0 or world != worlds[at - 1]:
-            gather_arcs(paths.tails, paths.heads, up[world], paths.both_ways, ball.arcs)
-            if not paths.both_ways:
-                gather_arcs(paths.heads, paths.tails, up[world], paths.both_ways, tree.incoming)
+            list_arcs(paths.tails, paths.heads, paths.both_ways, up[world], ball.arcs)
+            if not is_symmetric:
+                list_arcs(paths.heads, paths.tails, paths.both_ways, up[world], tree.incoming)
         before, worth = losses[source], share * paths.weights[source] / 2
         if paths.by_hops:
             work += _add_by_hops(paths, source, worth, losses)

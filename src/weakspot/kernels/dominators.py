@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import FlagRows, Flags, FloatRows, Floats, Indices, Integers
-from weakspot.kernels.arcs import Arcs, gather_arcs, new_arcs
+from weakspot.kernels.arcs import Arcs, list_arcs, new_arcs
 from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.compile import inline, inner, kernel
 from weakspot.kernels.rooted import (
@@ -41,7 +41,7 @@ class Dominators(NamedTuple):
 
 
 def new_dominators(search: DepthFirst, *, both_ways: bool) -> Dominators:
-    """Return room for the dominators of a search."""
+    """Return room for the dominators of a search, given whether all links run both ways."""
     nodes = len(search.numbers)
     incoming = search.arcs if both_ways else new_arcs(nodes, len(search.arcs.heads))
     above, bridges, semis, lows, ancestors = np.zeros((5, nodes + 1), np.uint32)
@@ -62,7 +62,7 @@ def _lowest_semi(tree: Dominators, path: Indices, start: int, done_above: int) -
 
 
 @inner
-def _dominate(search: DepthFirst, zones: Flags, count: int, tree: Dominators) -> None:
+def dominate(search: DepthFirst, zones: Flags, count: int, tree: Dominators) -> None:
     """Fill `tree.above` and `tree.bridges`."""
     arcs, node_count = tree.incoming, len(zones)
     for number in range(count - 1, 0, -1):
@@ -104,20 +104,20 @@ def _node_regain(search: DepthFirst, zones: Flags, incoming: Arcs, node: int) ->
     for arc in range(incoming.starts[node], incoming.starts[node + 1]):
         if search.kept[len(zones) + (incoming.sides[arc] >> 1)]:
             reached |= would_extend(search, zones, incoming.heads[arc], node)
-    return worth_beyond(search, zones, node)[0] if reached else 0.0
+    return worth_beyond(search, zones, node) if reached else 0.0
 
 
 @inner
 def _arc_regain(search: DepthFirst, zones: Flags, tail: int, head: int) -> float:
     if search.kept[head] and would_extend(search, zones, tail, head):
-        return worth_beyond(search, zones, head)[0]
+        return worth_beyond(search, zones, head)
     return 0.0
 
 
 @kernel
 def add_effects(
     ends: tuple[Indices, Indices],
-    both_ways: bool,
+    both_ways: Flags,
     goods: Commodities,
     up: tuple[FlagRows, FlagRows],
     removal: Integers,
@@ -129,25 +129,26 @@ def add_effects(
 
     `search.kept` flags all but `removal`. The search and tree of the last commodity are left.
     """
-    zones, node_count = goods.zones, len(goods.zones)
+    zones, node_count, is_symmetric = goods.zones, len(goods.zones), both_ways.all()
     for world in range(len(effects)):
-        gather_arcs(ends[0], ends[1], up[1][world], both_ways, search.arcs)
-        if not both_ways:
-            gather_arcs(ends[1], ends[0], up[1][world], both_ways, tree.incoming)
+        list_arcs(ends[0], ends[1], both_ways, up[1][world], search.arcs)
+        if not is_symmetric:
+            list_arcs(ends[1], ends[0], both_ways, up[1][world], tree.incoming)
         row = effects[world]
         for commodity in range(len(goods.source_starts) - 1):
             count = begin(search, goods, commodity, up[0][world])
-            _dominate(search, zones, count, tree)
+            dominate(search, zones, count, tree)
             _add_losses(search, count, tree, row)
             for element in removal:
                 link = element - node_count
                 if link < 0:
                     row[element] += _node_regain(search, zones, tree.incoming, element)
                 elif up[1][world, link]:
-                    for side in range(1 + both_ways):
+                    for side in range(1 + both_ways[link]):
                         tail, head = ends[side][link], ends[1 - side][link]
                         row[element] += _arc_regain(search, zones, tail, head)
-            end(search, goods, commodity, count)
+            if world + 1 < len(effects) or commodity + 2 < len(goods.source_starts):
+                end(search, goods, commodity, count)
 
 
 @kernel

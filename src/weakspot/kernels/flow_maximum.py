@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import FlagRows, Floats, IndexRows, Indices, IntegerRows, Integers
-from weakspot.kernels.arcs import BOTH_WAYS, Arcs, gather_arcs
+from weakspot.kernels.arcs import Arcs, list_arcs
 from weakspot.kernels.compile import inline, inner, kernel
 
 _NONE = -1
@@ -154,7 +154,7 @@ def sum_all_flows(
     parents, flows = np.empty(len(weights), np.int64), np.empty(len(weights))
     weakest = np.empty(len(weights))
     for world in range(len(up)):
-        gather_arcs(ends[0], ends[1], up[world], BOTH_WAYS, residual.arcs)
+        list_arcs(ends[0], ends[1], up[world], up[world], residual.arcs)
         _grow_flow_tree(residual, parents, flows)
         totals[world] = _sum_over_tree(parents, flows, weights, weakest)
 
@@ -189,7 +189,7 @@ def sum_flows(
 ) -> None:
     """Fill `totals` with each world's sum of worth·(flow above `floor`) over some pairs."""
     for world in range(len(up)):
-        gather_arcs(ends[0], ends[1], up[world], BOTH_WAYS, residual.arcs)
+        list_arcs(ends[0], ends[1], up[world], up[world], residual.arcs)
         totals[world] = 0
         for i in range(len(pairs)):
             flow = _max_flow(residual, pairs[i, 0], pairs[i, 1])

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import FlagRows, Floats, Indices, Words
-from weakspot.kernels.arcs import Arcs, gather_arcs
+from weakspot.arrays import FlagRows, Flags, Floats, Indices, Words
+from weakspot.kernels.arcs import Arcs, list_arcs
 from weakspot.kernels.compile import inner, kernel
 
 
@@ -29,7 +29,7 @@ def new_waves(nodes: int) -> Waves:
 
 
 @inner
-def _spread(arcs: Arcs, sources: Indices, hops: int, waves: Waves) -> int:
+def _spread(arcs: Arcs, zones: Flags, sources: Indices, hops: int, waves: Waves) -> int:
     """Mark what each source reaches, itself too, and return how many nodes were touched."""
     seen, arriving, count, touched = waves.seen, waves.arriving, 0, 0
     for lane in range(len(sources)):
@@ -47,6 +47,8 @@ def _spread(arcs: Arcs, sources: Indices, hops: int, waves: Waves) -> int:
         sending, count = count, 0
         for i in range(sending):
             node, leaving = waves.senders[i], waves.leaving[i]
+            if hop and zones[node]:
+                continue
             for arc in range(arcs.starts[node], arcs.starts[node + 1]):
                 head = waves.receivers[count] = arcs.heads[arc]
                 new = leaving & ~seen[head]
@@ -76,7 +78,8 @@ def _collect(weights: Floats, worths: Floats, touched: int, waves: Waves, sums: 
 @kernel
 def count_within_hops(
     ends: tuple[Indices, Indices],
-    both_ways: bool,
+    both_ways: Flags,
+    zones: Flags,
     weights: Floats,
     starts: tuple[Indices, Floats],
     hops: int,
@@ -90,11 +93,11 @@ def count_within_hops(
     """
     (sources, worths), (arcs, waves), sums = starts, room, np.zeros((8, 256))
     for world in range(len(up)):
-        gather_arcs(ends[0], ends[1], up[world], both_ways, arcs)
+        list_arcs(ends[0], ends[1], both_ways, up[world], arcs)
         pairs[world] = 0
         for first in range(0, len(sources), 64):
             block = sources[first : first + 64]
-            touched = _spread(arcs, block, hops, waves)
+            touched = _spread(arcs, zones, block, hops, waves)
             for lane in range(len(block)):
                 waves.seen[block[lane]] &= ~(np.uint64(1) << np.uint64(lane))
             pairs[world] += _collect(weights, worths[first : first + 64], touched, waves, sums)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import FlagRows, Flags, FloatRows, Floats, Indices
-from weakspot.kernels.arcs import ONE_WAY, Arcs, gather_arcs, new_arcs
+from weakspot.kernels.arcs import Arcs, list_arcs, new_arcs
 from weakspot.kernels.commodities import Commodities
 from weakspot.kernels.compile import inline, inner, kernel
 
@@ -43,30 +43,6 @@ def new_search(nodes: int, links: int, kept: Flags) -> DepthFirst:
     return DepthFirst(
         arcs, kept, is_source, worths, numbers, met, parents, entries, cursors, queue, queued
     )
-
-
-@kernel
-def mark_reached(
-    ends: tuple[Indices, Indices],
-    sources: Indices,
-    up: tuple[FlagRows, FlagRows],
-    arcs: Arcs,
-    reached: FlagRows,
-) -> None:
-    """Flag, per world, the nodes that a working source reaches along one-way links."""
-    queue = np.empty(reached.shape[1], np.uint32)
-    for world in range(len(reached)):
-        gather_arcs(ends[0], ends[1], up[1][world], ONE_WAY, arcs)
-        row, at, count = reached[world], 0, 0
-        for source in sources:
-            if up[0][world, source]:
-                queue[count], row[source], count = source, True, count + 1
-        while at < count:
-            node, at = queue[at], at + 1
-            for arc in range(arcs.starts[node], arcs.starts[node + 1]):
-                head = arcs.heads[arc]
-                if not row[head]:
-                    queue[count], row[head], count = head, True, count + 1
 
 
 @inline
@@ -122,11 +98,8 @@ def end(search: DepthFirst, goods: Commodities, commodity: int, count: int) -> N
 
 
 @inner
-def worth_beyond(search: DepthFirst, zones: Flags, start: int) -> tuple[float, int]:
-    """Return the worth and count of the unreached nodes that reaching `start` would bring in.
-
-    They are left at the front of `search.queue`.
-    """
+def worth_beyond(search: DepthFirst, zones: Flags, start: int) -> float:
+    """Return the worth of the unreached nodes that reaching `start` would bring in."""
     arcs, queue, node_count = search.arcs, search.queue, len(zones)
     queue[0], search.queued[start] = start, True
     worth, at, count = 0.0, 0, 1
@@ -143,7 +116,7 @@ def worth_beyond(search: DepthFirst, zones: Flags, start: int) -> tuple[float, i
                 count += 1
     for at in range(count):
         search.queued[queue[at]] = False
-    return worth, count
+    return worth
 
 
 @inline
@@ -163,46 +136,40 @@ def _misses_a_target(search: DepthFirst, goods: Commodities, commodity: int) -> 
 @kernel
 def add_link_gains(
     ends: tuple[Indices, Indices],
-    both_ways: bool,
+    both_ways: Flags,
     goods: Commodities,
     up: tuple[FlagRows, FlagRows],
     new_ends: tuple[Indices, Indices],
     search: DepthFirst,
     gains: FloatRows,
 ) -> None:
-    """Add to `gains[world, i]` what a working link between the `i`th new ends would deliver."""
-    beyond = np.empty(len(goods.zones))
+    """Add to `gains[world, i]` what a working arc between the `i`th new ends would deliver."""
+    beyond, (tails, heads) = np.empty(len(goods.zones)), new_ends
     for world in range(len(gains)):
-        gather_arcs(ends[0], ends[1], up[1][world], both_ways, search.arcs)
+        list_arcs(ends[0], ends[1], both_ways, up[1][world], search.arcs)
         for commodity in range(len(goods.source_starts) - 1):
             count = begin(search, goods, commodity, up[0][world])
             if _misses_a_target(search, goods, commodity):
                 for node in range(len(beyond)):
                     beyond[node] = -1 if up[0][world, node] else 0
-                _add_gains(search, goods.zones, new_ends, both_ways, beyond, gains[world])
+                for i in range(len(tails)):
+                    if would_extend(search, goods.zones, tails[i], heads[i]):
+                        if beyond[heads[i]] < 0:
+                            _weigh_piece(search, goods.zones, both_ways, heads[i], beyond)
+                        gains[world, i] += beyond[heads[i]]
             end(search, goods, commodity, count)
 
 
 @inner
-def _add_gains(
-    search: DepthFirst,
-    zones: Flags,
-    new_ends: tuple[Indices, Indices],
-    both_ways: bool,
-    beyond: Floats,
-    gains: Floats,
+def _weigh_piece(
+    search: DepthFirst, zones: Flags, both_ways: Flags, start: int, beyond: Floats
 ) -> None:
-    """Add one commodity's gains. `beyond` remembers `worth_beyond`, and is negative until then."""
-    for side in range(1 + both_ways):
-        tails, heads = new_ends[side], new_ends[1 - side]
-        for i in range(len(gains)):
-            head = heads[i]
-            if not would_extend(search, zones, tails[i], head):
-                continue
-            if beyond[head] < 0:
-                worth, count = worth_beyond(search, zones, head)
-                beyond[head] = worth
-                for at in range(count if both_ways else 0):  # The whole piece is worth the same.
-                    if not zones[search.queue[at]]:
-                        beyond[search.queue[at]] = worth
-            gains[i] += beyond[head]
+    """Note `worth_beyond` for a node, and for all that two-way links join to it past no zone."""
+    arcs, queue, beyond[start] = search.arcs, search.queue, worth_beyond(search, zones, start)
+    queue[0], at, count = start, 0, 0 if zones[start] else 1
+    while at < count:
+        node, at = queue[at], at + 1
+        for arc in range(arcs.starts[node], arcs.starts[node + 1]):
+            head = arcs.heads[arc]
+            if both_ways[arcs.sides[arc] >> 1] and beyond[head] < 0 and not zones[head]:
+                queue[count], beyond[head], count = head, beyond[start], count + 1

@@ -23,26 +23,33 @@ class Delivery(Measure):
     def commodities(self) -> Commodities:
         """What is to go from where to where."""
 
+    def goods(self, model: Model) -> Commodities:
+        """Return the commodities, which pass through none of the model's zones."""
+        return self.commodities._replace(zones=model.is_zone)
+
     def full(self, model: Model) -> float:
         """Return all amounts, summed in the order in which a world sums them."""
         return float(np.cumsum(self.commodities.amounts)[-1])
 
     def routed(self, model: Model) -> Routed:
         """Return the commodities."""
-        return Routed.of_commodities(self.commodities)
+        return Routed.of_commodities(self.goods(model))
 
     def effects(self, model: Model, *, with_links: bool) -> Effects:
         """Return the dominator trees that score all elements at once."""
-        return DominatorTrees(model, self.commodities)
+        return DominatorTrees(model, self.goods(model))
 
     def link_gains(self, model: Model, worlds: Worlds, tails: Indices, heads: Indices) -> Floats:
         """Return what each link would deliver, from one search per commodity."""
-        gains = np.zeros((len(worlds.links), len(tails)))
+        sides = 1 if model.directed else 2
+        gains = np.zeros((len(worlds.links), sides * len(tails)))
         search = new_search(model.node_count, model.link_count, np.ones(model.element_count, bool))
         ends, up = (model.tails, model.heads), (worlds.nodes, worlds.links)
-        new_ends = (np.array(tails, np.uint32), np.array(heads, np.uint32))
-        add_link_gains(ends, not model.directed, self.commodities, up, new_ends, search, gains)
-        return gains
+        new = np.array([[tails, heads], [heads, tails]], np.uint32)[:, :sides]
+        new_ends = new[0].ravel(), new[1].ravel()
+        add_link_gains(ends, model.both_ways, self.goods(model), up, new_ends, search, gains)
+        summed: Floats = gains.reshape(len(gains), sides, len(tails)).sum(axis=1)
+        return summed
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +61,10 @@ class DominatorTrees(Effects):
 
     def values(self, worlds: Worlds, removal: Integers, elements: Integers) -> Floats:
         """Return a row per world and a column per element."""
-        model, both_ways = self.model, not self.model.directed
+        model, both_ways = self.model, self.model.both_ways
         effects = np.zeros((len(worlds.links), model.element_count))
         search = new_search(model.node_count, model.link_count, all_but(model, removal))
-        tree = new_dominators(search, both_ways=both_ways)
+        tree = new_dominators(search, both_ways=bool(both_ways.all()))
         ends, up = (model.tails, model.heads), (worlds.nodes, worlds.links)
         removed = np.unique(removal).astype(np.int64)
         add_effects(ends, both_ways, self.commodities, up, removed, search, tree, effects)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.kernels.arcs import new_arcs
 from weakspot.kernels.flow_maximum import Residual, new_residual, sum_all_flows, sum_flows
 from weakspot.measures.base import Measure
@@ -37,22 +37,24 @@ class MaxFlow(Measure):
             return flows
         if self.is_noisy(model):
             return _sampled_flows(model, worlds)
-        ends, residual = (model.tails, model.heads), _residual(model)
+        (ends, up, residual), ways = _network(model, worlds), model.ways
         if model.directed:
-            picks = np.ascontiguousarray(np.argwhere(~np.eye(model.node_count, dtype=np.bool_)))
+            picks = np.argwhere(~np.eye(model.node_count, dtype=np.bool_))
             worths = model.weights[picks].prod(axis=1) / 2
-            sum_flows(ends, picks, worths, 0.0, worlds.links, residual, flows)
+            picks = np.ascontiguousarray(np.column_stack([ways.exits[picks[:, 0]], picks[:, 1]]))
+            sum_flows(ends, picks, worths, 0.0, up, residual, flows)
         else:
-            sum_all_flows(ends, model.weights, worlds.links, residual, flows)
+            sum_all_flows(ends, model.weights, up, residual, flows)
         return flows / pairs
 
     def maximum(self, model: Model) -> float:
         """Return a value that no world exceeds, whichever pairs are sampled."""
         if not self.is_noisy(model):
             return super().maximum(model)
-        usable, count = _capacities(model) * (model.marginals > 0), model.node_count
-        out, into = (np.bincount(end, usable, count) for end in (model.tails, model.heads))
-        return float(min(out.max(), into.max()) if model.directed else np.sort(out + into)[-2])
+        tails, heads, links = model.arcs(model.marginals > 0)
+        usable, count = _capacities(model)[links], model.node_count
+        out, into = (np.bincount(end, usable, count) for end in (tails, heads))
+        return float(min(out.max(), into.max()) if model.directed else np.sort(out)[-2])
 
     def node_worth(self, model: Model, value: float) -> float:
         """Return the heaviest node's share of the pairs, at the widest link's capacity or more."""
@@ -87,12 +89,15 @@ def _capacities(model: Model) -> Floats:
     return np.ones(model.link_count) if model.capacities is None else model.capacities
 
 
-def _residual(model: Model) -> Residual:
-    forwards = _capacities(model)
-    backwards = np.zeros(model.link_count) if model.directed else forwards
-    ends = np.column_stack([model.tails, model.heads]).ravel()
-    arcs = new_arcs(model.node_count, 2 * model.link_count)
-    return new_residual(ends, np.column_stack([forwards, backwards]).ravel(), arcs)
+def _network(model: Model, worlds: Worlds) -> tuple[tuple[Indices, Indices], Flags, Residual]:
+    """Return the ends of the edges of `model.ways`, those that work, and their residual network."""
+    ways = model.ways
+    forwards = _capacities(model)[ways.links]
+    ends = np.column_stack([ways.tails, ways.heads]).ravel()
+    capacities = np.column_stack([forwards, forwards * ways.both_ways]).ravel()
+    arcs = new_arcs(model.node_count + len(ways.zones), len(ends))
+    up = worlds.links.take(ways.links, axis=1)
+    return (ways.tails, ways.heads), up, new_residual(ends, capacities, arcs)
 
 
 def _sampled_flows(model: Model, worlds: Worlds) -> Floats:
@@ -101,14 +106,15 @@ def _sampled_flows(model: Model, worlds: Worlds) -> Floats:
     Every connected pair has at least the least capacity as its flow. That part is counted for all
     pairs, and only the flow above it is sampled, which takes out much of the noise.
     """
-    capacities, ends, residual = _capacities(model), (model.tails, model.heads), _residual(model)
+    capacities, (ends, up, residual) = _capacities(model), _network(model, worlds)
     counter, carrying = DirectedPairs() if model.directed else Pairs(), capacities > 0
     floor = 0.0
     flows, worths = np.empty(len(worlds.links)), np.full(_SAMPLED_PAIRS, 1 / _SAMPLED_PAIRS)
     if carrying.any() and not counter.is_noisy(model):
         floor = float(capacities[carrying].min())
     for row, picks in enumerate(_sample_pairs(model.weights, worlds)):
-        sum_flows(ends, picks, worths, floor, worlds.links[row : row + 1], residual, flows[row:])
+        picks[:, 0] = model.ways.exits[picks[:, 0]]
+        sum_flows(ends, picks, worths, floor, up[row : row + 1], residual, flows[row:])
     if floor > 0:
         connected = counter.values(model, worlds._replace(links=worlds.links & carrying))
         flows += floor * connected / all_pairs(model.weights)

@@ -7,6 +7,7 @@ import numpy as np
 from weakspot.arrays import Floats
 from weakspot.measures.base import Measure
 from weakspot.measures.routed import Routed
+from weakspot.measures.sparse import ComponentSum, sparse_if_quicker
 from weakspot.worlds.model import Model, Worlds
 
 
@@ -17,19 +18,28 @@ class LargestComponent(Measure):
     name = "largest-component"
     unit = "nodes in the largest component"
 
+    @sparse_if_quicker
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the weight of each world's largest component."""
         return weigh_largest_components(model, model.weights, worlds)
+
+    def component_sum(self, model: Model) -> ComponentSum:
+        """Return the weight of the heaviest component."""
+        return ComponentSum("largest", model.weights)
 
     def full(self, model: Model) -> float:
         """Return the weight of all nodes."""
         return float(model.weights.sum())
 
     def routed(self, model: Model) -> Routed | None:
-        """Return the mean weight of a node's component, which the largest is never below."""
-        if model.directed or not model.weights.any():
+        """Return the mean weight that a node reaches over two-way links, which the largest is
+        never below. A zone may reach several components, so it counts as reaching nothing.
+        """
+        if not (model.weights.any() and model.both_ways.any()):
             return None
-        return Routed.from_every_node(model.weights, 1 / model.weights.sum(), counts_sources=True)
+        factors = ~model.is_zone / model.weights.sum()
+        routed = Routed.from_every_node(model.weights, factors, model.is_zone, counts_sources=True)
+        return routed._replace(two_way_only=True) if routed.total > 0 else None
 
     def node_worth(self, model: Model, value: float) -> float:
         """Return the weight of the heaviest node."""
@@ -37,19 +47,17 @@ class LargestComponent(Measure):
 
     def work(self, model: Model) -> float:
         """Return the rough cost of one world; strong components cost more than plain ones."""
-        return super().work(model) * (4 if model.directed else 1)
+        return super().work(model) * model.passes
 
 
 def weigh_largest_components(model: Model, weights: Floats, worlds: Worlds) -> Floats:
     """Return the most weight in one component of each world: a strong one, if it is directed."""
     largest = np.empty(len(worlds.links))
     if model.directed:
-        from weakspot.kernels.arcs import new_arcs
-        from weakspot.kernels.directed import new_condensation, weigh_strongest
+        from weakspot.kernels.directed import new_reach, weigh_strongest
 
-        parts = new_condensation(new_arcs(model.node_count, model.link_count))
         up = (worlds.nodes, worlds.links)
-        weigh_strongest((model.tails, model.heads), weights, up, parts, largest)
+        weigh_strongest(model.ways, weights, up, new_reach(model.ways), largest)
     else:
         from weakspot.kernels.components import weigh_largest
 

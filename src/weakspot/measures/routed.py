@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Floats, Indices
+from weakspot.arrays import Flags, Floats, Indices
 from weakspot.kernels.commodities import Commodities
 
 
@@ -25,8 +25,15 @@ class Routed(NamedTuple):
     """Whether the commodities must do without the links that run one way."""
 
     @classmethod
-    def from_every_node(cls, weights: Floats, factor: float, *, counts_sources: bool) -> Routed:
-        """Return the sum of factor × w_u × w_v over all u that reach v."""
+    def from_every_node(
+        cls,
+        weights: Floats,
+        factor: Floats | float,
+        zones: Flags | None = None,
+        *,
+        counts_sources: bool,
+    ) -> Routed:
+        """Return the sum of factor × w_u × w_v over all u that reach v through no zone."""
         count, nobody = len(weights), np.empty(0, np.uint32)
         goods = Commodities(
             source_starts=np.arange(count + 1),
@@ -34,7 +41,7 @@ class Routed(NamedTuple):
             target_starts=np.zeros(count + 1, np.int64),
             targets=nobody,
             amounts=np.empty(0),
-            zones=np.zeros(count, np.bool_),
+            zones=np.zeros(count, np.bool_) if zones is None else zones,
         )
         return cls(
             goods, weights, counts_sources, factor * weights, factor * weights * weights.sum()

@@ -144,9 +144,9 @@ class ShortPaths(Measure):
         """Return the limits as the kernels take them. Without a length, each link is 1 long."""
         hops = min(self.max_hops or model.node_count, model.node_count)
         if self.lengths is None or self.max_length is None:
-            return Limit(np.ones(model.link_count), float(hops), hops)
+            return Limit(np.ones(model.link_count), float(hops), hops, model.is_zone)
         assert len(self.lengths) == model.link_count
-        return Limit(self.lengths, self.max_length * _ROUNDING, hops)
+        return Limit(self.lengths, self.max_length * _ROUNDING, hops, model.is_zone)
 
     @property
     def _limits(self) -> str:
@@ -169,13 +169,14 @@ class ShortPaths(Measure):
             return
         ends, room = (model.tails, model.heads), (_arcs(model), new_waves(model.node_count))
         hops = min(self.max_hops or 0, model.node_count)
-        count_within_hops(ends, not model.directed, model.weights, starts, hops, up, room, pairs)
+        both_ways, zones = model.both_ways, model.is_zone
+        count_within_hops(ends, both_ways, zones, model.weights, starts, hops, up, room, pairs)
 
     def _count_by_length(
         self, model: Model, starts: tuple[Indices, Floats], up: Flags, pairs: Floats
     ) -> int:
         ends, limit, ball = (model.tails, model.heads), self.limit(model), new_ball(_arcs(model))
-        both_ways = not model.directed
+        both_ways = model.both_ways
         return count_within_length(ends, both_ways, model.weights, starts, limit, up, ball, pairs)
 
 
@@ -190,11 +191,11 @@ class Detours(Effects):
     def values(self, worlds: Worlds, removal: Integers, elements: Integers) -> Floats:
         """Return a row per world and a column per element."""
         model, kept, ball = self.model, all_but(self.model, removal), new_ball(_arcs(self.model))
-        room = (ball, new_tree(_arcs(model) if model.directed else ball.arcs))
+        room = (ball, new_tree(ball.arcs if model.both_ways.all() else _arcs(model)))
         columns = model.element_count if self.with_links else model.node_count
         losses, up = np.zeros((len(worlds.links), columns)), keeping(model, worlds, kept).links
         ends, limit = (model.tails, model.heads), self.measure.limit(model)
-        add_losses(ends, not model.directed, model.weights, limit, up, room, losses)
+        add_losses(ends, model.both_ways, model.weights, limit, up, room, losses)
         return Recounts(model, self.measure).with_regains(losses, worlds, removal, elements)
 
     def work(self, count: int) -> float:

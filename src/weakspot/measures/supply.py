@@ -10,14 +10,14 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
-from weakspot.kernels.arcs import new_arcs
 from weakspot.kernels.commodities import Commodities
-from weakspot.kernels.dominators import add_effects, new_dominators, sum_from_above
-from weakspot.kernels.rooted import NO_LINK, mark_reached, new_search
+from weakspot.kernels.dominators import Dominators, add_effects, new_dominators, sum_from_above
+from weakspot.kernels.rooted import NO_LINK, DepthFirst, new_search
 from weakspot.kernels.served import mark_served, weigh_rows
 from weakspot.measures.base import Measure
 from weakspot.measures.delivery import Delivery
 from weakspot.measures.service import Service
+from weakspot.measures.sparse import ComponentSum, sparse_if_quicker
 from weakspot.network import Network
 from weakspot.results.measured import demand_in
 from weakspot.spelling import option
@@ -82,20 +82,27 @@ class Supply(Delivery):
         """The supplies and demands."""
         return self.supplies, self.demands
 
+    @sparse_if_quicker
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the demand that each world serves."""
         served = np.empty(len(worlds.links))
         weigh_rows(self.served(model, worlds), self.demands, served)
         return served
 
+    def component_sum(self, model: Model) -> ComponentSum:
+        """Return the demand of the components that hold a supply."""
+        return ComponentSum("supply", self.demands, sources=self.supplies)
+
     def served(self, model: Model, worlds: Worlds) -> Flags:
         """Flag, per world, the nodes that a supply reaches."""
         served, sources = np.zeros(worlds.nodes.shape, np.bool_), self.commodities.sources
-        ends, up = (model.tails, model.heads), (worlds.nodes, worlds.links)
+        up = (worlds.nodes, worlds.links)
         if model.directed:
-            mark_reached(ends, sources, up, new_arcs(model.node_count, model.link_count), served)
+            from weakspot.kernels.directed import mark_reached, new_reach
+
+            mark_reached(model.ways, sources, up, new_reach(model.ways), served)
         else:
-            mark_served(ends, sources, up, served)
+            mark_served((model.tails, model.heads), sources, up, served)
         return served
 
     def node_worth(self, model: Model, value: float) -> float:
@@ -104,11 +111,11 @@ class Supply(Delivery):
 
     def work(self, model: Model) -> float:
         """Return the rough cost of one world."""
-        return super().work(model) * (2 if model.directed else 1)
+        return super().work(model) * model.passes
 
     def closed_form(self, model: Model) -> ExactMean | None:
         """Return the mean demand served by a radial network."""
-        if model.directed or np.count_nonzero(model.marginals) >= model.node_count:
+        if np.count_nonzero(model.marginals) >= model.node_count:
             return None
         rest, logs = self.without_bridges(model)
         if len(rest.uncertain):
@@ -123,20 +130,15 @@ class Supply(Delivery):
     def without_bridges(self, model: Model) -> tuple[Model, Floats]:
         """Take out the coins that are the only way to all that they matter to.
 
-        Those are the bridges of an undirected network, the nodes that they lead to, and a sole
+        Those are the bridges, whichever way they run, the nodes that they lead to, and a sole
         supply. Return the model in which they are certain, and per node the logarithm of the
         chance that all such coins on its way are up. A node's chance of supply is that chance
         times its chance in the returned model.
         """
         logs, count = np.zeros(model.node_count), model.node_count
-        if model.directed:
-            return model, logs
-        search = new_search(count, model.link_count, np.ones(model.element_count, np.bool_))
-        tree, best = new_dominators(search, both_ways=True), model.best_world()
-        ends, up = (model.tails, model.heads), (best.nodes, best.links)
-        effects, nothing = np.zeros((1, model.element_count)), np.empty(0, np.int64)
-        add_effects(ends, True, self.commodities, up, nothing, search, tree, effects)
-        reached = self.served(model, best)[0]
+        reached = self.served(model, model.best_world())[0]
+        rest = model.without(np.flatnonzero(~reached))
+        search, tree = _dominators(rest, self.supplies, np.zeros(count, np.bool_))
         numbers = np.arange(1, np.count_nonzero(reached) + 1)
         bridged = numbers[tree.bridges[numbers] != NO_LINK]
         gates = np.append(bridged, numbers[:1]) if np.sum(self.supplies & reached) == 1 else bridged
@@ -147,17 +149,18 @@ class Supply(Delivery):
         sum_from_above(tree.above, on_the_way)
         logs[search.nodes[numbers]] = on_the_way[numbers]
         probabilities[nodes] = probabilities[links] = 1
-        probabilities[: model.element_count][~np.append(reached, reached[model.tails])] = 0
+        probabilities[: model.element_count][rest.probabilities[: model.element_count] == 0] = 0
         return replace(model, probabilities=probabilities), logs
 
     def as_pairs(self, model: Model) -> tuple[Model, float] | None:
         """Join the supplies to one more node, so heavy that only its own pairs count."""
-        if model.directed:
+        if not ignores_directions(model, self.supplies, self.demands > 0):
             return None
         sources, total = np.flatnonzero(self.supplies).astype(np.uint32), self.demands.sum()
         nodes, links, groups = model.split(model.probabilities)
         rooted = replace(
             model,
+            directed=False,
             tails=np.append(model.tails, sources),
             heads=np.append(model.heads, np.full_like(sources, model.node_count)),
             weights=np.append(self.demands / total, _OVERWHELMING),
@@ -182,6 +185,39 @@ class Supply(Delivery):
         """Return pairs in which the supplies together weigh as much as all demand."""
         weights = self.demands / self.demands.sum() + self.supplies / self.supplies.sum()
         return super().proxy(replace(model, weights=weights * model.node_count / 2))
+
+
+def ignores_directions(model: Model, supplies: Flags, targets: Flags) -> bool:
+    """Say whether supplies reach the same targets in every world if all links run both ways.
+
+    That holds if no path from a supply to a target could gain by taking a link backwards, as with
+    a pump that draws from a reservoir: its tail is a supply or lies on every path to its head, or
+    else its head lies on every path from its tail to a target.
+    """
+    if not model.directed or model.is_zone.any():
+        return not model.directed
+    links = np.flatnonzero(~model.both_ways & (model.marginals > 0))
+    tails, heads = model.tails[links], model.heads[links]
+    harmless = supplies[tails]
+    ways = (supplies, model.is_zone, tails, heads), (targets & ~supplies, supplies, heads, tails)
+    for sources, barred, near, far in ways:
+        search, tree = _dominators(model, sources, barred)
+        numbers = search.numbers
+        is_gate = (numbers[near] > 0) & (tree.above[numbers[far]] == numbers[near])
+        harmless |= (numbers[far] == 0) | is_gate
+    return bool(harmless.all())
+
+
+def _dominators(model: Model, sources: Flags, barred: Flags) -> tuple[DepthFirst, Dominators]:
+    """Search the best world from some nodes, both ways along each link and through none barred."""
+    search = new_search(model.node_count, model.link_count, np.ones(model.element_count, np.bool_))
+    tree, best = new_dominators(search, both_ways=True), model.best_world()
+    starts, none = np.flatnonzero(sources).astype(np.uint32), np.zeros(2, np.int64)
+    goods = Commodities(np.array([0, len(starts)]), starts, none, starts[:0], np.empty(0), barred)
+    ends, up = (model.tails, model.heads), (best.nodes, best.links)
+    both_ways, effects = np.ones(model.link_count, np.bool_), np.zeros((1, model.element_count))
+    add_effects(ends, both_ways, goods, up, none[:0], search, tree, effects)
+    return search, tree
 
 
 def served_after(network: Network, lost: Integers) -> Flags:

@@ -10,6 +10,7 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.measures.base import Measure
 from weakspot.measures.largest import weigh_largest_components
+from weakspot.measures.sparse import ComponentSum, sparse_if_quicker
 from weakspot.network import Network
 from weakspot.spelling import option, switch
 from weakspot.worlds.model import Model, Worlds
@@ -57,6 +58,7 @@ class Terminals(Measure):
         """What the user typed to get this measure."""
         return f"{option('--terminals')} or {switch('--all-terminal')}"
 
+    @sparse_if_quicker
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return one for each world that connects the terminals."""
         if self.routes is not None:
@@ -68,19 +70,32 @@ class Terminals(Measure):
         connected: Floats = (held == needed).astype(np.float64)
         return connected
 
+    def component_sum(self, model: Model) -> ComponentSum:
+        """Return whether one component holds all the terminals."""
+        marks = np.bincount(self.nodes, minlength=model.node_count).astype(np.float64)
+        return ComponentSum("largest", marks, needed=len(self.nodes))
+
     def full(self, model: Model) -> float:
         """Return certainty."""
         return 1.0
 
     def joined_nodes(self, model: Model) -> tuple[int, ...]:
-        """Return the terminals, if links run both ways and no zone is in the way."""
-        return () if model.directed or self.routes is not None else self.nodes
+        """Return the terminals, unless a zone or a link's direction can be in the way."""
+        if not model.directed:
+            return self.nodes
+        if self.routes is None:
+            return ()
+        from weakspot.measures.supply import ignores_directions
+
+        nodes = np.arange(model.node_count)
+        first, others = nodes == self.nodes[0], np.isin(nodes, self.nodes)
+        return self.nodes if ignores_directions(model, first, others) else ()
 
     def work(self, model: Model) -> float:
         """Return the rough cost of one world."""
         if self.routes is not None:
             return self.routes.work(model)
-        return super().work(model) * (3 if model.directed else 1)
+        return super().work(model) * model.passes
 
 
 def _routes(network: Network, pairs: list[tuple[int, int]]) -> CarriedTraffic:

@@ -17,6 +17,7 @@ from weakspot.kernels.served import fill_traffic_gains, sum_connected
 from weakspot.measures.base import Measure
 from weakspot.measures.delivery import Delivery
 from weakspot.measures.effects import Effects, Recounts
+from weakspot.measures.sparse import ComponentSum, sparse_if_quicker
 from weakspot.network import Network
 from weakspot.spelling import option
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
@@ -74,14 +75,23 @@ class CarriedTraffic(Delivery):
         """The traffic and the zones."""
         return self.origins, self.destinations, self.amounts, self.zones
 
+    @sparse_if_quicker
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the traffic that each world carries."""
-        if not self._follows_components(model):
-            return self._along_arcs(model, worlds)
         carried, trips = np.empty(len(worlds.links)), (self.origins, self.destinations)
+        if model.directed:
+            from weakspot.kernels.directed import new_reach, sum_reached
+
+            sum_reached(model.ways, self.commodities, worlds.links, new_reach(model.ways), carried)
+            return carried
         ends = (model.tails, model.heads)
         sum_connected(ends, model.node_count, trips, self.amounts, worlds.links, carried)
         return carried
+
+    def component_sum(self, model: Model) -> ComponentSum:
+        """Return the trips within each component."""
+        trips = self.origins, self.destinations, self.amounts
+        return ComponentSum("trips", self._volumes, trips=trips)
 
     def node_worth(self, model: Model, value: float) -> float:
         """Return the most traffic that starts or ends at one node."""
@@ -89,12 +99,12 @@ class CarriedTraffic(Delivery):
 
     def work(self, model: Model) -> float:
         """Return the rough cost of one world."""
-        passes = 1.0 if self._follows_components(model) else 6 + len(self.commodities.sources) / 200
+        passes = model.passes + model.directed * len(self.commodities.sources) / 200
         return super().work(model) * passes + len(self.amounts) / 3
 
     def effects(self, model: Model, *, with_links: bool) -> Effects:
         """Return one tree for all trips, or else one for each origin."""
-        if not self._follows_components(model):
+        if model.directed:
             return super().effects(model, with_links=with_links)
         return BlockTrees(model, *self._either_way, Recounts(model, self))
 
@@ -106,7 +116,7 @@ class CarriedTraffic(Delivery):
     def link_gains(self, model: Model, worlds: Worlds, tails: Indices, heads: Indices) -> Floats:
         """Return the traffic between the two components that each link would join."""
         places = np.count_nonzero(self._volumes)
-        if not self._follows_components(model) or places > _MOST_TABULATED:
+        if model.directed or places > _MOST_TABULATED:
             return super().link_gains(model, worlds, tails, heads)
         gains, between = np.empty((len(worlds.links), len(tails))), np.zeros((places + 1,) * 2)
         ends, trips = (model.tails, model.heads), (self.origins, self.destinations)
@@ -131,26 +141,6 @@ class CarriedTraffic(Delivery):
         pairs, rows = np.unique(ends[0] << 32 | ends[1], return_inverse=True)
         amounts = np.bincount(rows, self.amounts).astype(np.float64)
         return ((pairs >> 32).astype(np.uint32), pairs.astype(np.uint32)), amounts
-
-    def _follows_components(self, model: Model) -> bool:
-        return not model.directed and not self.zones.any()
-
-    def _along_arcs(self, model: Model, worlds: Worlds) -> Floats:
-        """Split each zone into a node that arcs only enter and one that they only leave."""
-        from weakspot.kernels.arcs import new_arcs
-        from weakspot.kernels.directed import new_condensation
-        from weakspot.kernels.reach import sum_reached
-
-        tails, heads, up = model.tails, model.heads, worlds.links
-        if not model.directed:
-            tails, heads, up = np.append(tails, heads), np.append(heads, tails), np.tile(up, 2)
-        exits, zones = np.arange(model.node_count, dtype=np.uint32), np.flatnonzero(self.zones)
-        exits[zones] = model.node_count + np.arange(len(zones))
-        goods = self.commodities._replace(sources=exits[self.commodities.sources])
-        parts = new_condensation(new_arcs(model.node_count + len(zones), len(tails)))
-        carried = np.empty(len(up))
-        sum_reached((exits[tails], heads), goods, up, parts, carried)
-        return carried
 
 
 @dataclass(frozen=True, eq=False)

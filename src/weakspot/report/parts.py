@@ -26,7 +26,12 @@ _KINDS = {"exact", "proven", "estimated"}
 def heading(result: Result, *, probabilities: bool = True) -> Paragraph:
     """Return the line that says which network a result is about, and what is measured."""
     network = result.network
-    links = words.count(network.link_count, "one-way link" if network.directed else "link")
+    one_way = int(network.one_way.sum())
+    links = words.count(network.link_count, "link")
+    if network.directed and one_way == network.link_count:
+        links = words.count(one_way, "one-way link")
+    elif one_way:
+        links += f" ({one_way:,} one-way)"
     name = file_name(network.origin.name)
     text = f"{name}: {words.count(network.node_count, 'node')}, {links}"
     if probabilities and network.link_count:
@@ -42,6 +47,8 @@ def heading(result: Result, *, probabilities: bool = True) -> Paragraph:
         text += f"; {words.count(len(network.scenarios.names), 'scenario')}"
     if network.valves is not None:
         text += f"; a burst closes its segment, one of {network.valves.segment_count:,}"
+    if network.origin.reading:
+        text += f"; {network.origin.reading}"
     if isinstance(result, Measured):
         text += f"; measure {result.measure}"
     return Paragraph(text, "faint")

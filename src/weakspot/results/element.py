@@ -41,7 +41,8 @@ class Element:
             return cls(kind="node", position=number, id=node, label=label)
         link = number - network.node_count
         ends = (network.label(int(end[link])) for end in (network.tails, network.heads))
-        label = (" → " if network.directed else " – ").join(ends)
+        is_one_way = network.directed and (network.two_way is None or not network.two_way[link])
+        label = (" → " if is_one_way else " – ").join(ends)
         pair, link_id = link_ends(network, link), network.link_id(link)
         return cls(kind="link", position=link, id=pair, label=label, link_id=link_id)
 

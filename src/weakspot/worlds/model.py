@@ -164,6 +164,11 @@ class Model:
             zones=zones,
         )
 
+    @cached_property
+    def passes(self) -> float:
+        """About how many passes over a world it takes to find its strong components."""
+        return 1.5 + 4 * len(self.ways.one_way) / max(1, self.link_count) if self.directed else 1.0
+
     @property
     def batch_size(self) -> int:
         """How many worlds to hold at once, so that they stay in the processor's cache."""

@@ -63,6 +63,7 @@ class Line:
     via: tuple[complex, ...] = ()
     """The corners of its route."""
     name: str = ""
+    one_way: bool = False
 
 
 class Shape(NamedTuple):
@@ -93,7 +94,6 @@ class Scene:
     """The dots to label where there is room, most important first."""
     dot_of_node: Integers | None = None
     is_summary: bool = False
-    arrows: bool = False
     shapes: Sequence[Shape] = ()
     """Areas lie under the lines, and strokes over them."""
     legend: Sequence[LegendKey] = ()

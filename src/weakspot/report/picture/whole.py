@@ -30,7 +30,7 @@ def whole_scene(damage: Damage, canvas: Canvas) -> Scene:
     ]
     named: list[int] = []
     lines, own = _lines(damage, canvas), np.arange(network.node_count)
-    scene = Scene(canvas.height, dots, lines, canvas.caption, named, own, arrows=network.directed)
+    scene = Scene(canvas.height, dots, lines, canvas.caption, named, own)
     for element in removal:
         named.append(element if element < network.node_count else len(dots))
         if element >= network.node_count:
@@ -66,6 +66,7 @@ def _lines(damage: Damage, canvas: Canvas) -> list[Line]:
         for links in parallel.values()
         for place, link in enumerate(links)
     }
+    one_way = network.one_way.tolist()
     return [
         Line(
             tail,
@@ -74,19 +75,20 @@ def _lines(damage: Damage, canvas: Canvas) -> list[Line]:
             lost=bool(damage.lost_links[link]),
             critical=network.node_count + link in removed,
             bend=bends[link] if tail < head else -bends[link],
-            via=_route(network, link, canvas),
+            via=_route(network, link, canvas, has_arrows=one_way[link]),
+            one_way=one_way[link],
             name=words.shortened(network.link_id(link) or "", _LONGEST_ID),
         )
         for link, (tail, head) in enumerate(ends)
     ]
 
 
-def _route(network: Network, link: int, canvas: Canvas) -> tuple[complex, ...]:
+def _route(network: Network, link: int, canvas: Canvas, *, has_arrows: bool) -> tuple[complex, ...]:
     """Return the corners of a link's route, thinned so that the page stays small."""
     route = network.routes[link] if network.routes else None
     if route is None or canvas.project is None or len(route) < 3:
         return ()
-    most = 3 if network.directed else _MOST_CORNERS // network.link_count  # An arrow at each.
+    most = 3 if has_arrows else _MOST_CORNERS // network.link_count  # An arrow at each.
     kept = np.unique(np.linspace(0, len(route) - 1, most + 2).round().astype(int))[1:-1]
     return tuple(canvas.project(route[kept]).tolist())
 

@@ -72,7 +72,7 @@
   function describe(shape) {
     if (!shape.dataset.link) return [shape.dataset.name, shape.dataset.detail];
     const [tail, head, links, chance] = shape.dataset.link.split(" ");
-    const joint = canvas.classList.contains("arrows") ? " → " : " – ";
+    const joint = "oneWay" in shape.dataset ? " → " : " – ";
     const what = links === "1" ? "Up with probability" : `${links} links, up with mean probability`;
     const ends = [tail, head].map((end) => dots.get(end).dataset.name).join(joint);
     return [shape.dataset.id ? `${shape.dataset.id} (${ends})` : ends, `${what} ${chance}`];

@@ -38,11 +38,8 @@ def betweenness(model: Model, run: Run) -> tuple[Floats, int]:
     Parallel links count as one, and share its paths. Sources are taken in random order, so a
     count that the deadline cuts short is a fair sample.
     """
-    links, count = np.flatnonzero(model.marginals > 0), model.node_count
-    tails, heads = model.tails[links].astype(np.int64), model.heads[links].astype(np.int64)
+    (tails, heads, links), count = model.arcs(model.marginals > 0), model.node_count
     codes = tails * count + heads
-    if not model.directed:
-        codes, links = np.append(codes, heads * count + tails), np.tile(links, 2)
     arcs, arc_of, copies = np.unique(codes, return_inverse=True, return_counts=True)
     starts = np.searchsorted(arcs, count * np.arange(count + 1)).astype(np.uint32)
     totals, sources = _sum_over_sources((starts, (arcs % count).astype(np.uint32)), run)

@@ -20,10 +20,7 @@ def solve(problem: Problem, run: Run) -> Answer:
 
 def page_ranks(model: Model, run: Run) -> Floats:
     """Return the PageRank of each node, then the rank that flows along each link."""
-    links, count = np.flatnonzero(model.marginals > 0), model.node_count
-    tails, heads = model.tails[links].astype(np.intp), model.heads[links].astype(np.intp)
-    if not model.directed:
-        tails, heads, links = np.append(tails, heads), np.append(heads, tails), np.tile(links, 2)
+    (tails, heads, links), count = model.arcs(model.marginals > 0), model.node_count
     exits = np.maximum(1, np.bincount(tails, minlength=count))
     ranks = np.full(count, 1 / count)
     change = 1.0

@@ -11,6 +11,7 @@ from weakspot.estimate.rounding import SINGLE_ROUNDING
 from weakspot.kernels.flow_isolating_cuts import CutRecords, FeedGraph, grow_cuts, new_growth
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
+from weakspot.search.common.cuts.residual import with_twins
 from weakspot.search.delivery.parameters import POOL
 
 _NOTES_PER_VERTEX = 8
@@ -55,18 +56,11 @@ class CostClasses(NamedTuple):
 class SupplyCutPool:
     """Grows cuts that part demand from the supplies, and keeps the best of each class of cost."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        supplies: Flags,
-        demands: Floats,
-        key: int,
-        zones: Flags | None = None,
-    ) -> None:
+    def __init__(self, problem: Problem, supplies: Flags, demands: Floats, key: int) -> None:
         """`demands` must be 0 where no supply ever reaches."""
         self._problem = problem
         self._random = np.random.default_rng(key)
-        graph = self._graph = feed_graph(problem, supplies, demands, zones)
+        graph = self._graph = feed_graph(problem, supplies, demands)
         self._growth = new_growth(graph, key)
         classes = CostClasses.of(problem)
         notes = max(_NOTES_PER_VERTEX * len(graph.demands) + len(graph.heads), _FEWEST_NOTES)
@@ -152,9 +146,7 @@ class SupplyCutPool:
         self.cuts = kept
 
 
-def feed_graph(
-    problem: Problem, supplies: Flags, demands: Floats, zones: Flags | None
-) -> FeedGraph:
+def feed_graph(problem: Problem, supplies: Flags, demands: Floats) -> FeedGraph:
     """Return the flow network of a problem, once the elements that cost nothing are removed.
 
     Vertex `v` is node `v` and has its demand. A node that can be removed is fed through a second
@@ -166,33 +158,24 @@ def feed_graph(
     )
     world, count = model.best_world(), model.node_count
     split = np.flatnonzero(np.isfinite(costs[:count]))
-    links = np.flatnonzero(world.links[0])
     inlets = np.arange(count)
     inlets[split] = count + np.arange(len(split))
-    fed, feeding = model.heads[links], model.tails[links]
-    total = count + len(split)
-    if not model.directed:
-        fed, feeding, links = np.append(fed, feeding), np.append(feeding, fed), np.tile(links, 2)
-    if zones is not None:
-        usable = supplies[feeding] | ~zones[feeding]
-        fed, feeding, links = fed[usable], feeding[usable], links[usable]
+    total, (feeding, fed, links) = count + len(split), model.arcs(world.links[0])
+    usable = supplies[feeding] | ~model.is_zone[feeding]
+    fed, feeding, links = fed[usable], feeding[usable], links[usable]
     tails, heads = np.append(split, inlets[fed]), np.append(inlets[split], feeding)
     elements = np.append(split, count + links)
     fixed = np.isinf(costs[elements])
-    ends = (heads[fixed].astype(np.int64), tails[fixed].astype(np.int64))
-    sure = csr_array((np.ones(len(ends[0])), ends), shape=(total, total))
+    sure = csr_array((np.ones(fixed.sum()), (heads[fixed], tails[fixed])), shape=(total, total))
     sources = inlets[supplies & world.nodes[0]]
     supplied = np.zeros(total, np.bool_)
     if len(sources):
         supplied = np.isfinite(dijkstra(sure, indices=sources, min_only=True))
-    order = np.argsort(np.append(tails, heads), kind="stable")
-    places = np.argsort(order)
+    starts, entered, twins, order = with_twins(tails, heads, total)
     return FeedGraph(
-        starts=np.searchsorted(np.append(tails, heads)[order], np.arange(total + 1)).astype(
-            np.uint32
-        ),
-        heads=np.append(heads, tails)[order].astype(np.uint32),
-        twins=np.roll(places, len(tails))[order].astype(np.uint32),
+        starts=starts,
+        heads=entered,
+        twins=twins,
         capacities=np.append(costs[elements], np.zeros(len(tails)))[order],
         elements=np.tile(elements, 2)[order],
         demands=np.append(demands, np.zeros(len(split))),

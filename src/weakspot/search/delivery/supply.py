@@ -28,8 +28,7 @@ def search(problem: Problem, start: Integers | None, run: Run, effort: float) ->
         return search_by_cuts(problem, SupplyCuts, given, run, effort)
     from weakspot.search.delivery.proof import proven
 
-    unlimited = np.where(measure.supplies, np.inf, 0.0), np.full(model.link_count, np.inf)
-    limits = Limits(model.tails, model.heads, model.directed, measure.demands, *unlimited)
+    limits = Limits.unlimited(model, measure.supplies, measure.demands)
     searching = run.within(DELIVERY.share_before_proof * run.seconds_left)
     found = search_by_cuts(problem, SupplyCuts, given, searching, effort)
     return proven(problem, limits, found, run, Allowance.of(run, default=DELIVERY.proof_seconds))

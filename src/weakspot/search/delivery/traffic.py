@@ -34,7 +34,7 @@ class TrafficCuts:
 
     def __init__(self, problem: Problem, worlds: WorldSet, key: int) -> None:
         measure = cast(CarriedTraffic, problem.measure)
-        self._problem, self._zones = problem, measure.zones
+        self._problem = problem
         self._random = np.random.default_rng(key)
         # A light trip is drawn in proportion to its amount, and then stands for the others too.
         least = measure.amounts.sum() / TRAFFIC.most_trips
@@ -78,15 +78,15 @@ class TrafficCuts:
         weight = max(random.random() ** TRAFFIC.others_power, TRAFFIC.least_others)
         others = weight * self.amounts
         demands = np.bincount(far, self.amounts * core[near], count).astype(np.float64)
-        if not model.directed:
+        if model.both_ways.any():
             demands += np.bincount(near, self.amounts * core[far], count)
         demands += np.bincount(np.append(near, far), np.tile(others, 2), count)
         demands *= np.isfinite(distances) & ~core
-        pool = SupplyCutPool(problem, core, demands, int(random.integers(1 << 62)), self._zones)
+        pool = SupplyCutPool(problem, core, demands, int(random.integers(1 << 62)))
         pool.grow(np.isinf(self._distances(rest.without(best), centre)), allowance)
         for cut in pool.cuts:
             # Along one-way links, a cut parts other trips from each side.
-            name = cut.elements.tobytes() + bytes([model.directed and backwards])
+            name = cut.elements.tobytes() + bytes([backwards and not model.both_ways.all()])
             if name not in self._met:
                 self._met.add(name)
                 self._cuts.append(self._with_trips(cut, near, far))
@@ -94,12 +94,9 @@ class TrafficCuts:
 
     def _distances(self, model: Model, centre: int) -> Floats:
         """Return the distances from a node, through no zone, with links of random lengths."""
-        up = model.best_world().links[0]
-        tails, heads = model.tails[up], model.heads[up]
-        if not model.directed:
-            tails, heads = np.append(tails, heads), np.append(heads, tails)
-        usable = ~self._zones[tails] | (tails == centre)
-        ends = (tails[usable].astype(np.int64), heads[usable].astype(np.int64))
+        tails, heads, _ = model.arcs(model.best_world().links[0])
+        usable = ~model.is_zone[tails] | (tails == centre)
+        ends = (tails[usable], heads[usable])
         arcs = csr_array((1 + self._random.random(len(ends[0])), ends), (model.node_count,) * 2)
         distances: Floats = dijkstra(arcs, indices=[centre], min_only=True)
         return distances
@@ -107,12 +104,13 @@ class TrafficCuts:
     def _with_trips(self, cut: IsolatingCut, near: Indices, far: Indices) -> IsolatingCut:
         """Return a cut with the trips that it parts, in place of the nodes behind it."""
         model = self._problem.model
-        behind, removed = np.zeros((2, model.node_count), np.bool_)
-        behind[cut.behind] = True
-        removed[cut.elements[cut.elements < model.node_count]] = True
-        crossing: Flags = (
-            behind[far] > behind[near] if model.directed else behind[far] ^ behind[near]
-        )
+        behind, removed = np.zeros((2, model.element_count), np.bool_)
+        behind[cut.behind] = removed[cut.elements] = True
+        crossing: Flags = behind[far] ^ behind[near]
+        # A cut is taken to part the trips of both directions if it has only two-way links.
+        if model.directed:
+            cut_links = removed[model.node_count :] | removed[model.tails] | removed[model.heads]
+            crossing &= behind[far] | model.both_ways[cut_links].all()
         parted = np.flatnonzero(crossing | removed[near] | removed[far])
         ratio = self.amounts[parted].sum() / self._problem.cost(cut.elements)
         return cut._replace(behind=parted, ratio=ratio)

@@ -33,12 +33,13 @@ class BallLosses:
         self._share = np.count_nonzero(model.weights) / max(1, int(sources.sum()))
         self._columns = model.element_count if problem.removes_links else model.node_count
         self._source_seconds = source_seconds(problem, measure)
-        ball = new_ball(new_arcs(model.node_count, 2 * model.link_count))
-        incoming = new_arcs(model.node_count, model.link_count) if model.directed else ball.arcs
+        room = model.node_count, 2 * model.link_count
+        ball = new_ball(new_arcs(*room))
+        incoming = ball.arcs if model.both_ways.all() else new_arcs(*room)
         self._paths = Paths(
             tails=model.tails,
             heads=model.heads,
-            both_ways=not model.directed,
+            both_ways=model.both_ways,
             by_hops=measure.max_length is None,
             weights=model.weights,
             limit=measure.limit(model),

@@ -177,7 +177,8 @@ def usual_size(problem: Problem) -> int:
 def _throughput(problem: Problem) -> Floats:
     """Score a node by what its links can carry both into and out of it, and a link by degree."""
     model, scores = problem.model, expected_degrees(problem.model)
-    carried = problem.measure.carried(model)
-    out, into = (np.bincount(end, carried, model.node_count) for end in (model.tails, model.heads))
-    scores[: model.node_count] = 2 * np.sqrt(out * into) if model.directed else out + into
+    tails, heads, links = model.arcs(np.ones(model.link_count, np.bool_))
+    carried = problem.measure.carried(model)[links]
+    out, into = (np.bincount(end, carried, model.node_count) for end in (tails, heads))
+    scores[: model.node_count] = np.sqrt(out * into)
     return scores

@@ -15,6 +15,7 @@ from weakspot.kernels.labelling import Neighbours
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.search.common.cuts.parameters import CUTS
+from weakspot.search.common.cuts.residual import with_twins
 
 _CALL_SECONDS = 1.5e-4
 """The nominal seconds to set up one flow, however small the network."""
@@ -53,35 +54,26 @@ class FlowNetwork:
 
     @classmethod
     def of(cls, problem: Problem, arc_seconds: float) -> FlowNetwork:
-        """Return the flow graph of the links that can work."""
+        """Return the flow graph of the links that can work. No flow leaves a zone."""
         model, count = problem.model, problem.model.node_count
-        links = np.flatnonzero(model.marginals > 0)
-        tails, heads = model.tails[links].astype(np.int64), model.heads[links].astype(np.int64)
-        owners = count + links
-        weights = np.tile(model.weights, (2, 1))
-        forward = problem.costs[owners]
-        backward = np.zeros(len(owners)) if model.directed else forward
         split = bool(np.isfinite(problem.costs[:count]).any())
+        tails, heads, links = model.arcs(model.marginals > 0)
+        is_open = ~model.is_zone[tails]
         if split:
-            if not model.directed:
-                tails, heads = np.append(tails, heads), np.append(heads, tails)
-                owners = np.tile(owners, 2)
             nodes = np.arange(count)
             tails, heads = np.append(2 * tails + 1, 2 * nodes), np.append(2 * heads, 2 * nodes + 1)
-            owners = np.append(owners, nodes)
-            forward, backward = problem.costs[owners], np.zeros(len(owners))
+            owners, is_open = np.append(count + links, nodes), np.append(is_open, nodes >= 0)
+            forward, backward = np.where(is_open, problem.costs[owners], 0), np.zeros(len(owners))
             weights = np.zeros((2, 2 * count))
             weights[0, 1::2] = weights[1, 0::2] = model.weights
-        order = np.argsort(np.append(tails, heads), kind="stable")
-        places = np.empty_like(order)
-        places[order] = np.arange(len(order))
-        degrees = np.bincount(np.append(tails, heads), minlength=weights.shape[1])
-        graph = FlowGraph(
-            starts=np.append(0, np.cumsum(degrees)).astype(np.uint32),
-            heads=np.append(heads, tails)[order].astype(np.uint32),
-            twins=np.roll(places, len(tails))[order].astype(np.uint32),
-            weights=weights,
-        )
+        else:  # The way back along a link is then the twin of its arc.
+            ahead = slice(np.count_nonzero(model.marginals))
+            tails, heads, links, is_open = (part[ahead] for part in (tails, heads, links, is_open))
+            owners, weights = count + links, np.tile(model.weights, (2, 1))
+            runs_back = model.both_ways[links] & ~model.is_zone[heads]
+            forward, backward = np.where([is_open, runs_back], problem.costs[owners], 0)
+        starts, entered, twins, order = with_twins(tails, heads, weights.shape[1])
+        graph = FlowGraph(starts=starts, heads=entered, twins=twins, weights=weights)
         capacities = np.append(forward, backward)[order].astype(np.float32)
         elements = np.tile(owners, 2)[order]
         open_arcs = np.flatnonzero(capacities > 0)

@@ -46,7 +46,9 @@ class _OneWayUnions(UnionAnnealing):
         model = network.problem.model
         self._cutter, self._world = Cutter(network), model.best_world()
         self._intact = network.problem.measure.best_value(model)
-        self._odds = np.cumsum(model.weights + model.weights.mean() * CUTS.seed_floor)
+        self._odds = np.cumsum(
+            model.weights * ~model.is_zone + model.weights.mean() * CUTS.seed_floor
+        )
         self._by_size: dict[int, dict[Removal, float]] = {}
         self._seen: set[frozenset[int]] = set()
 
