@@ -137,6 +137,8 @@ class Origin:
     """What was merged, left out or assumed as a matter of course. Only `info` shows these."""
     reading: str = ""
     """A few words for the heading of every result, such as "its arrows are read both ways"."""
+    per_km: bool = False
+    """Whether failures go by length, so that a longer link fails more often."""
     left_out: bool = False
     """Whether some link or node was left out because it is out of service."""
     closed_kept: bool = False

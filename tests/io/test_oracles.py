@@ -44,18 +44,20 @@ def test_demands_and_what_a_pipe_cuts_off_agree_with_wntr(name):
     )
     sources = [
         *model.reservoir_name_list,
-        *model.tank_name_list,
+        *(name for name, tank in model.tanks() if tank.init_level > tank.min_level),
         *(k for k in theirs if theirs[k] < 0),
     ]
-    graph, found = nx.MultiGraph(model.to_graph()), losses(network)
+    graph, found = nx.MultiDiGraph(model.to_graph()), losses(network)
+    for link, row in model.links():
+        is_check = getattr(row, "check_valve", False) or getattr(row, "valve_type", "") == "PRV"
+        if not (is_check or row.link_type == "Pump"):
+            graph.add_edge(row.end_node_name, row.start_node_name, link)
     graph.add_edges_from(("source", node) for node in sources)
     worst = sorted(found, key=found.get, reverse=True)
     for link in worst[:10] + worst[10 :: len(worst) // 10]:
-        ends = model.get_link(link).start_node_name, model.get_link(link).end_node_name
-        graph.remove_edge(*ends, link)
-        dry = theirs.keys() - nx.node_connected_component(graph, "source")
+        hidden = [edge for edge in graph.edges(keys=True) if edge[2] == link]
+        dry = theirs.keys() - nx.descendants(nx.restricted_view(graph, [], hidden), "source")
         assert found[link] == pytest.approx(sum(theirs[node] for node in dry), abs=1e-6)
-        graph.add_edge(*ends, link)
 
 
 def with_a_dc_link():

@@ -63,11 +63,6 @@ class Options(ReadingOptions):
         """Whether an option says where the probabilities come from."""
         return bool(self.given(*_PROBABILITY_OPTIONS))
 
-    @property
-    def names_elements(self) -> bool:
-        """Whether a side table is given that names nodes or links of the finished network."""
-        return bool(self.given("demands", "groups", "scenarios", "valves"))
-
     def given(self, *names: str) -> list[str]:
         """Return the flags of those among the named options that the user has set."""
         return [option(flag_of(name)) for name in names if getattr(self, name) is not None]

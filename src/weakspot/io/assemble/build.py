@@ -124,6 +124,7 @@ def build_network(
             lengths=lengths.account if lengths else "unknown",
             advice=advice,
             outage_times=draft.outage_times,
+            per_km=draft.per_km,
             faults=tuple(draft.faults.items()),
             closed_kept=options.keep_closed,
         ),

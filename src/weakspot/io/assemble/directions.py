@@ -49,7 +49,7 @@ def read_directions(draft: Draft, options: Options) -> Directions:
     if arcs is not None:
         draft.one_way, is_drawing = arcs, draft.columns["direction"] != "directed" and arcs.all()
     count = len(draft.tails)
-    if options.undirected or not (options.directed or options.one_way or draft.settled):
+    if options.undirected:
         return Directions(np.zeros(count, bool), np.ones(count, bool))
     is_arc = np.broadcast_to(options.directed if draft.one_way is None else draft.one_way, count)
     may_be_marked = draft.one_way is None or is_drawing or options.one_way is not None

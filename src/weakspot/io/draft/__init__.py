@@ -88,6 +88,8 @@ class Draft:
     """Like `groups`, with records in place of links."""
     outage_times: bool = False
     """Whether the probabilities turned out to be shares of time."""
+    per_km: bool = False
+    """Whether failures go by length; see `Origin.per_km`."""
     format: str = ""
     """A closer description than the format's name, if there is one."""
     columns: dict[str, str] = field(default_factory=dict)

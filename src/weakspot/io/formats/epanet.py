@@ -44,7 +44,7 @@ _Sections = dict[str, list[tuple[int, list[str]]]]
 
 def parse(content: Content, options: Options) -> Draft:
     """Read pipes, pumps and valves as links. Only a pipe has a length."""
-    sections = _read_sections(content)
+    sections = sections_of(text := content.text())
     if not any(sections[name] for name in _LINKS):
         raise InputError("There are no [PIPES], [PUMPS] or [VALVES]. Give an EPANET input file.")
     settings = _settings(sections)
@@ -58,7 +58,7 @@ def parse(content: Content, options: Options) -> Draft:
     if not sewer:
         _add_water(collector, sections, settings, options)
         _note_outflows(sections, collector.notes)
-    length = "length (m)" if unit in _METRIC_FLOWS else "length (ft)"
+    length = "length (m)" if is_metric(sections) else "length (ft)"
     states = _add_links(collector, sections, places, length)
     return collector.draft(
         physical=True,
@@ -66,7 +66,7 @@ def parse(content: Content, options: Options) -> Draft:
         standby=[any(runs) and not runs[0] for runs in states],
         closed_noun="closed link",
         demand_unit="" if sewer else unit,
-        hydraulics=None if sewer else content.text(),
+        hydraulics=None if sewer else text,
         format="SWMM" if sewer else "",
         columns={"link id": "id"},
         used=["type", "valve type"],
@@ -74,10 +74,16 @@ def parse(content: Content, options: Options) -> Draft:
     )
 
 
-def _read_sections(content: Content) -> _Sections:
+def is_metric(sections: _Sections) -> bool:
+    """Tell whether a model is in metres and millimetres, and not in feet and inches."""
+    return _flow_unit(_settings(sections)) in _METRIC_FLOWS
+
+
+def sections_of(model: str) -> _Sections:
+    """Return the rows of each section of a model's text, as their line numbers and words."""
     sections: _Sections = defaultdict(list)
     current = None
-    for number, line in content.lines():
+    for number, line in enumerate(model.split("\n"), start=1):
         text = line.partition(";")[0].strip()
         if heading := re.match(r"\[([^\]]*)\]", text):
             if (name := heading[1].strip().upper()) == "END":

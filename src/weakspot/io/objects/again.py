@@ -69,6 +69,7 @@ def draft_of_network(network: Network, options: Options) -> Draft:
         groups=network.groups,
         scenarios=network.scenarios,
         outage_times=network.origin.outage_times and not options.sets_probabilities,
+        per_km=network.origin.per_km and not options.sets_probabilities,
         format=network.origin.format,
         earlier=network,
         unused=[name for name in network.origin.unused if name not in network.link_columns],
