@@ -145,10 +145,10 @@ def test_a_line_of_counts_adds_isolated_nodes(read):
     assert read("4\n1 2 0.5\n2 3 0.5").nodes == ("1", "2", "3", "4")
 
 
-def test_a_commented_out_link_is_skipped_with_a_note(read):
+def test_a_commented_out_link_is_skipped(read):
     network = read("a,b,0.9\n#a,c,0.9\nb,c,0.9")
     assert network.link_count == 2
-    assert "commented out" in network.notes[0]
+    assert "commented out" in network.origin.remarks[0]
 
 
 def test_names_with_spaces_in_a_spaced_table(read):

@@ -44,9 +44,10 @@ def test_lengths_from_coordinates(read, write):
     assert network.probabilities[0] == pytest.approx(math.exp(-1), rel=1e-3)
 
 
-def test_an_unnamed_column_is_taken_with_a_note(read):
-    assert read("a b 1\nb c 0").notes == ("Link probabilities are taken from column 3.",)
-    assert read("u v p\na b 1\nb c 0").notes == ()
+def test_an_unnamed_column_is_taken(read):
+    network = read("a b 1\nb c 0")
+    assert (network.probabilities.tolist(), network.notes) == ([1, 0], ())
+    assert network.origin.probabilities == "taken from column 3"
 
 
 @pytest.mark.parametrize(

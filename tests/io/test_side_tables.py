@@ -81,13 +81,13 @@ def test_link_costs_and_capacities(read, refusal):
     text = "u,v,p,cost,Capacity (MW),price\na,b,1,2,10,7\nb,a,1,3,10,7\nb,c,1,,5,8"
     network = read(text)
     assert (network.link_costs.tolist(), network.capacities.tolist()) == ([3, 1], [10, 5])
-    assert "unequal" in " ".join(network.notes)
+    assert "1 to 1 link with none" in " ".join(network.notes)
     assert read(text, link_cost="price").link_costs.tolist() == [7, 8]
     assert "Line 2: 'cost' is '-2', which is negative" in refusal("u,v,p,cost\na,b,1,-2")
     assert read("u,v,p,cost per km\na,b,1,2").link_costs is None
     worded = read("u,v,p,capacity\na,b,1,10G")
     assert worded.capacities is None
-    assert "'10G'" in worded.notes[0]
+    assert "'10G'" in dict(worded.origin.faults)["capacity"]
 
 
 @pytest.mark.parametrize(
@@ -106,10 +106,10 @@ def test_a_group_table(read, write, table):
     assert (groups.groups.tolist(), groups.links.tolist()) == ([0, 0, 0, 1], [0, 1, 2, 3])
 
 
-def test_a_group_takes_both_arcs_of_an_undirected_link(read):
+def test_a_group_takes_a_two_way_link_whole(read):
     table = [{"group": "g", "p": 0.5, "source": "1", "target": "2"}]
     network = read("p edge 3 2\ne 1 2\ne 2 3", probability=1, directed=True, groups=table)
-    assert network.groups.links.tolist() == [0, 2]
+    assert network.groups.links.tolist() == [0]
 
 
 @pytest.mark.parametrize(

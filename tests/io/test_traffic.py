@@ -120,7 +120,7 @@ def test_sndlib_brings_its_own(read):
 
 
 def test_topohub_says_what_it_lacks():
-    assert "drops the nodes" in weakspot.info("topozoo:TataNld").notes[0]
+    assert "drops the nodes" in " ".join(weakspot.info("topozoo:TataNld").remarks)
     assert weakspot.read("sndlib:ta2", probability=1).link_lengths is None
     with pytest.raises(weakspot.InputError, match="not degrees"):
         weakspot.read("sndlib:ta2", failure_per_km=1e-4)
@@ -180,5 +180,5 @@ def test_trips_between_zones_start_at_the_nodes_of_those_zones(read, refusal):
     assert trips(read(ROADS, nodes=nodes, demands=demands)) == {("4", "3"): 3, ("4", "1"): 3}
     nodes[1]["node_type"] = "centroid"
     assert trips(read(ROADS, nodes=nodes, demands=demands)) == {("4", "3"): 6}
-    assert "taken for the nodes with the same ids" in read(ROADS, demands=demands).notes[0]
+    assert trips(read(ROADS, demands=demands)) == {("1", "2"): 6}
     assert "the zone of no node" in refusal(ROADS, nodes=nodes[:1], demands=demands)

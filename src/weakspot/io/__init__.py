@@ -4,17 +4,19 @@ import gc
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from weakspot.errors import InputError
 from weakspot.io.assemble.build import NO_PROBABILITIES, build_network
+from weakspot.io.assemble.columns import complete_columns
 from weakspot.io.formats import parse
 from weakspot.io.formats.reference import draft_of_reference, is_reference
 from weakspot.io.objects.again import draft_of_network
 from weakspot.io.objects.memory import draft_of_object
 from weakspot.io.options import check_options
-from weakspot.io.source.content import is_file, load, name_of
+from weakspot.io.source.content import is_file, load, name_of, recording
 from weakspot.io.source.forks import call_afresh, polars_would_hang, portable
 from weakspot.network import Network
 from weakspot.options import given as options_given
@@ -56,18 +58,24 @@ def read_network(given: Any, chosen: Mapping[str, Any], *, describing: bool = Fa
             raise InputError("The links have no probabilities. Give one, as in probability=0.9.")
         if not chosen:
             return given
-        options = check_options({"directed": given.directed, **chosen})
     name = given.origin.name if isinstance(given, Network) else name_of(given)
-    with _explained(name if is_file(given) else None), _without_collection():
+    with _explained(name if is_file(given) else None), _without_collection(), recording() as files:
         if isinstance(given, Network):
             draft = draft_of_network(given, options)
+            files += given.origin.files
         elif not is_file(given):
             draft = draft_of_object(given, options)
         elif isinstance(given, str) and is_reference(given):
             draft = draft_of_reference(given, options)
         else:
             draft = parse(load(given, options.encoding), options)
-        return build_network(draft, options, file_name(name), describing=describing)
+        options = complete_columns(draft, options)
+        network = build_network(draft, options, file_name(name), describing=describing)
+    # The network is new, and making it again would check each of its links a second time.
+    object.__setattr__(
+        network, "origin", replace(network.origin, files=tuple(dict.fromkeys(files)))
+    )
+    return network
 
 
 def _read_afresh(given: Any, chosen: Mapping[str, Any], describing: bool) -> Network:

@@ -1,25 +1,34 @@
 """The columns of the links: ids, costs and capacities, and the rest, which are read on demand."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.errors import InputError
 from weakspot.io.assemble.ratings import circuits_in
 from weakspot.io.assemble.repeats import Links
 from weakspot.io.draft import Draft
-from weakspot.io.draft.nodes import DEMAND
+from weakspot.io.draft.nodes import DEMAND, GENERATION, SUPPLY, remedy_for
 from weakspot.io.options import Options
-from weakspot.io.tables import names
+from weakspot.io.probabilities.given import is_table
+from weakspot.io.tables import names, units
 from weakspot.io.tables.numbers import to_numbers
+from weakspot.io.tables.quantities import with_stated_units
 from weakspot.io.tables.table import Table, as_text
-from weakspot.io.wording import counted, quoted
+from weakspot.io.wording import counted, listed, quoted
 from weakspot.lookup import OTHER_ID
 from weakspot.spelling import flag_of, option
 
 _WITHIN_A_PAIR = ("key", "ckt")
+_LIKE_A_LIMIT = re.compile(
+    r"[ck]apa[cz]i[td](?!an|or|iv|y.?factor)|(?<![a-z])rating|(max|limit).*(?<![a-z])(mw|mva)|ampacity",
+    re.IGNORECASE,
+)
 
 
 class LazyColumn(Sequence[Any]):
@@ -102,68 +111,106 @@ def _cells(table: Table, name: str, records: Integers) -> list[Any]:
     return [cells[record] for record in records.tolist()]
 
 
+def complete_columns(draft: Draft, options: Options) -> Options:
+    """Add to a draft's columns what is stated apart from them: units and probabilities.
+
+    Return the options that are left to apply.
+    """
+    if not draft.settled:
+        draft.records = with_stated_units(draft.records, options.ignore)
+        draft.node_table = with_stated_units(draft.node_table, options.ignore)
+        _doubt_unknown_columns(draft, options)
+    if options.nodes is None and options.demand is not None:
+        draft.node_table.require(options.demand, option("--demand"))
+    if is_table(options.probability, draft.records):
+        from weakspot.io.side.link_table import join_probabilities
+
+        ids = draft.columns.get("link id")
+        ids = ids if ids in draft.records.columns else id_column(draft.records)
+        return replace(options, probability=join_probabilities(options, draft, ids))
+    return options
+
+
+def _doubt_unknown_columns(draft: Draft, options: Options) -> None:
+    """Keep a measure from running without the data that a column of the links seems to hold."""
+    table = draft.records.without(map(draft.records.match, options.ignore))
+    if "source" not in draft.columns:
+        return
+    supplied = options.given("supply", "nodes") or draft.node_table.find(SUPPLY + GENERATION)
+    if supplied and options.demand is None and (name := table.find(DEMAND)):
+        draft.faults["demand"] = (
+            f"{quoted(name)} is a column of the links, but demands belong to nodes. Give "
+            f"{option('--nodes')} a table with the columns id and demand, or count each node "
+            f"alike with {option('--ignore', name)}."
+        )
+    found = [name for name in table.columns if _LIKE_A_LIMIT.search(name)]
+    if found and options.capacity is None and not table.find(names.CAPACITY + names.RATING):
+        draft.faults["rating"] = draft.faults["capacity"] = (
+            f"It is not clear whether {listed(found, 4)} limits the links. Give "
+            f"{option('--capacity', found[0])} or {option('--ignore', found[0])}."
+        )
+
+
 def link_amounts(
     draft: Draft, links: Links, options: Options, keyword: str, usual: tuple[str, ...]
 ) -> Floats | None:
     """Return each link's cost or capacity, from the column that was named or has the name."""
-    table, role = draft.records, keyword.replace("_", " ")
     if (wanted := getattr(options, keyword)) is not None:
-        name = table.require(wanted, option(flag_of(keyword)))
+        name: str | None = draft.records.require(wanted, option(flag_of(keyword)))
     else:
-        free = table.without([draft.columns.get("probability")])
-        found = [
-            name
-            for name in free.find_all(usual)
-            if name not in (names.ETX_COST, names.ROUTING_COST)
-        ]
-        if not found:
-            return None
-        name = found[0]
-        numbers, row, _ = to_numbers(table.cells(name), small=False, decimal=table.decimal)
-        if row is not None:
-            draft.notes.append(
-                f"{quoted(name)} is not used as the {role}: {quoted(table.cells(name)[row])} "
-                f"({table.place(row)}) is not a plain number."
-            )
-            return None
-        if keyword == "link_cost" and _are_mostly_free(draft, name, numbers):
-            return None
-    remedy = f"Correct it, or leave the column out with {option('--ignore', name)}."
-    most = np.inf if keyword == "link_cost" else 1e100
-    listed_values = table.amounts(name, remedy=remedy, most=most)
-    values = links.largest(listed_values)
-    if unequal := np.count_nonzero(values > -links.largest(-listed_values)):
-        draft.notes.append(
-            f"Took the larger {role} of {counted(int(unequal), 'link')} with unequal ones."
+        taken = [draft.columns.get("probability"), names.ETX_COST, names.ROUTING_COST]
+        name = draft.records.without(taken).find(usual)
+    if keyword == "capacity":
+        return _capacities(draft, links, name, asked=wanted is not None)
+    return _costs(draft, links, name) if name and (wanted or _are_costs(draft, name)) else None
+
+
+def _capacities(draft: Draft, links: Links, name: str | None, *, asked: bool) -> Floats | None:
+    """Return the capacities. Unless they were `asked` for, a fault stops only their measures."""
+    if asked:
+        draft.faults.pop("capacity", None)
+        draft.faults.pop("rating", None)
+    at_nodes = map(draft.columns.get, ("node demand", "node generation"))
+    if clash := units.clash([name or draft.records.find(names.RATING), *at_nodes]):
+        draft.faults["rating"] = clash
+    if name is None:
+        return None
+    try:
+        values = links.largest(draft.records.amounts(name, remedy=remedy_for(name)))
+    except InputError as error:
+        if asked:
+            raise
+        draft.faults["capacity"] = str(error)
+        return None
+    if (blank := np.isnan(values)).any():
+        draft.faults["capacity"] = (
+            f"{quoted(name)} is blank for {counted(int(blank.sum()), 'link')}, such as "
+            f"{draft.describe(links.records[blank.argmax()])}. {remedy_for(name)}"
         )
-    values = values / circuits_in(name, draft, links) if keyword == "capacity" else values
-    blank = np.isnan(values)
-    draft.columns[role] = name
-    use = "links are removed" if keyword == "link_cost" else "the maximum flow is measured"
-    filled = f"; it is 1 for {counted(int(blank.sum()), 'link')} with none" if blank.any() else ""
-    if filled or name != "capacity":  # That a column of this very name is used is no news.
-        draft.notes.append(f"Where {use}, the {role} is {quoted(name)}{filled}.")
-    return np.where(blank, 1.0, values)
+    draft.columns["capacity"] = name
+    return np.where(blank, 1.0, values / circuits_in(name, draft, links))
 
 
-def _are_mostly_free(draft: Draft, name: str, costs: Floats) -> bool:
-    """Tell a column of tolls from the costs of removal: any budget would buy every free link."""
-    free = int(np.sum(costs == 0))
-    if draft.settled or 2 * free <= len(costs):
-        return False
-    draft.notes.append(
-        f"{quoted(name)} is not used as the cost of removing a link, since it is 0 for "
-        f"{counted(free, 'link')}, as a toll would be; {option('--link-cost', name)} uses it."
-    )
-    return True
+def _costs(draft: Draft, links: Links, name: str) -> Floats:
+    listed_costs = draft.records.amounts(name, remedy=remedy_for(name), most=np.inf, optional=True)
+    values = links.largest(listed_costs)
+    if blank := int(np.isnan(values).sum()):
+        draft.notes.append(f"Gave {quoted(name)} 1 to {counted(blank, 'link')} with none.")
+    draft.columns["link cost"] = name
+    return np.where(np.isnan(values), 1.0, values)
+
+
+def _are_costs(draft: Draft, name: str) -> bool:
+    """Tell the costs of removal from words, routing costs and tolls, which are mostly 0."""
+    table = draft.records
+    costs, unreadable, _ = to_numbers(table.cells(name), small=False, decimal=table.decimal)
+    if unreadable is not None:
+        return any(map(str.isdigit, "".join(map(as_text, table.objects(name)))))
+    is_toll = 2 * np.sum(costs == 0) > len(costs)
+    return draft.settled or not (is_toll or name in draft.used)
 
 
 def unused_columns(draft: Draft) -> tuple[str, ...]:
-    """Return the names of all that played no part, and point out demands that lie on links."""
+    """Return the names of all that played no part."""
     unused = draft.records.without([*draft.columns.values(), *draft.used, OTHER_ID])
-    if "node demand" not in draft.columns and (name := unused.find(DEMAND)):
-        draft.notes.append(
-            f"{quoted(name)} is not used, as demands belong to nodes and not to links. Give "
-            f"{option('--nodes')} a table with the columns id and demand."
-        )
     return tuple(dict.fromkeys([*unused.columns, *draft.unused]))

@@ -15,7 +15,7 @@ from weakspot.io.tables import names
 from weakspot.io.tables.choice import choose_ends
 from weakspot.io.tables.profiles import MISSING_WORDS, PLACEHOLDERS, profiles
 from weakspot.io.tables.table import Cells, Table, as_list, as_text
-from weakspot.io.wording import counted, listed, quoted
+from weakspot.io.wording import counted, listed
 
 _WHOLE = re.compile(r"(0|[1-9]\d*)(\.0)?")
 _DOUBTFUL = frozenset(
@@ -35,7 +35,7 @@ def draft_of_ends(
 ) -> Draft:
     """Find the two end columns, and number the nodes in the order of their first mention."""
     notes: list[str] = []
-    table = _with_cytoscape_ends(table, options, notes)
+    table = _with_cytoscape_ends(table, options)
     source, target = choose_ends(table, options, notes)
     link_id = _unnamed_ids(table, (source, target))
     nodes, tails, heads = number_nodes(table.cells(source), table.cells(target), table)
@@ -105,7 +105,7 @@ def _number_series(
     return nodes.to_list(), positions[0::2], positions[1::2]
 
 
-def _with_cytoscape_ends(table: Table, options: Options, notes: list[str]) -> Table:
+def _with_cytoscape_ends(table: Table, options: Options) -> Table:
     """Split the names "a (pp) b", which are all that Cytoscape's edge table has of the ends."""
     name = table.find(["sharedname", "name"])
     if name is None or options.given("source", "target") or names.end_columns(list(table.columns)):
@@ -123,7 +123,6 @@ def _with_cytoscape_ends(table: Table, options: Options, notes: list[str]) -> Ta
                 raise table.error(row, name, "which names no two ends", "Write it as: a (pp) b")
             ends = list(found.groups())
         pairs.append(ends)
-    notes.append(f"Took the ends of links from {quoted(name)}, as in {quoted(cells[0])}.")
     sides = {"source": [pair[0] for pair in pairs], "target": [pair[1] for pair in pairs]}
     columns = {**table.columns, **Table.of_columns(sides, table.place).columns}
     return replace(table, columns=columns, excerpt=None)

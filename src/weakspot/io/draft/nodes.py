@@ -12,19 +12,27 @@ from weakspot.errors import InputError
 from weakspot.io.tables import names
 from weakspot.io.tables.fractions import read_fractions
 from weakspot.io.tables.numbers import is_blank, to_number, to_numbers
-from weakspot.io.tables.table import Table, as_text
+from weakspot.io.tables.table import Table
 from weakspot.io.wording import counted, printable, quoted
 from weakspot.spelling import option
 
 _ROLES = {
-    "weight": (("weight",), "a pair counts the product of its two weights"),
-    "cost": (names.COST, "a budget is spent on these costs"),
-    "probability": (names.PROBABILITY + names.FAILURE, "nodes fail at random too"),
+    "weight": ("weight",),
+    "cost": names.COST,
+    "probability": names.PROBABILITY + names.FAILURE,
 }
 _PAIRED = ("pos", "position", "coordinates", "coords")
 SUPPLY = ("supply", "issupply")
 GENERATION = ("generation", "maxgeneration", "generationcapacity", "supplylimit", "pmax")
 DEMAND = ("demand", "basedemand", "load", "mwload", "customers", "population")
+_LIKELY_DEMAND = re.compile(
+    r"(peak|max|mean|avg|average|total|active|water)?(demand|load|consumption)p?|pd|pload"
+    r"|(n|no|num|number)?(of)?(customers|households|inhabitants)|customercount"
+)
+_POSSIBLE_DEMAND = re.compile(
+    r"(?!.*(pattern|categor|reactive|factor|mvar|type|id$))"
+    r".*(demand|consum|customer|(^|peak)load).*|p[km]w|power"
+)
 _YES, _NO = ("true", "yes", "y", "t", "x"), ("false", "no", "n", "f")
 
 
@@ -37,6 +45,9 @@ class NodeFacts:
     columns: dict[str, str]
     faults: dict[str, str] = field(default_factory=dict)
     """As in `Draft`."""
+    remarks: list[str] = field(default_factory=list)
+    demand_name: str | None = None
+    """The column that the user names as the demand."""
     labels: list[str] | None = None
     coordinates: Floats | None = None
     geographic: bool = False
@@ -51,53 +62,54 @@ class NodeFacts:
     ) -> list[str]:
         """Take what a table says about the nodes at `positions`; return the columns used.
 
-        Unless `strict`, a node whose coordinates are no numbers just has none. A column of supplies
-        or demands that cannot be read is left out with a note, and only a measure that needs it
-        raises its error; but a `strict` table with nothing else to give is refused at once.
+        A `strict` table is one that the user gave for this purpose. In any other, a node whose
+        coordinates are no numbers just has none. Faulty demands stop only a measure that needs
+        them, unless a `strict` table has nothing else to give.
         """
         used = self._take_labels(table, positions)
         used += self.take_coordinates(table, positions, geographic, strict)
-        for role, (usual, effect) in _ROLES.items():
-            if not (name := table.find(usual)):
-                continue
-            remedy = f"Correct it, or leave the column out with {option('--ignore', name)}."
-            if role == "probability":
-                values, account, _ = read_fractions(table, name, remedy=remedy)
-            else:
-                most = np.inf if role == "cost" else 1e100
-                values, account = table.amounts(name, remedy=remedy, most=most), quoted(name)
-            given = ~np.isnan(values)
-            if given.any():
-                known = self.amounts.setdefault(role, np.full(self.count, np.nan))
-                known[positions[given]] = values[given]
-                self.columns[f"node {role}"] = name
-                self.notes.append(f"Each node's {role} is {account}: {effect}.")
-            used.append(name)
-        if name := table.find(["demandunit"]):
-            used.append(name)
-            self.demand_unit = printable(next(filter(None, map(as_text, table.objects(name))), ""))
-        if name := table.find(GENERATION):
-            used.append(name)
-            self._take_generation(table, name, positions)
-        for usual, take in ((SUPPLY, self._take_supplies), (DEMAND, self._take_demands)):
+        for role, usual in _ROLES.items():
             if name := table.find(usual):
-                try:
-                    take(table, name, positions)
-                    used.append(name)
-                    self.faults.pop(usual[0], None)
-                except InputError as error:
-                    if strict and not used:
-                        raise
-                    self.faults[usual[0]] = str(error)
-                    self.notes.append(f"{quoted(name)} is not used as the {usual[0]}. {error}")
+                self._take_amounts(table, name, positions, role)
+                used.append(name)
+        # Words in the network's own file, such as a generation "F1", mean something else.
+        for usual, take in ((GENERATION, self._take_generation), (SUPPLY, self._take_supplies)):
+            name = table.find(usual)
+            if name and (strict or any(_mark(cell) is not None for cell in table.objects(name))):
+                take(table, name, positions)
+                used.append(name)
+        try:
+            if name := self._demand_column(table, strict):
+                self._take_demands(table, name, positions)
+                used.append(name)
+        except InputError as error:
+            if strict and not used:
+                raise
+            self.faults["demand"] = str(error)
         return used
+
+    def _take_amounts(self, table: Table, name: str, positions: Integers, role: str) -> None:
+        if role == "probability":
+            values, account = read_fractions(table, name, remedy=remedy_for(name))
+            table.refuse_unknown(name, np.isnan(values), remedy_for(name))
+            self.remarks.append(f"Each node is up with the probability {account}.")
+        else:
+            most = np.inf if role == "cost" else 1e100
+            values = table.amounts(
+                name, remedy=remedy_for(name), most=most, optional=role == "cost"
+            )
+        if (given := ~np.isnan(values)).any():
+            known = self.amounts.setdefault(role, np.full(self.count, np.nan))
+            known[positions[given]] = values[given]
+            self.columns[f"node {role}"] = name
 
     def filled(self, role: str) -> Floats | None:
         """Return each node's weight, cost or probability, with 1 where it has none."""
         if (values := self.amounts.get(role)) is None:
             return None
         if blank := int(np.isnan(values).sum()):
-            self.notes.append(f"Gave {role} 1 to {counted(blank, 'node')} with none.")
+            told = self.remarks if role == "probability" else self.notes
+            told.append(f"Gave {role} 1 to {counted(blank, 'node')} with none.")
         return np.where(np.isnan(values), 1.0, values)
 
     def rearrange(self, old: Integers) -> None:
@@ -123,12 +135,7 @@ class NodeFacts:
 
     def _take_generation(self, table: Table, name: str, positions: Integers) -> None:
         """Take the supplies' limits. A column of supplies is read next, and has the last word."""
-        try:
-            values = table.amounts(name, remedy="Give the most that the node can supply.")
-        except InputError as fault:
-            self.faults["generation"] = str(fault)
-            self.notes.append(f"{quoted(name)} is not used as the generation. {fault}")
-            return
+        values = table.amounts(name, remedy=remedy_for(name), optional=True)
         if self.generation is None:
             self.generation = np.full(self.count, np.nan)
         if self.supplies is None:
@@ -139,13 +146,13 @@ class NodeFacts:
         self.columns["node generation"] = name
 
     def _take_supplies(self, table: Table, name: str, positions: Integers) -> None:
-        marks: dict[str, bool | None] = {}
-        given = {}
-        for row, cell in enumerate(table.objects(name)):
-            if (text := str(cell)) not in marks:
-                marks[text] = _is_supply(table, name, row, cell)
-            if marks[text] is not None:
-                given[row] = marks[text]
+        cells, given = table.objects(name), {}
+        marks = {text: _mark(text) for text in set(map(str, cells))}
+        for row, cell in enumerate(cells):
+            if marks[str(cell)] is not None:
+                given[row] = marks[str(cell)]
+            elif not is_blank(cell):
+                raise table.error(row, name, "which is neither yes nor no", remedy_for(name))
         if self.supplies is None:
             self.supplies = np.zeros(self.count, dtype=bool)
         self.supplies[positions[list(given)]] = list(given.values())
@@ -153,13 +160,28 @@ class NodeFacts:
             self.drop_generation(positions[[row for row in given if not given[row]]])
         self.columns["node supply"] = name
 
+    def _demand_column(self, table: Table, strict: bool) -> str | None:
+        """Return the column that was chosen, or else the one that can only be the demand."""
+        if self.demand_name is not None:
+            return table.match(self.demand_name)
+        if name := table.find(DEMAND):
+            return name
+        found = [name for name in demand_columns(table) if _holds_numbers(table, name)]
+        if len(found) == 1 and _LIKELY_DEMAND.fullmatch(names.key(found[0])):
+            return found[0]
+        if found and (strict or self.demands is None):
+            offers = " or ".join(option("--demand", name) for name in found[:4])
+            raise InputError(f"It is not clear which column holds the demand. Give {offers}.")
+        return None
+
     def _take_demands(self, table: Table, name: str, positions: Integers) -> None:
         """Take demands. Those of a second table replace the first, whose unit may be another."""
-        remedy = f"Correct it, or leave the column out with {option('--ignore', name)}."
-        values = table.amounts(name, remedy=remedy)
+        supplies = False if self.supplies is None else self.supplies[positions]
+        values = table.amounts(name, remedy=remedy_for(name), optional=supplies)
         if self.demands is not None:
-            self.notes.append(f"The demands in {quoted(name)} replace all of the network's own.")
+            self.remarks.append(f"The demands in {quoted(name)} replace all of the network's own.")
             self.demand_unit = ""
+        self.faults.pop("demand", None)
         self.demands = np.zeros(self.count)
         self.demands[positions] = np.nan_to_num(values)
         self.demand_unit = self.demand_unit or unit_of_demand(name)
@@ -209,15 +231,30 @@ class NodeFacts:
         return used
 
 
-def _is_supply(table: Table, name: str, row: int, cell: object) -> bool | None:
-    """Read a mark, or an amount supplied; None for a blank."""
-    if is_blank(cell):
-        return None
+def demand_columns(table: Table) -> list[str]:
+    """Return the columns whose names suggest a demand."""
+    return [
+        name
+        for name, key in zip(table.columns, map(names.key, table.columns), strict=True)
+        if key in DEMAND or _LIKELY_DEMAND.fullmatch(key) or _POSSIBLE_DEMAND.fullmatch(key)
+    ]
+
+
+def remedy_for(name: str) -> str:
+    """Return what to do about a faulty cell of a column that was taken unasked."""
+    return f"Correct it, or leave the column out with {option('--ignore', name)}."
+
+
+def _holds_numbers(table: Table, name: str) -> bool:
+    return not np.isnan(to_numbers(table.cells(name), small=True).values).all()
+
+
+def _mark(cell: object) -> bool | None:
+    """Read a mark of a supply, or an amount supplied; None for anything else."""
     if (word := str(cell).strip().casefold()) in _YES + _NO:
         return word in _YES
-    if (amount := to_number(cell)) is None or amount < 0:
-        raise table.error(row, name, "which is neither yes nor no", "Write 1 or 0.")
-    return amount > 0
+    amount = to_number(cell)
+    return amount > 0 if amount is not None and amount >= 0 else None
 
 
 def unit_of_demand(name: str) -> str:
@@ -226,11 +263,11 @@ def unit_of_demand(name: str) -> str:
     >>> [unit_of_demand(name) for name in ("Demand (l/s)", "load_MW", "population", "demand")]
     ['l/s', 'MW', 'people', '']
     """
-    counted_in = {"customers": "customers", "population": "people", "mwload": "MW"}
+    counted_in = {"population": "people", "mwload": "MW"}
     counted_in |= {name: name for name in ("trips", "passengers")}
     unit = re.search(r"[(\[](.+?)[)\]]|(?:demand|load)[ _](?!value)(.+)", name, re.IGNORECASE)
     if unit is None:
-        return counted_in.get(names.key(name), "")
+        return "customers" if "customer" in name.casefold() else counted_in.get(names.key(name), "")
     return printable((unit[1] or unit[2]).strip("()[] "))
 
 

@@ -1,6 +1,7 @@
 """Adjacency lists: `node: neighbours`, or a node followed by its neighbours."""
 
 import re
+from itertools import chain
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Collector, Draft, add_unlinked
@@ -23,14 +24,13 @@ def parse(content: Content, options: Options) -> Draft:
         claimed = int(lines.pop(0)[1].split()[0])
     rows = [(number, *_split(line, number, colons)) for number, line in lines]
     collector = Collector()
-    for _, node, _ in rows:
+    # A node needs no line of its own. Those that have one come first.
+    for node in chain((row[1] for row in rows), *(row[2] for row in rows)):
         collector.node(node)
     for number, node, neighbours in rows:
         for neighbour in neighbours:
             collector.link(node, neighbour, {}, number)
     draft = collector.draft(mirrored=True)
-    # A node needs no line of its own, so naming it only as a neighbour deserves no note.
-    draft.notes.clear()
     if claimed is not None:
         add_unlinked(draft, claimed)
     return draft

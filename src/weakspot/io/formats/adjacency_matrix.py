@@ -59,7 +59,7 @@ def recognise(rows: Rows, *, asked: bool = False) -> Draft | None:
                     f"{option('--format', 'table')}."
                 )
                 return replace(
-                    draft_of_matrix(values, labels), notes=[] if asked or named else [doubt]
+                    draft_of_matrix(values, labels), remarks=[] if asked or named else [doubt]
                 )
     _refuse_oblong(rows)
     return None
@@ -74,7 +74,7 @@ def _labelled(body: Rows, labels: list[str], columns: list[str], asked: bool) ->
     ordered = values[:, [positions[label] for label in labels]]
     draft = draft_of_matrix(ordered, [label or _UNNAMED for label in labels])
     if "" in labels:
-        draft.notes.append(f"One row and its column have no name; the node is called {_UNNAMED}.")
+        draft.remarks.append(f"One row and its column have no name; the node is called {_UNNAMED}.")
     return draft
 
 

@@ -27,4 +27,6 @@ def parse(content: Content, options: Options) -> Draft:
     columns = _COLUMNS.get(problem[1].lower(), {"weight": 3 if lettered else 2})
     draft = draft_of_numbered(rows, int(lettered), columns, nodes, links)
     draft.one_way = np.asarray(rows.matching(r"(?i)^a"))
+    # The opposite arcs of a flow problem have capacities of their own.
+    draft.physical = problem[1].lower() in _COLUMNS and not options.undirected
     return draft

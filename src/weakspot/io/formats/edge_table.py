@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from weakspot.io.draft import Draft, add_unlinked
-from weakspot.io.formats import adjacency_list, adjacency_matrix, sif
+from weakspot.io.formats import adjacency_list, adjacency_matrix, gmns, sif
 from weakspot.io.formats.shared import draft_of_table
 from weakspot.io.options import Options
 from weakspot.io.source import limits
@@ -37,6 +37,7 @@ def parse(content: Content, options: Options) -> Draft:
     # From here on the rows hold the text, and a large file need not be in memory twice.
     content.data = b""
     draft = draft_of_rows(rows, options, konect[1] if konect else None)
+    gmns.apply_config(draft, content.path)
     draft.format += f", separated by {separator}"
     return draft
 
@@ -60,12 +61,12 @@ def draft_of_rows(rows: Rows, options: Options, konect: str | None = None) -> Dr
     if konect and not options.given("source", "target"):
         options = replace(options, source=1, target=2) if len(table.columns) > 1 else options
     draft = draft_of_table(_as_konect(table, konect) if konect else table, options)
-    draft.format = "KONECT edge table" if konect else "edge table"
-    draft.notes[:0] = start.notes
+    draft.format = "KONECT edge table" if konect else draft.format or "edge table"
+    draft.notes[:0], draft.remarks[:0] = start.notes, start.remarks
     if konect:
         draft.one_way = konect == "asym"
     if konect == "bip":
-        draft.notes.append("The network is bipartite: its sides are named L1, L2... and R1, R2...")
+        draft.remarks.append("The two sides of the network are named L1, L2... and R1, R2...")
     if start.claimed_nodes is not None:
         add_unlinked(draft, start.claimed_nodes)
     return draft

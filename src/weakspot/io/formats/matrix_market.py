@@ -37,7 +37,9 @@ def parse(content: Content, options: Options) -> Draft:
     draft = draft_of_numbered(rows, 0, {"value": 2}, nodes, links)
     draft.one_way, draft.mirrored = (False if symmetric else None), True
     if draft.records.columns and (zeros := np.sum(draft.records.numbers("value").values == 0)):
-        draft.notes.append(f"Kept {counted(int(zeros), 'link')} that the file lists with value 0.")
+        draft.remarks.append(
+            f"Kept {counted(int(zeros), 'link')} that the file lists with value 0."
+        )
     return draft
 
 

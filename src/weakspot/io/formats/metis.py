@@ -5,7 +5,7 @@ from collections import Counter
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Collector, Draft
-from weakspot.io.formats.numbering import miscount, read_count
+from weakspot.io.formats.numbering import read_count
 from weakspot.io.options import Options
 from weakspot.io.source import limits
 from weakspot.io.source.content import Content
@@ -34,9 +34,11 @@ def parse(content: Content, options: Options) -> Draft:
             weight = dict(zip(["weight"], words[at + 1 : at + step], strict=False))
             collector.link(str(node), str(neighbour), weight, number)
     draft = collector.draft(one_way=False, mirrored=True)
-    draft.notes += miscount(links or None, len(draft.tails))
+    if links and len(draft.tails) != links:
+        # Each link is listed from both ends.
+        draft.notes += limits.miscount(links, len(draft.tails) // 2)
     if skipped:
-        draft.notes.append(
+        draft.remarks.append(
             f"The weights of the nodes are skipped; {option('--nodes')} gives nodes a weight."
         )
     return draft

@@ -55,16 +55,8 @@ def draft_of_numbered(
         tails=positions[0].astype(np.uint32),
         heads=positions[1].astype(np.uint32),
         records=Table(fetchers, rows.place),
-        notes=miscount(links, len(rows)),
+        notes=limits.miscount(links, len(rows)),
     )
-
-
-def miscount(promised: int | None, found: int) -> list[str]:
-    """Return a note if a header promises another number of links than the file lists."""
-    if promised is None or found in (promised, 2 * promised):
-        return []
-    doubt = " Is the file cut short?" if found < promised else ""
-    return [f"The header promises {counted(promised, 'link')}, but {found:,} are listed.{doubt}"]
 
 
 def _node_numbers(rows: Rows, column: int) -> np.ndarray:

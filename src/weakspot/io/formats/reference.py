@@ -49,7 +49,7 @@ def draft_of_reference(name: str, options: Options) -> Draft:
     draft.format, draft.columns, draft.physical = "topohub reference network", {}, True
     draft.geographic = group != "gabriel"
     if group in _LEFT_OUT:
-        draft.notes.append(_LEFT_OUT[group])
+        draft.remarks.append(_LEFT_OUT[group])
     if group == "sndlib" and not are_degrees(node["pos"] for node in document["nodes"]):
         # topohub has measured these on the sphere all the same.
         draft.geographic, draft.records = False, draft.records.without(["dist"])
@@ -58,5 +58,5 @@ def draft_of_reference(name: str, options: Options) -> Draft:
                 f"{NOT_DEGREES} Give {option('-p')}, or the nodes' lon and lat with "
                 f"{option('--nodes')}."
             )
-        draft.notes.append(NOT_DEGREES)
+        draft.remarks.append(NOT_DEGREES)
     return draft

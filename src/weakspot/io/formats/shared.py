@@ -1,6 +1,7 @@
 """Drafts of the two layouts that files and Python objects share: a table and a matrix."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.draft.ends import draft_of_ends, unusual_ends
+from weakspot.io.formats import gmns
 from weakspot.io.geo.columns import layer_of_end_points, shape_columns
 from weakspot.io.options import Options
 from weakspot.io.tables import names
@@ -16,6 +18,14 @@ from weakspot.io.tables.table import Table, as_list
 
 def draft_of_table(table: Table, options: Options) -> Draft:
     """Return the draft of a table with one link in each row, which may hold its shape."""
+    if gmns.fits(table):
+        return replace(
+            _draft(gmns.with_whole_capacities(table, options), options), format=gmns.TITLE
+        )
+    return _draft(table, options)
+
+
+def _draft(table: Table, options: Options) -> Draft:
     heeded = table.without(map(table.match, options.ignore))
     if shapes := shape_columns(heeded):
         from weakspot.io.geo.lines import draft_of_shapes

@@ -31,7 +31,7 @@ def parse(content: Content, options: Options) -> Draft:
             seen.add((cells[0], cells[1], target))
             collector.link(cells[0], target, {"interaction": cells[1]}, number)
     if repeats:
-        collector.notes.append(
+        collector.remarks.append(
             f"Dropped {counted(repeats, 'repeated interaction')}, as SIF prescribes; "
             f"{option('--repeats', 'parallel')} keeps such repeats."
         )

@@ -47,7 +47,7 @@ def parse(content: Content, options: Options) -> Draft:
     pairs = {(tail, head) for _, _, tail, head, _ in rows}
     draft.one_way = all((head, tail) in pairs for tail, head in pairs)
     if any(places) and not draft.geographic:
-        draft.notes.append(NOT_DEGREES)
+        draft.remarks.append(NOT_DEGREES)
     _add_traffic(draft, _demands(sections), _unit(sections))
     read = ("META", "NODES", "LINKS", "DEMANDS")
     draft.unused += [name for name, lines in sections.items() if lines and name not in read]
@@ -119,4 +119,6 @@ def _add_traffic(draft: Draft, demands: Table, unit: str) -> None:
             if node not in positions:
                 raise demands.error(row, role, "which is not a node", "Correct it.")
         ends.append(np.array([positions[node] for node in demands.objects(role)], dtype=np.uint32))
-    draft.traffic = traffic_between(ends[0], ends[1], demands.amounts("amount"), draft.notes, unit)
+    draft.traffic = traffic_between(
+        ends[0], ends[1], demands.amounts("amount"), draft.remarks, unit
+    )

@@ -25,11 +25,16 @@ from weakspot.io.wording import listed, quoted, suggestion
 from weakspot.spelling import option
 
 _DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+_OF_ALL_LINKS = ("links", "edges", "branches", "network")
+_OF_SIDE_TABLE = re.compile(
+    r"demand|traffic|trip|\bod\b|group|risk|srlg|scenario|candidate|offer|quote", re.IGNORECASE
+)
+"""The titles of sheets that name pairs of nodes too, but are not the network."""
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,9})(\d{1,18})["'][^>]*+(?<!/)>""")
 
 
 def parse(content: Content, options: Options) -> Draft:
-    """Read the sheet that was asked for, or else the first that has a header of links."""
+    """Read the sheet that was asked for, or else the one that has a header of links."""
     found = list(sheets(content, options.sheet))
     if not found:
         raise InputError("The sheet is empty. List one link in each row.")
@@ -41,14 +46,18 @@ def parse(content: Content, options: Options) -> Draft:
     headed = [sheet for sheet in found if find_named_start(sheet[1], is_header)]
     tabular = [sheet for sheet in found if sheet[1].widths().max() > 1]
     name, rows = (headed or tabular or found)[0]
+    rivals = [title for title, _ in headed if not _OF_SIDE_TABLE.search(title)]
+    rivals = [title for title in rivals if names.key(title) in _OF_ALL_LINKS] or rivals
+    if len(rivals) > 1:
+        raise InputError(
+            f"The sheets {listed(rivals)} all list links. Choose one, as in "
+            f"{option('--sheet', rivals[0])}, or copy all links of the network onto one sheet."
+        )
+    name, rows = (rivals[0], dict(headed)[rivals[0]]) if rivals else (name, rows)
     as_matrix = str(options.format).lower() == "matrix"
     draft = adjacency_matrix.require(rows) if as_matrix else draft_of_rows(rows, options)
     draft.format += f" on sheet {quoted(name)} of a workbook"
-    if others := [other for other, _ in found if other != name]:
-        draft.unused += others
-        draft.notes.append(
-            f"Read the sheet {quoted(name)}; {option('--sheet')} picks one of {listed(others)}."
-        )
+    draft.unused += [other for other, _ in found if other != name]
     return draft
 
 
@@ -65,10 +74,12 @@ def sheets(content: Content, wanted: str | int | None) -> Iterator[tuple[str, Ro
         raise InputError(
             f"The workbook is damaged or has a password ({reason}). Save it again, or as CSV."
         ) from None
-    # A hidden sheet is not what its owner sees, so it comes last.
-    for name, (_, columns) in sorted(loaded, key=lambda sheet: sheet[1][0]):
-        if columns and len(rows := rows_of_cells(columns)):
-            yield name, rows
+    filled = [(hidden, name, rows_of_cells(cells)) for name, (hidden, cells) in loaded if cells]
+    # A hidden sheet is not what its owner sees, so it counts only if no other holds a table.
+    seen = any(not hidden and rows.widths().max(initial=0) > 1 for hidden, _, rows in filled)
+    yield from (
+        (name, rows) for hidden, name, rows in filled if len(rows) and not (hidden and seen)
+    )
 
 
 def _find(sheet_names: list[str], wanted: str) -> str:

@@ -30,8 +30,6 @@ def find_probabilities(draft: Draft, options: Options, places: Floats | None) ->
     found = _choose(draft, options, places)
     if found is None:
         return None
-    if not found.plain:
-        draft.notes.append(f"Link probabilities are {found.account}.")
     values = _fill_missing(draft, found.values, options.missing)
     # The parts of a line are all up just as often as the whole line is.
     return found._replace(values=values if draft.shares is None else values**draft.shares)
@@ -98,7 +96,7 @@ def _choose(draft: Draft, options: Options, places: Floats | None) -> Fractions 
     if draft.unnamed_values and draft.unnamed_values in draft.records.columns:
         return _from_unnamed(draft, options, draft.unnamed_values)
     if len(draft.tails) == 0:
-        return Fractions(np.empty(0), "not needed, as there are no links", plain=True)
+        return Fractions(np.empty(0), "not needed, as there are no links")
     return None
 
 
@@ -118,11 +116,7 @@ def _as_given(draft: Draft, options: Options, given: Quantity, keyword: str) -> 
         draft.notes.append(
             f"{option(flag_of(keyword), given)} overrides the values in {quoted(overridden)}."
         )
-    if options.missing is not None:
-        draft.notes.append(
-            f"{option('--missing')} has no effect, as {option(flag_of(keyword))} covers every link."
-        )
-    return Fractions(np.full(len(draft.tails), value), f"{value:.12g} for every link", plain=True)
+    return Fractions(np.full(len(draft.tails), value), f"{value:.12g} for every link")
 
 
 def _usual_column(draft: Draft) -> str | None:
@@ -148,7 +142,7 @@ def _from_column(draft: Draft, options: Options, name: str, failure: bool = Fals
         table, method = _with_plain_scores(table, name)
         found = read_fractions(table, name, scale=options.scale, failure=failure)
         return Fractions(found.values, f"{quoted(method)} in {found.account}") if method else found
-    counts = table.amounts(name, most=np.inf) / (options.scale or 1)
+    counts = table.amounts(name, most=np.inf, optional=True) / (options.scale or 1)
     for row in np.flatnonzero(counts < 1)[:1]:
         raise table.error(int(row), name, "but an ETX is at least 1", "Correct it.")
     return Fractions(1 / counts, f"1/ETX, from {quoted(name)}")
@@ -167,7 +161,7 @@ def _from_unnamed(draft: Draft, options: Options, name: str) -> Fractions | None
     if not mostly and options.scale is None:
         return None
     found = _from_column(replace(draft, records=table), options, name)
-    return found._replace(account=f"taken from {found.account}", plain=False)
+    return found._replace(account=f"taken from {found.account}")
 
 
 def _fill_missing(draft: Draft, values: Floats, missing: Quantity | None) -> Floats:
@@ -182,7 +176,7 @@ def _fill_missing(draft: Draft, values: Floats, missing: Quantity | None) -> Flo
                 f"The probability is missing or not a number for {links}, such as {example}. Fill "
                 f"it in, or give {option('--missing', placeholder='P')} for all such links."
             )
-        draft.notes.append(f"Gave {substitute:g} to {links} with no probability, as {example}.")
+        draft.remarks.append(f"Gave {substitute:g} to {links} with no probability, as {example}.")
     return np.where(blank, substitute or 0.0, values) if blank.any() else values
 
 

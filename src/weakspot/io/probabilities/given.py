@@ -1,5 +1,7 @@
 """A value for each link that a Python caller gives as an array, a Series or a mapping."""
 
+import os
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
@@ -8,15 +10,32 @@ import numpy as np
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
+from weakspot.io.source.content import is_file
 from weakspot.io.tables import names
+from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.table import Table, as_list
 from weakspot.io.wording import counted, quoted
+
+_FILE_NAME = re.compile(r"\.(csv|tsv|txt|xlsx?|ods|parquet|feather|gz|zip)$", re.IGNORECASE)
 
 
 def is_per_link(given: object) -> bool:
     """Tell values for each link from one number or the name of a column."""
     several = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
     return several and not isinstance(given, str)
+
+
+def is_table(given: Any, records: Table) -> bool:
+    """Tell a file or a data frame from a number, the name of a column, or a value for each link."""
+    if isinstance(given, str):
+        # A column's name may end in a word such as "csv", so only its exact spelling comes first.
+        like_a_file = given == "-" or _FILE_NAME.search(given) or os.path.isfile(given)  # noqa: PTH113
+        is_column = given.casefold() in map(str.casefold, records.columns)
+        return bool(like_a_file) and not is_column and to_number(given) is None
+    if isinstance(given, Mapping):
+        return bool(given) and all(isinstance(cells, list) for cells in given.values())
+    of_rows = isinstance(given, list) and given[:1] and isinstance(given[0], Mapping)
+    return bool(of_rows) or is_file(given) or hasattr(type(given), "columns")
 
 
 def table_of_values(draft: Draft, given: Any, option: str, *, directed: bool = False) -> Table:

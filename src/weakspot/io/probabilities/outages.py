@@ -48,6 +48,7 @@ def from_outages(draft: Draft, options: Options, places: Floats | None) -> Fract
     failures = values * size
     account += "" if math.isclose(size, 1) else f" × {size:.6g}"
     if per_km is not None or unit.length:
+        draft.per_km = True
         if (lengths := find_lengths(draft, options.length, places)) is None:
             raise InputError(
                 "A failure rate per km needs lengths. Name their column with "
@@ -85,7 +86,7 @@ def _quantity(
 ) -> tuple[Floats, str, Size]:
     """Return a value for each record, an account of it, and its unit."""
     if is_per_link(given):
-        values = table_of_values(draft, given, keyword).amounts(keyword)
+        values = table_of_values(draft, given, keyword).amounts(keyword, optional=True)
         return values, "as given for each link", size_of("")
     number, unit = to_number(given, None), ""
     if number is None:

@@ -6,7 +6,7 @@ from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
 from weakspot.geometry.segments import spell_point
 from weakspot.io.draft import Draft
-from weakspot.io.draft.nodes import DEMAND, GENERATION, SUPPLY, NodeFacts
+from weakspot.io.draft.nodes import GENERATION, SUPPLY, NodeFacts, demand_columns
 from weakspot.io.draft.routes import from_tail_to_head
 from weakspot.io.geo.nearest import nearest_lines, nearest_nodes
 from weakspot.io.geo.points import points_over
@@ -25,10 +25,11 @@ def attach_points(table: Table, draft: Draft, facts: NodeFacts, options: Options
     if (found := points_over(table, places, draft.crs, facts.geographic)) is None:
         raise InputError(f"{flag} needs points. Give a layer of them, or the columns x and y.")
     (table, points), ruler = found, Ruler(places, facts.geographic, draft.crs)
-    within = ruler.read(options.attach, flag, draft.notes)
+    within = ruler.read(options.attach, flag, draft.remarks)
     nodes = _nearest_ends(points, draft, places, facts.geographic, within)
-    near, own = nodes >= 0, NodeFacts(len(points), [], {})
-    columns = [table.find(usual) for usual in (DEMAND, SUPPLY, GENERATION, ["weight"])]
+    near, own = nodes >= 0, NodeFacts(len(points), [], {}, demand_name=options.demand)
+    columns = [table.find(usual) for usual in (SUPPLY, GENERATION, ["weight"])]
+    columns += [options.demand and table.match(options.demand), *demand_columns(table)]
     summed = table.without(table.without(columns).columns)
     used = own.take(summed, np.arange(len(points)), strict=True)
     if own.faults:
@@ -55,7 +56,7 @@ def attach_points(table: Table, draft: Draft, facts: NodeFacts, options: Options
             f"{lost}{f' and {marked:,} of the supplies' if marked else ''}, such as "
             f"{table.place(row)} {where}; raise {flag} to count them."
         )
-    draft.notes.append(note)
+    (draft.remarks if near.all() else draft.notes).append(note)
     _add_up(own, nodes, facts)
     return list(table.without(used).columns)
 
@@ -88,12 +89,12 @@ def _add_up(points: NodeFacts, nodes: Integers, facts: NodeFacts) -> None:
 
     if points.demands is not None:
         if facts.demands is not None and facts.demands.any():
-            facts.notes.append("The demands of the points replace all of the network's own.")
+            facts.remarks.append("The demands of the points replace all of the network's own.")
         facts.demands, facts.demand_unit = total(points.demands), points.demand_unit
         facts.faults.pop("demand", None)
     if (weights := points.amounts.get("weight")) is not None:
         facts.amounts["weight"] = total(weights)
-        facts.notes.append("Each node's weight is the sum over its points, and 0 if it has none.")
+        facts.remarks.append("Each node's weight is the sum over its points, and 0 if it has none.")
     if points.supplies is not None:
         supplied = total(points.supplies.astype(np.float64)) > 0
         facts.supplies = supplied if facts.supplies is None else facts.supplies | supplied

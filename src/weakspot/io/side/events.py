@@ -14,7 +14,7 @@ from weakspot.arrays import Floats, Indices
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.side import vocabulary
-from weakspot.io.side.opener import note_unused, side_table
+from weakspot.io.side.opener import side_table
 from weakspot.io.side.resolver import Resolver
 from weakspot.io.side.vocabulary import Header
 from weakspot.io.tables import names
@@ -68,7 +68,7 @@ def read_groups(given: Any, resolver: Resolver, draft: Draft) -> RiskGroups:
 
     events = _read(given, option("--groups"), _GROUPS, probabilities, resolver, draft)
     held = {"link": len(set(events.links)), "node": len(set(events.nodes))}
-    draft.notes.append(
+    draft.remarks.append(
         f"{counted(len(events.names), 'shared-risk group')}, each up with probability "
         f"{accounts[0]}, can take down "
         f"{' and '.join(counted(n, noun) for noun, n in held.items() if n)}."
@@ -80,7 +80,7 @@ def read_scenarios(given: Any, resolver: Resolver, draft: Draft) -> Scenarios:
     """Return the scenarios of a table. One that names no link and no node does no harm."""
     events = _read(given, option("--scenarios"), _SCENARIOS, chances, resolver, draft)
     total = float(events.probabilities.sum())
-    draft.notes.append(
+    draft.remarks.append(
         f"At most one of {counted(len(events.names), 'scenario')} happens; the chance of a quiet "
         f"day is {max(0.0, round(1 - total, 12)):.6g}."
     )
@@ -106,7 +106,7 @@ def _read(
     draft: Draft,
 ) -> _EventTable:
     header = Header(kind.example, kind.names + kind.chances)
-    with side_table(given, flag, header, draft.notes) as table:
+    with side_table(given, flag, header, draft.remarks) as table:
         chance = table.find(kind.chances)
         name = table.find(kind.names) or _name_column(table.without([chance]))
         columns = resolver.columns(table.without([name]))
@@ -115,7 +115,7 @@ def _read(
                 f"Its columns are {listed(table.columns)}. It needs {kind.example}; a column link "
                 "or node, or the two columns source and target, may name what fails."
             )
-        events, owners = _number_names(table, name, kind.noun, draft.notes)
+        events, owners = _number_names(table, name, kind.noun)
         values = read_chances(table, chance)
         probabilities = _one_for_each(table, chance, values, owners, events, kind.noun)
         if kind is _SCENARIOS and (total := probabilities.sum()) > 1 + _ROUNDING:
@@ -125,9 +125,17 @@ def _read(
                 f"strike independently, use {option('--groups')} or {option('--hazard')}."
             )
         rows = resolver.rows(table, columns, "links", blanks=kind is _SCENARIOS)
-        draft.unused += note_unused(table, [name, chance, *columns.names], flag, draft.notes)
+        unused = table.without([name, chance, *columns.names])
+        for column in filter(vocabulary.speaks_of_elements, unused.columns):
+            cells = list(filter(as_text, table.objects(column)))
+            if cells and all(map(resolver.knows, cells)):
+                raise InputError(
+                    f"It is not clear whether what {quoted(column)} names fails too. If so, call "
+                    "the column 'failed nodes' or 'failed links'. If not, remove it."
+                )
+        draft.unused += unused.columns
     if ends := next((row.ends for row in rows if row.ends and len(row.links) > 1), None):
-        draft.notes.append(
+        draft.remarks.append(
             f"A {kind.noun} that names the ends {quoted(ends[0])} and {quoted(ends[1])} takes all "
             "links between them; link ids tell parallel links apart."
         )
@@ -148,9 +156,7 @@ def _name_column(table: Table) -> str | None:
     return min(spare, key=lambda name: names.key(name) == "id" and not found.ends, default=None)
 
 
-def _number_names(
-    table: Table, column: str, noun: str, notes: list[str]
-) -> tuple[list[str], list[int]]:
+def _number_names(table: Table, column: str, noun: str) -> tuple[list[str], list[int]]:
     """Return the distinct names in a column, and each row's. Kinds of space make no difference."""
     known: dict[str, int] = {}
     numbers = []
@@ -165,8 +171,10 @@ def _number_names(
     for name in known:
         plain = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".")
         if (other := folded.setdefault(plain, name)) != name:
-            notes.append(f"{quoted(other)} and {quoted(name)} look alike, but are two {noun}s.")
-            break
+            raise InputError(
+                f"It is not clear whether {quoted(other)} and {quoted(name)} are one {noun} or "
+                "two. Spell them alike, or rename one."
+            )
     return list(known), numbers
 
 

@@ -24,10 +24,10 @@ class NameList:
     header: Header
     prefer: Preference
 
-    def __call__(self, given: Any, notes: list[str]) -> Table | None:
+    def __call__(self, given: Any, remarks: list[str]) -> Table | None:
         """Return the table of a list, or of a file with a header."""
         if isinstance(given, Content):
-            return None if given.binary else self._of_text(given, notes)
+            return None if given.binary else self._of_text(given, remarks)
         has_columns = isinstance(given, Mapping) and all(map(np.ndim, given.values()))
         if hasattr(given, "columns") or has_columns:
             return None
@@ -40,7 +40,7 @@ class NameList:
             return Table.of_rows(entries, numbered("entry"))
         return Table.of_columns({"element": entries}, numbered("entry"))
 
-    def _of_text(self, content: Content, notes: list[str]) -> Table:
+    def _of_text(self, content: Content, remarks: list[str]) -> Table:
         knows = self.resolver.knows
         lines = [(number, line.strip()) for number, line in content.lines() if line.strip()]
         lines = [(number, line) for number, line in lines if line[0] != "#" or knows(line)]
@@ -54,7 +54,7 @@ class NameList:
         is_list = is_list or (
             _separator(first) == " " and first.split()[-1].isdecimal() and len(first.split()) == 2
         )
-        if not is_list and (table := headed_table(content, self.header, notes)):
+        if not is_list and (table := headed_table(content, self.header, remarks)):
             return table
         entries = [
             (number, name)

@@ -1,6 +1,6 @@
 """The node table: an id, and any of label, weight, cost, p, supply, demand and coordinates."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from weakspot.io.draft import Draft
 from weakspot.io.draft.nodes import DEMAND, GENERATION, SUPPLY, NodeFacts
 from weakspot.io.geo.points import as_node_table
 from weakspot.io.options import Options
-from weakspot.io.side.opener import note_unused, side_table
+from weakspot.io.side.opener import side_table
 from weakspot.io.side.resolver import Resolver
 from weakspot.io.side.vocabulary import Header, element_columns
 from weakspot.io.tables import names
@@ -28,12 +28,23 @@ _FACTS = {
 _HEADER = Header("id,weight,cost,p", tuple(_FACTS), nodes=True)
 
 
-def take_node_table(options: Options, draft: Draft, facts: NodeFacts, ignored: set[str]) -> None:
-    """Add a node table's facts; `ignored` loses the names of the columns that it left out."""
-    with side_table(_with_ids(options.nodes), option("--nodes"), _HEADER, draft.notes) as table:
+def take_node_table(
+    options: Options,
+    draft: Draft,
+    facts: NodeFacts,
+    ignored: set[str],
+    take_more: Callable[[Table, Integers], list[str]] = lambda *_: [],
+) -> None:
+    """Add a node table's facts; `ignored` loses the names of the columns that it left out.
+
+    `take_more` reads further columns for the nodes at some positions, and returns their names.
+    """
+    with side_table(_with_ids(options.nodes), option("--nodes"), _HEADER, draft.remarks) as table:
         matches = {wanted: table.match(wanted) for wanted in options.ignore}
         ignored -= {wanted for wanted, name in matches.items() if name}
         draft.unused += filter(None, matches.values())
+        if options.demand is not None and facts.demands is None and "demand" not in facts.faults:
+            table.require(options.demand, option("--demand"))
         if options.attach is not None:
             from weakspot.io.side.customers import attach_points
 
@@ -45,20 +56,16 @@ def take_node_table(options: Options, draft: Draft, facts: NodeFacts, ignored: s
         if _add_unlinked(table, ids, resolver, draft, facts):
             resolver = _resolver(draft, facts)
         positions, table = _positions(table, ids, resolver), table.without([ids])
-        used = facts.take(table, positions, strict=True)
+        used = facts.take(table, positions, strict=True) + take_more(table, positions)
         if options.demands is not None:
             used += _take_zones(table, positions, draft)
         if not used and not matches:
             raise InputError(
                 f"None of its columns is understood: {listed(table.columns)}. Call them label, "
-                "weight, cost, p, supply, demand, x and y, or lon and lat."
+                "weight, cost, p, supply, demand, x and y, or lon and lat; or name the demand "
+                f"with {option('--demand')}."
             )
-        if (demand := table.find(DEMAND)) in used and not table.find(["weight"]):
-            draft.notes.append(
-                f"Each node's demand is {quoted(demand)}, which {option('--measure', 'supply')} "
-                "counts. For pairs to count by it, call the column 'weight'."
-            )
-        draft.unused += note_unused(table, used, "the node table", draft.notes)
+        draft.unused += table.without(used).columns
 
 
 def _take_zones(table: Table, positions: Integers, draft: Draft) -> list[str]:
@@ -83,7 +90,6 @@ def take_supplies(given: Any, draft: Draft, facts: NodeFacts) -> None:
     wanted = [given] if single or (isinstance(given, tuple) and given in draft.nodes) else given
     facts.supplies = np.zeros(facts.count, dtype=bool)
     facts.columns.pop("node supply", None)
-    facts.faults.pop("supply", None)
     try:
         facts.supplies[[resolver.node(node) for node in wanted]] = True
     except InputError as error:
@@ -141,7 +147,7 @@ def _add_unlinked(
     if draft.zones is not None:
         draft.zones = np.pad(draft.zones, (0, len(spare)))
     facts.rearrange(np.append(np.arange(facts.count), [-1] * len(spare)))
-    draft.notes.append(
+    draft.remarks.append(
         f"Added {counted(len(spare), 'node')} of the node table that no link names, such as "
         f"{quoted(next(iter(spare)))}."
     )

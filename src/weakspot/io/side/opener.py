@@ -8,11 +8,13 @@ from typing import Any
 from weakspot.errors import InputError
 from weakspot.io.geo.columns import is_geo_frame, layer_of_frame
 from weakspot.io.geo.layer import Kind
+from weakspot.io.geo.points import with_system_beside
 from weakspot.io.geo.sources import side_layer, split_layer
 from weakspot.io.side.vocabulary import Header
 from weakspot.io.source.content import Content, is_file, load, name_of
 from weakspot.io.source.forks import call_afresh, polars_would_hang
 from weakspot.io.tables.frames import table_of_object
+from weakspot.io.tables.quantities import with_stated_units
 from weakspot.io.tables.table import Table
 from weakspot.io.wording import listed
 from weakspot.spelling import file_name
@@ -23,7 +25,7 @@ HeaderTest = Callable[[list[str]], bool]
 Layouts = Callable[[Any, list[str]], Table | None]
 """Reads the layouts that only some side tables have, from a `Content` or a Python object.
 
-It may add to the notes, and returns None for an ordinary table.
+It may add to the remarks, and returns None for an ordinary table.
 """
 
 
@@ -32,7 +34,7 @@ def side_table(
     given: Any,
     flag: str,
     header: Header,
-    notes: list[str],
+    remarks: list[str],
     *,
     shapes: Kind = "points",
     layouts: Layouts | None = None,
@@ -49,9 +51,10 @@ def side_table(
             path, layer = split_layer(given)
             content = load(path)
             table = side_layer(content, shapes, layer)
-            found += content.notes
+            found += content.notes + content.remarks
             table = table or (layouts and layouts(content, found))
             table = table or headed_table(content, header, found)
+            table = table and with_system_beside(table, content.path)
         elif is_geo_frame(given):
             table = layer_of_frame(given, None)
         elif not (table := layouts and layouts(given, found)):
@@ -61,8 +64,8 @@ def side_table(
             raise InputError(
                 f"There is no header that names the columns. Add one, as in {header.example}."
             )
-        notes += [f"{name}: {note}" for note in found]
-        yield table
+        remarks += [f"{name}: {note}" for note in found]
+        yield with_stated_units(table)
 
 
 @contextmanager
@@ -75,21 +78,23 @@ def blamed_on(given: Any, flag: str) -> Iterator[str]:
         raise InputError(f"{name}: {error}") from None
 
 
-def note_unused(table: Table, used: Iterable[str | None], flag: str, notes: list[str]) -> list[str]:
-    """Return the columns that played no part, and name them in a note."""
+def note_unused(
+    table: Table, used: Iterable[str | None], flag: str, remarks: list[str]
+) -> list[str]:
+    """Return the columns that played no part, and name them in a remark."""
     if unused := list(table.without(used).columns):
-        notes.append(f"Unused columns of {flag}: {listed(unused)}.")
+        remarks.append(f"Unused columns of {flag}: {listed(unused)}.")
     return unused
 
 
-def headed_table(content: Content, header: HeaderTest, notes: list[str]) -> Table | None:
+def headed_table(content: Content, header: HeaderTest, remarks: list[str]) -> Table | None:
     """Return the first table in a file that starts with such a header, if there is one."""
     if polars_would_hang():
         found = call_afresh(_plain_table, content, header)
         if found is None:
             return None
-        columns, places, decimal, remarks = found
-        notes += remarks
+        columns, places, decimal, found_remarks = found
+        remarks += found_remarks
         return replace(Table.of_columns(columns, places.__getitem__), decimal=decimal)
     from weakspot.io.formats import parquet, tntp, workbook
     from weakspot.io.tables.body import table_of_rows
@@ -114,7 +119,7 @@ def headed_table(content: Content, header: HeaderTest, notes: list[str]) -> Tabl
     for rows, start in starts:
         if start:
             table = table_of_rows(rows, start)
-            notes += start.notes
+            remarks += start.remarks
             return table
     return None
 
@@ -122,13 +127,13 @@ def headed_table(content: Content, header: HeaderTest, notes: list[str]) -> Tabl
 def _plain_table(
     content: Content, header: HeaderTest
 ) -> tuple[dict[str, list[Any]], list[str], str | None, list[str]] | None:
-    """Return a table's columns, places, decimal mark and notes, in a form that can be pickled."""
-    notes: list[str] = []
-    if (table := headed_table(content, header, notes)) is None:
+    """Return a table's columns, places, decimal mark and remarks, in a form that can be pickled."""
+    remarks: list[str] = []
+    if (table := headed_table(content, header, remarks)) is None:
         return None
     columns = {name: table.objects(name) for name in table.columns}
     rows = range(max(map(len, columns.values()), default=0))
-    return columns, list(map(table.place, rows)), table.decimal, notes
+    return columns, list(map(table.place, rows)), table.decimal, remarks
 
 
 def _with_named_index(given: Any) -> Any:

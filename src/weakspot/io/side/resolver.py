@@ -46,14 +46,10 @@ def in_row(table: Table, row: int) -> Iterator[None]:
 
 
 class Resolver:
-    """Reads every spelling of a node or link: an id, a label, two ends such as a-b, or a list.
+    """Reads every spelling of a node or link: an id, a label, two ends such as a-b, or a list."""
 
-    `records` holds the record of the input that each link came from. With it, two ends name both
-    of the one-way links that a two-way record became.
-    """
-
-    def __init__(self, network: Network, records: Integers | None = None) -> None:
-        self._network, self._records, self._lookup = network, records, Lookup(network)
+    def __init__(self, network: Network) -> None:
+        self._network, self._lookup = network, Lookup(network)
 
     def knows_node(self, cell: object) -> bool:
         """Tell whether a cell is the id or the label of a node."""
@@ -99,9 +95,6 @@ class Resolver:
         if not (as_text(tail) and as_text(head)):
             raise InputError("A node's id is missing. Fill it in.")
         found = self._lookup.links(*(self._network.nodes[self.node(end)] for end in (tail, head)))
-        if self._records is not None and self._network.directed:
-            twins = (self._by_record[int(self._records[link])] for link in found)
-            found = list(dict.fromkeys(link for links in twins for link in links))
         return Named([], found, (tail, head))
 
     def element(self, cell: Any, prefer: Preference) -> Named:
@@ -142,7 +135,9 @@ class Resolver:
         nodes = vocabulary.headed_by(vocabulary.PLAIN_NODES, found.nodes)[:1]
         for name in found.nodes:
             if name not in nodes and (
-                not (naming or nodes) or self._stands_alone(table, name, [*naming, *nodes])
+                vocabulary.says_failure(name)
+                or not (naming or nodes)
+                or self._stands_alone(table, name, [*naming, *nodes])
             ):
                 nodes.append(name)
         if nodes and not found.ends and not vocabulary.headed_by(["link", "edge"], links):
@@ -215,13 +210,6 @@ class Resolver:
         shared = table.find((*names.LINK_NAME, "label"))
         for link, name in enumerate(table.objects(shared) if shared else ()):
             found[as_text(name)].append(link)
-        return found
-
-    @cached_property
-    def _by_record(self) -> dict[int, list[int]]:
-        found = defaultdict(list)
-        for link, record in enumerate([] if self._records is None else self._records.tolist()):
-            found[record].append(link)
         return found
 
 

@@ -9,11 +9,12 @@ from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft, traffic_between
 from weakspot.io.draft.nodes import unit_of_demand
-from weakspot.io.side.opener import note_unused, side_table
+from weakspot.io.formats import gmns
+from weakspot.io.side.opener import side_table
 from weakspot.io.side.resolver import Resolver
 from weakspot.io.side.trip_layouts import TripLayouts, unknown_layout
 from weakspot.io.side.vocabulary import Header, end_positions
-from weakspot.io.tables import names
+from weakspot.io.tables import names, units
 from weakspot.io.tables.numbers import to_numbers
 from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import counted, listed, quoted
@@ -25,32 +26,39 @@ _AMOUNT = (
     *("amount", "demand", "demands", "demandvalue", "trips", "traffic", "volume", "flow", "od"),
     *("value", "passengers", "count", "weight"),
 )
-_OF_ONE_TRIP = re.compile(r"time(stamp)?$|date$|duration|distance|length|(^|trip|agent|person)id$")
+_OF_ONE_TRIP = re.compile(
+    r"(time|stamp|date|hour|minute|period|day|week|month|year|id|mode|purpose|type|class)$"
+    r"|duration|distance|length|depart|arriv|^(age|speed|fare|hr)$"
+)
+_TRIP_ID = ("tripid", "agentid", "personid", "trip", "agent")
 _ZONE = re.compile(r"zone|taz", re.IGNORECASE)
 _MOST_PAIRS = 20_000_000
 
 
 def read_traffic(given: Any, network: Network, draft: Draft) -> Traffic:
     """Return the traffic in a file or a Python object."""
-    flag, notes, resolver = option("--demands"), draft.notes, Resolver(network)
-    with side_table(given, flag, _HEADER, notes, layouts=TripLayouts(network, resolver)) as table:
+    resolver = Resolver(network)
+    layouts = TripLayouts(network, resolver)
+    with side_table(given, option("--demands"), _HEADER, draft.remarks, layouts=layouts) as table:
         ends = _end_columns(table)
         if amount := _amount_column(table, ends):
             amounts, unit = table.amounts(amount), unit_of_demand(amount)
         else:
             amounts, unit = np.ones(len(table.cells(ends[0]))), "trips"
-            notes.append("No column holds amounts of traffic, so each row counts as one trip.")
         if blank := int(np.isnan(amounts).sum()):
-            notes.append(f"The traffic is 0 on {counted(blank, 'row')} with no {quoted(amount)}.")
-        draft.unused += note_unused(table, [*ends, amount], flag, notes)
+            rows = counted(blank, "row")
+            draft.notes.append(f"The traffic is 0 on {rows} with no {quoted(amount)}.")
+        if clash := units.clash([amount, draft.columns.get("rating")]):
+            raise InputError(clash)
+        draft.unused += table.without([*ends, amount]).columns
         by_zone = all(map(_ZONE.search, ends))
         if by_zone and draft.zone_nodes:
             origins, destinations, amounts = _between_zones(table, ends, amounts, draft)
         else:
             origins, destinations = (resolver.node_column(table, end) for end in ends)
-            _note_zones_as_nodes(ends, by_zone, network, draft)
+            _refuse_zones_as_nodes(table, ends, network, draft)
         pairs = origins.astype(np.uint32), destinations.astype(np.uint32)
-        if (traffic := traffic_between(*pairs, amounts, notes, unit)) is None:
+        if (traffic := traffic_between(*pairs, amounts, draft.remarks, unit)) is None:
             raise InputError("No amount between two nodes is above 0. List at least one.")
     return traffic
 
@@ -66,16 +74,20 @@ def _end_columns(table: Table) -> list[str]:
 def _amount_column(table: Table, ends: list[str]) -> str | None:
     """Return the column of amounts, or None if each row is one trip."""
     rest = table.without(ends)
-    found = rest.find_all(_AMOUNT) or [
+    usual = rest.find_all(_AMOUNT)
+    found = usual or [
         name
-        for name in rest.without(rest.find_all(names.LINK_ID)).columns
-        if not _OF_ONE_TRIP.search(names.key(name))
+        for name in rest.without(rest.find_all(names.LINK_ID + _TRIP_ID)).columns
+        # Trips per hour are an amount, though their name ends in a time.
+        if (" per " in name.replace("_", " ") or not _OF_ONE_TRIP.search(names.key(name)))
         and not np.isnan(to_numbers(rest.cells(name), small=True).values).all()
     ]
-    if len(found) > 1:
+    # Where a pair has several rows, each may be one trip, which the column only describes.
+    pairs = list(zip(*map(table.objects, ends), strict=True)) if found and not usual else []
+    if len(found) > 1 or (pairs and (rest.find(_TRIP_ID) or len(set(pairs)) < len(pairs))):
         raise InputError(
-            f"Its columns are {listed(table.columns)}. Keep one for the amount, and call it "
-            "'amount'."
+            f"It is not clear whether {listed(found)} holds the traffic. Keep one column for the "
+            "amount, and call it 'amount'; or none, if each row is one trip."
         )
     return next(iter(found), None)
 
@@ -107,7 +119,7 @@ def _between_zones(
         np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows], sizes[zones[1]][rows]
     )
     shared = "; the nodes of a zone share its trips evenly" if counts.max(initial=0) > 1 else ""
-    draft.notes.append(
+    draft.remarks.append(
         f"Trips run between the nodes that the node table puts in their zones{shared}."
     )
     origins, destinations = (
@@ -116,16 +128,20 @@ def _between_zones(
     return origins, destinations, (amounts[moving] / counts)[rows]
 
 
-def _note_zones_as_nodes(ends: list[str], by_zone: bool, network: Network, draft: Draft) -> None:
-    if by_zone and not draft.format.startswith("TNTP"):
-        draft.notes.append(
-            f"The zones in {listed(ends)} were taken for the nodes with the same ids. If they are "
-            f"not, give {option('--nodes')} a table with the columns node_id and zone_id."
+def _refuse_zones_as_nodes(table: Table, ends: list[str], network: Network, draft: Draft) -> None:
+    """Refuse numbers that may be those of zones, which need not be the nodes with these numbers."""
+    if all(map(_ZONE.search, ends)) and draft.format.startswith(gmns.TITLE):
+        raise InputError(
+            f"{listed(ends)} name zones, whose nodes are not known. Give {option('--nodes')} a "
+            "table with node_id and zone_id. If they are nodes, call them origin and destination."
         )
-    elif any(
-        [str(network.nodes[v]) for v in nodes] != [z] for z, nodes in draft.zone_nodes.items()
-    ):
-        draft.notes.append(
-            "The traffic was taken to run between nodes, though the node table has zones. For "
-            "trips between zones, give the columns o_zone_id, d_zone_id and volume."
-        )
+    if all(map(_ZONE.search, ends)):
+        draft.remarks.append(f"The zones in {listed(ends)} are the nodes with the same ids.")
+    zones = {zone: [str(network.nodes[v]) for v in at] for zone, at in draft.zone_nodes.items()}
+    if zones and "node" not in ends[0].casefold():
+        named = {as_text(cell) for end in ends for cell in table.objects(end)}
+        if named <= set(zones) and any(zones[name] != [name] for name in named):
+            raise InputError(
+                f"It is not clear whether {listed(ends)} name nodes or zones. Call them o_node_id "
+                "and d_node_id, or o_zone_id and d_zone_id."
+            )

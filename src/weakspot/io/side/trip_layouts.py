@@ -42,9 +42,11 @@ class TripLayouts:
     network: Network
     resolver: Resolver
 
-    def __call__(self, given: Any, notes: list[str]) -> Table:
+    def __call__(self, given: Any, remarks: list[str]) -> Table:
         """Return the rows of trips in a file or a Python object."""
-        return self._of_file(given, notes) if isinstance(given, Content) else self._of_object(given)
+        return (
+            self._of_file(given, remarks) if isinstance(given, Content) else self._of_object(given)
+        )
 
     def _is_header(self, cells: list[str]) -> bool:
         of_matrix = all(
@@ -55,12 +57,12 @@ class TripLayouts:
     def _is_total(self, name: Hashable) -> bool:
         return str(name).casefold() in _TOTALS and not self.resolver.knows_node(name)
 
-    def _of_file(self, content: Content, notes: list[str]) -> Table:
+    def _of_file(self, content: Content, remarks: list[str]) -> Table:
         if not content.binary and tntp.is_trips(content):
-            return tntp.read_trips(content, notes)
+            return tntp.read_trips(content, remarks)
         if not content.binary and sndlib.is_native(content):
             return sndlib.read_demands(content)
-        if table := headed_table(content, self._is_header, notes):
+        if table := headed_table(content, self._is_header, remarks):
             return table
         if content.binary not in (None, "xlsx"):
             raise unknown_layout()
@@ -77,11 +79,11 @@ class TripLayouts:
                 cells = [] if rows.marked[top] else rows.cells(top)[1:]
                 if any(self.resolver.knows_node(c) or to_number(c) is not None for c in cells):
                     body = rows.where(~rows.marked & (np.arange(len(rows)) >= top))
-                    table = self._without_header(body, notes)
-                    return replace(table, decimal=decimal_of(body, notes, by_column=False))
+                    table = self._without_header(body, remarks)
+                    return replace(table, decimal=decimal_of(body, by_column=False))
         raise unknown_layout()
 
-    def _without_header(self, rows: Rows, notes: list[str]) -> Table:
+    def _without_header(self, rows: Rows, remarks: list[str]) -> Table:
         """Read a matrix, or rows of two or three cells under any header or none."""
         first, width, size = rows.cells(0), int(rows.widths().max()), self.network.node_count
         knows, body = self.resolver.knows_node, rows.after(1)
@@ -89,18 +91,18 @@ class TripLayouts:
         square = len(rows) == width == size and to_number(first[0]) is not None
         if square and (size != 3 or not any(to_number(rows.column(at)[at]) for at in range(3))):
             order = _in_numbered_order(self.network)
-            return self._of_matrix(order, order, _aligned(rows, 0, size, notes), rows.place)
+            return self._of_matrix(order, order, _aligned(rows, 0, size, remarks), rows.place)
         if width == 2 and all(map(knows, first)) and all(map(knows, rows.column(1))):
             return _long(rows.column(0), rows.column(1), place=rows.place)
         if 3 != len(body) == len(set(first)) == width and all(map(knows, first)):
-            return self._of_matrix(first, first, _aligned(body, 0, width, notes), body.place)
+            return self._of_matrix(first, first, _aligned(body, 0, width, remarks), body.place)
         # R leaves out the cell in the corner, and spaces cannot mark one that is blank.
         blank_corner = rows.spaced and width != 3 and body.column(0)[:1].to_list() == first[:1]
         columns = first if len(first) == width - 1 or blank_corner else first[1:]
         if width != 3 or (all(map(knows, columns)) and not knows(first[0])):
             if not any(map(knows, columns)):
                 raise unknown_layout()
-            cells = _aligned(body, 1, len(columns), notes)
+            cells = _aligned(body, 1, len(columns), remarks)
             return self._of_matrix(body.column(0).to_list(), columns, cells, body.place)
         return _long(*(rows.column(at) for at in range(3)), place=rows.place)
 
@@ -159,14 +161,14 @@ class TripLayouts:
         )
 
 
-def _aligned(body: Rows, margin: int, size: int, notes: list[str]) -> list[list[str]]:
+def _aligned(body: Rows, margin: int, size: int, remarks: list[str]) -> list[list[str]]:
     """Return the cells of a matrix in their columns, which spaces do not mark in a short row."""
     rows = [body.cells(row)[margin:] for row in range(len(body))]
     gaps = [size - len(cells) for cells in rows]
     upper = len(rows) > 1 and gaps[0] < 2 and bool(np.all(np.diff(gaps) == 1))
     on_diagonal = len(rows) > 2 and not any(gaps[:1]) and all(c[:1] in (["0"], ["-"]) for c in rows)
     if upper and (body.spaced or on_diagonal):
-        notes.append("Read the matrix as an upper triangle: each amount counts once.")
+        remarks.append("Read the matrix as an upper triangle: each amount counts once.")
         return [[""] * gap + cells for gap, cells in zip(gaps, rows, strict=True)]
     lower = len(rows) > 1 and gaps[-1] < 2 and bool(np.all(np.diff(gaps) == -1))
     if body.spaced and any(gap > 0 for gap in gaps) and not lower:

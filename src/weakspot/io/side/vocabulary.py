@@ -22,6 +22,10 @@ EITHER = (
 )
 """Headers that leave it to the cells whether they name nodes or links."""
 _ENDING = re.compile(r"(e?s)?(ids?|names?|labels?|no|number)?")
+_FAILED = re.compile(
+    r"^(failed|failing|affected|lost|down|damaged|destroyed|removed|outaged|flooded|closed)"
+    r"|(?<=.)(failed|failing|affected|lost|down|damaged|destroyed|removed|outaged|flooded|out)$"
+)
 _SHORT_ENDS = (("o", "d"), ("ozoneid", "dzoneid"), ("ozone", "dzone"), ("onodeid", "dnodeid"))
 
 
@@ -85,11 +89,23 @@ def end_positions(headers: Sequence[str]) -> tuple[int, int] | None:
     return names.end_columns(headers) or next(iter(short), None)
 
 
+def says_failure(header: str) -> bool:
+    """Tell whether a header says that what it names fails, as "failed sites" does."""
+    return bool(_FAILED.search(_plain(header)))
+
+
+def speaks_of_elements(header: str) -> bool:
+    """Tell whether a header, such as "other nodes", has a plain word for several nodes or links."""
+    return bool(re.search("nodes|links|edges|buses|vertices|junctions", _plain(header)))
+
+
+def _plain(header: str) -> str:
+    return re.sub(r"[\W_]", "", units.without_unit(header[:200]).casefold())
+
+
 def headed_by(words: Sequence[str], headers: Sequence[str]) -> list[str]:
     """Return the headers that consist of one of these words, in the order of the words."""
-    plain = {
-        name: re.sub(r"[\W_]", "", units.without_unit(name[:200]).casefold()) for name in headers
-    }
+    plain = {name: _FAILED.sub("", _plain(name)) for name in headers}
     return [
         name
         for word in words

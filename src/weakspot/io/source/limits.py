@@ -17,6 +17,8 @@ MOST_RASTER_BLOCK = 256 << 20
 """The bytes of one strip or tile of a raster, which is unpacked whole."""
 MOST_UNLISTED_NODES = 5_000_000
 """Nodes that a header may claim beyond those that the rest of the file could name."""
+_CUT_AT_HALF = 100
+"""With more links than this, a file is hardly ever cut after exactly half of them."""
 
 
 def most_unpacked(packed: int) -> int:
@@ -40,6 +42,21 @@ def check_claim(nodes: int, links: int) -> None:
             f"The header claims {nodes:,} nodes for {links:,} links. The limit is "
             f"{MOST_UNLISTED_NODES:,} nodes without a link. Correct the header."
         )
+
+
+def miscount(promised: int | None, found: int) -> list[str]:
+    """Refuse a file with fewer links than its header promises; return a note if it has more.
+
+    A file may list each link from both ends. Some benchmarks count both ends and list one.
+    """
+    if promised is None or found in (promised, 2 * promised):
+        return []
+    if found < promised and not 2 * found == promised > _CUT_AT_HALF:
+        raise InputError(
+            f"The header promises {promised:,} links, but {found:,} are listed, so the file seems "
+            "to be cut short. Fetch it again, or correct the header."
+        )
+    return [f"The header promises {promised:,} links, but {found:,} are listed."]
 
 
 def check_columns(columns: int) -> None:

@@ -12,7 +12,7 @@ from weakspot.arrays import Flags
 from weakspot.errors import InputError
 from weakspot.io.tables import names
 from weakspot.io.tables.header import Start
-from weakspot.io.tables.numbers import decimal_mark, is_blank, to_number, to_numbers
+from weakspot.io.tables.numbers import UNCLEAR, decimal_mark, is_blank, to_number, to_numbers
 from weakspot.io.tables.rows import Rows
 from weakspot.io.tables.subheaders import whole_header
 from weakspot.io.tables.table import Table, distinct_names, spread
@@ -26,20 +26,20 @@ _ARROWS = ("-", "--", "->", "<->", "=>", "–", "→")
 
 
 def table_of_rows(rows: Rows, start: Start) -> Table:
-    """Return the table that begins at `start`, and add to its notes what was left out."""
+    """Return the table that begins at `start`, and add to its remarks what was left out."""
     first, header = start.body, start.header
     headed = bool(header and first and not rows.marked[first - 1])
     if header and headed:
-        first, header = whole_header(rows, first, header, start.notes)
+        first, header = whole_header(rows, first, header, start.remarks)
     body = rows.after(first)
     if headed:
-        body = _without_repeats(body, rows.lines[start.body - 1], start.notes)
+        body = _without_repeats(body, rows.lines[start.body - 1], start.remarks)
     if body.marked.any():
-        body = body.where(~_comments(body, header, start.notes))
-    body, header = _without_side_notes(body, header, start.notes)
-    body = _without_footnotes(body, start.notes)
+        body = body.where(~_comments(body, header, start.remarks))
+    body, header = _without_side_notes(body, header, start.remarks)
+    body = _without_footnotes(body, start.remarks)
     if len(body) > 1 and _is_total(body.cells(len(body) - 1), len(header or ())):
-        start.notes.append(f"Skipped the total on {body.place(len(body) - 1)}.")
+        start.remarks.append(f"Skipped the total on {body.place(len(body) - 1)}.")
         body = body.where(np.arange(len(body)) < len(body) - 1)
     if len(body) == 0:
         raise InputError("The table has no rows. List at least one under its header.")
@@ -65,14 +65,15 @@ def table_of_rows(rows: Rows, start: Start) -> Table:
             positions = [at for at in positions if at != 1]
     titles = distinct_names(header[margin:] if header else [""] * len(positions))
     table = _table(body, dict(zip(titles, positions, strict=True)), named=header is not None)
-    return replace(table, decimal=decimal_of(body, start.notes))
+    return replace(table, decimal=decimal_of(body))
 
 
-def decimal_of(body: Rows, notes: list[str], *, by_column: bool = True) -> str | None:
-    """Return the decimal mark that a table proves, and point out a number such as 1.200.
+def decimal_of(body: Rows, *, by_column: bool = True) -> str | None:
+    """Return the decimal mark that a table proves.
 
     Tables with semicolons mostly come from places where a point marks thousands. There 1.200
-    beside 250 proves it, since a fixed number of decimals would have given 250.000.
+    beside 250 proves it, since a fixed number of decimals would have given 250.000. With no such
+    proof, neither reading is safe.
     """
     if body.noun != "line":  # A sheet's own numbers come with a point, whatever is typed in it.
         return None
@@ -82,15 +83,10 @@ def decimal_of(body: Rows, notes: list[str], *, by_column: bool = True) -> str |
         return mark
     columns = zip_longest(*sample, fillvalue="") if by_column else [list(chain(*sample))]
     for cells in columns:
-        if dotted := [cell for cell in cells if "." in cell and cell in numbers]:
-            whole = any(cell.isdecimal() and int(cell[:9]) for cell in cells)
-            mark = "," if whole and any(cell.endswith("0") for cell in dotted) else None
-            notes.append(
-                f"Read {quoted(dotted[0])} as {to_number(dotted[0], mark):g}. If that is wrong, "
-                "write such numbers with no mark for thousands, and with a comma for decimals."
-            )
-            break
-    return mark
+        whole = any(cell.isdecimal() and int(cell[:9]) for cell in cells)
+        if whole and any("." in c and c.endswith("0") and c in numbers for c in cells):
+            return ","
+    return UNCLEAR
 
 
 def _table(body: Rows, positions: dict[str, int], *, named: bool) -> Table:
@@ -121,10 +117,10 @@ def _too_wide(body: Rows, row: int, width: int) -> InputError:
     )
 
 
-def _without_repeats(body: Rows, header: str, notes: list[str]) -> Rows:
+def _without_repeats(body: Rows, header: str, remarks: list[str]) -> Rows:
     repeats = (body.lines == header).to_numpy()
     if repeats.any():
-        notes.append(
+        remarks.append(
             f"Skipped the header where it is repeated, as on {body.place(repeats.argmax())}."
         )
     return body.where(~repeats)
@@ -156,7 +152,7 @@ def _usual_width(body: Rows, widths: np.ndarray) -> int:
     return max(usual, min(2, int(widths.max())))
 
 
-def _comments(body: Rows, header: list[str] | None, notes: list[str]) -> Flags:
+def _comments(body: Rows, header: list[str] | None, remarks: list[str]) -> Flags:
     """Tell comments from links whose first node has a name such as #12."""
     ends = (names.end_columns(header) if header else None) or (0, 1)
     sample = body.sample(0, _SAMPLE)
@@ -191,9 +187,9 @@ def _comments(body: Rows, header: list[str] | None, notes: list[str]) -> Flags:
         else:
             comments[row] = False
     if disabled:
-        notes.append(f"Skipped {_describe(body, disabled)}, as commented out.")
+        remarks.append(f"Skipped {_describe(body, disabled)}, as commented out.")
     if kept := [row for row in shaped if not comments[row]]:
-        notes.append(f"Read {_describe(body, kept)}, as data and not as a comment.")
+        remarks.append(f"Read {_describe(body, kept)}, as data and not as a comment.")
     return comments
 
 
@@ -206,7 +202,7 @@ def _describe(body: Rows, rows: list[int]) -> str:
     return f"{counted(len(rows), body.noun)}, such as {example}"
 
 
-def _without_footnotes(body: Rows, notes: list[str]) -> Rows:
+def _without_footnotes(body: Rows, remarks: list[str]) -> Rows:
     """Return the rows less those at the end that follow a blank one and hold just a sentence."""
     first = len(body)
     for row in reversed(range(max(1, len(body) - _MOST_FOOTNOTES), len(body))):
@@ -217,12 +213,12 @@ def _without_footnotes(body: Rows, notes: list[str]) -> Rows:
             first = row
     if first == len(body):
         return body
-    notes.append(f"Skipped the text under the table, from {body.place(first)} on.")
+    remarks.append(f"Skipped the text under the table, from {body.place(first)} on.")
     return body.where(np.arange(len(body)) < first)
 
 
 def _without_side_notes(
-    body: Rows, header: list[str] | None, notes: list[str]
+    body: Rows, header: list[str] | None, remarks: list[str]
 ) -> tuple[Rows, list[str] | None]:
     """Return the rows and the header less the sparse columns that an empty one sets apart."""
     if body.spaced or len(body) == 0:
@@ -248,5 +244,5 @@ def _without_side_notes(
     beside = [c for cells in [header or [], *rows] for c in cells[:start] + cells[stop:] if c]
     if not beside or stop - start < 2:
         return body, header
-    notes.append(f"Left out the cells beside the table, such as {quoted(beside[0])}.")
+    remarks.append(f"Left out the cells beside the table, such as {quoted(beside[0])}.")
     return body.between(start, stop), header and header[start:stop]

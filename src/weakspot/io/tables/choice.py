@@ -38,17 +38,7 @@ def choose_ends(table: Table, options: Options, notes: list[str]) -> tuple[str, 
     target = _position(table, options.target, option("--target"))
     if source is None or target is None:
         named = _by_names(table, source, target)
-        pair, rival = (named, None) if named else _by_data(table, source, target, notes)
-        plain = names.end_columns(columns) if table.named else (0, 1) if len(columns) < 4 else None
-        if pair != plain or rival:
-            first, second = (quoted(columns[at]) if table.named else columns[at] for at in pair)
-            other = (
-                f"the data also fit {rival}"
-                if rival
-                else f"{option('--source')} and {option('--target')} name others"
-            )
-            notes.append(f"Took {first} and {second} as the ends of links; {other}.")
-        source, target = pair
+        source, target = named or _by_data(table, source, target, notes)
     if source == target:
         raise InputError(
             f"{option('--source')} and {option('--target')} are both {quoted(columns[source])}. "
@@ -70,19 +60,17 @@ def _by_names(table: Table, source: int | None, target: int | None) -> Pair | No
     )
 
 
-def _by_data(
-    table: Table, source: int | None, target: int | None, notes: list[str]
-) -> tuple[Pair, str | None]:
-    """Score all pairs, or all partners of a given end. Also return a close rival's options."""
+def _by_data(table: Table, source: int | None, target: int | None, notes: list[str]) -> Pair:
+    """Score all pairs, or all partners of a given end. A choice that is in doubt gets a note."""
     columns = list(table.columns)
     others = range(min(len(columns), _MOST_COLUMNS))
     customary = customary_pair(columns if table.named else None)
     if (given := target if source is None else source) is not None:
         sample = _SampledColumns(table, [*others, given])
         pairs = [(at, given) if source is None else (given, at) for at in others if at != given]
-        return sample.best(pairs)[0].pair if sample.rows else pairs[0], None
+        return sample.best(pairs)[0].pair if sample.rows else pairs[0]
     if (sample := _SampledColumns(table, [*others, *customary])).rows == 0:
-        return customary, None
+        return customary
     reading, rivals = sample.best([customary] if sample.is_uvp() else None)
     if not is_plausible(table, sample.columns, reading):
         cause = (
@@ -90,12 +78,20 @@ def _by_data(
             "other than links. A link needs a column for each end. If two of them are ends,"
         )
         raise sample.refusal(cause, [reading])
-    sizes = [len(sample.columns[at].distinct) for at in reading.pair]
-    if sample.rows > 2 and sizes[1] == 1 and len(columns) > 2:
-        notes.append("With these columns as the ends, all links end at one node. Check that.")
-    if sample.rows > 2 and is_disjoint(sample.columns, reading):
-        notes.append("No two links have a node in common. Check that each row names two nodes.")
-    return reading.pair, sample.options(rivals[0]) if rivals else None
+    is_star = len(sample.columns[reading.pair[1]].distinct) == 1 and len(columns) > 2
+    if rivals:
+        doubt = f"the data also fit {sample.options(rivals[0])}"
+    elif sample.rows > 2 and is_star:
+        doubt = "check that all links are meant to end at one node"
+    elif sample.rows > 2 and is_disjoint(sample.columns, reading):
+        doubt = "check them, as no two links have a node in common"
+    elif reading.pair != customary:
+        doubt = f"{option('--source')} and {option('--target')} name others"
+    else:
+        return reading.pair
+    first, second = (quoted(columns[at]) if table.named else columns[at] for at in reading.pair)
+    notes.append(f"Took {first} and {second} as the ends of links; {doubt}.")
+    return reading.pair
 
 
 class _SampledColumns:

@@ -18,8 +18,6 @@ class Fractions(NamedTuple):
 
     values: Floats
     account: str
-    plain: bool = False
-    """Whether they were taken just as the user gave them, so that no note is needed."""
 
 
 def read_fraction(value: object, flag: str) -> float:
@@ -46,7 +44,6 @@ def read_fractions(
         raise InputError(
             f"{option('--scale')} does not apply: {quoted(name)} has percent signs. Leave it out."
         )
-    unscaled = scale is None and not percent
     scale = 1 if percent else scale or _evident_scale(table, name, values, failure)
     for row in np.flatnonzero((values < 0) | (values > scale))[:1]:
         problem = f"but a probability lies from 0 to {scale:g}"
@@ -61,13 +58,7 @@ def read_fractions(
         account += " as percentages" if scale == 100 else f" on a scale of 0 to {scale:g}"
     if failure:
         return Fractions(1 - rescaled(values, scale), f"1 minus {account}")
-    if unscaled and scale == 1 and names.says_percent(name):
-        doubt = (
-            f"as fractions, since none is above 1; {option('--scale', 100)} takes them as "
-            "percentages"
-        )
-        return Fractions(values, f"{account} {doubt}")
-    return Fractions(rescaled(values, scale), account, plain=scale == 1)
+    return Fractions(rescaled(values, scale), account)
 
 
 def _evident_scale(table: Table, name: str, values: Floats, failure: bool) -> float:

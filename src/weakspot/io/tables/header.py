@@ -11,6 +11,7 @@ import polars as pl
 
 from weakspot.errors import InputError
 from weakspot.io.options import Options
+from weakspot.io.source import limits
 from weakspot.io.tables import names
 from weakspot.io.tables.numbers import is_blank, to_number
 from weakspot.io.tables.rows import Rows
@@ -33,6 +34,7 @@ class Start:
     """The first row after the header."""
     header: list[str] | None = None
     claimed_nodes: int | None = None
+    remarks: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -41,7 +43,7 @@ def find_named_start(rows: Rows, is_header: Callable[[list[str]], bool]) -> Star
     for row in range(min(HEAD, len(rows))):
         cells = _header_cells(rows, row)
         if sum(map(bool, cells)) > 1 and is_header(cells) and _fits(rows, row, cells):
-            return Start(row + 1, cells, notes=_skipped(rows, row))
+            return Start(row + 1, cells, remarks=_skipped(rows, row))
     return None
 
 
@@ -59,13 +61,13 @@ def find_start(rows: Rows, options: Options) -> Start:
     if first is None:
         return Start()
     if options.first_row == "header":
-        return Start(first + 1, rows.cells(first), notes=_skipped(rows, first))
+        return Start(first + 1, rows.cells(first), remarks=_skipped(rows, first))
     if options.first_row is None and (start := _usual_header(rows, first, options)):
         return start
-    start = _after_counts(rows, first, options) or Start(first, notes=_skipped(rows, first))
+    start = _after_counts(rows, first, options) or Start(first, remarks=_skipped(rows, first))
     if start.body == first and options.first_row is None:
-        if _is_other_header(rows, first, start.notes):
-            return Start(first + 1, rows.cells(first), notes=start.notes)
+        if _is_other_header(rows, first, start):
+            return Start(first + 1, rows.cells(first), remarks=start.remarks)
         start.header = _commented_header(rows, first, options)
     if start.body == first:
         # Rows that begin like comments may be links all the same; the body decides.
@@ -200,11 +202,11 @@ def _usual_header(rows: Rows, first: int, options: Options) -> Start | None:
         named = any(names.key(cell) in (*names.PROBABILITY, "weight") for cell in cells[2:])
         asked = ends != names.end_columns(cells)
         if named or asked or (contrast >= 0 and not _could_be_nodes(source, target)):
-            return Start(row + 1, cells, notes=_skipped(rows, row))
+            return Start(row + 1, cells, remarks=_skipped(rows, row))
         if contrast < 0 or {source, target} & nodes or any(map(_is_number, cells)):
             continue
         if contrast > 0 or (row == first and not _resembles(source, nodes)):
-            return Start(row + 1, cells, notes=_skipped(rows, row))
+            return Start(row + 1, cells, remarks=_skipped(rows, row))
     return None
 
 
@@ -219,7 +221,7 @@ def _resembles(name: str, nodes: set[str]) -> bool:
     return any(node.startswith(name[:-1]) for node in nodes) or not nodes
 
 
-def _is_other_header(rows: Rows, row: int, notes: list[str]) -> bool:
+def _is_other_header(rows: Rows, row: int, start: Start) -> bool:
     """Tell whether a row with no usual names is a header: by how unlike the rest it is."""
     cells, below = rows.cells(row), _Below(rows, row)
     if cells == ["", *map(str, range(len(cells) - 1))]:
@@ -236,9 +238,7 @@ def _is_other_header(rows: Rows, row: int, notes: list[str]) -> bool:
     place, chance = f"{rows.place(row)}, {quoted(rows.text(row))}", below.chance(cells)
     alone = len(below.rows) >= _FEWEST_TO_TELL and not below.has_lone_row()
     if chance < _UNLIKELY or (alone and names.end_pairs(cells) and not _has_digit(cells)):
-        notes.append(
-            f"Read {place}, as a header; if it is a link, give {option('--first-row', 'link')}."
-        )
+        start.remarks.append(f"Read {place}, as a header.")
         return True
     if alone and not (_has_digit(cells) and chance == 1):
         raise InputError(
@@ -246,7 +246,7 @@ def _is_other_header(rows: Rows, row: int, notes: list[str]) -> bool:
             f"names. Say which: {option('--first-row', 'header')}, or "
             f"{option('--first-row', 'link')}."
         )
-    notes.append(
+    start.notes.append(
         f"Read {place}, as a link; if it is a header, give {option('--first-row', 'header')}."
     )
     return False
@@ -293,20 +293,21 @@ def _after_counts(rows: Rows, first: int, options: Options) -> Start | None:
     counts, start = [int(word) for word in words], max(first, top + 1)
     body = rows.after(start)
     body = body.where(~body.marked)
-    if options.first_row != "link" and _lists_nodes_first(counts, body):
-        skipped = f"skipped the {counted(counts[0], rows.noun)} of nodes under it"
-        note = f"Read {rows.place(top)}, {quoted(rows.text(top))}, as counts, and {skipped}."
-        links = int(np.flatnonzero(~rows.marked[start:])[counts[0]]) + start
-        return Start(links, claimed_nodes=counts[0], notes=[note])
-    if options.first_row == "link" or not (forced or _counts_fit(counts, body)):
+    if options.first_row == "link":
         return None
-    note = f"Read {rows.place(top)}, {quoted(rows.text(top))}, as counts"
-    if len(counts) > 1:
-        note += f"; if it is a link, give {option('--first-row', 'link')}"
-    notes = [note + "."]
-    if len(counts) > 1 and len(body) not in (counts[-1], 2 * counts[-1]):
-        notes.append(f"It promises {counted(counts[-1], 'link')}, but {len(body):,} follow.")
-    return Start(start, claimed_nodes=counts[0], notes=notes)
+    remarks = [f"Read {rows.place(top)}, {quoted(rows.text(top))}, as counts."]
+    if _lists_nodes_first(counts, body):
+        links = int(np.flatnonzero(~rows.marked[start:])[counts[0]]) + start
+        return Start(links, None, counts[0], remarks)
+    if not (forced or _counts_fit(counts, body)):
+        return None
+    try:
+        notes = limits.miscount(counts[-1] if len(counts) > 1 else None, len(body))
+    except InputError as error:
+        raise InputError(
+            f"{error} If {rows.place(top)} is a link, give {option('--first-row', 'link')}."
+        ) from None
+    return Start(start, None, counts[0], remarks, notes)
 
 
 def _lists_nodes_first(counts: list[int], body: Rows) -> bool:
@@ -337,4 +338,6 @@ def _counts_fit(counts: list[int], body: Rows) -> bool:
     highest = int(numbers.to_numpy().max())
     if len(counts) == 1 or links == len(body):
         return highest <= nodes or (narrower and ends.n_unique() == nodes)
-    return highest <= nodes and links > highest and (narrower or highest >= nodes - 1 > 8)
+    if narrower:
+        return highest <= nodes and links > min(highest, len(body))
+    return links > highest and nodes >= highest >= nodes - 1 > 8

@@ -41,8 +41,15 @@ LINK_NAME = (*LINK_ID, "lid", "name", "nameoflink", "cablename", "pipename", "ci
 COST = _any_of("cost removalcost attackcost")
 # A routing metric is called a cost, but is not what it costs to remove a link.
 ETX_COST, ROUTING_COST = "cost (ETX)", "cost (routing metric)"
-CAPACITY = _any_of("capacity cap")
-RATING = _any_of("ratea rating contrating snom thermallimit flowlimit")
+CAPACITY = _any_of(
+    "capacity cap maxflow maximumflow flowmax maxcapacity maximumcapacity maxpower ratedpower "
+    "ratedcapacity designcapacity nominalcapacity thermalcapacity transfercapacity "
+    "transmissioncapacity transferlimit powerlimit capacitylimit bandwidth"
+)
+RATING = _any_of(
+    "ratea rating contrating snom thermallimit flowlimit ratinga thermalrating normalrating "
+    "continuousrating mvarating mwrating mvalimit mwlimit smax"
+)
 REACTANCE = _any_of("reactance brx")
 NODE_ID = _any_of("id nodeid node vertex bus busid site siteid name nodename")
 LABEL = _any_of("label name nodename displayname sharedname title")

@@ -10,9 +10,11 @@ import numpy as np
 
 from weakspot.arrays import Floats
 
-_BLANKS = frozenset(
-    {"", "-", "–", "--", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"}
-)
+NOTHING = frozenset({"", "-", "–", "--", "none"})
+"""The blanks that say that there is nothing. The others say that a value is not known."""
+_BLANKS = NOTHING | {"?", "na", "n/a", "#n/a", "<na>", "nan", "null", "\\n"}
+UNCLEAR = "unclear"
+"""The decimal mark of a table in which 1.200 is as doubtful as 1,200."""
 _DECORATION = re.compile(r"^[$€£']\s*|\s*[$€£]$|(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]*)?")
 _GROUPED = {
@@ -50,14 +52,14 @@ def to_number(cell: object, decimal: str | None = "either") -> float | None:
             return float(cell)  # type: ignore[arg-type]
         except (TypeError, ValueError, OverflowError):
             return None
-    if decimal != "," and _PLAIN.fullmatch(cell):
+    if decimal not in (",", UNCLEAR) and _PLAIN.fullmatch(cell):
         return float(cell)
     text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell).strip().replace("−", "-"))
     percent = text.endswith("%")
     text = text.removesuffix("%").rstrip()
-    thousands = "." if decimal == "," else ","
+    thousands = "." if decimal == "," or (decimal == UNCLEAR and "." in text) else ","
     if decimal != "either" and not percent and _GROUPED[thousands].fullmatch(text):
-        if decimal is None:
+        if decimal in (None, UNCLEAR):
             return None
         text = text.replace(thousands, "")
     try:
@@ -98,7 +100,7 @@ def _from_series(series: Any, small: bool, decimal: str | None) -> Numbers:
     values = series.cast(pl.Float64, strict=False)
     if small and values.null_count() > series.null_count():
         values = series.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    thousands = decimal == "," and not small and series.str.contains(".", literal=True).any()
+    thousands = decimal in (",", UNCLEAR) and not small and series.str.contains(r"\.").any()
     if values.null_count() == series.null_count() and not thousands:
         return Numbers(values.to_numpy(writable=True))
     spellings = series.unique(maintain_order=True).drop_nulls()

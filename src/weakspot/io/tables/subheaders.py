@@ -19,7 +19,7 @@ _TYPE = re.compile(
 
 
 def whole_header(
-    rows: Rows, body: int, header: list[str], notes: list[str]
+    rows: Rows, body: int, header: list[str], remarks: list[str]
 ) -> tuple[int, list[str]]:
     """Return the first row of data and the header, with the rows around it that complete it."""
     if body > 1 and rows.numbers[body - 2] + 1 == rows.numbers[body - 1] and not rows.spaced:
@@ -34,7 +34,7 @@ def whole_header(
                 "but not one for each column. Write - for the columns that have none."
             )
         header, body = _with_details(header, cells), row + 1
-        notes.append(f"Read {rows.place(row)}, {quoted(rows.text(row))}, as part of the header.")
+        remarks.append(f"Read {rows.place(row)}, {quoted(rows.text(row))}, as part of the header.")
     return body, header
 
 

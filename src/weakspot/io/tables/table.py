@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
 from weakspot.io.source.forks import polars_would_hang
 from weakspot.io.tables import names
-from weakspot.io.tables.numbers import Numbers, to_number, to_numbers
+from weakspot.io.tables.numbers import NOTHING, Numbers, to_number, to_numbers
 from weakspot.io.wording import listed, quoted, suggestion
 
 # A list, a NumPy array or a Polars series.
@@ -59,6 +59,12 @@ class Table:
     def holding(self, name: str) -> Table:
         """Return the table with one column fetched, for a caller that needs it more than once."""
         return replace(self, columns={**self.columns, name: _constant(self.cells(name))})
+
+    def changed(self, name: str, new_name: str, cells: Cells | None = None) -> Table:
+        """Return the table with a column renamed, and with other cells if they are given."""
+        fetch = self.columns[name] if cells is None else _constant(cells)
+        columns = (((new_name, fetch) if c[0] == name else c) for c in self.columns.items())
+        return replace(self, columns=dict(columns), excerpt=None)
 
     def where(self, rows: Integers) -> Table:
         """Return some of the rows."""
@@ -130,18 +136,37 @@ class Table:
         found = to_numbers(self.cells(name), small=small, decimal=self.decimal)
         if found.unreadable is not None:
             if to_number(self.cells(name)[found.unreadable]) is not None:
-                problem = "whose comma could mark decimals or thousands"
-                raise self.error(found.unreadable, name, problem, "Write it without a comma.")
+                problem = "whose mark could stand for decimals or thousands"
+                remedy = "Write it with no mark for thousands, or with four decimals."
+                raise self.error(found.unreadable, name, problem, remedy)
             raise self.error(found.unreadable, name, "which is not a number", remedy)
         return found
 
-    def amounts(self, name: str, *, remedy: str = "Correct it.", most: float = 1e100) -> Floats:
-        """Return a column of numbers that may not be negative."""
+    def amounts(
+        self,
+        name: str,
+        *,
+        remedy: str = "Correct it.",
+        most: float = 1e100,
+        optional: bool | Flags = False,
+    ) -> Floats:
+        """Return a column of numbers that may not be negative; NaN where a cell is empty.
+
+        A cell such as n/a is an error, except in the rows that are `optional`.
+        """
         values = self.numbers(name, remedy=remedy).values
         for row in np.flatnonzero((values < 0) | (values > most))[:1]:
             problem = "which is negative" if values[row] < 0 else "which is too large"
             raise self.error(int(row), name, problem, remedy)
+        self.refuse_unknown(name, np.isnan(values) & ~np.asarray(optional), remedy)
         return values
+
+    def refuse_unknown(self, name: str, blank: Flags, remedy: str) -> None:
+        """Raise an error if one of some blank cells says that its value is not known."""
+        if len(rows := np.flatnonzero(blank)):
+            for row, cell in zip(rows.tolist(), self.where(rows).objects(name), strict=True):
+                if isinstance(cell, str) and cell.strip().casefold() not in NOTHING:
+                    raise self.error(row, name, "so its value is not known", remedy)
 
     def error(self, row: int, name: str, problem: str, remedy: str) -> InputError:
         """Return an error about one cell."""

@@ -5,6 +5,7 @@ A unit is converted or refused. The default holds only for a name that states no
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from weakspot.errors import InputError
@@ -77,6 +78,8 @@ _BRACKETS = re.compile(r"(?<=.)[(\[{].*")
 _AMOUNT = re.compile(r"\s*(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|\.\d+)\s*([^\d\s.,].*)")
 
 
+_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+_OF_FLOW = re.compile(r"(?<![a-z])(?:([kmgt]?)(bps|bit/s|b/s)|([kmg]|(?<=[(\[]))(?:w|va))(?![a-z])")
 _THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}(?!\d)")
 _NUMBER_IN_UNIT = re.compile(
     r"(per|/|^[x×*])\W*10*(e[-+]?\d+)?(?![\d.,])|(?<=[a-z])\^?-1(?![\d.,])"
@@ -158,6 +161,23 @@ def unit_of(name: str) -> Unit | None:
         elif not (token.endswith("-1") or _NO_UNIT.fullmatch(token)):
             return None
     return Unit(size, time, length)
+
+
+def flow_unit(name: str) -> tuple[float, str] | None:
+    """Return the size and the kind of the unit of power or of data in a name, if it has one.
+
+    >>> flow_unit("Max Flow (MW)"), flow_unit("traffic_kbps"), flow_unit("rating")
+    ((1000000.0, 'power'), (1000.0, 'data'), None)
+    """
+    found = _OF_FLOW.search(name.casefold())
+    return found and (_PREFIXES[found[1] or found[3] or ""], "data" if found[2] else "power")
+
+
+def clash(columns: Iterable[str | None]) -> str | None:
+    """Return an error's text if columns whose amounts are compared state different units."""
+    stated = {flow_unit(name): name for name in columns if name and flow_unit(name)}
+    found = " and ".join(map(quoted, stated.values()))
+    return f"{found} have different units. Convert them to one." if len(stated) > 1 else None
 
 
 def without_unit(name: str) -> str:
