@@ -82,6 +82,14 @@ class Costly(Measure, Generic[Solver]):
     def solve(self, solver: Solver, nodes: Flags, links: Flags) -> Solution:
         """Solve the world in which these nodes and links work, whatever was solved before."""
 
+    def attempt(self, solver: Solver, nodes: Flags, links: Flags, work: float) -> Solution:
+        """Solve a world, or give up unconverged after about so many visits. Only groups need it."""
+        return self.solve(solver, nodes, links)
+
+    def in_series(self, model: Model, world: Worlds, element: int) -> Flags:
+        """Flag the elements whose loss from a world takes the same as that of one, to tolerance."""
+        return np.zeros(model.element_count, np.bool_)
+
     def shortcut(self, model: Model, worlds: Worlds) -> Floats:
         """Return the value of each world for which a quick test proves it, and NaN for the rest."""
         return np.full(len(worlds.keys), np.nan)

@@ -67,7 +67,7 @@ class Box(NamedTuple):
         return self.low < self.high
 
 
-class Solution(NamedTuple):
+class MasterSolution(NamedTuple):
     """A point of the program, and what its dual proves about every removal in the box."""
 
     point: Floats
@@ -133,7 +133,7 @@ class Master:
             self.add(planes)
             self._highs.setBasis(basis)
 
-    def solve(self, box: Box, allowance: Allowance) -> Solution:
+    def solve(self, box: Box, allowance: Allowance) -> MasterSolution:
         """Solve within a box that the budget can pay for, as far as the allowance allows."""
         highs, count = self._highs, len(self.costs)
         highs.changeColsBounds(count, self._shares, box.low, box.high)
@@ -155,7 +155,7 @@ class Master:
         point, pairs = np.clip(values[:count], box.low, box.high), values[count:] * self._unit
         slack = pairs[self.planes.groups] - self.planes.at(point) > _SLACK * self._unit
         self._idle = (self._idle + 1) * slack
-        return Solution(point, pairs, *self._certify(duals, box))
+        return MasterSolution(point, pairs, *self._certify(duals, box))
 
     def _keep(self, kept: Flags) -> None:
         if not kept.all():

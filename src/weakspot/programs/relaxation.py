@@ -9,7 +9,7 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.problem import Problem
 from weakspot.programs.cutting_planes import Separator
-from weakspot.programs.master import Box, Master, Solution
+from weakspot.programs.master import Box, Master, MasterSolution
 from weakspot.runtime.allowance import Allowance
 from weakspot.worlds.worldset import WorldSet
 
@@ -57,7 +57,7 @@ class Relaxation:
 
     def solve(
         self, box: Box, tolerance: float, cutoff: float = math.inf, rounds: float = math.inf
-    ) -> Solution:
+    ) -> MasterSolution:
         """Add planes until the bound is within a relative tolerance of the optimum in the box.
 
         It also stops when the bound reaches `cutoff`, after `rounds`, or when its time is spent.

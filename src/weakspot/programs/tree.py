@@ -12,7 +12,7 @@ import numpy as np
 from weakspot.arrays import Floats, Integers
 from weakspot.problem import Problem
 from weakspot.programs.cutting_planes import CuttingPlanes
-from weakspot.programs.master import Box, Solution
+from weakspot.programs.master import Box, MasterSolution
 from weakspot.programs.relaxation import Relaxation, rounded
 from weakspot.runtime.allowance import Allowance
 from weakspot.worlds.worldset import WorldSet
@@ -97,7 +97,7 @@ class Tree:
     def _cutoff(self) -> float:
         return self.value * (1 - self._gap)
 
-    def _split(self, branch: _Subproblem, found: Solution) -> None:
+    def _split(self, branch: _Subproblem, found: MasterSolution) -> None:
         """Replace a branch by its two halves, unless it cannot hold a better removal."""
         bound = max(branch.bound, found.bound)
         master = self._relaxation.master
@@ -116,7 +116,7 @@ class Tree:
             half = _Subproblem(own, -2 * self.visits - share, box.fixing(candidate, share), *state)
             heapq.heappush(self._open, half)
 
-    def _narrowed(self, box: Box, found: Solution) -> Box:
+    def _narrowed(self, box: Box, found: MasterSolution) -> Box:
         """Fix each candidate whose other choice would lift the bound past the cutoff."""
         otherwise = found.bound + np.abs(found.margins)
         sure = box.free & (otherwise >= self._cutoff)

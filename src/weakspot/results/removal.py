@@ -6,6 +6,7 @@ from typing import Any
 
 from weakspot.network import Network
 from weakspot.results.base import Result
+from weakspot.results.deficits import Deficits
 from weakspot.results.documented import Documented
 from weakspot.results.element import link_ends
 from weakspot.results.estimate import Estimate
@@ -56,6 +57,7 @@ class RemovalResult(Removed, Measured, Result):
             first.
         isolation: On a network with valves: the segments that are closed, and the demand in and
             behind them.
+        deficits: Under pressure: who loses water, how much, and from which hour.
         ties_closed: On a network with open ties: what is left once they are all closed.
     """
 
@@ -63,6 +65,7 @@ class RemovalResult(Removed, Measured, Result):
     seconds: float
     shortages: tuple[Shortage, ...] = ()
     isolation: Isolation | None = None
+    deficits: Deficits | None = None
     ties_closed: Estimate | None = None
 
     def _fields(self) -> dict[str, Any]:
@@ -78,6 +81,7 @@ class RemovalResult(Removed, Measured, Result):
             ),
             **({"isolation": self.isolation.to_dict()} if self.isolation else {}),
             **({"ties_closed": self.ties_closed.to_dict()} if self.ties_closed else {}),
+            **({"deficits": self.deficits.to_dict(self.network)} if self.deficits else {}),
             "seed": self.seed,
             "seconds": self.seconds,
         }

@@ -28,7 +28,7 @@ def estimate_rows(estimates: Estimates) -> Iterator[dict[str, Any]]:
 
 def element_rows(network: Network, elements: Integers) -> Iterator[dict[str, Any]]:
     """Yield what `Element.to_dict` gives for each element."""
-    count, joint = network.node_count, " → " if network.directed else " – "
+    count, one_way = network.node_count, network.one_way.tolist()
     ids, labels = list(map(str, network.nodes)), list(map(network.label, range(count)))
     tails, heads = network.tails.tolist(), network.heads.tolist()
     for element in elements.tolist():
@@ -38,7 +38,9 @@ def element_rows(network: Network, elements: Integers) -> Iterator[dict[str, Any
             continue
         yield {
             "id": [ids[tails[link]], ids[heads[link]]],
-            "label": labels[tails[link]] + joint + labels[heads[link]],
+            "label": labels[tails[link]]
+            + (" → " if one_way[link] else " – ")
+            + labels[heads[link]],
             "kind": "link",
             "position": link,
             "link_id": network.link_id(link),

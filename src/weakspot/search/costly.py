@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
-from weakspot.estimate.costly.solving import Question, Solving
+from weakspot.estimate.costly.solving import CostlyQuestion, Solving
 from weakspot.estimate.costly.surprises import Surprises
 from weakspot.estimate.rounding import TINY_COST
 from weakspot.measures.costly import Outlook, Solution
@@ -86,7 +86,7 @@ def search(
 def _proposals(
     cheap: Search,
     problem: Problem,
-    question: Question,
+    question: CostlyQuestion,
     start: Integers | None,
     run: Run,
     effort: float,
@@ -320,7 +320,7 @@ class _Search:
 
 
 def _doubtful(
-    question: Question, job: tuple[Worlds, Integers, Integers, float]
+    question: CostlyQuestion, job: tuple[Worlds, Integers, Integers, float]
 ) -> tuple[Integers, list[Solution]]:
     """Solve those further losses after a removal that may leave less than a level."""
     world, removal, elements, level = job

@@ -3,8 +3,10 @@
 from typing import TypedDict
 
 from weakspot.arrays import Integers
+from weakspot.results.deficits import Deficits
 from weakspot.results.isolation import Isolation
 from weakspot.results.shortage import Shortage
+from weakspot.tasks.deficits import deficits_of
 from weakspot.tasks.elements import positions
 from weakspot.tasks.isolation import isolation_of
 from weakspot.tasks.shortages import list_shortages
@@ -18,14 +20,16 @@ class Consequences(TypedDict):
     link_positions: tuple[int, ...]
     isolation: Isolation | None
     shortages: tuple[Shortage, ...]
+    deficits: Deficits | None
 
 
 def consequences(task: Task, removal: Integers) -> Consequences:
-    """Return where the removed elements stand, the segments they close and the areas left short."""
+    """Return where the removed elements stand, the segments they close, and who goes short."""
     nodes, links = positions(task.network, removal)
     return Consequences(
         node_positions=nodes,
         link_positions=links,
         isolation=isolation_of(task.network, removal),
         shortages=list_shortages(task.network, task.model.without(removal), task.measure),
+        deficits=deficits_of(task.model.without(removal), task.measure),
     )

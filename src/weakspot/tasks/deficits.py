@@ -15,8 +15,8 @@ def deficits_of(model: Model, measure: Measure) -> Deficits | None:
     if measure.name != "pressure":
         return None
     model, plain = measure.without_valves(model)
-    pressure, world = cast("Pressure", plain), model.best_world()
-    found = pressure.outcome(pressure.solver(model), world.nodes[0], world.links[0], detailed=True)
+    pressure = cast("Pressure", plain)
+    found = pressure.outcome(model.best_world())
     return Deficits(
         demands=found.demanded,
         lost=(found.demanded - found.received).clip(0),

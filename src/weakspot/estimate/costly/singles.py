@@ -26,6 +26,10 @@ _LEADERS = 20
 _TESTS = 12
 """The groups that are tested side by side. It ignores the workers, so that results do too."""
 _LARGEST_GROUP = 32
+_PATIENCE = 2.0
+"""A group fails once it has taken this many times the work of the world without a further loss."""
+_ROUGH = 10
+"""The loss of an unbalanced run is lent to others in series only up to this many tolerances."""
 _MEMORY = 0.6
 """The weight that the earlier tests keep after each batch, in the rate at which groups fail."""
 
@@ -101,20 +105,42 @@ class _Screening:
     def solve(self, places: Integers) -> None:
         """Solve some elements one by one."""
         affordable = max(0.0, self._until - self._solving.seconds) / self._solving.each
-        self._test(list(places[: int(min(len(places), affordable)), np.newaxis]))
+        places = places[: int(min(len(places), affordable))]
+        solved = self._solving.after(self._world, list(self._elements[places, np.newaxis]))
+        done = np.isfinite(solved.values)
+        self._enter(places[done], self._base.value - solved.values[done], solved.converged[done])
+        self.exact[places[done]] = True
+
+    def _enter(self, places: Integers, losses: Floats | float, converged: Flags | bool) -> None:
+        self.values[places], self.settled[places] = losses, True
+        self._converged[places] = converged & (self._base.converged is not False)
 
     def _test(self, groups: list[Integers]) -> list[bool]:
         """Solve the world without each group, and say which do no other harm than was guessed."""
-        solved = self._solving.after(self._world, [self._elements[group] for group in groups])
+        removals = [self._elements[group] for group in groups]
+        solved = self._solving.groups(
+            self._world, removals, _PATIENCE * (self._base.work or math.inf)
+        )
         passed = []
         for group, value, converged in zip(groups, *solved, strict=True):
             loss = self._base.value - value
-            passed.append(bool(converged and abs(loss - self.values[group].sum()) <= self._slack))
+            is_sound = converged or self._base.converged is False
+            passed.append(bool(is_sound and abs(loss - self.values[group].sum()) <= self._slack))
             if len(group) == 1 and not math.isnan(value):
-                self.values[group], self.exact[group], self.settled[group] = loss, True, True
-                self._converged[group] &= converged
+                self._enter(group, loss, converged)
+                self.exact[group] = True
+                if not passed[-1] and (converged or abs(loss) <= _ROUGH * self._slack):
+                    self._enter(self._in_series(int(removals[len(passed) - 1][0])), loss, converged)
             self.settled[group] |= passed[-1]
         return passed
+
+    def _in_series(self, element: int) -> Integers:
+        """Return the unsettled places whose loss is that of an element."""
+        question = self._solving.question
+        if question.valves is not None:
+            return self._elements[:0]
+        alike = question.measure.in_series(question.model, self._world, element)
+        return np.flatnonzero(alike[self._elements] & ~self.settled)
 
     def test_groups(self) -> None:
         """Settle all elements, those that could lose most first."""
@@ -142,7 +168,8 @@ class _Screening:
                 suspects, halves, passed[len(fresh) :], strict=True
             ):
                 still.append(group[len(half) :] if is_harmless else half)
-            suspects = [group for group in still if not self.settled[group].all()]
+            # A group is no suspect once a member is settled, as that may have been the culprit.
+            suspects = [group for group in still if len(group) and not self.settled[group].any()]
         solving.done = whole
 
 

@@ -24,7 +24,7 @@ _JOB_WORK = 4e6
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class CostlyQuestion:
     """A model, a costly measure and the valves around it. It travels to each worker once."""
 
     model: Model
@@ -32,7 +32,7 @@ class Question:
     valves: Valves | None
 
     @classmethod
-    def of(cls, model: Model, measure: Measure) -> Question:
+    def of(cls, model: Model, measure: Measure) -> CostlyQuestion:
         """Take a costly measure, which `Bursts` may wrap."""
         costly = costly_part(measure)
         assert costly is not None
@@ -40,9 +40,11 @@ class Question:
 
     def solutions(self, worlds: Worlds) -> list[Solution]:
         """Solve some worlds on this thread."""
-        if self.valves is not None:
-            worlds = closed_worlds(self.model, self.valves, worlds)
-        return self.measure.solutions(self.model, worlds)
+        return self.measure.solutions(self.model, self.closed(worlds))
+
+    def closed(self, worlds: Worlds) -> Worlds:
+        """Return some worlds with the segments of their bursts closed."""
+        return worlds if self.valves is None else closed_worlds(self.model, self.valves, worlds)
 
     def without(self, world: Worlds, removals: Sequence[Integers]) -> Worlds:
         """Return one world after each of some removals."""
@@ -78,7 +80,7 @@ class Solving:
     """Hands out the solves of one question, and keeps count of their work."""
 
     def __init__(self, model: Model, measure: Measure, run: Run, stage: str) -> None:
-        self.question, self.run, self.stage = Question.of(model, measure), run, stage
+        self.question, self.run, self.stage = CostlyQuestion.of(model, measure), run, stage
         self.each = measure.work(model) / VISITS_PER_SECOND
         """The counted seconds of a usual solve."""
         self.seconds = 0.0
@@ -99,7 +101,7 @@ class Solving:
         count = len(worlds.keys)
         jobs = [Worlds._make(part[some] for part in worlds) for some in self._slices(count)]
         return self._gathered(
-            [s for some in self.map(Question.solutions, jobs) for s in some], count
+            [s for some in self.map(CostlyQuestion.solutions, jobs) for s in some], count
         )
 
     def after(self, world: Worlds, removals: Sequence[Integers]) -> Solved:
@@ -107,8 +109,13 @@ class Solving:
         jobs = [(world, removals[some]) for some in self._slices(len(removals))]
         return self._gathered([s for some in self.map(_after, jobs) for s in some], len(removals))
 
+    def groups(self, world: Worlds, groups: Sequence[Integers], work: float) -> Solved:
+        """Do as `after` does, but give up on a group of several elements after so many visits."""
+        jobs = [(world, group, work) for group in groups]
+        return self._gathered(list(self.map(_attempt, jobs)), len(groups))
+
     def map(
-        self, function: Callable[[Question, Job], Outcome], jobs: Sequence[Job]
+        self, function: Callable[[CostlyQuestion, Job], Outcome], jobs: Sequence[Job]
     ) -> Iterator[Outcome]:
         """Yield the outcome of each job in order, until the deadline."""
         run = self.run
@@ -144,5 +151,14 @@ class Solving:
         return [slice(first, first + size) for first in range(0, count, size)]
 
 
-def _after(question: Question, job: tuple[Worlds, Sequence[Integers]]) -> list[Solution]:
+def _after(question: CostlyQuestion, job: tuple[Worlds, Sequence[Integers]]) -> list[Solution]:
     return question.solutions(question.without(*job))
+
+
+def _attempt(question: CostlyQuestion, job: tuple[Worlds, Integers, float]) -> Solution:
+    world, group, work = job
+    left, measure = question.without(world, [group]), question.measure
+    if len(group) == 1:
+        return question.solutions(left)[0]
+    left = question.closed(left)
+    return measure.attempt(measure.solver(question.model), left.nodes[0], left.links[0], work)

@@ -7,6 +7,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -19,12 +20,12 @@ from weakspot.errors import InputError
 from weakspot.measures.base import Measure
 from weakspot.measures.bursts import Bursts
 from weakspot.measures.costly import Costly, Outlook, Solution
-from weakspot.measures.pressure.settings import Setup, setup_of
+from weakspot.measures.pressure.settings import Settings, settings_of
 from weakspot.measures.pressure.simulation import Outcome, Simulation
 from weakspot.measures.pressure.toolkit import Project, hydraulic_lines
 from weakspot.measures.supply import Supply
 from weakspot.network import Network, Valves
-from weakspot.results.measured import Wording, demand_in
+from weakspot.results.measured import demand_in
 from weakspot.spelling import option
 from weakspot.worlds.model import Model, Worlds
 from weakspot.worlds.pieces import piece_numbers
@@ -32,6 +33,9 @@ from weakspot.worlds.segments import closed_worlds
 
 _WORK_PER_TRIAL, _WORK_PER_STEP, _WORK_PER_RUN = 15, 2e3, 1.5e4
 """The visits that one of EPANET's trials takes for each element, and that Python adds."""
+_PATIENCE, _LEAST_PATIENCE = 25, 1e9
+"""A run is given up after this many times the work of the intact one, but at least so many visits.
+Tanks that fill and drain by turns can make EPANET take steps of a second for the whole outage."""
 _NOISE = 1e-7
 """A shortfall below this share of all demand is the rounding of the solver."""
 
@@ -42,9 +46,8 @@ class Pressure(Costly[Simulation]):
 
     name = "pressure"
     tolerance = 0.0025
-    wording = Wording(share="the share of demand that is delivered", by_loss=True)
 
-    setup: Setup
+    settings: Settings
     model: Model
     nodes: Integers
     """The place of each node in EPANET's order."""
@@ -70,11 +73,11 @@ class Pressure(Costly[Simulation]):
         project = Project(lines := hydraulic_lines(network.hydraulics))
         nodes = _places(project, "node", list(map(str, network.nodes)))
         links = _places(project, "link", list(network.link_ids or [""] * network.link_count))
-        setup = setup_of(project, lines, **options)
+        settings = settings_of(project, lines, **options)
         if getattr(network.origin, "closed_kept", False):
             is_closed = project.values("link", en.INITSTATUS) == 0
             is_idle = is_closed & (project.values("link", en.LINK_INCONTROL) == 0)
-            setup = replace(setup, opened=tuple(links[is_idle[links]].tolist()))
+            settings = replace(settings, opened=tuple(links[is_idle[links]].tolist()))
         kinds = np.array([project.integer("getnodetype", node + 1) for node in nodes.tolist()])
         demands = project.mean_demands()[nodes]
         if not np.any(demands > 0):
@@ -86,7 +89,7 @@ class Pressure(Costly[Simulation]):
         supply = Supply((kinds != en.JUNCTION) | (inflows > 0), np.maximum(demands, 0), unit)
         left_out = np.setdiff1d(np.arange(len(project.numbers(en.LINKCOUNT))), links)
         model, tanks = Model.of(network), kinds == en.TANK
-        return cls(setup, model, nodes, links, left_out, supply, tanks, inflows, unit, options)
+        return cls(settings, model, nodes, links, left_out, supply, tanks, inflows, unit, options)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -96,33 +99,51 @@ class Pressure(Costly[Simulation]):
     @property
     def inputs(self) -> tuple[np.ndarray, ...]:
         """The hydraulic part of the model's text."""
-        return (np.frombuffer(" ".join(" ".join(self.setup.lines).split()).encode(), np.uint8),)
+        return (np.frombuffer(" ".join(" ".join(self.settings.lines).split()).encode(), np.uint8),)
 
     @property
     def conditions(self) -> str:
         """How the model is run, for the heading of a result."""
-        setup = self.setup
-        span = f"an outage of {setup.hours:g} h" if setup.hours else "a steady state at mean demand"
+        settings = self.settings
+        span = (
+            f"an outage of {settings.hours:g} h"
+            if settings.hours
+            else "a steady state at mean demand"
+        )
         return (
-            f"{span}, with no water below {setup.min_pressure:.4g} {setup.unit} and all from "
-            f"{setup.required_pressure:.4g} {setup.unit}"
+            f"{span}, with no water below {settings.min_pressure:.4g} {settings.unit} and all from "
+            f"{settings.required_pressure:.4g} {settings.unit}"
         )
 
     def new_solver(self, model: Model) -> Simulation:
         """Return a copy of the model in EPANET."""
-        return Simulation(self.setup)
+        return Simulation(self.settings)
 
     def solve(self, solver: Simulation, nodes: Flags, links: Flags) -> Solution:
         """Return what all junctions receive together."""
-        outcome = self.outcome(solver, nodes, links)
+        return self.attempt(solver, nodes, links, self._patience)
+
+    def attempt(self, solver: Simulation, nodes: Flags, links: Flags, work: float) -> Solution:
+        """Return the same, or give up after about so many visits."""
+        outcome = self._run(solver, nodes, links, work, detailed=False)
         return Solution(self._total(outcome), outcome.converged, self._work(outcome))
 
-    def outcome(
-        self, solver: Simulation, nodes: Flags, links: Flags, *, detailed: bool = False
+    def outcome(self, world: Worlds) -> Outcome:
+        """Run one world in detail."""
+        solver = self.solver(self.model)
+        return self._run(solver, world.nodes[0], world.links[0], self._patience, detailed=True)
+
+    @property
+    def _patience(self) -> float:
+        return max(_LEAST_PATIENCE, _PATIENCE * self.work(self.model))
+
+    def _run(
+        self, solver: Simulation, nodes: Flags, links: Flags, work: float, *, detailed: bool
     ) -> Outcome:
         """Run one world, and return its figures in the order of the network's nodes and links."""
         shut = [*self.left_out.tolist(), *self.links[~links].tolist()]
-        found = solver.run(shut, self._trapped(nodes, links), detailed=detailed)
+        trials = work / _WORK_PER_TRIAL / (len(nodes) + len(links))
+        found = solver.run(shut, self._trapped(nodes, links), trials, detailed=detailed)
         received = found.received[self.nodes] * nodes
         if detailed or not found.solved:  # A shut link lets a trace through, even in EPANET.
             world = self.model.best_world()._replace(nodes=nodes[None], links=links[None])
@@ -154,8 +175,8 @@ class Pressure(Costly[Simulation]):
     @cached_property
     def intact(self) -> Outcome:
         """The run in which nothing is lost."""
-        everything = (np.ones(len(part), np.bool_) for part in (self.nodes, self.links))
-        return self.outcome(self.solver(self.model), *everything)
+        nodes, links = (np.ones(len(part), np.bool_) for part in (self.nodes, self.links))
+        return self._run(self.solver(self.model), nodes, links, math.inf, detailed=False)
 
     def _total(self, outcome: Outcome) -> float:
         """Return what is received in all, without the solver's rounding."""
@@ -190,6 +211,24 @@ class Pressure(Costly[Simulation]):
             return [self.proxy(model)]
         return [self.proxy(model), (model, replace(self.supply, supplies=sources))]
 
+    def in_series(self, model: Model, world: Worlds, element: int) -> Flags:
+        """Flag the links that enclose with a link only some junctions, which draw next to nothing."""
+        if element < model.node_count:
+            return super().in_series(model, world, element)
+        # Every node counts a little, so that junctions without a demand show too.
+        grain = _NOISE * self._slack
+        plain = replace(model, directed=False, two_way=None)
+        effects = replace(self.supply, demands=self.supply.demands + grain).effects(
+            plain, with_links=True
+        )
+        links = np.arange(model.node_count, model.element_count)
+        before, after = (
+            effects.values(world, np.array(lost, np.int64), links)[0] for lost in ([], [element])
+        )
+        is_enclosing = (before == 0) & (after > 0) & (after <= self._slack / 2)
+        is_enclosing &= before[element - model.node_count] == 0
+        return np.append(np.zeros(model.node_count, np.bool_), is_enclosing)
+
     def outlook(self, model: Model, world: Worlds) -> Outlook:
         """Guess that a loss takes what it cuts off, and at most the flow that it carried."""
         return self._outlook(model, world, world, None)
@@ -199,7 +238,7 @@ class Pressure(Costly[Simulation]):
         return self._outlook(model, world, closed_worlds(model, valves, world), valves)
 
     def _outlook(self, model: Model, world: Worlds, left: Worlds, valves: Valves | None) -> Outlook:
-        found = self.outcome(self.solver(model), left.nodes[0], left.links[0], detailed=True)
+        found = self.outcome(left)
         cheap: Measure = replace(self.supply, demands=found.received)
         owners = np.arange(model.element_count)
         if valves is not None:

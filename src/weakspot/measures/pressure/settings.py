@@ -22,7 +22,7 @@ _MOST_HOURS = 8760
 
 
 @dataclass(frozen=True)
-class Setup:
+class Settings:
     """A model and how to run it. Pressures are in `unit`, the model's own."""
 
     lines: list[str] = field(repr=False)
@@ -35,13 +35,13 @@ class Setup:
     """The places of the links that start open although the model has them closed."""
 
 
-def setup_of(
+def settings_of(
     project: Project,
     lines: list[str],
     outage: object = 24,
     min_pressure: object = None,
     required_pressure: object = None,
-) -> Setup:
+) -> Settings:
     """Check what a user gave, and take the rest from the model if it is pressure-driven."""
     if isinstance(outage, bool) or not isinstance(outage, Real):
         raise InputError(f"{option('--outage')} is {outage!r}. Give a number of hours.")
@@ -64,7 +64,7 @@ def setup_of(
             f"lower {option('--min-pressure')}."
         )
     required = max(required, least + _LEAST_SPAN * (1 + 1e-9))
-    return Setup(lines, float(outage), least, required, exponent, unit)
+    return Settings(lines, float(outage), least, required, exponent, unit)
 
 
 def _pressure(given: object, flag: str, unit: str) -> float:

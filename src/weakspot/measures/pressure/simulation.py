@@ -13,7 +13,7 @@ from epanet import toolkit as en
 
 from weakspot.arrays import Floats
 from weakspot.errors import InputError
-from weakspot.measures.pressure.settings import Setup
+from weakspot.measures.pressure.settings import Settings
 from weakspot.measures.pressure.toolkit import FIRST_ERROR, Project
 from weakspot.spelling import option
 
@@ -45,9 +45,9 @@ class Outcome(NamedTuple):
 class Simulation:
     """One thread's copy of a model. A run leaves it as it was, so no run depends on another."""
 
-    def __init__(self, setup: Setup) -> None:
-        self.project = project = Project(setup.lines)
-        pressures = setup.min_pressure, setup.required_pressure, setup.exponent
+    def __init__(self, settings: Settings) -> None:
+        self.project = project = Project(settings.lines)
+        pressures = settings.min_pressure, settings.required_pressure, settings.exponent
         project.call("setdemandmodel", en.PDA, *pressures)
         project.call("setoption", en.TRIALS, _TRIALS)
         project.call("setoption", en.UNBALANCED, _EXTRA_TRIALS)
@@ -55,22 +55,30 @@ class Simulation:
         links = project.numbers(en.LINKCOUNT)
         self._types = [project.integer("getlinktype", link) for link in links]
         self._node_count = len(project.numbers(en.NODECOUNT))
-        for link in setup.opened:
+        for link in settings.opened:
             project.call("setlinkvalue", link + 1, en.INITSTATUS, 1.0)
             if self._types[link] == en.PUMP:
                 project.call("setlinkvalue", link + 1, en.INITSETTING, 1.0)
         self._controls: dict[int, list[int]] = defaultdict(list)
         self._actions: dict[int, list[tuple[str, int, int, int, float]]] = defaultdict(list)
         self._find_switches()
-        if setup.hours == 0:
+        if settings.hours == 0:
             self._average_patterns()
-        self._seconds = 0 if self._is_steady() else round(setup.hours * HOUR)
+        self._seconds = 0 if self._is_steady() else round(settings.hours * HOUR)
         project.call("settimeparam", en.DURATION, ctypes.c_long(self._seconds))
 
     def run(
-        self, shut: Iterable[int], inflows: Mapping[int, float], *, detailed: bool = False
+        self,
+        shut: Iterable[int],
+        inflows: Mapping[int, float],
+        most_trials: float,
+        *,
+        detailed: bool = False,
     ) -> Outcome:
-        """Run with some links shut, and the negative demands of some nodes scaled by a factor."""
+        """Run with some links shut, and the negative demands of some nodes scaled by a factor.
+
+        After `most_trials` the last step stands for the rest, and the run has not converged.
+        """
         project, shut = self.project, list(shut)
         with ExitStack() as undo:
             for link in shut:
@@ -84,9 +92,9 @@ class Simulation:
             for link in shut:
                 if self._types[link] >= en.PUMP:
                     project.call("setlinkvalue", link + 1, en.STATUS, 0.0)
-            return self._steps(detailed=detailed)
+            return self._steps(most_trials, detailed=detailed)
 
-    def _steps(self, *, detailed: bool) -> Outcome:
+    def _steps(self, most_trials: float, *, detailed: bool) -> Outcome:
         library, handle = self.project.library, self.project.handle
         now, step, statistic = ctypes.c_long(), ctypes.c_long(), ctypes.c_double()
         at_now, at_step, at_statistic = map(ctypes.byref, (now, step, statistic))
@@ -105,6 +113,8 @@ class Simulation:
             carried = self.project.values("link", en.FLOW) if detailed else None
             library.EN_nextH(handle, at_step)
             left = self._seconds - now.value
+            if trials > most_trials and step.value < left:
+                step.value, converged = left, False
             share = min(step.value, left) / self._seconds if self._seconds else 1.0
             np.fmax(rates, 0.0, out=rates)
             np.minimum(rates[0], rates[1], out=rates[0])

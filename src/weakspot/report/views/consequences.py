@@ -1,15 +1,15 @@
-"""What valves and limits add to each view of one removal."""
+"""What valves, limits and pressure add to each view of one removal."""
 
 from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Section
 from weakspot.report.picture import Picture
-from weakspot.report.views import isolation, shortages
+from weakspot.report.views import deficits, isolation, shortages
 from weakspot.results.removal import RemovalResult
 
 
 def summary(result: RemovalResult) -> list[Block]:
-    """Return the closed segments and the short areas."""
-    return [*isolation.summary(result), *shortages.summary(result)]
+    """Return the closed segments, the short areas, and who loses water."""
+    return [block for section in sections(result) for block in section.blocks]
 
 
 def sections(result: RemovalResult) -> list[Section]:
@@ -17,15 +17,20 @@ def sections(result: RemovalResult) -> list[Section]:
     parts = {
         "The valves to close": isolation.summary(result),
         "Where the demand is shed": shortages.summary(result),
+        "Who loses water": deficits.summary(result.network, result.deficits)
+        if result.deficits
+        else [],
     }
     return [Section(title, blocks=blocks) for title, blocks in parts.items() if blocks]
 
 
 def on_map(picture: Picture, result: RemovalResult) -> Picture:
     """Return a picture that shows them. The short areas include all that valves cut off."""
-    return shortages.on_map(isolation.on_map(picture, result), result)
+    picture = shortages.on_map(isolation.on_map(picture, result), result)
+    return deficits.on_map(picture, result.deficits) if result.deficits else picture
 
 
 def findings(result: RemovalResult) -> Attributes:
     """Return what they say of each node and link."""
-    return isolation.findings(result) | shortages.findings(result)
+    water = deficits.findings(result.network, result.deficits) if result.deficits else {}
+    return isolation.findings(result) | shortages.findings(result) | water
