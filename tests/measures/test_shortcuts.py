@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from weakspot.measures.effects import Recounts
+from weakspot.measures.gains import new_link_gains
 from weakspot.measures.registry import choose_measure
 from weakspot.measures.terminals import Terminals
 from weakspot.worlds.model import Model
@@ -23,6 +24,7 @@ each_measure = pytest.mark.parametrize(
         ("supply", {}),
         ("traffic", {}),
         ("epc", {}),
+        ("largest-component", {}),
         ("epc", {"max_hops": 3}),
         ("epc", {"max_length": 3.5}),
         ("epc", {"max_hops": 2, "max_length": 2}),
@@ -33,9 +35,10 @@ each_measure = pytest.mark.parametrize(
 @st.composite
 def networks(draw, most_nodes=30):
     seed, nodes = draw(seeds), draw(st.integers(2, most_nodes))
-    network = weighted_network(seed, nodes, draw(st.floats(0.5, 4)), draw(st.booleans()))
-    zones = np.random.default_rng(seed).random(nodes) < draw(st.sampled_from([0, 0.3]))
-    return replace(brute_measures.with_measure_data(network, seed, 3 * nodes), zones=zones)
+    network = weighted_network(seed, nodes, draw(st.floats(0.5, 4)), False)
+    two_way, zones = draw(st.sampled_from([1, 0.8, 0.4, 0])), draw(st.sampled_from([0, 0.3]))
+    network = brute.mixed(network, seed, two_way, zones)
+    return brute_measures.with_measure_data(network, seed, 3 * nodes)
 
 
 @each_measure
@@ -62,15 +65,18 @@ def test_single_losses_and_regains(name, limits, network, seed, with_links):
 @pytest.mark.parametrize("name", ["supply", "traffic", "epc"])
 @given(network=networks(most_nodes=12), seed=seeds)
 def test_the_gain_of_a_new_link(name, network, seed):
-    network = replace(network, directed=network.directed and name != "epc")
     model, measure = Model.of(network), choose_measure(name, network)
     worlds = model.draw(seed, 0, 4)
     tails, heads = np.nonzero(~np.eye(model.node_count, dtype=bool))
-    gains, before = measure.link_gains(model, worlds, tails, heads), measure.values(model, worlds)
-    for gain, tail, head in zip(gains.T, tails, heads, strict=True):
+    both_ways = (np.arange(len(tails)) % 3 == 0) | (not model.directed)
+    gains = new_link_gains(measure, model, worlds, tails, heads, both_ways)
+    before = measure.values(model, worlds)
+    for gain, tail, head, both in zip(gains.T, tails, heads, both_ways, strict=True):
         ends = np.uint32([[*model.tails, tail], [*model.heads, head]])
         up = np.column_stack([worlds.links, worlds.nodes[:, tail] & worlds.nodes[:, head]])
-        longer = replace(model, tails=ends[0], heads=ends[1])
+        longer = replace(
+            model, tails=ends[0], heads=ends[1], two_way=np.append(model.both_ways, both)
+        )
         assert gain == pytest.approx(measure.values(longer, worlds._replace(links=up)) - before)
 
 
@@ -80,7 +86,7 @@ def test_terminals_route_through_no_zone(network, count):
 
     def oracle(sources):
         return lambda graph: all(
-            {*terminals} <= {*brute_measures.reached_from(network, graph, u)} for u in sources
+            {*terminals} <= {*brute_measures.reached_from(graph, u)} for u in sources
         )
 
     named = oracle(terminals[:1] if network.directed else terminals)

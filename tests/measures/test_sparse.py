@@ -19,7 +19,7 @@ from weakspot.network import RiskGroups, Scenarios
 from weakspot.worlds.failures import FailureStream, SetSums, failures_of, failures_where
 from weakspot.worlds.model import Model, all_but, keeping
 
-NAMES = ("epc",)
+NAMES = ("epc", "supply", "mixed supply", "traffic", "largest-component", "terminals")
 
 
 def varied(seed, name):

@@ -19,6 +19,7 @@ import numpy as np
 from weakspot.arrays import Integers
 from weakspot.errors import InputError
 from weakspot.estimate.accuracy import Accuracy
+from weakspot.estimate.costly.mean import mean as costly_mean
 from weakspot.estimate.exact.mean import (
     CHEAP_WORK,
     SWEEP_WORK,
@@ -30,6 +31,7 @@ from weakspot.estimate.probes import Probe, Remains
 from weakspot.estimate.sampled.interval import estimate, estimate_from
 from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.base import Measure
+from weakspot.measures.bursts import costly_part
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.allowance import VISITS_PER_SECOND, visits_left
 from weakspot.runtime.run import Halt, Run
@@ -122,6 +124,8 @@ class FreshScorer:
     def side_figure(self, model: Model, measure: Measure, worlds: float, share: float) -> Estimate:
         """Return one of many lesser means: exactly if that is cheap, else from some worlds."""
         step = self._step(share)
+        if costly_part(measure):
+            return costly_mean(model, measure, step, worlds * measure.work(model))[0]
         most = visits_left(step, SCORING.exact_time_share)
         work, sweep_work = min(most, CHEAP_WORK), min(most, SWEEP_WORK)
         if mean := exact_figures(model, measure, step, work, sweep_work):
@@ -153,6 +157,7 @@ def difference(whole: Estimate, part: Estimate) -> Estimate:
         high=value + math.hypot(whole.high - whole.value, part.value - part.low),
         samples=max(whole.samples, part.samples),
         exact=whole.exact and part.exact,
+        converged=whole.converged and part.converged,
     )
 
 
@@ -160,6 +165,12 @@ def common_figures(
     model: Model, measure: Measure, removals: list[Integers], run: Run, work: float
 ) -> list[Estimate]:
     """Return what each of many removals leaves, for about `work` visits in all."""
+    if costly_part(measure):
+        steps = (run.within(run.seconds_left / left) for left in range(len(removals), 0, -1))
+        return [
+            costly_mean(model.without(removal), measure, step, work / len(removals))[0]
+            for removal, step in zip(removals, steps, strict=True)
+        ]
     names = [np.sort(removal).tobytes() for removal in removals]
     pending, known = dict(zip(names, removals, strict=True)), {}
     if swept := swept_remains(model, measure, removals, run):

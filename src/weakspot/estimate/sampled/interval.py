@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from weakspot.estimate.costly.mean import mean as costly_mean
 from weakspot.estimate.exact.mean import CHEAP_WORK, SCENARIO_WORK, SWEEP_WORK, exact_figures
 from weakspot.estimate.forecast import LEAST_EXACT_WORK, check_samples
 from weakspot.estimate.probes import Value
@@ -17,6 +18,7 @@ from weakspot.estimate.sampled.margins import Margins
 from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.estimate.sampled.stream import draw
 from weakspot.measures.base import Measure
+from weakspot.measures.bursts import costly_part
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.allowance import visits_left
 from weakspot.runtime.run import Run
@@ -101,6 +103,8 @@ def estimate_from(model: Model, measure: Measure, run: Run, samples: int) -> Est
 
 def figures(model: Model, measure: Measure, run: Run, precision: Precision = DEFAULT) -> Figures:
     """Return the mean as `estimate` does, and also what random failures take from it."""
+    if costly_part(measure):
+        return Figures(*costly_mean(model, measure, run, precision.value_work))
     most = visits_left(run, ROUNDS.exact_share) + LEAST_EXACT_WORK
     only_scenarios = np.all(model.uncertain >= model.first_scenario)
     work = min(most, SCENARIO_WORK if only_scenarios else CHEAP_WORK)
@@ -130,6 +134,9 @@ def figures(model: Model, measure: Measure, run: Run, precision: Precision = DEF
 
 def figures_from(model: Model, measure: Measure, run: Run, samples: int) -> Figures:
     """Return the mean of a fixed number of worlds, and also what random failures take from it."""
+    if costly_part(measure):
+        check_samples(samples, measure.work(model), run)
+        return Figures(*costly_mean(model, measure, run, 0, samples))
     probe = Value(model, measure)
     if probe.maximum == 0 or (len(model.uncertain) == 0 and not probe.is_noisy):
         return Figures.exactly(ExactMean(measure.best_value(model), 0.0))

@@ -6,12 +6,12 @@ the margin is
 
     t·s/√P + b·min(q, 3/N)
 
-where s is the standard deviation of a pass, t is Student's 97.5% point, b is the bound, and q is the
-chance that a world is not the likeliest one. s comes from the very passes that are counted, so a
-rare world or source that lifts the bound also widens its margin. The worst removal is unknown, so s
-is the larger of two, under the best known removal and under the longest elements, and t is stricter
-than 95% needs. The second term allows for a kind of world that the sample has not met. With certain
-links and every source taken equally often there is no margin, and the bound is proven.
+where s is the standard deviation of a pass, t is Student's 97.5% point, b is the bound, and q is
+the chance that a world is not the likeliest one. s comes from the very passes that are counted, so
+a rare world or source that lifts the bound also widens its margin. The worst removal is unknown, so
+s is the larger of two, under the best known removal and under the longest elements, and t is
+stricter than 95% needs. The second term allows for a kind of world that the sample has not met.
+With certain links and every source taken equally often there is no margin, and the bound is proven.
 """
 
 from __future__ import annotations
@@ -171,7 +171,7 @@ def _certified(
 def _branched(
     root: RoutingBound, router: Router, known: Integers, run: Run, allowance: Allowance
 ) -> RoutingBound:
-    """Return the bound after branching. All branches count the same passes, so one margin serves."""
+    """Return the bound after branching. Branches count the same passes, so one margin serves."""
     from weakspot.programs.routing.branching import branch
 
     learning = range(_LEARNING, _LEARNING + math.ceil(ROUTING.learning_share * root.passes))
