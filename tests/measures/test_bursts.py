@@ -22,6 +22,7 @@ FEATURES = {
     "groups": {"groups": RiskGroups(("trench",), np.array([0.7]), np.zeros(2), np.array([0, 5]))},
     "scenarios": {"scenarios": Scenarios(("a", "b"), [0.1, 0.2], [0, 1, 1], [1, 2, 6])},
     "directed": {"directed": True},
+    "mixed": {"directed": True, "two_way": np.arange(LINKS) % 3 > 0},
 }
 MEASURES = ("supply", "epc", "traffic", "largest-component")
 
@@ -45,13 +46,6 @@ def closed(network, places, bursts):
         graph.add_edges_from(
             (NODES + link, v) for v in pair if not is_valve and (link, v) not in places
         )
-    if network.directed:  # Two opposite links are one pipe, and are paired in their order.
-        for pair in {*ends}:
-            there, back = (
-                [e for e in range(LINKS) if ends[e] == way] for way in (pair, pair[::-1])
-            )
-            if len(there) == len(back) == 1 and (there[0], WHOLE_LINK) not in places:
-                graph.add_edge(NODES + there[0], NODES + back[0])
     return set().union(*(nx.node_connected_component(graph, burst) for burst in bursts))
 
 
@@ -65,21 +59,10 @@ def mean(network, places, removal, name):
     return total
 
 
-def has_clear_twins(network):
-    ends = list(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
-    return all(ends.count(pair) == 1 for pair in ends if pair[::-1] in ends)
-
-
-def case(seed, feature):
-    """Return the first case from a seed on in which it is clear which links are one pipe."""
-    cases = (valved(each, feature) for each in itertools.count(seed))
-    return next(found for found in cases if feature != "directed" or has_clear_twins(found[0]))
-
-
 @settings(max_examples=30)
 @given(st.integers(0, 10**6), st.sampled_from([*FEATURES]), st.sampled_from(MEASURES))
 def test_the_value_and_each_single_burst_are_exact(seed, feature, name):
-    network, places = case(seed, feature)
+    network, places = valved(seed, feature)
     before = mean(network, places, [], name)
     assert weakspot.evaluate(network, measure=name).estimate.value == pytest.approx(before)
     ranking = weakspot.rank(network, measure=name, elements="both", seed=1)
@@ -91,7 +74,7 @@ def test_the_value_and_each_single_burst_are_exact(seed, feature, name):
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_a_sample_agrees(feature):
-    network, places = case(3, feature)
+    network, places = valved(3, feature)
     found = weakspot.evaluate(
         network, measure="supply", remove=[2], samples=20_000, seed=1
     ).estimate
@@ -102,7 +85,7 @@ def test_a_sample_agrees(feature):
 @pytest.mark.parametrize("name", MEASURES)
 @pytest.mark.parametrize(("seed", "feature"), [*enumerate(FEATURES)])
 def test_the_worst_two_bursts(seed, feature, name):
-    network, places = case(seed, feature)
+    network, places = valved(seed, feature)
     result = weakspot.critical(network, 2, elements="links", measure=name, seed=1)
     pairs = itertools.combinations(range(NODES, NODES + LINKS), 2)
     distinct = {frozenset(closed(network, places, pair)): pair for pair in pairs}.values()
@@ -169,7 +152,7 @@ def test_real_networks_meet_the_reference(data, reference, row):
     import polars as pl
 
     case = pl.read_csv(reference / "valves.csv").row(row, named=True)
-    network = weakspot.read(data / case["file"], probability=1, valves="all")
+    network = weakspot.read(data / case["file"], probability=1, valves="all", undirected=True)
     ranking = weakspot.rank(network, measure="supply", elements="links")
     lengths = network.link_lengths[ranking.order - network.node_count]
     percent = 100 * ranking.losses.values / network.demands.sum()

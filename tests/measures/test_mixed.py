@@ -13,12 +13,15 @@ from small_problems import new_run, problem_of
 
 import weakspot
 from weakspot import Network
+from weakspot.estimate.exact.mean import exact_mean
+from weakspot.io.side.segments import WHOLE_LINK, Valve, valves_of
 from weakspot.measures.directed import DirectedPairs
 from weakspot.measures.effects import Recounts
 from weakspot.measures.registry import choose_measure
-from weakspot.measures.supply import ignores_directions
+from weakspot.measures.supply import Supply
 from weakspot.problem import Answer
 from weakspot.search.drivers.ceiling import quick_ceiling
+from weakspot.search.segments import on_segments
 from weakspot.worlds.model import Model
 
 NODES, LINKS = 6, 9
@@ -148,14 +151,62 @@ def test_more_components_and_zones_than_a_word_has_bits(two_way, zones):
 
 
 @given(st.integers(0, 10**6))
-def test_directions_are_ignored_only_where_that_changes_no_world(seed):
-    network = brute.mixed(brute.random_network(seed, 6, 6, certain=0), seed, 0.85)
-    supplies, targets = np.random.default_rng(seed).random((2, 6)) < [[0.3], [0.5]]
-    network = replace(network, supplies=supplies, demands=targets * 1.0)
-    if ignores_directions(Model.of(network), supplies, targets):
-        either_way = replace(network, directed=False, two_way=None)
-        served = brute_measures.supply(network)
-        assert brute.mean(network, (), served) == pytest.approx(brute.mean(either_way, (), served))
+def test_directions_are_dropped_only_where_that_changes_no_world(seed):
+    network = brute.mixed(brute.random_network(seed, 9, 10), seed)
+    supplies, has_demand = np.random.default_rng(seed + 1).random((2, 9)) < [[0.25], [0.5]]
+    model, measure = Model.of(network), Supply(supplies, has_demand * 2.0 ** np.arange(9))
+    worlds, simpler = model.draw(seed, 0, 200), measure.with_fewest_directions(model)
+    assert measure.values(simpler, worlds) == pytest.approx(measure.values(model, worlds))
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["supply", "epc"]))
+def test_the_graph_of_segments_gives_every_single_burst(seed, name):
+    network, rng = brute.mixed(brute.random_network(seed, 9, 12), seed), np.random.default_rng(seed)
+    network = brute_measures.with_measure_data(network, seed + 1)
+    network = replace(network, valves=some_valves(network, rng))
+    model, measure = Model.of(network), choose_measure(name, network)
+    worlds, elements = model.draw(seed, 0, 6), np.arange(model.element_count)
+    removal, effects = (
+        rng.permutation(elements)[: seed % 2],
+        measure.effects(model, with_links=True),
+    )
+    expected = Recounts(model, measure).values(worlds, removal, elements)
+    assert effects.in_one_pass
+    assert effects.values(worlds, removal, elements) == pytest.approx(expected, abs=1e-9)
+
+
+def some_valves(network, rng):
+    ends = enumerate(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
+    places = [(link, node) for link, pair in ends for node in pair if rng.random() < 0.5]
+    places.append((network.link_count - 1, WHOLE_LINK))
+    return valves_of(network, [Valve(f"V{at}", *place) for at, place in enumerate(places)])
+
+
+def test_the_worst_bursts_where_one_way_links_split_segments():
+    split = 0
+    for seed in range(12):
+        network, options, oracle = case("supply", "one-way")
+        network = replace(network, valves=some_valves(network, np.random.default_rng(seed)))
+
+        def mean(removal, network=network, oracle=oracle):
+            total, everything = 0, {*range(NODES + LINKS)}
+            for chance, nodes, links in brute.worlds(network):
+                bursts = everything - nodes - {NODES + link for link in links} | {*removal}
+                left = everything - {*network.valves.closed_by(np.array([*bursts], int))}
+                up = {v for v in left if v < NODES}, [e - NODES for e in left if e >= NODES]
+                total += chance * oracle(brute.world_graph(network, *up))
+            return total
+
+        least = min(mean([NODES + link]) for link in range(LINKS))
+        worst = weakspot.critical(network, 1, elements="links", seed=1, explain=False, **options)
+        assert (worst.after.value, mean(brute.elements_of(worst))) == pytest.approx((least, least))
+        problem = problem_of(network, 1, "links", measure=choose_measure("supply", network))
+        smaller, lost = on_segments(problem)
+        split += np.any(smaller.costs < 1)
+        for removal in ([], [NODES], [NODES + 3]):
+            model = smaller.model.without(lost(np.array(removal, int)))
+            assert exact_mean(model, smaller.measure, new_run()) == pytest.approx(mean(removal))
+    assert split
 
 
 def test_a_ladder_behind_a_pump_keeps_its_exact_values():

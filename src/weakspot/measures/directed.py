@@ -94,6 +94,11 @@ class DirectedPairs(Measure):
         """Flag the links that never work, and the nodes that have no others."""
         return Pairs().idle(model)
 
+    def contracted(self, model: Model, owners: Integers, smaller: Model) -> tuple[Measure, Floats]:
+        """Return the pairs between merged nodes, and those within each."""
+        plain, inside = Pairs().contracted(model, owners, smaller)
+        return self if smaller.directed else plain, inside
+
     def link_gains(
         self, model: Model, worlds: Worlds, tails: Indices, heads: Indices
     ) -> Floats | None:
@@ -140,7 +145,7 @@ class StrandedRegions(Effects):
             step = 1 + int(model.element_count / np.clip(_TRIAL_WORK / each, 4, _TRIAL_ELEMENTS))
             elements = np.arange(0, model.element_count, step)
             _region_sizes[model] = self._losses(model.draw(0, 0, 1), elements)[1] / len(elements)
-        return 2 * each + 20 * model.element_count + count * (4 + 12 * _region_sizes[model])
+        return 2 * each + 40 * model.element_count + count * (10 + 15 * _region_sizes[model])
 
     def _losses(self, worlds: Worlds, elements: Integers) -> tuple[Floats, int]:
         from weakspot.kernels.directed_losses import fill_pair_losses, new_room

@@ -1,15 +1,18 @@
 """The average maximum flow between pairs of nodes."""
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.errors import InputError
 from weakspot.kernels.arcs import new_arcs
 from weakspot.kernels.flow_maximum import Residual, new_residual, sum_all_flows, sum_flows
 from weakspot.measures.base import Measure
 from weakspot.measures.directed import DirectedPairs
 from weakspot.measures.pairs import Pairs, all_pairs, heaviest_pairs
+from weakspot.network import Network
 from weakspot.worlds.model import Model, Worlds
 
 _SAMPLED_PAIRS = 32
@@ -29,6 +32,13 @@ class MaxFlow(Measure):
 
     most_work: float = 4e6
     """If all pairs of a world cost more than this, pairs are sampled."""
+
+    @classmethod
+    def of(cls, network: Network, **options: Any) -> Self:
+        """Refuse a network whose column of capacities has a faulty cell."""
+        if fault := dict(network.origin.faults).get("capacity"):
+            raise InputError(fault)
+        return cls(**options)
 
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the average flow of each world."""

@@ -154,7 +154,7 @@ class Supply(Delivery):
 
     def as_pairs(self, model: Model) -> tuple[Model, float] | None:
         """Join the supplies to one more node, so heavy that only its own pairs count."""
-        if not ignores_directions(model, self.supplies, self.demands > 0):
+        if self.with_fewest_directions(model).directed:
             return None
         sources, total = np.flatnonzero(self.supplies).astype(np.uint32), self.demands.sum()
         nodes, links, groups = model.split(model.probabilities)
@@ -167,6 +167,24 @@ class Supply(Delivery):
             probabilities=np.concatenate([nodes, [1], links, np.ones(len(sources)), groups]),
         )
         return rooted, total / _OVERWHELMING
+
+    def with_fewest_directions(self, model: Model) -> Model:
+        """Return the model with each link made two-way that no supply would take backwards.
+
+        That holds for a pump that draws from a reservoir. In general a link's tail must be a supply
+        or lie on every path to its head, or its head must lie on every path from there to a demand.
+        """
+        if not model.directed or model.is_zone.any():
+            return model
+        tails, heads, supplies = model.tails, model.heads, self.supplies
+        two_way = model.both_ways | (model.marginals == 0) | supplies[tails]
+        from_supplies = supplies, model.is_zone, tails, heads
+        from_demands = (self.demands > 0) & ~supplies, supplies, heads, tails
+        for sources, barred, near, far in (from_supplies, from_demands):
+            search, tree = _dominators(model, sources, barred)
+            gates, behind = search.numbers[near], search.numbers[far]
+            two_way |= (behind == 0) | ((gates > 0) & (tree.above[behind] == gates))
+        return replace(model, directed=not two_way.all(), two_way=two_way)
 
     def idle(self, model: Model) -> Flags:
         """Flag what no supply can ever reach, and the links that never work."""
@@ -185,27 +203,6 @@ class Supply(Delivery):
         """Return pairs in which the supplies together weigh as much as all demand."""
         weights = self.demands / self.demands.sum() + self.supplies / self.supplies.sum()
         return super().proxy(replace(model, weights=weights * model.node_count / 2))
-
-
-def ignores_directions(model: Model, supplies: Flags, targets: Flags) -> bool:
-    """Say whether supplies reach the same targets in every world if all links run both ways.
-
-    That holds if no path from a supply to a target could gain by taking a link backwards, as with
-    a pump that draws from a reservoir: its tail is a supply or lies on every path to its head, or
-    else its head lies on every path from its tail to a target.
-    """
-    if not model.directed or model.is_zone.any():
-        return not model.directed
-    links = np.flatnonzero(~model.both_ways & (model.marginals > 0))
-    tails, heads = model.tails[links], model.heads[links]
-    harmless = supplies[tails]
-    ways = (supplies, model.is_zone, tails, heads), (targets & ~supplies, supplies, heads, tails)
-    for sources, barred, near, far in ways:
-        search, tree = _dominators(model, sources, barred)
-        numbers = search.numbers
-        is_gate = (numbers[near] > 0) & (tree.above[numbers[far]] == numbers[near])
-        harmless |= (numbers[far] == 0) | is_gate
-    return bool(harmless.all())
 
 
 def _dominators(model: Model, sources: Flags, barred: Flags) -> tuple[DepthFirst, Dominators]:

@@ -85,11 +85,11 @@ class Terminals(Measure):
             return self.nodes
         if self.routes is None:
             return ()
-        from weakspot.measures.supply import ignores_directions
+        from weakspot.measures.supply import Supply
 
         nodes = np.arange(model.node_count)
-        first, others = nodes == self.nodes[0], np.isin(nodes, self.nodes)
-        return self.nodes if ignores_directions(model, first, others) else ()
+        reach = Supply(nodes == self.nodes[0], np.isin(nodes, self.nodes).astype(np.float64))
+        return () if reach.with_fewest_directions(model).directed else self.nodes
 
     def work(self, model: Model) -> float:
         """Return the rough cost of one world."""
