@@ -8,6 +8,11 @@ import numpy as np
 
 from weakspot.arrays import Floats
 
+REVERSE_RATING, SHIFT, SCHEDULE = "reverse rating", "phase shift", "scheduled flow"
+"""The columns in which an input gives a link's further limits and settings."""
+SWITCH_REACTANCE = 1e-6
+"""The reactance of what has next to none, such as a closed switch, in per unit."""
+
 
 class Bus(NamedTuple):
     """One bus of a case."""

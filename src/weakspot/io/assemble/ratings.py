@@ -10,14 +10,12 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
-from weakspot.grid import Grid
+from weakspot.grid import REVERSE_RATING, SCHEDULE, SHIFT, Grid
 from weakspot.io.assemble.repeats import Links
 from weakspot.io.draft import Draft
 from weakspot.io.tables import names
 from weakspot.io.wording import quoted
 
-REVERSE_RATING, SHIFT, SCHEDULE = "reverse rating", "phase shift", "scheduled flow"
-"""The columns in which a format gives a link's further limits and settings."""
 _EMERGENCY = ("rateb", "ratec")
 
 

@@ -5,22 +5,25 @@ import re
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.formats.grid import SWITCH_REACTANCE, Branch, Grid
+from weakspot.io.formats.grid import Branch, Case
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted, quoted
-from weakspot.spelling import option
 
 # Columns of the case format, counted from 0. Switches are an extension by PowerModels.
-_BUS_TYPE, _LOAD = 1, 2
+_BUS_TYPE, _LOAD, _SHUNT, _VOLTAGE = 1, 2, 4, 9
 _REFERENCE, _ISOLATED = 3, 4
 _OUTPUT, _GENERATOR_STATUS, _MOST_OUTPUT, _LEAST_OUTPUT = 1, 7, 8, 9
 _REACTIVE_LIMITS = (3, 4)
-_REACTANCE = 3
-_OTHER_REACTANCES = {"dcline": math.inf, "switch": SWITCH_REACTANCE}
-_RATING = {"branch": 5, "dcline": 10, "switch": 5}
-_STATUS = {"branch": (10,), "dcline": (2,), "switch": (4, 6)}
+_REACTANCE, _RATINGS, _TAP, _SHIFT, _BRANCH_STATUS = 3, (5, 6, 7), 8, 9, 10
+_DC_STATUS, _DC_FLOW, _DC_LEAST, _DC_MOST = 2, 3, 9, 10
+_SWITCH_STATE, _SWITCH_RATING, _SWITCH_STATUS = 4, 5, 6
+_READ = ("bus", "bus_name", "gen", "branch", "dcline", "switch")
+_REFUSED = {
+    "load": "Add its loads to the bus table.",
+    **dict.fromkeys(("branchdc", "dcbranch"), "List the DC grid's links in the table dcline."),
+}
 
 _ASSIGNED = r"^[ \t]*(?:\w+\.)?{name}[ \t]*=\s*"
 _CODE = re.compile(r"""(?>(?<![\w\])}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|[^%#])*+""")
@@ -30,66 +33,75 @@ _CHANGE = re.compile(
 _IN_KILOWATTS = re.compile(
     r"\.bus\(:, ?\[PD,? QD\]\) ?= ?\w+\.bus\(:, ?\[PD,? QD\]\) ?/ ?(1e3|1000)\b"
 )
-# Code that sets only these leaves links, loads and supplies as they are. Where it sets reactances,
-# it scales them all alike, from ohms to per unit, which changes no flow.
-_ELECTRICAL = re.compile(r",[\s\[]*((BR_[RXB]|Q\w+|V\w+|PMIN|TAP|SHIFT|ANG\w+|[GB]S)[\s,\]]*)+$")
+_IN_OHMS = re.compile(
+    r"\.branch(\(:, ?\[BR_R,? BR_X\]\)) ?= ?\w+\.branch\1 ?/ ?(\([^()\n]*\)|[\w.]+) ?(;|$)", re.M
+)
+"""Code that scales all reactances alike, which changes no flow."""
+_COLUMNS = r",[\s\[]*(({})[\s,\]]*)+$"
+_UNREAD_NAMES = r"BR_[RB]|Q\w+|V\w+|PMIN|ANG\w+|BS"
+_UNREAD = re.compile(_COLUMNS.format(_UNREAD_NAMES))
+_ELECTRICAL = re.compile(_COLUMNS.format(f"{_UNREAD_NAMES}|BR_X|TAP|SHIFT"))
+
+_Rows = list[tuple[int, list[str]]]
 
 
 def parse(content: Content, options: Options) -> Draft:
     """Read buses as nodes, and branches, DC lines and switches as links."""
     text = _without_comments(content.text())
-    buses, grid = _matrix(text, "bus"), Grid()
-    if not buses or not _matrix(text, "branch"):
+    buses, branches, case = _matrix(text, "bus"), _matrix(text, "branch"), Case()
+    if not buses or not branches:
         raise InputError(
             "There is no `mpc.bus = [...]` and `mpc.branch = [...]`. The file is read as text and "
             "never run: write the case out with savecase."
         )
-    labels = _bus_names(text)
-    references, per_megawatt = set(), 1000 if _IN_KILOWATTS.search(text) else 1
+    _check_code(text, case)
+    labels, per_megawatt = _bus_names(text), 1000 if _IN_KILOWATTS.search(text) else 1
     for row, (number, words) in enumerate(buses):
         bus, kind, place = _bus(words, 0, number), _number(words, _BUS_TYPE), f"Line {number}"
         named = {"name": labels[row]} if len(labels) == len(buses) else {}
-        grid.bus(bus, named, place, kind != _ISOLATED)
-        grid.load(bus, _load(words, number, grid), place)
+        case.bus(bus, named, place, _number(words, _VOLTAGE) or 0, kind != _ISOLATED)
+        load, shunt = (_required(words, column, number, "load") for column in (_LOAD, _SHUNT))
+        case.load(bus, load + per_megawatt * shunt, place)
         if kind == _REFERENCE:
-            references.add(bus)
-    _add_generators(grid, _matrix(text, "gen"), references, per_megawatt)
-    for table in _RATING:
-        _add_branches(grid, table, _matrix(text, table))
-    grid.notes += _what_is_not_read(text)
+            case.slacks.add(bus)
+    _add_generators(case, _matrix(text, "gen"), per_megawatt)
+    _add_branches(case, branches)
+    _add_other_links(case, _matrix(text, "dcline"), _matrix(text, "switch"))
     tables = re.findall(r"^[ \t]*\w+\.(\w+)[ \t]*=\s*[\[{]\s*[^\s\]}]", text, re.MULTILINE)
-    grid.unused += [name for name in tables if name not in ("bus", "bus_name", "gen", *_RATING)]
-    if apart := [name for name in grid.unused if name in ("load", "storage")]:
-        grid.notes.append(
-            f"The table {quoted(apart[0])} is not read. To count it, give the demands and supplies "
-            f"of all buses with {option('--nodes')}."
+    case.unused += [name for name in tables if name not in _READ]
+    for name in sorted(_REFUSED.keys() & tables):
+        raise InputError(
+            f"The table {quoted(name)} is no part of MATPOWER's format. {_REFUSED[name]}"
         )
-    return grid.draft("MW" if per_megawatt == 1 else "kW", per_megawatt)
+    base = re.search(_ASSIGNED.format(name="baseMVA") + r"([^\s;]+)", text, re.MULTILINE)
+    unit = "MW" if per_megawatt == 1 else "kW"
+    return case.draft((base and to_number(base[1])) or 100, unit, per_megawatt)
 
 
-def _add_generators(
-    grid: Grid, rows: list[tuple[int, list[str]]], references: set[str], per_megawatt: int
-) -> None:
+def _add_generators(case: Case, rows: _Rows, per_megawatt: int) -> None:
     """Add the generators, and the dispatchable loads that are written among them.
 
     Such a load can only draw power. MATPOWER requires that one of its reactive limits be 0.
     """
-    doubtful = []
+    pumps = []
     for number, words in rows:
-        bus, most = _bus(words, 0, number), _number(words, _MOST_OUTPUT)
+        bus, place = _bus(words, 0, number), f"Line {number}"
         if (status := _number(words, _GENERATOR_STATUS)) is not None and status <= 0:
             continue
-        least = _number(words, _LEAST_OUTPUT) or 0
-        draws = most is not None and most <= 0 and -1e90 < least < 0 and bus not in references
-        if draws and grid.has_bus(bus) and not all(_number(words, at) for at in _REACTIVE_LIMITS):
-            grid.load(bus, -least * per_megawatt, f"Line {number}")
-            continue
-        doubtful += [number] * draws
-        generates = most is None or max(most, _number(words, _OUTPUT) or 0) > 0
-        grid.generator(bus, f"Line {number}", most, generates=generates or bus in references)
-    if doubtful:
-        grid.notes.append(
-            f"What {counted(len(doubtful), 'generator')} can draw, as on line {doubtful[0]}, is no "
+        most, least = _number(words, _MOST_OUTPUT), _number(words, _LEAST_OUTPUT) or 0
+        output, is_slack = _number(words, _OUTPUT) or 0, bus in case.slacks
+        if most is not None and most <= 0 and -1e90 < least < 0 and not is_slack:
+            if all(_number(words, at) for at in _REACTIVE_LIMITS):
+                pumps.append(number)
+            else:
+                case.load(bus, -least * per_megawatt, place)
+                case.generator(bus, place, 0, output - least, is_supply=False)
+                continue
+        is_supply = most is None or max(most, output) > 0 or is_slack
+        case.generator(bus, place, most, output, is_supply=is_supply)
+    if pumps:
+        case.remarks.append(
+            f"What {counted(len(pumps), 'generator')} can draw, as on line {pumps[0]}, is no "
             "part of the demand. To make one a dispatchable load, set its QMAX or QMIN to 0."
         )
 
@@ -100,40 +112,64 @@ def _bus_names(text: str) -> list[str]:
     return [" ".join(name.replace("''", "'").split()) for name in found]
 
 
-def _load(words: list[str], number: int, grid: Grid) -> float:
-    if (load := _number(words, _LOAD)) is None and words[_LOAD:]:
-        grid.notes.append(
-            f"The load {quoted(words[_LOAD])} on line {number} is no number: it is 0."
-        )
-    return load or 0
-
-
-def _add_branches(grid: Grid, kind: str, rows: list[tuple[int, list[str]]]) -> None:
-    """Add a table of links. MATPOWER knows a branch by its row, so that is its id."""
+def _add_branches(case: Case, rows: _Rows) -> None:
+    """Add the branches. MATPOWER knows one by its row, so that is its id."""
     for row, (number, words) in enumerate(rows, start=1):
-        name = str(row) if kind == "branch" else f"{kind} {row}"
-        in_service = all(_number(words, column) != 0 for column in _STATUS[kind])
-        rating = _number(words, _RATING[kind])
-        if rating is None and words[_RATING[kind] :]:
-            grid.fault("rating", f"Line {number}: the rating is no number. Correct it.")
-        reactance = _OTHER_REACTANCES.get(kind) or _number(words, _REACTANCE)
-        branch = Branch(name, kind, number, in_service, rating, reactance=reactance)
-        grid.branch(_bus(words, 0, number), _bus(words, 1, number), branch)
+        ratings = [_limit(case, words, column, number) for column in _RATINGS]
+        tap, shift = (_required(words, column, number, "tap or shift") for column in (_TAP, _SHIFT))
+        reactance, is_on = _number(words, _REACTANCE), _number(words, _BRANCH_STATUS) != 0
+        reactance = reactance and reactance * (tap or 1)
+        branch = Branch(str(row), "branch", number, is_on, False, ratings, reactance, shift)
+        case.branch(_bus(words, 0, number), _bus(words, 1, number), branch)
 
 
-def _what_is_not_read(text: str) -> list[str]:
-    notes = []
+def _add_other_links(case: Case, dc_lines: _Rows, switches: _Rows) -> None:
+    for row, (number, words) in enumerate(dc_lines, start=1):
+        line = Branch(f"dcline {row}", "dcline", number, _number(words, _DC_STATUS) != 0)
+        least, most = (_limit(case, words, column, number) for column in (_DC_LEAST, _DC_MOST))
+        limits = -math.inf if least is None else least, math.inf if most is None else most
+        ends = _bus(words, 0, number), _bus(words, 1, number)
+        case.dc_line(*ends, line, *limits, _number(words, _DC_FLOW) or 0)
+    for row, (number, words) in enumerate(switches, start=1):
+        is_on, is_open = _number(words, _SWITCH_STATUS) != 0, _number(words, _SWITCH_STATE) == 0
+        ratings = [_limit(case, words, _SWITCH_RATING, number)]
+        switch = Branch(f"switch {row}", "switch", number, is_on, is_open, ratings, 0)
+        case.branch(_bus(words, 0, number), _bus(words, 1, number), switch)
+
+
+def _limit(case: Case, words: list[str], column: int, number: int) -> float | None:
+    if (limit := _number(words, column)) is None and words[column:]:
+        case.fault("rating", f"Line {number}: the rating is no number. Correct it.")
+    return limit
+
+
+def _required(words: list[str], column: int, number: int, noun: str) -> float:
+    """Return a number, or 0 if the row ends before it."""
+    if (value := _number(words, column)) is None and words[column:]:
+        raise InputError(
+            f"Line {number}: the {noun} {quoted(words[column])} is no number. Correct it."
+        )
+    return value or 0
+
+
+def _check_code(text: str, case: Case) -> None:
+    """Refuse code that changes the tables. Code that sets only reactances stops only DC flow."""
     for change in _CHANGE.finditer(text):
-        if not (_ELECTRICAL.search(change[2] or "") or _IN_KILOWATTS.match(text, change.start())):
-            line = text.count("\n", 0, change.start()) + 1
-            notes.append(
-                f"Code on line {line} changes the {change[1]} table, but it was not run. To have "
-                "its effect, write the case out with savecase."
-            )
-            break
-    if found := re.search(_ASSIGNED.format(name="(branchdc|dcbranch)") + r"\[\s*\d", text, re.M):
-        notes.append(f"The DC grid in {quoted(found[1])} is left out. List its links in dcline.")
-    return notes
+        columns, start = change[2] or "", change.start()
+        if (
+            _UNREAD.search(columns)
+            or _IN_KILOWATTS.match(text, start)
+            or _IN_OHMS.match(text, start)
+        ):
+            continue
+        line = text.count("\n", 0, start) + 1
+        error = (
+            f"Code on line {line} changes the {change[1]} table, and the file is never run. Write "
+            "the case out with savecase."
+        )
+        if not _ELECTRICAL.search(columns):
+            raise InputError(error)
+        case.fault("reactance", error)
 
 
 def _without_comments(text: str) -> str:
@@ -147,7 +183,7 @@ def _without_comments(text: str) -> str:
     return "\n".join(lines)
 
 
-def _matrix(text: str, name: str) -> list[tuple[int, list[str]]]:
+def _matrix(text: str, name: str) -> _Rows:
     """Return the rows of the first matrix that is assigned to a name, each with its line."""
     found = re.search(_ASSIGNED.format(name=name) + r"\[([^\]]*)(\]?)", text, re.MULTILINE)
     if not found:

@@ -4,20 +4,18 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.draft.routes import route_of_points
-from weakspot.io.formats.grid import Branch, Grid
-from weakspot.io.formats.pandapower_ratings import rated_branch, rated_windings
+from weakspot.io.formats.grid import Branch, Case
+from weakspot.io.formats.pandapower_ratings import BASE_MVA, cell, rated_branch, rated_windings
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.source.json_text import load_json
-from weakspot.io.tables.numbers import to_number
 from weakspot.io.tables.table import as_text
-from weakspot.io.wording import counted, listed
+from weakspot.io.wording import counted, quoted
 from weakspot.lookup import OTHER_ID
 from weakspot.spelling import option
 
@@ -31,7 +29,7 @@ _ENDS = {
     "vsc": ("bus", "bus_dc"),
 }
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
-_GENERATORS = ("ext_grid", "gen", "sgen", "asymmetric_sgen")
+_GENERATORS = ("ext_grid", "gen", "sgen", "asymmetric_sgen", "source_dc")
 _LOADS = {
     "load": ("p_mw",),
     "asymmetric_load": ("p_a_mw", "p_b_mw", "p_c_mw"),
@@ -39,10 +37,13 @@ _LOADS = {
     "xward": ("ps_mw", "pz_mw"),
     "motor": ("pn_mech_mw",),
     "load_dc": ("p_dc_mw",),
+    "storage": ("p_mw",),
+    "shunt": ("p_mw",),
 }
-_READ = ("bus", "bus_dc", "bus_geodata", "line_geodata", *_ENDS, *_GENERATORS, *_LOADS)
-_NOT_READ = ("storage", "source_dc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
-"""The tables that are not read although they hold links, loads or supplies."""
+_PHASES = ("p_mw", "p_a_mw", "p_b_mw", "p_c_mw")
+_REFUSED = ("b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
+_TAP_STEPS = "trafo_characteristic_table"
+_READ = ("bus", "bus_dc", "bus_geodata", "line_geodata", *_ENDS, *_GENERATORS, *_LOADS, _TAP_STEPS)
 _KEPT = ("name", "std_type", "max_i_ka", "sn_mva")
 _MOST_PARALLEL = 1000
 
@@ -52,29 +53,26 @@ _Net = dict[str, dict[str, _Row]]
 
 def parse(content: Content, options: Options) -> Draft:
     """Read buses as nodes, and lines, transformers and switches between buses as links."""
-    net, grid = _tables(load_json(content.text())), Grid("link")
+    net, case = _tables(load_json(content.text())), Case("link")
     if not net["bus"]:
         raise InputError("There are no buses. Save the network with pandapower.to_json.")
-    for bus, row in net["bus"].items():
-        drawn = net["bus_geodata"].get(bus, {})
-        place = _coordinates(row) or (drawn.get("x"), drawn.get("y"))
-        facts = {"name": as_text(row.get("name"))} | dict(zip("xy", place, strict=False))
-        grid.bus(bus, facts, f"Bus {bus}", _in_service(row))
-    for bus, row in net["bus_dc"].items():
-        facts = {"name": as_text(row.get("name"))} | dict(
-            zip("xy", _coordinates(row), strict=False)
-        )
-        grid.bus(f"dc {bus}", facts, f"DC bus {bus}", _in_service(row))
-    _add_loads(grid, net)
-    _add_generators(grid, net)
-    _add_branches(grid, net)
-    if unread := [name for name in _NOT_READ if net[name]]:
-        grid.notes.append(
-            f"Left out the tables {listed(unread)}. To count them, write their elements as loads, "
-            "slack generators or DC lines."
-        )
-    grid.unused += [name for name, rows in net.items() if rows and name not in _READ]
-    return grid.draft(stated=False)
+    for table in _REFUSED:
+        if any(map(_in_service, net[table].values())):
+            raise InputError(
+                f"The converters in the table {quoted(table)} cannot be read. Write each as a vsc "
+                "or a dcline."
+            )
+    for table, prefix in (("bus", ""), ("bus_dc", "dc ")):
+        for index, row in net[table].items():
+            bus, drawn = prefix + index, net["bus_geodata"].get(prefix + index, {})
+            place = _coordinates(row) or (drawn.get("x"), drawn.get("y"))
+            facts = {"name": as_text(row.get("name"))} | dict(zip("xy", place, strict=False))
+            case.bus(bus, facts, f"Bus {bus}", cell(row, "vn_kv"), _in_service(row))
+    _add_loads(case, net)
+    _add_generators(case, net)
+    _add_branches(case, net)
+    case.unused += [name for name, rows in net.items() if rows and name not in _READ]
+    return case.draft(BASE_MVA, stated=False)
 
 
 def _tables(document: Any) -> _Net:
@@ -89,7 +87,7 @@ def _tables(document: Any) -> _Net:
             and not name.startswith(("res_", "_"))
         ]
         return {
-            name: _rows(net.get(name, {})) for name in dict.fromkeys((*_READ, *_NOT_READ, *others))
+            name: _rows(net.get(name, {})) for name in dict.fromkeys((*_READ, *_REFUSED, *others))
         }
     except (AttributeError, TypeError, ValueError, KeyError, RecursionError):
         raise InputError(
@@ -113,18 +111,13 @@ def _rows(table: Any) -> dict[str, _Row]:
         return {as_text(feature["id"]): dict(feature["properties"]) for feature in features}
     found: dict[str, _Row] = {}
     for column, cells in frame.items():
-        for index, cell in cells.items():
-            found.setdefault(index, {})[column] = cell
+        for index, value in cells.items():
+            found.setdefault(index, {})[column] = value
     return found
 
 
 def _in_service(row: _Row) -> bool:
     return row.get("in_service") not in (False, 0)
-
-
-def _number(row: _Row, column: str, default: float) -> float:
-    value = to_number(row.get(column))
-    return default if value is None or value != value else value
 
 
 def _coordinates(row: _Row) -> list[Any]:
@@ -148,49 +141,54 @@ def _bus(row: _Row, column: str) -> str:
     return "dc " * column.endswith("_dc") + as_text(row.get(column))
 
 
-def _add_loads(grid: Grid, net: _Net) -> None:
+def _power(row: _Row, columns: tuple[str, ...]) -> float:
+    """Return the sum of some columns in MW, scaled. Before version 2, power was in kW."""
+    power = sum(cell(row, name, cell(row, name[:-2] + "kw", 0) / 1000) for name in columns)
+    return power * cell(row, "scaling", 1)
+
+
+def _add_loads(case: Case, net: _Net) -> None:
     for table, columns in _LOADS.items():
         for bus, row, place in _running(net, table):
-            # Before version 2, power was in kW.
-            power = sum(_number(row, c, _number(row, c[:-2] + "kw", 0) / 1000) for c in columns)
+            power = _power(row, columns)
             if table == "motor":
-                efficiency = _number(row, "efficiency_percent", 100) or 100
-                power *= _number(row, "loading_percent", 100) / efficiency
-            grid.load(bus, power * _number(row, "scaling", 1), place)
+                efficiency = cell(row, "efficiency_percent", 100) or 100
+                power *= cell(row, "loading_percent", 100) / efficiency
+            elif table == "shunt":
+                ratio = case.voltages.get(bus, math.nan) / (cell(row, "vn_kv") or math.nan)
+                power *= cell(row, "step", 1) * (ratio * ratio if ratio > 0 else 1)
+            if table == "storage" and power < 0:
+                case.generator(bus, place, -power, -power, is_supply=False)
+            else:
+                case.load(bus, power, place)
 
 
-def _add_generators(grid: Grid, net: _Net) -> None:
-    """Make supplies of what can hold up an island, which in pandapower only a slack can."""
-    slacks, others = set(), set()
+def _add_generators(case: Case, net: _Net) -> None:
+    """Make supplies of what can keep an island alive, which in pandapower only a slack can."""
+    others = set()
     for table in _GENERATORS:
         for bus, row, place in _running(net, table):
-            if table == "ext_grid" or row.get("slack") is True:
-                grid.generator(bus, place, _limit(table, row))
-                slacks.add(bus)
+            output = _power(row, _PHASES)
+            if table in ("ext_grid", "source_dc") or row.get("slack") is True:
+                case.generator(bus, place, cell(row, "max_p_mw", math.inf), output, is_supply=True)
+                case.slacks.add(bus)
                 continue
-            if math.isnan(limit := _limit(table, row)):
-                grid.fault("generation", f"{place}: it has no largest output. Give max_p_mw.")
-            grid.follower(bus, limit)
-            others.add(bus)
-    if others := others - slacks:
-        grid.notes.append(
-            f"The generators at {counted(len(others), 'node')} are no supply: as in pandapower, "
-            "only an ext_grid or a slack gen holds up an island, and an sgen that is not "
-            "controllable gives no generation. To count others, name all supplies with "
-            f"{option('--supply')}."
+            is_free = table == "gen" or row.get("controllable") is True
+            limit = cell(row, "max_p_mw", output) if is_free else output
+            if limit < 0:
+                case.load(bus, -output, place)
+            else:
+                case.generator(bus, place, limit, output, is_supply=False)
+                others.add(bus)
+    if others := others - case.slacks:
+        case.remarks.append(
+            f"The generators at {counted(len(others), 'node')} give power only while an ext_grid "
+            f"or a slack gen is in reach, as in pandapower. {option('--supply')} names others that "
+            "keep an island alive."
         )
 
 
-def _limit(table: str, row: _Row) -> float:
-    """Return the most that a generator can be counted on for."""
-    if table == "ext_grid" or row.get("slack") is True:
-        return _number(row, "max_p_mw", math.inf)
-    if table != "gen" and row.get("controllable") is not True:
-        return 0.0  # Its output follows the weather, and it trips when it is left in an island.
-    return _number(row, "max_p_mw", _number(row, "p_mw", math.nan) * _number(row, "scaling", 1))
-
-
-def _add_branches(grid: Grid, net: _Net) -> None:
+def _add_branches(case: Case, net: _Net) -> None:
     opened = {
         (_SWITCHED.get(str(row.get("et"))), as_text(row.get("element")), as_text(row.get("bus")))
         for row in net["switch"].values()
@@ -204,10 +202,11 @@ def _add_branches(grid: Grid, net: _Net) -> None:
     ]
     given = [as_text(row.get("name")) for *_, row in rows]
     named = len(set(given) - {""}) == len(rows)
+    steps = {(cell(r, "id_characteristic"), cell(r, "step")): r for r in net[_TAP_STEPS].values()}
     for number, (table, index, row) in enumerate(rows, start=1):
         buses = [_bus(row, end) for end in _ENDS[table]]
-        working = _in_service(row) and bool(row.get("closed", True))
-        states = [working and (table, index, bus) not in opened for bus in buses]
+        voltages = [case.voltages.get(bus, math.nan) for bus in buses]
+        gaps = [not row.get("closed", True) or (table, index, bus) in opened for bus in buses]
         key = f"{table} {index}"
         columns = {column: row[column] for column in _KEPT if row.get(column) is not None}
         columns["length (km)"] = row.get("length_km", 0)
@@ -216,18 +215,21 @@ def _add_branches(grid: Grid, net: _Net) -> None:
         drawn = net["line_geodata"].get(index, {}).get("coords") if table == "line" else None
         route = route_of_points(_coordinates(row) or drawn or ())
         name = given[number - 1] if named else key
-        branch = Branch(name, table, number, all(states), None, columns, route)
-        if table == "trafo3w":
-            arms = [replace(branch, in_service=state) for state in states]
-            grid.star(key, buses, rated_windings(arms, partial(_number, row)))
-            continue
-        at = buses[table == "trafo"]
-        bus = (
-            net["bus_dc"].get(at.removeprefix("dc ")) if table == "line_dc" else net["bus"].get(at)
+        branch = Branch(
+            name, table, number, _in_service(row), any(gaps), columns=columns, route=route
         )
-        kilovolts = _number(bus or {}, "vn_kv", math.nan)
-        branch = rated_branch(branch, partial(_number, row), kilovolts)
-        if not 0 <= (parallel := _number(row, "parallel", 1)) <= _MOST_PARALLEL:
+        if row.get("tap_dependency_table") is True:
+            step = steps.get((cell(row, "id_characteristic_table"), cell(row, "tap_pos")), {})
+            row.update({column: value for column, value in step.items() if value is not None})
+        if table == "trafo3w":
+            arms = [replace(branch, is_open=gap) for gap in gaps]
+            case.star(key, buses, rated_windings(arms, row, voltages))
+        elif table == "dcline":  # It runs the way in which it is set.
+            flow = _power(row, _PHASES)
+            most = math.copysign(cell(row, "max_p_mw", flow), flow)
+            case.dc_line(buses[0], buses[1], branch, min(most, 0), max(most, 0), flow)
+        elif 0 <= (parallel := cell(row, "parallel", 1)) <= _MOST_PARALLEL:
+            for _ in range(max(int(parallel), 1)):
+                case.branch(buses[0], buses[1], rated_branch(branch, row, voltages))
+        else:
             raise InputError(f"{key.capitalize()}: 'parallel' is {parallel:g}. Correct it.")
-        for _ in range(max(int(parallel), 1)):
-            grid.branch(buses[0], buses[1], branch)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.formats.grid import SWITCH_REACTANCE, Branch, Grid, with_star_reactances
+from weakspot.io.formats.grid import Branch, Case, star_reactances
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
-from weakspot.io.wording import counted, quoted
+from weakspot.io.wording import quoted
 
 _VERSIONS = range(29, 37)
 # Each section, how the comment on its last line calls it, and the versions that have it there.
@@ -45,13 +45,15 @@ _SECTIONS = (
 )
 _READ = (
     *("bus", "load", "generator", "branch", "switch", "transformer", "dc line", "vsc dc line"),
-    *("dc grid", "facts", "induction machine"),
+    *("dc grid", "facts", "induction machine", "fixed shunt"),
 )
 _REFERENCE, _ISOLATED = 3, 4
 # A transformer's status names the one winding that is out, if it is neither 0 nor 1.
 _WINDING_OUT = (4, 2, 3)
 # How a transformer's impedances are given. With the code 2 they are on the windings' own base.
 _ON_SYSTEM_BASE, _LOSS_AND_MAGNITUDE = 1, 3
+# How its ratios are given. With the code 1 they are in per unit of the buses' voltages.
+_IN_KILOVOLTS, _ON_WINDING_VOLTAGE = 2, 3
 _FIELD = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|([^\s,/]*))\s*(,?)""")
 _LAST = re.compile(r"\s*0[\s,]*(?:$|[/A-Za-z](.*))")
 
@@ -78,6 +80,10 @@ class _Record(NamedTuple):
             )
         return value
 
+    def ratings(self, at: int) -> list[float]:
+        """Return the normal rating, and the two emergency ones that follow it."""
+        return [self.number(at + level) for level in range(3)]
+
     def bus(self, at: int) -> str:
         """Return a bus number. A minus sign only marks the metered end."""
         if not (number := abs(self.number(at))) or not number.is_integer():
@@ -92,23 +98,23 @@ def parse(content: Content, options: Options) -> Draft:
     ]
     blocks = _blocks(lines[3:])
     version = _version(lines[0][1] if lines else "", blocks)
-    sections, grid = _named(blocks, version), Grid()
+    sections, case = _named(blocks, version), Case()
     if "branch" not in sections:
         raise InputError("The branch data is missing or has no closing 0. Is the file cut short?")
-    _add_buses(grid, sections, version)
-    _add_branches(grid, sections, version)
     base = to_number(_Record(1, _fields(lines[0][1])).text(1)) or 100
-    _add_transformers(grid, iter(sections["transformer"]), base)
-    _add_direct_current(grid, sections)
-    grid.unused += [
+    _add_buses(case, sections, version)
+    _add_branches(case, sections, version, base)
+    _add_transformers(case, iter(sections["transformer"]), base)
+    _add_direct_current(case, sections)
+    case.unused += [
         name for name, records in sections.items() if records and name and name not in _READ
     ]
     if sections["substation"]:
         first = next(
             at for at, (records, _) in enumerate(blocks) if records is sections["substation"]
         )
-        _note_split_buses(grid, [records for records, _ in blocks[first:]])
-    draft = grid.draft(stated=not (sections["dc line"] or sections["vsc dc line"]))
+        _refuse_split_buses([records for records, _ in blocks[first:]])
+    draft = case.draft(base, stated=not (sections["dc line"] or sections["vsc dc line"]))
     if "length" in draft.records.columns:  # Only a line has a length.
         kinds, cells = map(draft.records.objects, ("type", "length"))
         lengths = [cell if kind == "line" else 0 for kind, cell in zip(kinds, cells, strict=True)]
@@ -184,81 +190,105 @@ def _named(blocks: list[tuple[list[_Record], str]], version: int) -> dict[str, l
     return sections
 
 
-def _add_buses(grid: Grid, sections: dict[str, list[_Record]], version: int) -> None:
-    references = set()
+def _add_buses(case: Case, sections: dict[str, list[_Record]], version: int) -> None:
     for record in sections["bus"]:
-        name = " ".join(record.text(1).split())
-        grid.bus(record.bus(0), {"name": name}, record.place, record.number(3) != _ISOLATED)
-        if record.number(3) == _REFERENCE:
-            references.add(record.bus(0))
+        bus, kind, name = record.bus(0), record.number(3), " ".join(record.text(1).split())
+        case.bus(bus, {"name": name}, record.place, record.number(2), kind != _ISOLATED)
+        case.load(bus, record.number(4) if version < 31 else 0, record.place)  # The bus's shunt.
+        if kind == _REFERENCE:
+            case.slacks.add(bus)
     for record in sections["load"]:
         if record.number(2, 1):
             # The parts at constant power, current and admittance, all at nominal voltage.
             power = record.number(5) + record.number(7) + record.number(9)
-            grid.load(record.bus(0), power, record.place)
-    for record in sections["induction machine"]:
-        if record.number(2, 1):  # A motor draws its scheduled power, and a generator's is negative.
-            grid.load(record.bus(0), record.number(13), record.place)
+            case.load(record.bus(0), power, record.place)
+            if version >= 34 and record.number(16):  # Its distributed generation is on.
+                power = record.number(14)
+                case.generator(record.bus(0), record.place, power, power, is_supply=False)
+    # A motor draws its scheduled power, and that of an induction generator is negative.
+    for section, field in (("fixed shunt", 3), ("induction machine", 13)):
+        for record in sections[section]:
+            if record.number(2, 1):
+                case.load(record.bus(0), record.number(field), record.place)
     status = 15 if version >= 35 else 14
     for record in sections["generator"]:
         if record.number(status, 1):
-            bus, limit = record.bus(0), record.number(status + 2, 9999)
-            most = max(record.number(2), limit)
-            if most <= 0 and record.number(2) < 0 and grid.has_bus(bus) and bus not in references:
-                grid.load(bus, -record.number(2), record.place)  # A pump, or another large motor.
+            bus, limit, output = record.bus(0), record.number(status + 2, 9999), record.number(2)
+            is_supply = max(output, limit) > 0 or bus in case.slacks
+            if output < 0 and not is_supply:
+                case.load(bus, -output, record.place)  # A pump, or another large motor.
             else:
-                grid.generator(bus, record.place, limit, generates=most > 0 or bus in references)
+                case.generator(bus, record.place, limit, output, is_supply=is_supply)
 
 
-def _add_branches(grid: Grid, sections: dict[str, list[_Record]], version: int) -> None:
+def _add_branches(
+    case: Case, sections: dict[str, list[_Record]], version: int, base: float
+) -> None:
     rating, status = (7, 23) if version >= 34 else (6, 13)
     length = status + 1 + (version >= 31) + (version >= 36)
     measured = any(record.number(length) > 0 for record in sections["branch"])
     for record in sections["branch"]:
-        columns = {"length": record.number(length) or None} if measured else {}
-        limits = record.number(rating), record.number(4)
-        _join(grid, record, "line", record.number(status, 1), limits, columns)
+        line = replace(
+            _branch(record, "line", record.number(status, 1) != 0),
+            ratings=record.ratings(rating),
+            reactance=record.number(4),
+            columns={"length": record.number(length) or None} if measured else {},
+        )
+        case.branch(record.bus(0), record.bus(1), line)
+        for end, field in enumerate((status - 4, status - 2)):  # The shunts at its two ends.
+            if line.in_service and (conductance := record.number(field)):
+                case.load(record.bus(end), conductance * base, record.place)
     for record in sections["switch"]:
         # From version 36 on, the name of a set of ratings may stand in place of twelve numbers.
         named = to_number(record.text(4) or 0) is None or (version >= 36 and not record.text(16))
-        state, most = (
-            (record.number(5, 1), 0) if named else (record.number(16, 1), record.number(4))
+        switch = replace(
+            _branch(record, "switch", True),
+            is_open=record.number(5 if named else 16, 1) == 0,
+            ratings=[0] if named else record.ratings(4),
+            reactance=record.number(3),
         )
-        _join(grid, record, "switch", state, (most, record.number(3) or SWITCH_REACTANCE), {})
+        case.branch(record.bus(0), record.bus(1), switch)
 
 
-def _join(
-    grid: Grid,
-    record: _Record,
-    kind: str,
-    status: float,
-    limits: tuple[float, float],
-    columns: dict[str, float | None],
-) -> None:
-    """Add a line or a switch, whose `limits` are its rating and its reactance."""
-    ends, (rating, reactance) = (record.bus(0), record.bus(1)), limits
-    name = "-".join((*ends, record.text(2) or "1"))
-    grid.branch(
-        *ends, Branch(name, kind, record.line, status != 0, rating, columns, None, reactance)
-    )
+def _branch(record: _Record, kind: str, in_service: bool) -> Branch:
+    name = "-".join((record.bus(0), record.bus(1), record.text(2) or "1"))
+    return Branch(name, kind, record.line, in_service)
 
 
-def _add_transformers(grid: Grid, records: Iterator[_Record], base: float) -> None:
+def _add_transformers(case: Case, records: Iterator[_Record], base: float) -> None:
     for first in records:
         buses = [first.bus(end) for end in range(3 if first.number(2) else 2)]
         impedances, *windings = _following(records, 1 + len(buses), first)
         pairs = range(1 if len(buses) == 2 else 3)
         reactances = [_reactance(impedances, pair, first.number(5, 1), base) for pair in pairs]
-        name, status = "-".join((*buses, first.text(3) or "1")), first.number(11, 1)
-        if len(buses) == 2:
-            branch = Branch(name, "transformer", first.line, status != 0, windings[0].number(3))
-            grid.branch(buses[0], buses[1], replace(branch, reactance=reactances[0]))
-            continue
-        arms = [
-            Branch(name, "transformer", first.line, status not in (0, out), winding.number(3))
-            for out, winding in zip(_WINDING_OUT, windings, strict=True)
+        ratios = [
+            _ratio(winding, first.number(4, 1), case.voltages.get(bus, math.nan))
+            for bus, winding in zip(buses, windings, strict=True)
         ]
-        grid.star(f"transformer {name}", buses, with_star_reactances(arms, reactances))
+        name, status = "-".join((*buses, first.text(3) or "1")), first.number(11, 1)
+        arms = [
+            Branch(
+                name, "transformer", first.line, ratings=winding.ratings(3), shift=winding.number(2)
+            )
+            for winding in windings
+        ]
+        if len(buses) == 2:
+            reactance = reactances[0] * math.prod(ratios)
+            branch = replace(arms[0], in_service=status != 0, reactance=reactance)
+            case.branch(buses[0], buses[1], branch)
+            continue
+        for at, reactance in enumerate(star_reactances(reactances)):
+            in_service = status not in (0, _WINDING_OUT[at])
+            arms[at] = replace(arms[at], in_service=in_service, reactance=reactance * ratios[at])
+        case.star(f"transformer {name}", buses, arms)
+
+
+def _ratio(winding: _Record, code: float, voltage: float) -> float:
+    """Return a winding's ratio in per unit of the voltage of its bus."""
+    if code == _IN_KILOVOLTS:
+        return winding.number(0, voltage) / voltage
+    is_own = code == _ON_WINDING_VOLTAGE and winding.number(1) > 0
+    return (winding.number(0) or 1) * (winding.number(1) / voltage if is_own else 1)
 
 
 def _reactance(impedances: _Record, pair: int, code: float, base: float) -> float:
@@ -270,7 +300,7 @@ def _reactance(impedances: _Record, pair: int, code: float, base: float) -> floa
     return reactance if code == _ON_SYSTEM_BASE else reactance * base / own_base
 
 
-def _add_direct_current(grid: Grid, sections: dict[str, list[_Record]]) -> None:
+def _add_direct_current(case: Case, sections: dict[str, list[_Record]]) -> None:
     """Add what joins buses through converters: DC lines, DC grids and series FACTS devices."""
     for kind in ("dc line", "vsc dc line"):
         records = iter(sections[kind])
@@ -279,55 +309,54 @@ def _add_direct_current(grid: Grid, sections: dict[str, list[_Record]]) -> None:
             # A VSC line is also out if one of its converters has the type 0.
             states = [first, *ends] if kind == "vsc dc line" else [first]
             in_service = all(state.number(1, kind == "vsc dc line") != 0 for state in states)
-            name, rating = f"{kind} {first.text(0)}", _dc_rating(kind, first, ends)
-            line = Branch(name, kind, first.line, in_service, rating, reactance=math.inf)
-            grid.branch(ends[0].bus(0), ends[1].bus(0), line)
+            line = Branch(f"{kind} {first.text(0)}", kind, first.line, in_service)
+            case.dc_line(ends[0].bus(0), ends[1].bus(0), line, *_dc_flows(kind, first, ends))
     records = iter(sections["dc grid"])
     for first in records:
         counts = [max(int(first.number(at)), 0) for at in (1, 2, 3)]
         buses = [record.bus(0) for record in _following(records, sum(counts), first)[: counts[0]]]
         arm = Branch(f"dc grid {first.text(0)}", "dc line", first.line, first.number(4) != 0)
         if buses:
-            grid.star(arm.id, buses, [replace(arm, reactance=math.inf)] * len(buses))
+            case.star(arm.id, buses, [replace(arm, reactance=math.inf)] * len(buses))
     for record in sections["facts"]:
         if record.number(2):
             device = Branch(
                 f"facts {record.text(0)}", "facts", record.line, record.number(3, 1) != 0
             )
-            grid.branch(record.bus(1), record.bus(2), replace(device, reactance=math.inf))
+            case.branch(record.bus(1), record.bus(2), replace(device, reactance=math.inf))
 
 
-def _note_split_buses(grid: Grid, blocks: list[list[_Record]]) -> None:
-    """Point out buses that open switches part. A substation has nodes, switches and terminals."""
-    split = []
-    for nodes, switches in zip(blocks[0::3], blocks[1::3], strict=False):
+def _refuse_split_buses(blocks: list[list[_Record]]) -> None:
+    """Refuse a bus whose equipment open switches part. Each substation has three blocks."""
+    for nodes, switches, terminals in zip(blocks[0::3], blocks[1::3], blocks[2::3], strict=False):
         joined = {node.text(0): {node.text(0)} for node in nodes[1:]}
         for switch in switches:
             if switch.text(5) != "0" and {switch.text(0), switch.text(1)} <= joined.keys():
                 both = joined[switch.text(0)] | joined[switch.text(1)]
                 joined |= dict.fromkeys(both, both)
         firsts: dict[str, str] = {}
-        for node in nodes[1:]:
-            if (
-                node.text(3) != "0"
-                and firsts.setdefault(node.text(2), node.text(0)) not in joined[node.text(0)]
-            ):
-                split.append(node.text(2))
-    if split:
-        grid.notes.append(
-            "Open switching devices in the substation data part "
-            f"{counted(len(set(split)), 'node')}, such as bus {quoted(split[0])}, but each bus is "
-            "read as a whole, which may hide a loss. Give each part a bus of its own, and save the "
-            "case again."
-        )
+        for terminal in terminals:
+            bus, node = terminal.text(0), terminal.text(1)
+            if firsts.setdefault(bus, node) not in joined.get(node, {node}):
+                raise InputError(
+                    f"{terminal.place}: an open switching device parts this equipment from the "
+                    f"rest of bus {quoted(bus)}. Give each part a bus of its own, and save the "
+                    "case again."
+                )
 
 
-def _dc_rating(kind: str, first: _Record, converters: list[_Record]) -> float:
-    """Return the converters' rating or, as a plain DC line has none, its scheduled power."""
-    if kind == "vsc dc line":
-        return min(filter(None, (converter.number(8) for converter in converters)), default=0)
-    in_amperes = first.number(1) == 2
-    return abs(first.number(3)) * (first.number(4) / 1000 if in_amperes else 1)
+def _dc_flows(kind: str, first: _Record, ends: list[_Record]) -> tuple[float, float, float]:
+    """Return the least, the most and the scheduled flow of a DC line.
+
+    A plain one has no rating, and carries up to its schedule from the rectifier to the inverter.
+    """
+    if kind == "dc line":
+        in_amperes = first.number(1) == 2
+        flow = abs(first.number(3)) * (first.number(4) / 1000 if in_amperes else 1)
+        return 0, flow, flow
+    most = min(filter(None, (converter.number(8) for converter in ends)), default=math.inf)
+    # The converter of type 2 sets the power that it feeds into its bus.
+    return -most, most, ends[1].number(3) if ends[1].number(1) == 2 else -ends[0].number(3)
 
 
 def _following(records: Iterator[_Record], count: int, first: _Record) -> list[_Record]:
