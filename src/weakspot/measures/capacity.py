@@ -20,8 +20,10 @@ from weakspot.kernels.flow_repair import (
     keep_world,
     new_flow,
 )
+from weakspot.measures.base import Measure
 from weakspot.measures.effects import Effects, Recounts
 from weakspot.measures.limits import LimitedDelivery, Limits, ShortArea
+from weakspot.measures.supply import Supply
 from weakspot.network import Network
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 from weakspot.worlds.pieces import piece_numbers
@@ -43,8 +45,12 @@ class Capacity(LimitedDelivery):
     name = "capacity"
 
     @classmethod
-    def of(cls, network: Network, **options: Any) -> Capacity:
-        """Take the demands and limits of a network."""
+    def of(cls, network: Network, **options: Any) -> Measure:
+        """Take the demands and limits of a network, or else its traffic and capacities."""
+        if network.traffic is not None and (network.demands is None or network.supplies is None):
+            from weakspot.measures.throughput import Throughput
+
+            return Throughput.of(network)
         return cls(Limits.of(network, cls.name), f"{network.demand_unit or 'units'} of demand")
 
     @cached_property
@@ -64,10 +70,24 @@ class Capacity(LimitedDelivery):
     @cached_property
     def intact(self) -> Flow:
         """The flow with everything up. Each world repairs a copy of it."""
-        limits, forwards = self.limits, self.in_parts(self.limits.ratings)
-        ratings = np.column_stack([forwards, forwards * (not limits.directed)]).ravel()
+        limits = self.limits
+        ratings = self.in_parts(np.column_stack([limits.ratings, limits.backwards]).ravel())
         ends = np.column_stack([limits.tails, limits.heads]).ravel()
         return new_flow(ends, ratings, *map(self.in_parts, (limits.generation, limits.demands)))
+
+    @cached_property
+    def following(self) -> Supply | None:
+        """The generation that is no supply, as a demand for one; None if there is none."""
+        limits = self.limits
+        followers = np.minimum(limits.followers, limits.demands.sum())
+        return Supply(limits.supplies, followers) if followers.any() else None
+
+    def living(self, model: Model, worlds: Worlds) -> Worlds:
+        """Return the worlds without the islands that have generation but no supply."""
+        if self.following is None:
+            return worlds
+        nodes = self.following.served(model, worlds)
+        return worlds.among(nodes, nodes.take(model.tails, 1) & nodes.take(model.heads, 1))
 
     def flow_for(self, worlds: Worlds) -> Flow:
         """Return a flow to change, already repaired for what all of some worlds have down."""
@@ -77,7 +97,7 @@ class Capacity(LimitedDelivery):
 
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the demand that each world delivers."""
-        sheds = np.empty(len(worlds.links), np.int64)
+        sheds, worlds = np.empty(len(worlds.links), np.int64), self.living(model, worlds)
         fill_sheds(self.flow_for(worlds), worlds.nodes, worlds.links, sheds)
         return (self.total - sheds) / self.scale
 
@@ -105,16 +125,18 @@ class Capacity(LimitedDelivery):
     def short_areas(self, model: Model, most: int) -> list[ShortArea]:
         """Return each connected set of short nodes, with the full links that enter it."""
         best = model.best_world()
-        flow, working = self.flow_for(best), best.links[0]
+        flow, working, limits = self.flow_for(self.living(model, best)), best.links[0], self.limits
         if flow.counters[SHED] == 0:
             return []
-        idle = model.node_count + np.flatnonzero(~working | (self.limits.ratings == 0))
+        idle = model.node_count + np.flatnonzero(
+            ~working | (limits.ratings + limits.backwards == 0)
+        )
         certain = replace(model, probabilities=np.ones(len(model.probabilities)))
         numbers = piece_numbers(certain, np.append(np.flatnonzero(~flow.short), idle))
         sheds = np.maximum(-flow.kept[len(flow.ends) :], 0)
         at_tail, at_head = numbers[model.tails], numbers[model.heads]
-        enters = working & ((at_tail < 0) | ((at_head < 0) & (not model.directed)))
-        entered = np.where(enters & (self.limits.ratings > 0), np.maximum(at_tail, at_head), -1)
+        enters = ((at_tail < 0) & (limits.ratings > 0)) | ((at_head < 0) & (limits.backwards > 0))
+        entered = np.where(enters & working, np.maximum(at_tail, at_head), -1)
         totals = np.bincount(numbers[flow.short], sheds[flow.short])
         return [
             ShortArea(
@@ -136,7 +158,7 @@ class Repairs(Effects):
     def values(self, worlds: Worlds, removal: Integers, elements: Integers) -> Floats:
         """Return a row per world and a column per element."""
         model, measure = self.model, self.measure
-        left = keeping(model, worlds, all_but(model, removal))
+        left = measure.living(model, keeping(model, worlds, all_but(model, removal)))
         common, wanted = measure.flow_for(left), np.array(elements, np.int64)
         losses, found = np.zeros((len(left.links), model.element_count)), np.empty(len(wanted))
         rows: dict[bytes, int] = {}
@@ -148,7 +170,23 @@ class Repairs(Effects):
             keep_world(flow, nodes, links)
             fill_losses(flow, wanted, found)
             losses[row, wanted] = found / measure.scale
+        if measure.following is not None:
+            self._add_dead_islands(measure.following, left, wanted, losses)
         return Recounts(model, measure).with_regains(losses, worlds, removal, elements)
+
+    def _add_dead_islands(
+        self, following: Supply, worlds: Worlds, elements: Integers, losses: Floats
+    ) -> None:
+        """Count again each loss that parts some generation from every supply."""
+        model, before = self.model, self.measure.values(self.model, worlds)
+        parted = following.effects(model, with_links=True).values(worlds, elements[:0], elements)
+        rows, columns = np.nonzero(parted > 0)
+        for first in range(0, len(rows), model.batch_size):
+            row, lost = (a[first : first + model.batch_size] for a in (rows, elements[columns]))
+            kept = np.ones((len(row), model.element_count), np.bool_)
+            kept[np.arange(len(row)), lost] = False
+            after = keeping(model, Worlds._make(part[row] for part in worlds), kept)
+            losses[row, lost] = before[row] - self.measure.values(model, after)
 
     def work(self, count: int) -> float:
         """Return the cost of one world's flow, and of a repair for each element."""

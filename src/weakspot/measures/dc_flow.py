@@ -1,19 +1,25 @@
-"""The demand that can be delivered within the limits, under the DC power flow equations."""
+"""The demand that can be delivered within the limits, under the DC power flow equations.
+
+No world delivers more than its maximum flow. If the outage factors lead to a dispatch that delivers
+that much, the world is settled, and only the others need a linear program.
+"""
 
 from __future__ import annotations
 
-import hashlib
-import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats
+from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
+from weakspot.grid import Bus, Grid
+from weakspot.kernels.redispatch import Dispatch, Losses
 from weakspot.measures.base import Measure
 from weakspot.measures.capacity import Capacity
+from weakspot.measures.costly import Costly, Outlook, Solution
+from weakspot.measures.dc_circuit import Screen, factorise, single_losses
 from weakspot.measures.limits import LimitedDelivery, Limits, ShortArea, refuse_faults
 from weakspot.network import Network
 from weakspot.results.element import Element
@@ -22,52 +28,44 @@ from weakspot.worlds.model import Model, Worlds
 from weakspot.worlds.pieces import piece_numbers
 
 if TYPE_CHECKING:
-    from weakspot.measures.dc_program import Dispatch, SheddingProgram
+    from weakspot.measures.dc_program import SheddingProgram
 
 _SOLVE_WORK, _WORK_PER_ELEMENT = 3e4, 300
 """A warm solve takes about as long as this many visits, and this many more for each element."""
 _FEW_PIVOTS = 1500
 """With more elements than this, the pivots of a warm solve grow in proportion to the size."""
+_SCREENED = 40
+"""About this many further losses are screened, and the doubtful ones solved, for one solve."""
+_STEPS, _FIRST_STEPS = 25, 400
+"""The most steps towards a dispatch for one world, and towards that from which all others start."""
+_DERATING = 0.8
+"""Flow that cannot be steered leaves some of each rating unused, as if it were this share of it."""
 _GRAIN = 1000
 """A shed is rounded to this many of `Capacity`'s parts, which hides the solver's own rounding."""
-_MOST_REMEMBERED = 1 << 18
 _PRICE_TOLERANCE = 1e-6
 
 
-class _Solvers(threading.local):
-    """Each thread's own program for each measure, with the values of the worlds it has solved."""
-
-    def __init__(self) -> None:
-        self.of: WeakKeyDictionary[DcFlow, tuple[SheddingProgram, dict[bytes, float]]]
-        self.of = WeakKeyDictionary()
-
-
-_SOLVERS = _Solvers()
-
-
 @dataclass(frozen=True, eq=False)
-class DcFlow(LimitedDelivery):
-    """All demand less the least shed, by a linear program for each world.
+class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
+    """All demand less the least shed.
 
     The loss of a line can raise this measure, as it may turn flow away from a full line.
     """
 
     name = "dc-flow"
-    is_monotone = False
 
     reactances: Floats
+    own: Dispatch
+    """The case's own dispatch, in which nothing is generated if the case gives none."""
+    slacks: Flags
+    """The nodes that balance it."""
     relaxed: Capacity
     """The same limits without the equations. No world delivers more than under this measure."""
 
     @classmethod
     def of(cls, network: Network, **options: Any) -> DcFlow:
-        """Take the demands, limits and reactances of a network."""
+        """Take the demands, limits, reactances and phase shifts of a network."""
         flag, other = option("--measure", cls.name), option("--measure", Capacity.name)
-        if network.directed:
-            raise InputError(
-                f"{flag} lets power flow either way, so it does not combine with "
-                f"{switch('--directed')}. Leave that out, or use {other}."
-            )
         limits = Limits.of(network, cls.name)
         refuse_faults(network, "reactance")
         if (reactances := network.reactances) is None:
@@ -78,55 +76,27 @@ class DcFlow(LimitedDelivery):
         if (unusable := np.isnan(reactances) | (reactances == 0)).any():
             link = Element.of(network, network.node_count + int(unusable.argmax())).name
             raise InputError(f"{flag} needs a reactance other than 0 for {link!r}. Give it one.")
+        if (one_way := np.isfinite(reactances) & ~Model.of(network).both_ways).any():
+            link = Element.of(network, network.node_count + int(one_way.argmax())).name
+            raise InputError(
+                f"Under {flag} only a DC line can run one way, and {link!r} has a reactance. Add "
+                f"{switch('--undirected')}, or use {other}."
+            )
+        grid, pushes = network.grid or Grid(), np.zeros(network.link_count)
+        for link, degrees in grid.shifts.items():
+            pushes[link] = -np.radians(degrees) * grid.base / reactances[link]
+        for link, flow in grid.schedules.items():
+            pushes[link] = flow if np.isinf(reactances[link]) else pushes[link]
+        _, outputs, slacks = np.array([grid.buses.get(node, Bus()) for node in network.nodes]).T
+        own = Dispatch(outputs - limits.demands, pushes)
         unit = f"{network.demand_unit or 'units'} of demand"
-        return cls(limits, unit, reactances.copy(), Capacity(limits, unit))
+        return cls(limits, unit, reactances.copy(), own, slacks > 0, Capacity(limits, unit))
 
     @property
     def inputs(self) -> tuple[np.ndarray, ...]:
-        """The demands, the limits and the reactances."""
-        return *super().inputs, self.reactances
-
-    def values(self, model: Model, worlds: Worlds) -> Floats:
-        """Return the demand that each world delivers. Equal worlds are solved once."""
-        packed = np.packbits(np.hstack([worlds.nodes, worlds.links]), axis=1)
-        codes = packed.view(f"V{packed.shape[1]}").ravel()
-        _, firsts, same = np.unique(codes, return_index=True, return_inverse=True)
-        found = [self._value(packed[row], worlds.nodes[row], worlds.links[row]) for row in firsts]
-        return np.array(found)[same]
-
-    def _value(self, packed: np.ndarray, nodes_up: Flags, links_up: Flags) -> float:
-        program, known = self._solver()
-        name = hashlib.blake2b(packed.tobytes(), digest_size=16).digest()
-        if name not in known:
-            if len(known) == _MOST_REMEMBERED:
-                known.clear()
-            known[name] = self.delivered(program.shed(nodes_up, links_up))
-        return known[name]
-
-    def delivered(self, shed: float) -> float:
-        """Return all demand less a shed that the program found, without the solver's rounding."""
-        parts = self.relaxed.total - _GRAIN * round(shed * self.relaxed.scale / _GRAIN)
-        return parts / self.relaxed.scale if parts > _GRAIN else 0.0
-
-    def _solver(self) -> tuple[SheddingProgram, dict[bytes, float]]:
-        if self not in _SOLVERS.of:
-            _SOLVERS.of[self] = self.new_program(), {}
-        return _SOLVERS.of[self]
-
-    def new_program(self) -> SheddingProgram:
-        """Return a linear program for one thread. Only now is HiGHS loaded."""
-        from weakspot.measures.dc_program import SheddingProgram
-
-        return SheddingProgram(self.limits, self.reactances)
-
-    def dispatch(self, model: Model) -> Dispatch:
-        """Return a best dispatch with everything up that can be.
-
-        It is solved from scratch, as a warm start could end in another one of equal worth.
-        """
-        best, program = model.best_world(), self.new_program()
-        program.shed(best.nodes[0], best.links[0])
-        return program.dispatch()
+        """The demands, the limits, the reactances and any phase shifts."""
+        shifts = self.own.pushes[np.isfinite(self.reactances)]
+        return *super().inputs, np.append(self.reactances, shifts[shifts != 0])
 
     def full(self, model: Model) -> float:
         """Return all demand."""
@@ -141,19 +111,121 @@ class DcFlow(LimitedDelivery):
         size = model.element_count
         return float(_SOLVE_WORK + _WORK_PER_ELEMENT * size * max(1, size / _FEW_PIVOTS))
 
+    def screening_work(self, model: Model) -> float:
+        """Return the mean cost of ruling out one further loss, or else solving it."""
+        return self.work(model) / _SCREENED
+
     def proxy(self, model: Model) -> tuple[Model, Measure]:
         """Return the limits alone."""
         return model, self.relaxed
+
+    def proposers(self, model: Model) -> list[tuple[Model, Measure]]:
+        """Return the limits alone, as they are and with lower ratings."""
+        ratings, backwards = _DERATING * self.limits.ratings, _DERATING * self.limits.backwards
+        derated = Capacity(replace(self.limits, ratings=ratings, backwards=backwards), self.unit)
+        return [self.proxy(model), (model, derated)]
+
+    def new_solver(self, model: Model) -> SheddingProgram:
+        """Return a linear program for one thread. Only now is HiGHS loaded."""
+        from weakspot.measures.dc_program import SheddingProgram
+
+        living = partial(self.relaxed.living, model)
+        return SheddingProgram(self.limits, self.reactances, self.own.pushes, living)
+
+    def solve(self, solver: SheddingProgram, nodes: Flags, links: Flags) -> Solution:
+        """Return all demand less the least shed, without the solver's rounding."""
+        world = Worlds(nodes[np.newaxis], links[np.newaxis], nodes[:0], np.zeros(1, np.uint64))
+        return Solution(float(self._delivered(solver.shed(world))))
+
+    def _delivered(self, sheds: Floats | float) -> Floats:
+        scale = self.relaxed.scale
+        parts = self.relaxed.total - _GRAIN * np.rint(np.multiply(sheds, scale / _GRAIN))
+        return np.where(parts > _GRAIN, parts / scale, 0.0)
+
+    def shortcut(self, model: Model, worlds: Worlds) -> Floats:
+        """Return the maximum flow of each world in which some dispatch is shown to deliver it."""
+        if (screen := self._screen(model)) is None:
+            return super().shortcut(model, worlds)
+        sheds = self.full(model) - self.relaxed.values(model, worlds)
+        down = ~np.hstack([worlds.nodes, worlds.links])
+        starts = np.append(0, np.cumsum(down.sum(axis=1)))
+        elements = np.flatnonzero(down) % model.element_count
+        losses = Losses(np.ones(model.element_count, np.bool_), starts, elements)
+        return np.where(screen.overloads(losses, sheds, _STEPS) > 0, np.nan, self._delivered(sheds))
+
+    def outlook(self, model: Model, world: Worlds) -> Outlook:
+        """Return what each loss takes from the maximum flow, or more by its overloads."""
+        value, whole = float(self.values(model, world)[0]), self.full(model)
+        guess = Outlook.guessed(model, self.relaxed, world)
+        if (screen := self._screen_for(model, world)) is None:
+            return guess
+        sheds = whole - self.relaxed.values(model, world)[0] + guess.likely
+        losses = single_losses(_flags(world), np.arange(model.element_count))
+        overloads, taken = screen.overloads(losses, sheds, _STEPS), value - self._delivered(sheds)
+        known = overloads == 0
+        likely = np.where(known, taken, np.maximum(taken, 0) + overloads)
+        return Outlook(likely, np.where(known, taken, np.inf), known)
+
+    def stays_above(self, model: Model, world: Worlds, elements: Integers, level: float) -> Flags:
+        """Flag the further losses after which some dispatch is shown to deliver `level`."""
+        allowed = self.full(model) - level
+        if (screen := self._screen_for(model, world)) is None:
+            return super().stays_above(model, world, elements, level)
+        losses = single_losses(_flags(world), elements)
+        return screen.overloads(losses, np.full(len(elements), allowed), _STEPS) == 0
+
+    @cached_property
+    def _screens(self) -> list[Screen | None]:
+        return []
+
+    def _screen(self, model: Model) -> Screen | None:
+        """Return the screen that starts from a best dispatch for the whole grid."""
+        if not self._screens:
+            self._screens.append(self._first_screen(model))
+        return self._screens[0]
+
+    def _first_screen(self, model: Model) -> Screen | None:
+        if (circuit := factorise(self.limits, self.reactances)) is None:
+            return None
+        limits, is_dc = self.limits, np.isinf(self.reactances)
+        injections = self.own.injections.clip(-limits.demands, circuit.generation - limits.demands)
+        flows = self.own.pushes.clip(-limits.backwards, limits.ratings)
+        screen = Screen(circuit, Dispatch(injections, np.where(is_dc, flows, self.own.pushes)))
+        whole = model.fixed(np.ones((1, len(model.probabilities)), np.bool_))
+        shed = self.full(model) - self.relaxed.values(model, whole)[0]
+        found = screen.relieved(_flags(whole), shed, _FIRST_STEPS)
+        return found or self._solved_screen(screen, self.new_solver(model), whole)
+
+    def _screen_for(self, model: Model, world: Worlds) -> Screen | None:
+        """Return a screen that starts from a dispatch for one world, which sheds little."""
+        if (screen := self._screen(model)) is None:
+            return None
+        least = self.full(model) - self.relaxed.values(model, world)[0]
+        found = screen.relieved(_flags(world), least, _STEPS)
+        return found or self._solved_screen(screen, self.solver(model), world)
+
+    def _solved_screen(self, screen: Screen, program: SheddingProgram, world: Worlds) -> Screen:
+        program.shed(world)
+        limits, flows, count = self.limits, program.optimum().flows, len(self.limits.demands)
+        given = np.bincount(limits.tails, flows, count) - np.bincount(limits.heads, flows, count)
+        injections = given.clip(-limits.demands, screen.circuit.generation)
+        pushes = np.where(np.isinf(self.reactances), flows, self.own.pushes)
+        return Screen(screen.circuit, Dispatch(injections, pushes))
 
     def short_areas(self, model: Model, most: int) -> list[ShortArea]:
         """Return, per island, the nodes at which more demand would be shed, and the binding lines.
 
         A full line can hold back flow from afar, so it need not touch the area.
         """
-        found, islands = self.dispatch(model), piece_numbers(model, np.empty(0, np.int64))
+        if self.best_value(model) == self.full(model):
+            return []
+        # A warm start could end in another dispatch of equal worth.
+        program = self.new_solver(model)
+        program.shed(model.best_world())
+        found, islands = program.optimum(), piece_numbers(model, np.empty(0, np.int64))
         scale = self.relaxed.scale / _GRAIN
         sheds = np.rint(np.bincount(islands, found.sheds) * scale) / scale
-        is_short = found.prices > 1 - _PRICE_TOLERANCE
+        is_short = (found.prices > 1 - _PRICE_TOLERANCE) | (found.sheds * scale > 1)
         binding = np.where(found.relief > _PRICE_TOLERANCE, islands[model.tails], -1)
         return [
             ShortArea(
@@ -164,3 +236,7 @@ class DcFlow(LimitedDelivery):
             for island in np.argsort(-sheds, kind="stable")[:most]
             if sheds[island] > 0
         ]
+
+
+def _flags(world: Worlds) -> Flags:
+    return np.append(world.nodes[0], world.links[0])

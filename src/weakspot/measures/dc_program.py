@@ -2,10 +2,12 @@
 
 Its columns are each link's flow, each node's shed and each node's angle. A node's row says that
 inflow and shed cover its demand, with the help of up to all of its generation. A link's row says
-that reactance times flow is the difference of the angles. A lost link carries nothing and its row
-is free, so a world changes only bounds, and the dual simplex method goes on from the last basis.
+that reactance times flow is the difference of the angles, less its phase shift. A lost link carries
+nothing and its row is free, so a world changes only bounds, and the dual simplex method goes on
+from the last basis.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import highspy
@@ -14,7 +16,9 @@ from scipy.sparse import coo_array
 
 from weakspot.arrays import Flags, Floats
 from weakspot.errors import InputError
+from weakspot.kernels.components import label_components
 from weakspot.measures.limits import Limits
+from weakspot.worlds.model import Worlds
 
 _OPTIONS = {
     "output_flag": False,
@@ -25,9 +29,10 @@ _OPTIONS = {
 }
 _FALLBACKS = ({"presolve": "on"}, {"solver": "ipm"})
 """What is tried, each from scratch, if the warm start ends in numerical trouble."""
+_FREE = np.array([[-np.inf], [np.inf]])
 
 
-class Dispatch(NamedTuple):
+class Optimum(NamedTuple):
     """An optimal solution."""
 
     flows: Floats
@@ -41,57 +46,80 @@ class Dispatch(NamedTuple):
 class SheddingProgram:
     """One instance of HiGHS, for one thread."""
 
-    def __init__(self, limits: Limits, reactances: Floats) -> None:
+    def __init__(
+        self, limits: Limits, reactances: Floats, pushes: Floats, living: Callable[[Worlds], Worlds]
+    ) -> None:
+        self._living = living
         self._unit = float(limits.demands[limits.demands > 0].mean())
         self._demands = limits.demands / self._unit
         self._least_inflows = self._demands - limits.generation / self._unit
-        self._ratings = limits.ratings / self._unit
+        self._ratings = np.array([-limits.backwards, limits.ratings]) / self._unit
+        finite = np.isfinite(reactances)
+        typical = np.median(np.abs(reactances[finite])) if finite.any() else 1.0
+        reactances = np.where(finite, reactances / typical, 1.0)
         # The flow of a DC line is controlled, so its row is always free.
-        self._slacks = np.where(np.isinf(reactances), np.inf, 0.0)
+        self._drops = np.where(finite, reactances * pushes / self._unit, _FREE)
         self._nodes_up = np.ones(len(limits.demands), np.bool_)
         self._links_up = np.ones(len(limits.tails), np.bool_)
         self._highs = highspy.Highs()
         self._set(_OPTIONS)
         self._build(limits, reactances)
+        self._start_from_power_flow(limits, finite)
 
-    def shed(self, nodes_up: Flags, links_up: Flags) -> float:
-        """Return the least that one world must shed."""
-        highs, node_count = self._highs, len(nodes_up)
+    def shed(self, world: Worlds) -> float:
+        """Return the least that one world must shed.
+
+        Where phase shifts alone drive more round a loop than it can carry, they may be turned down.
+        """
+        highs, living = self._highs, self._living(world)
+        nodes_up, links_up = living.nodes[0], living.links[0]
         if len(links := np.flatnonzero(links_up != self._links_up).astype(np.int32)):
-            ratings = np.where(links_up[links], self._ratings[links], 0.0)
-            slacks = np.where(links_up[links], self._slacks[links], np.inf)
-            highs.changeColsBounds(len(links), links, -ratings, ratings)
-            for link, slack in zip(links.tolist(), slacks.tolist(), strict=True):
-                highs.changeRowBounds(node_count + link, -slack, slack)
+            least, most = np.where(links_up[links], self._ratings[:, links], 0.0).copy()
+            highs.changeColsBounds(len(links), links, least, most)
+            self._bound_rows(links, np.where(links_up[links], self._drops[:, links], _FREE))
         for node in np.flatnonzero(nodes_up != self._nodes_up).tolist():
             least = self._least_inflows[node] if nodes_up[node] else self._demands[node]
             highs.changeRowBounds(node, least, self._demands[node])
         self._nodes_up, self._links_up = nodes_up.copy(), links_up.copy()
-        self._solve()
-        return float(highs.getObjectiveValue()) * self._unit
+        if not self._solve():
+            self._solve_with_less_shift()
+        return self._shed * self._unit
 
-    def dispatch(self) -> Dispatch:
-        """Return the solution for the last world."""
-        found, nodes, links = self._highs.getSolution(), len(self._nodes_up), len(self._links_up)
-        flows, sheds, _ = np.split(np.array(found.col_value) * self._unit, [links, links + nodes])
-        relief = np.abs(found.col_dual[:links]) * self._links_up
-        return Dispatch(flows, sheds, np.array(found.row_dual[:nodes]), relief)
+    def _bound_rows(self, links: np.ndarray, bounds: Floats) -> None:
+        for link, least, most in zip(links.tolist(), *bounds.tolist(), strict=True):
+            self._highs.changeRowBounds(len(self._demands) + link, least, most)
 
-    def _solve(self) -> None:
-        highs = self._highs
-        highs.run()
-        for options in _FALLBACKS:
-            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                return
-            highs.clearSolver()
-            self._set(options)
-            highs.run()
-            self._set(_OPTIONS)
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    def _solve_with_less_shift(self) -> None:
+        shifters = np.flatnonzero(self._links_up & (self._drops[0] != 0))
+        least, most = drops = self._drops[:, shifters]
+        self._bound_rows(shifters, np.array([np.minimum(least, 0), np.maximum(most, 0)]))
+        is_solved = self._solve()
+        self._bound_rows(shifters, drops)
+        if not is_solved:
             raise InputError(
                 "The DC power flow could not be solved accurately. Check that the reactances are "
                 "all in one unit, and the capacities in that of the demand."
             )
+
+    def optimum(self) -> Optimum:
+        """Return the solution for the last world."""
+        found, nodes, links = self._highs.getSolution(), len(self._nodes_up), len(self._links_up)
+        flows, sheds, _ = np.split(np.array(found.col_value) * self._unit, [links, links + nodes])
+        relief = np.abs(found.col_dual[:links]) * self._links_up
+        return Optimum(flows, sheds, np.array(found.row_dual[:nodes]), relief)
+
+    def _solve(self) -> bool:
+        highs = self._highs
+        highs.run()
+        for options in _FALLBACKS:
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                break
+            highs.clearSolver()
+            self._set(options)
+            highs.run()
+            self._set(_OPTIONS)
+        self._shed = float(highs.getObjectiveValue())
+        return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def _set(self, options: dict[str, object] | dict[str, str]) -> None:
         for name, value in options.items():
@@ -101,14 +129,12 @@ class SheddingProgram:
         highs, count = self._highs, len(limits.demands)
         nodes, links, ones = np.arange(count), np.arange(len(reactances)), np.ones(len(reactances))
         tails, heads = limits.tails.astype(np.int64), limits.heads.astype(np.int64)
-        finite = np.isfinite(reactances)
-        typical = np.median(np.abs(reactances[finite])) if finite.any() else 1.0
         sheds, angles = len(links), len(links) + count
         blocks = [
             (heads, links, ones),
             (tails, links, -ones),
             (nodes, sheds + nodes, np.ones(count)),
-            (count + links, links, np.where(finite, reactances / typical, 1.0)),
+            (count + links, links, reactances),
             (count + links, angles + tails, -ones),
             (count + links, angles + heads, ones),
         ]
@@ -117,16 +143,35 @@ class SheddingProgram:
         free = np.full(count, np.inf)
         highs.addVars(
             angles + count,
-            np.concatenate([-self._ratings, np.zeros(count), -free]),
-            np.concatenate([self._ratings, self._demands, free]),
+            np.concatenate([self._ratings[0], np.zeros(count), -free]),
+            np.concatenate([self._ratings[1], self._demands, free]),
         )
         highs.changeColsCost(count, (sheds + nodes).astype(np.int32), np.ones(count))
         highs.addRows(
             count + len(links),
-            np.append(self._least_inflows, -self._slacks),
-            np.append(self._demands, self._slacks),
+            np.append(self._least_inflows, self._drops[0]),
+            np.append(self._demands, self._drops[1]),
             matrix.nnz,
             matrix.indptr[:-1].astype(np.int32),
             matrix.indices.astype(np.int32),
             matrix.data,
         )
+
+    def _start_from_power_flow(self, limits: Limits, is_ac: Flags) -> None:
+        """Start from a basis of all flows and angles, which spares a pivot for each of them."""
+        count, kinds = len(limits.demands), highspy.HighsBasisStatus
+        roots = np.empty(count, np.uint32)
+        label_components(limits.tails, limits.heads, is_ac, roots)
+        is_root = roots == np.arange(count)
+        flows = np.where(np.isinf(limits.backwards), kinds.kZero, kinds.kLower)
+        basis = highspy.HighsBasis()
+        basis.col_status = [
+            *np.where(is_ac, kinds.kBasic, flows),
+            *[kinds.kLower] * count,
+            *np.where(is_root, kinds.kZero, kinds.kBasic),
+        ]
+        basis.row_status = [
+            *np.where(is_root, kinds.kBasic, kinds.kUpper),
+            *np.where(is_ac, kinds.kLower, kinds.kBasic),
+        ]
+        self._highs.setBasis(basis)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,23 +25,32 @@ class Limits:
 
     tails: Indices
     heads: Indices
-    directed: bool
     demands: Floats
+    supplies: Flags
     generation: Floats
+    """Where that is not at a supply, it gives nothing unless a supply can reach it."""
     ratings: Floats
+    backwards: Floats
+    """The most that each link carries from its head to its tail."""
+
+    @cached_property
+    def followers(self) -> Floats:
+        """The generation that needs a supply in reach."""
+        return np.where(self.supplies, 0.0, self.generation)
 
     @classmethod
     def of(cls, network: Network, measure: str) -> Limits:
         """Take the limits of a network, or say what it lacks."""
         needs, name = f"{option('--measure', measure)} needs", network.origin.name
         refuse_faults(network, "supply", "demand", "generation", "rating")
-        supplies = (
-            np.zeros(network.node_count, bool) if network.supplies is None else network.supplies
+        given = (
+            np.full(network.node_count, np.nan)
+            if network.generation is None
+            else network.generation
         )
-        generation = np.where(supplies, np.inf, 0.0)
-        if network.generation is not None:
-            generation = np.where(np.isnan(network.generation), generation, network.generation)
-        if not generation.any():
+        supplies = given > 0 if network.supplies is None else network.supplies.copy()
+        generation = np.where(np.isnan(given), np.where(supplies, np.inf, 0.0), given)
+        if not (supplies.any() and generation.any()):
             raise InputError(
                 f"{needs} a supply, and {name} has none. Give {option('--nodes')} a table with a "
                 f"column 'generation', or name each with {option('--supply', placeholder='ID')}."
@@ -55,14 +65,37 @@ class Limits:
                 f"{needs} limits, and {name} has none. Give the links a column 'capacity' or the "
                 f"nodes a column 'generation', or use {option('--measure', 'supply')}."
             )
-        ends = network.tails.copy(), network.heads.copy()
-        return cls(*ends, network.directed, network.demands.copy(), generation, _ratings(network))
+        ratings = link_limits(network)
+        return cls._within(Model.of(network), network.demands.copy(), supplies, generation, ratings)
 
     @classmethod
     def unlimited(cls, model: Model, supplies: Flags, demands: Floats) -> Limits:
         """Return the limits under which all demand that a supply can reach is delivered."""
-        amounts = np.where(supplies, np.inf, 0.0), np.full(model.link_count, np.inf)
-        return cls(model.tails, model.heads, model.directed, demands, *amounts)
+        ratings = np.full(model.link_count, np.inf), np.where(model.both_ways, np.inf, 0.0)
+        return cls._within(model, demands, supplies, np.where(supplies, np.inf, 0.0), ratings)
+
+    @classmethod
+    def _within(
+        cls,
+        model: Model,
+        demands: Floats,
+        supplies: Flags,
+        generation: Floats,
+        ratings: tuple[Floats, Floats],
+    ) -> Limits:
+        """Keep flow from passing through zones: it only leaves one that generates, or enters."""
+        ends, gives = (model.tails, model.heads), generation > 0
+        no_way_out, no_way_in = model.is_zone & ~gives, model.is_zone & gives
+        forwards = np.where(no_way_out[ends[0]] | no_way_in[ends[1]], 0.0, ratings[0])
+        backwards = np.where(no_way_out[ends[1]] | no_way_in[ends[0]], 0.0, ratings[1])
+        return cls(*ends, demands, supplies, generation, forwards, backwards)
+
+
+def link_limits(network: Network) -> tuple[Floats, Floats]:
+    """Return the most that each link carries from its tail, and from its head."""
+    ratings, own = _ratings(network), network.reverse_ratings
+    backwards = ratings if own is None else np.where(np.isnan(own), ratings, own)
+    return ratings, np.where(Model.of(network).both_ways, backwards, 0.0)
 
 
 def has_limits(network: Network) -> bool:
@@ -122,7 +155,9 @@ class LimitedDelivery(Measure):
     @property
     def inputs(self) -> tuple[np.ndarray, ...]:
         """The demands and the limits."""
-        return self.limits.demands, self.limits.generation, self.limits.ratings
+        limits = self.limits
+        own = limits.backwards[(limits.backwards != limits.ratings) & (limits.backwards > 0)]
+        return limits.demands, limits.generation, np.append(limits.ratings, own)
 
     def node_worth(self, model: Model, value: float) -> float:
         """Return the largest demand or limited generation of a node."""

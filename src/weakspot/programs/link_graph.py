@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weakspot.arrays import Floats, Indices, Integers
+from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.measures.limits import Limits
 from weakspot.problem import Problem
 
@@ -28,6 +28,7 @@ class LinkGraph:
     """Per side: what it carries, its element, and that element's cost if the budget allows it."""
     demands: Floats
     generation: Floats
+    supplies: Flags
 
     @classmethod
     def of(cls, problem: Problem, limits: Limits) -> LinkGraph:
@@ -35,19 +36,19 @@ class LinkGraph:
         model, count = problem.model, problem.model.node_count
         best = model.best_world()
         links = np.flatnonzero(best.links[0])
-        tails, heads, ratings = model.tails[links], model.heads[links], limits.ratings[links]
+        tails, heads, elements = model.tails[links], model.heads[links], count + links
+        ratings, backwards = limits.ratings[links], limits.backwards[links]
         demands, generation = limits.demands, np.where(best.nodes[0], limits.generation, 0)
-        elements, both_ways = count + links, not model.directed
+        supplies = limits.supplies & best.nodes[0]
         if len(problem.candidates) and problem.candidates[0] < count:
-            if both_ways:
-                tails, heads = np.append(tails, heads), np.append(heads, tails)
-                ratings, elements, both_ways = np.tile(ratings, 2), np.tile(elements, 2), False
-            nodes, nothing = np.arange(count), np.zeros(count)
+            nodes, nothing, back = np.arange(count), np.zeros(count), backwards > 0
+            tails, heads = np.append(tails, heads[back]), np.append(heads, tails[back])
             tails, heads = np.append(count + tails, nodes), np.append(heads, count + nodes)
-            ratings, elements = np.append(ratings, nothing + np.inf), np.append(elements, nodes)
+            ratings = np.concatenate([ratings, backwards[back], nothing + np.inf])
+            elements = np.concatenate([elements, elements[back], nodes])
             demands, generation = np.append(nothing, demands), np.append(generation, nothing)
+            backwards, supplies = np.zeros(len(ratings)), np.append(supplies, nothing > 0)
         costs = np.where(problem.costs <= problem.max_cost, problem.costs, np.inf)
-        backwards = ratings if both_ways else np.zeros(len(ratings))
         return cls(
             ends=np.column_stack([tails, heads]).ravel().astype(np.uint32),
             ratings=np.column_stack([ratings, backwards]).ravel(),
@@ -55,4 +56,5 @@ class LinkGraph:
             costs=costs[elements].repeat(2),
             demands=demands,
             generation=generation,
+            supplies=supplies,
         )

@@ -103,29 +103,44 @@ def _run_within(highs: Any, allowance: Allowance) -> None:
 def _program(graph: LinkGraph, removable: Integers, budget: float, unit: float) -> Any:
     """Return the program, with amounts in `unit`.
 
-    The columns say which elements are removed, which vertices are in the area, and which links
+    The columns say which elements are removed, which vertices are in the area, and which sides
     enter it and stay. Each side with a rating has the row: head − tail ≤ removed + stays.
+
+    Generation that needs a supply is lost in an area that no side enters and that has no supply.
+    More columns say which vertices of the area are dead like that, with rows of the same kind.
     """
     total, vertices = graph.demands.sum(), len(graph.demands)
-    sides = np.flatnonzero(graph.ratings > 0)
-    rows, ends = np.arange(len(sides)), graph.ends.astype(np.int64)
+    sides, ends = np.flatnonzero(graph.ratings > 0), graph.ends.astype(np.int64)
+    # The two sides of a link share a column if they have one rating.
+    shared = np.where(graph.ratings[sides] == graph.ratings[sides ^ 1], sides & ~1, sides)
+    staying, columns = np.unique(shared, return_inverse=True)
     inside, stays = len(removable), len(removable) + vertices
     can_go = np.isfinite(graph.costs[sides])
     removed = np.searchsorted(removable, graph.elements[sides[can_go]])
-    blocks = [
-        (rows, inside + ends[sides ^ 1], np.ones(len(rows))),
-        (rows, inside + ends[sides], -np.ones(len(rows))),
-        (rows, stays + sides // 2, -np.ones(len(rows))),
-        (rows[can_go], removed, -np.ones(len(removed))),
-    ]
-    at_rows, at_columns, entries = map(np.concatenate, zip(*blocks, strict=True))
-    count = stays + len(ends) // 2
-    matrix = coo_array((entries, (at_rows, at_columns)), shape=(len(rows), count)).tocsr()
+
+    def crossing(rows: Integers, first: int) -> list[tuple[Integers, Integers, int]]:
+        heads, tails = first + ends[sides ^ 1], first + ends[sides]
+        return [(rows, heads, 1), (rows, tails, -1), (rows[can_go], removed, -1)]
+
+    rows, height = np.arange(len(sides)), len(sides)
+    blocks = [*crossing(rows, inside), (rows, stays + columns, -1)]
     # What can give or carry all demand is never inside the worst area, nor left to feed it.
-    amounts = np.concatenate([np.zeros(inside), graph.generation, graph.ratings[0::2]])
+    generation = np.where(graph.supplies, graph.generation, np.minimum(graph.generation, total))
+    amounts = np.concatenate([np.zeros(inside), generation, graph.ratings[staying]])
     is_free = amounts < total
+    is_free[inside:stays] |= ~graph.supplies
     objective = np.where(is_free, amounts, 0)
     objective[inside:stays] -= graph.demands
+    if (followers := np.where(graph.supplies, 0, generation)).any():
+        dead, every, height = len(objective), np.arange(vertices), 2 * len(sides) + vertices
+        blocks += crossing(len(sides) + rows, dead)
+        rows = 2 * len(sides) + every
+        blocks += [(rows, dead + every, 1), (rows, inside + every, -1)]
+        objective, is_free = np.append(objective, -followers), np.append(is_free, ~graph.supplies)
+    at_rows, at_columns = (np.concatenate([block[at] for block in blocks]) for at in (0, 1))
+    entries = np.concatenate([np.full(len(at), float(entry)) for at, _, entry in blocks])
+    count = len(objective)
+    matrix = coo_array((entries, (at_rows, at_columns)), shape=(height, count)).tocsr()
     costs = np.zeros(inside)
     costs[removed] = graph.costs[sides[can_go]]
     highs, everyone = highspy.Highs(), np.arange(count, dtype=np.int32)
@@ -133,8 +148,8 @@ def _program(graph: LinkGraph, removable: Integers, budget: float, unit: float) 
     highs.addVars(count, np.zeros(count), 1.0 * is_free)
     highs.changeColsCost(count, everyone, objective / unit)
     highs.changeColsIntegrality(inside, everyone[:inside], np.ones(inside, np.uint8))
-    starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    bounds = np.full(len(rows), -np.inf), np.zeros(len(rows))
-    highs.addRows(len(rows), *bounds, matrix.nnz, starts, columns, matrix.data)
+    starts, places = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    bounds = np.full(height, -np.inf), np.zeros(height)
+    highs.addRows(height, *bounds, matrix.nnz, starts, places, matrix.data)
     highs.addRow(-np.inf, 1.0, inside, everyone[:inside], costs / (budget or 1.0))
     return highs

@@ -8,6 +8,7 @@ from weakspot.arrays import Floats
 from weakspot.estimate.sampled.interval import DEFAULT, Figures, figures, figures_from
 from weakspot.measures.base import Measure
 from weakspot.measures.limits import LimitedDelivery
+from weakspot.measures.supply import Supply
 from weakspot.network import Network
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
@@ -28,7 +29,8 @@ def list_shortages(network: Network, model: Model, measure: Measure) -> tuple[Sh
     if not isinstance(measure, LimitedDelivery):
         return ()
     demands = measure.limits.demands
-    generation = np.where(model.best_world().nodes[0], measure.limits.generation, 0)
+    living = Supply(measure.limits.supplies, demands).served(model, model.best_world())[0]
+    generation = np.where(living, measure.limits.generation, 0)
     shortages = []
     for area in measure.short_areas(model, _MOST_AREAS):
         nodes = area.nodes[np.argsort(-demands[area.nodes], kind="stable")]

@@ -52,6 +52,8 @@ class Case:
         self.notes, self.remarks = self._collector.notes, self._collector.remarks
         self.slacks: set[str] = set()
         """The buses that balance the case's own dispatch. Without any, the case has none."""
+        self.negative_loads_supply = True
+        """Whether a negative load can keep an island alive, as another grid would."""
         self.unused: list[str] = []
         self.voltages: dict[str, float] = {}
         self._out_of_service: set[str] = set()
@@ -73,7 +75,7 @@ class Case:
             self._out_of_service.add(bus)
 
     def load(self, bus: str, power: float, place: str) -> None:
-        """Add a load or a shunt. If those of a bus sum to less than 0, that is fixed generation."""
+        """Add a load or a shunt. If those of a bus sum to less than 0, that is generation."""
         self._require(bus, "load", place)
         if not abs(power) < 1e90:
             raise InputError(f"{place}: the load is {power}. Give a finite number.")
@@ -175,7 +177,8 @@ class Case:
         if bus in self._out_of_service:
             self._collector.node(bus, {"supply": False, "demand": 0})
             return Bus(self.voltages[bus])
-        is_supply, fixed = bus in self._supplies, max(-self._loads[bus], 0)
+        fixed = max(-self._loads[bus], 0)
+        is_supply = bus in self._supplies or (fixed > 0 and self.negative_loads_supply)
         facts = {"supply": is_supply, "demand": max(self._loads[bus], 0)}
         limit = per_megawatt * self._limits[bus] + fixed
         if (is_supply or limit) and limit < 1e100:

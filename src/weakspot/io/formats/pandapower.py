@@ -165,7 +165,7 @@ def _add_loads(case: Case, net: _Net) -> None:
 
 def _add_generators(case: Case, net: _Net) -> None:
     """Make supplies of what can keep an island alive, which in pandapower only a slack can."""
-    others = set()
+    others, case.negative_loads_supply = set(), False
     for table in _GENERATORS:
         for bus, row, place in _running(net, table):
             output = _power(row, _PHASES)

@@ -13,6 +13,8 @@ from weakspot.io.formats.grid import Branch, star_reactances
 from weakspot.io.tables.numbers import to_number
 
 BASE_MVA = 100
+_UNRATED = (99_999, 99.999)
+"""The sizes that pandapower's converter gives a transformer with no rating, now and when in kVA."""
 _SIDES = ("hv", "mv", "lv")
 
 Row = Mapping[str, Any]
@@ -35,6 +37,7 @@ def rated_branch(branch: Branch, row: Row, voltages: Sequence[float]) -> Branch:
         high, low = _winding(row, "hv", voltages[0]), _winding(row, "lv", voltages[1])
         rating = cell(row, "sn_mva")
         reactance = _short_circuit(row, "", rating) * abs(high * low)
+        rating = math.inf if rating in _UNRATED else rating
         shift = cell(row, "shift_degree", 0) + math.degrees(cmath.phase(high) - cmath.phase(low))
     elif branch.kind == "impedance":
         reactance = cell(row, "xft_pu") * BASE_MVA / (cell(row, "sn_mva") or math.nan)

@@ -4,6 +4,7 @@ A value that changes with time has a table of its own, such as loads-p_set.csv, 
 snapshot. The snapshot with the most load is read.
 """
 
+import csv
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -70,16 +71,30 @@ class _Components:
         fixed = np.full(len(self.names), np.nan)
         if column in self.table.columns:
             fixed = self.table.numbers(column, small=True).values
-        series = self._open(f"{self._kind}-{column}")
-        changing = {
-            at: series.numbers(name, small=True).values
-            for at, name in enumerate(self.names)
-            if name in series.columns
-        }
-        rows = np.tile(fixed, (max([1, *map(len, changing.values())]), 1))
-        for at, values in changing.items():
-            rows[: len(values), at] = values
+        names, values = self._series(column)
+        rows = np.tile(fixed, (max(1, len(values)), 1))
+        for at, name in enumerate(self.names):
+            if name in names and len(values):
+                rows[:, at] = values[:, names[name]]
         return np.where(np.isnan(rows), default, rows)
+
+    def _series(self, column: str) -> tuple[dict[str, int], Floats]:
+        """Return the place of each component in a table of snapshots, and its numbers."""
+        if not (path := self._folder / f"{self._kind}-{column}.csv").is_file():
+            return {}, np.empty((0, 0))
+        try:
+            header, *lines = load(path, self._options.encoding).text().strip().split("\n")
+            names = next(csv.reader([header]))[1:]
+            cells = [[cell or "nan" for cell in row[1:]] for row in csv.reader(lines)]
+            values = np.array(cells, np.float64).reshape(len(lines), len(names))
+            if ";" in header and not names:
+                raise ValueError("it has semicolons")
+        except (ValueError, csv.Error, InputError) as error:
+            raise InputError(
+                f"{path.name} is not as PyPSA writes it, with commas between numbers ({error}). "
+                "Export the network again."
+            ) from None
+        return {name: at for at, name in enumerate(names)}, values
 
     def numbers(self, column: str, default: float = 0.0) -> Floats:
         """Return a column at the snapshot that is read."""
