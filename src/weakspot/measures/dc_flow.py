@@ -153,18 +153,20 @@ class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
         losses = Losses(np.ones(model.element_count, np.bool_), starts, elements)
         return np.where(screen.overloads(losses, sheds, _STEPS) > 0, np.nan, self._delivered(sheds))
 
-    def outlook(self, model: Model, world: Worlds) -> Outlook:
+    def outlook(self, model: Model, world: Worlds, wanted: Integers | None = None) -> Outlook:
         """Return what each loss takes from the maximum flow, or more by its overloads."""
-        value, whole = float(self.values(model, world)[0]), self.full(model)
-        guess = Outlook.guessed(model, self.relaxed, world)
-        if (screen := self._screen_for(model, world)) is None:
-            return guess
-        sheds = whole - self.relaxed.values(model, world)[0] + guess.likely
-        losses = single_losses(_flags(world), np.arange(model.element_count))
-        overloads, taken = screen.overloads(losses, sheds, _STEPS), value - self._delivered(sheds)
-        known = overloads == 0
-        likely = np.where(known, taken, np.maximum(taken, 0) + overloads)
-        return Outlook(likely, np.where(known, taken, np.inf), known)
+        count, whole = model.element_count, self.full(model)
+        wanted = np.arange(count) if wanted is None else wanted
+        likely, known = np.zeros(count), np.zeros(count, np.bool_)
+        effects = self.relaxed.effects(model, with_links=True)
+        likely[wanted] = effects.values(world, wanted[:0], wanted)[0]
+        if (screen := self._screen_for(model, world)) is not None:
+            sheds = whole - self.relaxed.values(model, world)[0] + likely[wanted]
+            overloads = screen.overloads(single_losses(_flags(world), wanted), sheds, _STEPS)
+            taken = self.values(model, world)[0] - self._delivered(sheds)
+            known[wanted] = overloads == 0
+            likely[wanted] = np.where(overloads == 0, taken, np.maximum(taken, 0) + overloads)
+        return Outlook(likely, np.where(known, likely, np.inf), known)
 
     def stays_above(self, model: Model, world: Worlds, elements: Integers, level: float) -> Flags:
         """Flag the further losses after which some dispatch is shown to deliver `level`."""

@@ -108,7 +108,7 @@ class Throughput(Costly["RouteProgram"], LimitedDelivery):
         shed = round(whole - solver.carried(links), _DIGITS - int(np.ceil(np.log10(whole))))
         return Solution(whole - shed if shed < whole * (1 - 10.0 ** (1 - _DIGITS)) else 0.0)
 
-    def outlook(self, model: Model, world: Worlds) -> Outlook:
+    def outlook(self, model: Model, world: Worlds, wanted: Integers | None = None) -> Outlook:
         """Return what each element carries in a best routing, as its loss takes no more."""
         # A warm start could end in another routing of equal worth.
         program = self.new_solver(model)
