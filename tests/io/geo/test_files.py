@@ -139,6 +139,19 @@ def test_a_prj_beside_a_table_names_its_system(write):
     assert weakspot.read(path, crs=27700).crs == "EPSG:27700"
 
 
+def test_a_prj_beside_a_side_table_names_its_system(shapes, write):
+    moved = pyproj.Transformer.from_crs(27700, 4277, always_xy=True).transform
+    zone = shapely.Point(moved(50, 0)).buffer(9e-5).wkt
+    for name in ("homes.prj", "zones.prj"):
+        write(pyproj.CRS(4277).to_wkt(), name)
+    network = weakspot.read(
+        shapes / "pipes.shp",
+        nodes=write("x,y,demand\n{},{},3".format(*moved(100, 50)), "homes.csv"),
+        hazard=write(f'p,wkt\n0.1,"{zone}"', "zones.csv"),
+    )
+    assert (network.demands.tolist(), network.groups.links.tolist()) == ([0, 0, 3], [0])
+
+
 @pytest.mark.parametrize("crs", ["EPSG:27700", "+proj=tmerc +lon_0=3 +datum=WGS84", None])
 @pytest.mark.parametrize(
     ("writer", "settings"),

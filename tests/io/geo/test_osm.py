@@ -78,7 +78,7 @@ def test_only_a_shared_node_is_a_junction(pairs):
 def test_one_way_streets_are_marked_or_implied(read, links):
     tags = {"oneway": "-1"}, {"junction": "roundabout"}, {"highway": "motorway"}, {"oneway": "no"}
     ways = (([node, node + 1], STREET | own) for node, own in enumerate(tags, start=1))
-    network = read(osm(*ways), probability=1, directed=True)
+    network = read(osm(*ways), probability=1)
     assert [link[:2] for link in links(network)] == [("2", "1"), ("2", "3"), ("3", "4"), ("4", "5")]
     assert network.two_way.tolist() == [False, False, False, True]
 

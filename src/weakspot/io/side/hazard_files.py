@@ -73,7 +73,7 @@ def read_zones(given: Any, asked: Asked, network: Network, draft: Draft) -> Zone
         return Table({}, str)
 
     with side_table(
-        given, flag, _HEADER, draft.notes, shapes="polygons", layouts=keep_raster
+        given, flag, _HEADER, draft.remarks, shapes="polygons", layouts=keep_raster
     ) as table:
         for content in packed:
             path = content.path and content.path.with_suffix("")
