@@ -5,9 +5,10 @@ import pytest
 
 import weakspot
 from weakspot import InputError
-from weakspot.io.side.candidates import read_elements, read_links
+from weakspot.io.side.candidates import Conventions, read_elements, read_links
 
 LINKS = "id,source,target,p\nL1,a,b,0.9\nL2,a,b,0.8\nL3,b,c,0.7\n"
+PLAIN = Conventions(one_way=False, voltages=np.zeros(3), is_metric=True, wants_unit=False)
 
 
 @pytest.fixture
@@ -44,7 +45,8 @@ def test_rows_name_nodes_and_links(network, file, text, kinds, costs):
 def test_python_has_short_forms(network):
     assert read_elements(["c", "a"], network, "nodes", False, []).elements.tolist() == [2, 0]
     assert read_elements({("b", "c"): 7}, network, "links", False, []).costs.tolist() == [7]
-    assert read_links([("a", "c", {"p": 0.5})], network, []).probabilities.tolist() == [0.5]
+    links, _ = read_links([("a", "c", {"p": 0.5})], network, [], PLAIN)
+    assert links.probabilities.tolist() == [0.5]
 
 
 def test_new_links_keep_their_units_and_ids(network, file):
@@ -52,9 +54,9 @@ def test_new_links_keep_their_units_and_ids(network, file):
     text = (
         "Name,From,To,Length (m),Availability (%),Capex,Owner\nN1,a,c,1500,99.5,20,x\nN2,c,b,,,3,y"
     )
-    found = read_links(file(text), network, notes)
+    found, costs = read_links(file(text), network, notes, PLAIN)
     assert (found.tails.tolist(), found.heads.tolist()) == ([0, 2], [2, 1])
-    assert (found.ids, found.costs.tolist()) == (["N1", "N2"], [20, 3])
+    assert (found.ids.tolist(), costs.tolist()) == (["N1", "N2"], [20, 3])
     np.testing.assert_allclose(
         [found.lengths, found.probabilities], [[1.5, np.nan], [0.995, np.nan]]
     )
@@ -86,7 +88,7 @@ def test_a_new_link_takes_its_share_of_the_flow_by_its_reactance(file, cell, ser
 )
 def test_a_bad_table_of_links_is_refused(network, file, text, message):
     with pytest.raises(InputError, match=f"--candidates .*offer.csv: .*{message}"):
-        read_links(file(text), network, [])
+        read_links(file(text), network, [], PLAIN)
 
 
 def test_a_repeated_row_is_refused(network, file):

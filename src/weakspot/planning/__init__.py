@@ -8,6 +8,7 @@ defender-attacker problems (Brown, Carlyle, Salmerón and Wood, "Defending criti
 Interfaces 36, 2006).
 
     offers, all_pairs    the changes on offer
+    standards            what a new link is like
     question, losses     what is asked; a loss under any plan
     scorer, judge        plans under losses, on common worlds or exactly
     pool                 the attacks so far

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.rounding import LOOSE_ROUNDING
 from weakspot.geometry.surfaces import Surface
-from weakspot.planning.offers import Additions, NewLinks
+from weakspot.io.side.candidates import NewLinks
+from weakspot.planning.offers import Additions
 from weakspot.planning.parameters import LINKS
 
 _NEAREST = 48
@@ -52,20 +53,25 @@ class Distances:
 
 @dataclass(frozen=True, eq=False)
 class AllPairs(Additions):
-    """Change `u * node_count + v` adds a link from `u` to `v`; undirected, `u` is the lower."""
+    """Change `u * node_count + v` adds a link from `u` to `v`; if two-way, `u` is the lower."""
 
-    probability: float
     distances: Distances | None = None
     max_km: float | None = None
     cost_per_km: float | None = None
 
     def described(self, changes: Integers) -> NewLinks:
         """Return the links that some changes add."""
-        tails, heads = self.ends(changes)
-        ones = np.ones(len(changes))
-        lengths = self.distances.between(tails, heads) if self.distances else np.nan * ones
-        usual, ids = np.nan * ones, np.full(len(changes), "")
-        return NewLinks(tails, heads, self.probability * ones, lengths, usual, usual, ids)
+        links = NewLinks.between(*self.ends(changes), self.standards.one_way)
+        return self.standards.completed(links._replace(lengths=self._lengths(changes)), changes)
+
+    def _lengths(self, changes: Integers) -> Floats:
+        if self.distances is None:
+            return np.full(len(changes), np.nan)
+        return self.distances.between(*self.ends(changes))
+
+    def both_ways(self, changes: Integers) -> Flags:
+        """Flag the new links that also run from head to tail."""
+        return np.full(len(changes), not self.standards.one_way)
 
     def ends(self, changes: Integers) -> tuple[Integers, Integers]:
         """Return the tails and heads of the new links."""
@@ -73,13 +79,15 @@ class AllPairs(Additions):
 
     def chances(self, changes: Integers) -> Floats:
         """Return the probabilities of the new links."""
-        return np.full(len(changes), self.probability)
+        if self.standards.hazard_per_km is None:
+            return np.full(len(changes), self.standards.usual_probability)
+        return self.standards.chances(self._lengths(changes))
 
     def costs(self, changes: Integers) -> Floats:
         """Return what each link costs: 1, unless it is priced by its length."""
         if self.cost_per_km is None:
             return np.ones(len(changes))
-        return self.cost_per_km * self.described(changes).lengths
+        return self.cost_per_km * self._lengths(changes)
 
     @property
     def is_counted(self) -> bool:
@@ -90,7 +98,7 @@ class AllPairs(Additions):
     def listed(self) -> Integers | None:
         """All pairs on offer, unless they are too many to list."""
         nodes = self._nodes
-        most = 2 * LINKS.most_listed if not self.network.directed else LINKS.most_listed
+        most = LINKS.most_listed * (1 if self.standards.one_way else 2)
         if len(nodes) * (len(nodes) - 1) <= most:
             return self.between(*np.meshgrid(nodes, nodes))
         if self.distances is None or self.max_km is None:
@@ -103,13 +111,15 @@ class AllPairs(Additions):
 
     def between(self, tails: Integers, heads: Integers) -> Integers:
         """Return the changes on offer among some pairs of nodes, each once."""
-        tails, heads = tails[tails != heads], heads[tails != heads]
-        if not self.network.directed:
+        voltages, terminals = self.standards.voltages, self.standards.terminals
+        fits = (tails != heads) & (voltages[tails] == voltages[heads]) & terminals[tails]
+        tails, heads = tails[fits], heads[fits]
+        if not self.standards.one_way:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
         changes = np.unique(tails * self.network.node_count + heads)
         if not self._is_local:
             return changes
-        lengths = self.described(changes).lengths
+        lengths = self._lengths(changes)
         return changes[lengths <= (np.inf if self.max_km is None else self.max_km)]
 
     def shortlist(self, good: Integers, count: int, rng: np.random.Generator) -> Integers:
@@ -162,8 +172,9 @@ class AllPairs(Additions):
     def _nodes(self) -> Integers:
         """The nodes at which a link can end."""
         if self.distances is None or not self._is_local:
-            return np.arange(self.network.node_count)
-        return np.flatnonzero(np.isfinite(self.distances.points).all(axis=1))
+            return np.flatnonzero(self.standards.terminals)
+        is_placed = np.isfinite(self.distances.points).all(axis=1)
+        return np.flatnonzero(is_placed & self.standards.terminals)
 
     @cached_property
     def _tree(self) -> Any:

@@ -14,11 +14,13 @@ from weakspot.estimate.probes import Probe
 from weakspot.estimate.sampled.cut_sets import CutSets
 from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import FreshScorer, difference
-from weakspot.planning.offers import LinkOffer, ListedLinks, NewLinks, Plan, as_array, as_plan
+from weakspot.io.side.candidates import NewLinks
+from weakspot.planning.offers import LinkOffer, ListedLinks, Plan, Upgrades, as_array, as_plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.planner import Attacked, Decision
 from weakspot.planning.question import Question
 from weakspot.planning.scorer import changed
+from weakspot.planning.standards import Standards
 from weakspot.problem import Problem
 from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
@@ -207,18 +209,22 @@ class _Differences(Probe):
     def of(
         cls, question: Question, cases: list[Attacked], firsts: Integers, seconds: Integers
     ) -> _Differences:
-        offer, network = question.offer, question.offer.network
-        changes = as_plan([])
+        offer, changes, problem = question.offer, as_plan([]), question.unchanged
         if isinstance(offer, LinkOffer):
             changes = as_plan([*{change for case in cases for change in case.plan}])
-            numbers, blank = as_array(changes), np.full(len(changes), np.nan)
-            table = NewLinks(
-                *offer.ends(numbers), offer.chances(numbers), blank, blank, blank, blank
+            problem = question.problem(changes)
+        model, measure = problem.model, problem.measure
+        if isinstance(offer, Upgrades):
+            numbers, standards = as_array(changes), Standards(question.bare)
+            links = NewLinks.between(*offer.ends(numbers), standards.one_way)
+            links = standards.completed(
+                links._replace(probabilities=offer.chances(numbers)), numbers
             )
-            network = replace(network, link_ids=None, link_columns={}, routes=None)
-            carriers = ListedLinks(offer.network, np.zeros(len(changes)), table)
-            network = carriers.applied(network, tuple(range(len(changes))))
-        model, measure = Model.of(network), question.measure_of(network)
+            carriers = ListedLinks(
+                question.bare, np.zeros(len(changes)), links, standards=standards
+            )
+            network = carriers.applied(question.bare, tuple(range(len(changes))))
+            model, measure = Model.of(network), question.measure_of(network)
         return cls(model, measure, question, changes, tuple(cases), firsts, seconds)
 
     def values(self, worlds: Worlds) -> Floats:

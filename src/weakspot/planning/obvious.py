@@ -19,7 +19,7 @@ _LOWEST = 64
 def obvious_plans(question: Question, run: Run) -> list[Plan]:
     """Return the obvious plan, and after it that of the spectral rule if the rule applies."""
     plans = [_simplest(question, run.within(PLANNING.obvious_share * run.seconds_left))]
-    if isinstance(question.offer, Additions) and not question.offer.network.directed:
+    if isinstance(question.offer, Additions) and not question.offer.standards.one_way:
         from weakspot.planning.spectral import spectral_plan
 
         allowance = Allowance.of(run, default=question.usual_seconds).part(SPECTRAL.share)

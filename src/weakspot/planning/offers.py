@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Flags, Floats, Integers
+from weakspot.io.side.candidates import NewLinks
 from weakspot.network import Network
+from weakspot.planning.standards import Standards, typical
 
 Plan = tuple[int, ...]
 """The numbers of some changes, in ascending order."""
@@ -151,23 +152,15 @@ class Upgrades(PriceList, LinkOffer):
         return self.network.node_count
 
 
-class NewLinks(NamedTuple):
-    """Links that are not yet there, one entry for each."""
-
-    tails: Integers
-    heads: Integers
-    probabilities: Floats
-    lengths: Floats
-    """The length of each link in km; NaN where it is unknown."""
-    capacities: Floats
-    reactances: Floats
-    """Where one of these is NaN, the link gets the median of the network's own."""
-    ids: np.ndarray
-    """The name of each link; empty where it has none."""
-
-
+@dataclass(frozen=True, eq=False)
 class Additions(LinkOffer):
-    """Changes that each add a link. A new link belongs to no risk group or scenario."""
+    """Changes that each add a link. A new link belongs to no risk group or scenario.
+
+    A plan makes a longer network that holds all that any measure needs of the new links, down to
+    the text of an EPANET model. So a measure is simply built again, and knows nothing of plans.
+    """
+
+    standards: Standards = field(kw_only=True)
 
     @abstractmethod
     def described(self, changes: Integers) -> NewLinks:
@@ -175,19 +168,24 @@ class Additions(LinkOffer):
 
     def applied(self, network: Network, plan: Plan) -> Network:
         """Return the network with the plan's links after its own."""
-        new, count = self.described(as_array(plan)), len(plan)
+        new, count, pipes = self.described(as_array(plan)), len(plan), self.standards.pipes
         ids, valves = network.link_ids, network.valves
         if any(new.ids):
             ids = ids or [""] * network.link_count
+        two_way = ~np.append(network.one_way, new.one_way)
+        limits = np.where(np.isinf(new.capacities), typical(network.capacities), new.capacities)
         return replace(
             network,
             tails=np.append(network.tails, new.tails),
             heads=np.append(network.heads, new.heads),
             probabilities=np.append(network.probabilities, new.probabilities),
+            two_way=two_way if network.directed and two_way.any() else None,
             link_costs=_longer(network.link_costs, np.full(count, self.removal_cost)),
-            capacities=_longer_or_typical(network.capacities, new.capacities),
-            ratings=_longer_or_typical(network.ratings, new.capacities),
-            reactances=_longer_or_typical(network.reactances, new.reactances),
+            capacities=_longer(network.capacities, limits),
+            ratings=_longer(network.ratings, new.capacities),
+            reverse_ratings=_longer(network.reverse_ratings, np.full(count, np.nan)),
+            reactances=_longer(network.reactances, new.reactances),
+            hydraulics=pipes and pipes.added(network.hydraulics or "", new),
             valves=valves
             and replace(valves, segments=np.append(valves.segments, np.full(count, -1))),
             link_lengths=_longer(network.link_lengths, new.lengths),
@@ -201,13 +199,9 @@ class Additions(LinkOffer):
         """What it costs an attacker to remove a new link: the median of the other links."""
         return typical(self.network.link_costs)
 
-    def ends(self, changes: Integers) -> tuple[Integers, Integers]:
-        """Return the tails and heads of the new links."""
-        return self.described(changes)[:2]
-
-    def chances(self, changes: Integers) -> Floats:
-        """Return the probabilities of the new links."""
-        return self.described(changes).probabilities
+    @abstractmethod
+    def both_ways(self, changes: Integers) -> Flags:
+        """Flag the new links that also run from head to tail."""
 
     def links(self, plan: Plan) -> Integers:
         """Return the places after the network's own links."""
@@ -229,11 +223,17 @@ class ListedLinks(PriceList, Additions):
         """Return the links that some changes add."""
         return NewLinks._make(column[changes] for column in self.table)
 
+    def ends(self, changes: Integers) -> tuple[Integers, Integers]:
+        """Return the tails and heads of the new links."""
+        return self.table.tails[changes], self.table.heads[changes]
 
-def typical(values: Floats | None) -> float:
-    """Return the median of the finite values, or 1 if there are none."""
-    finite = np.empty(0) if values is None else values[np.isfinite(values)]
-    return float(np.median(finite)) if len(finite) else 1.0
+    def chances(self, changes: Integers) -> Floats:
+        """Return the probabilities of the new links."""
+        return self.table.probabilities[changes]
+
+    def both_ways(self, changes: Integers) -> Flags:
+        """Flag the new links that also run from head to tail."""
+        return ~self.table.one_way[changes]
 
 
 def _priceless(costs: Floats | None, count: int, chosen: Integers) -> Floats | None:
@@ -246,10 +246,3 @@ def _priceless(costs: Floats | None, count: int, chosen: Integers) -> Floats | N
 
 def _longer(values: Floats | None, more: Floats) -> Floats | None:
     return None if values is None else np.append(values, more)
-
-
-def _longer_or_typical(values: Floats | None, more: Floats) -> Floats | None:
-    if values is None:
-        return None
-    usual = typical(values) if np.isfinite(values).any() else np.inf
-    return np.append(values, np.where(np.isnan(more), usual, more))

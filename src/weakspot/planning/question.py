@@ -95,7 +95,7 @@ class Question:
     @cached_property
     def unchanged(self) -> Problem:
         """The attacker's problem on the network as it stands."""
-        return Problem(Model.of(self._bare), self.measure_of(self._bare), self.costs, self.k or 0)
+        return Problem(Model.of(self.bare), self.measure_of(self.bare), self.costs, self.k or 0)
 
     def problem(self, plan: Plan) -> Problem:
         """Return the attacker's problem once a plan is carried out."""
@@ -116,10 +116,11 @@ class Question:
         if isinstance(self.offer, Protections):
             costs[as_array(plan)] = np.inf
             return replace(self.unchanged, costs=costs)
-        if isinstance(self.offer, Additions):
-            cost = self.offer.removal_cost if self.takes_new_links else np.inf
-            costs = np.append(costs, np.full(len(plan), cost))
-        network = self.offer.applied(self._bare, plan)
+        network = self.offer.applied(self.bare, plan)
+        if not isinstance(self.offer, Additions):
+            return replace(self.unchanged, model=Model.of(network))
+        cost = self.offer.removal_cost if self.takes_new_links else np.inf
+        costs = np.append(costs, np.full(len(plan), cost))
         return Problem(Model.of(network), self.measure_of(network), costs, self.k or 0)
 
     @cached_property
@@ -129,7 +130,8 @@ class Question:
         if not isinstance(offer, LinkOffer):
             return 0
         if offer.listed is None:
-            return 0 if offer.chances(np.ones(1, np.int64))[0] == 1 else len(self.costs)
+            assert isinstance(offer, Additions)
+            return 0 if offer.standards.usual_probability == 1 else len(self.costs)
         prices = np.sort(offer.costs(offer.listed[offer.chances(offer.listed) < 1]))
         return int(np.sum(np.cumsum(prices) <= room(self.spend)))
 
@@ -182,9 +184,11 @@ class Question:
         return loss
 
     @cached_property
-    def _bare(self) -> Network:
+    def bare(self) -> Network:
         """The network without what only people need, which is slow to copy for each plan."""
-        return replace(self.offer.network, link_ids=None, link_columns={}, routes=None)
+        network = self.offer.network
+        ids = None if network.hydraulics is None else network.link_ids
+        return replace(network, link_ids=ids, link_columns={}, routes=None, ties=None)
 
 
 def room(budget: float) -> float:

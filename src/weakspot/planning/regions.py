@@ -12,9 +12,10 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.rounding import TINY_COST
-from weakspot.planning.offers import Additions, Plan, as_array, as_plan, typical
+from weakspot.planning.offers import Additions, Plan, as_array, as_plan
 from weakspot.planning.parameters import REGIONS
 from weakspot.planning.question import Question, room
+from weakspot.planning.standards import typical
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.worlds.pieces import piece_numbers
 

@@ -10,8 +10,9 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.probes import Value
 from weakspot.estimate.sampled.sampler import WorldSampler
+from weakspot.measures.gains import new_link_gains
 from weakspot.planning.losses import Losses
-from weakspot.planning.offers import LinkOffer, Plan, Upgrades, as_array, as_plan
+from weakspot.planning.offers import Additions, LinkOffer, Plan, as_array, as_plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.question import Question
 from weakspot.problem import Problem
@@ -145,9 +146,11 @@ class PlanScorer:
         offer, model, measure = self._offer, problem.model, problem.measure
         counts = _SHORTCUT_COUNTS + self.question.recounts(len(changes))
         work = counts * (measure.work(model) + PLANNING.world_visits) + len(changes)
-        if not isinstance(offer, Upgrades):
+        if isinstance(offer, Additions):
             tails, heads = (end.astype(np.uint32) for end in offer.ends(changes))
-            new_gains = measure.link_gains(model, worlds, tails, heads)
+            new_gains = new_link_gains(
+                measure, model, worlds, tails, heads, offer.both_ways(changes)
+            )
             assert new_gains is not None
             return new_gains, work
         gains = measure.repair_gains(model, worlds, changes)

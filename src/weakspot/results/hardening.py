@@ -11,6 +11,9 @@ from weakspot.results.estimate import Estimate, LowerBound
 from weakspot.results.loss import Loss
 from weakspot.results.measured import Measured
 
+DESIGN = ("capacity", "reactance", "voltage_kv", "diameter", "diameter_unit", "roughness")
+"""The fields of a `Change` that only a new link has."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
@@ -22,6 +25,12 @@ class Change:
         gain: What the plan would lose if this change alone were left out.
         probability: Of an upgraded or new link.
         length_km: The length of the link, if it is known.
+        capacity: The capacity or rating of a new link, if it has a limit.
+        reactance: The reactance of a new line, in the unit of the network's own.
+        voltage_kv: The voltage of both ends of a new line.
+        diameter: The diameter of a new pipe.
+        diameter_unit: "mm" or "in", as in the EPANET model.
+        roughness: The roughness of a new pipe, for the model's formula of head loss.
     """
 
     element: Element
@@ -29,10 +38,18 @@ class Change:
     gain: Estimate
     probability: float | None = None
     length_km: float | None = None
+    capacity: float | None = None
+    reactance: float | None = None
+    voltage_kv: float | None = None
+    diameter: float | None = None
+    diameter_unit: str | None = None
+    roughness: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the change as it appears in JSON."""
-        plain = {name: getattr(self, name) for name in ("cost", "probability", "length_km")}
+        plain = {
+            name: getattr(self, name) for name in ("cost", "probability", "length_km", *DESIGN)
+        }
         return {**self.element.to_dict(), **plain, "gain": self.gain.to_dict()}
 
 

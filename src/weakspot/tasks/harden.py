@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,9 @@ import numpy as np
 from weakspot.errors import InputError
 from weakspot.estimate.rounding import ROUNDING
 from weakspot.estimate.scoring import FreshScorer
-from weakspot.measures.registry import choose_measure
 from weakspot.network import Network
-from weakspot.options import given, public
+from weakspot.options import public
 from weakspot.options.questions import HardenQuestion
-from weakspot.options.shared import Measuring
 from weakspot.planning.figures import PlanFigures, score
 from weakspot.planning.offers import Additions, LinkOffer, Offer, Plan, as_array
 from weakspot.planning.parameters import PLANNING
@@ -54,31 +51,22 @@ def harden(asked: HardenQuestion) -> Hardening:
     """
     accuracy, by, k, kinds = check_accuracy(asked), asked.by, asked.k, asked.elements or "nodes"
     with started(asked) as task:
-        network, run, own = task.network, task.run, given(asked, Measuring)
-        terms = Terms(
-            network,
-            by,
-            asked.candidates,
-            asked.upgrade_to,
-            asked.new_probability,
-            asked.max_km,
-            asked.cost_per_km,
-        )
+        network, run = task.network, task.run
+        terms = Terms(network, asked, task.measure.name)
         costs = removal_costs(network, kinds, asked)
         if k is None:
             _refuse_a_loss(by, asked.elements, bool(protected(network, kinds, costs)))
         offer = terms.offer(kinds, costs)
-        measure = asked.measure if callable(asked.measure) else task.measure.name
         question = Question(
             offer,
             _checked_spend(asked.spend, offer),
-            partial(choose_measure, measure, options=own),
+            task.measure_of,
             costs,
             None if k is None else parse_budget(k, network, kinds, costs),
             takes_new_links=isinstance(offer, Additions) and kinds != "nodes",
         )
         problem = question.unchanged
-        notes = [*terms.notes, *_checked_offer(question, own)]
+        notes = [*terms.notes, *_checked_offer(question, asked.max_length)]
         working = run.within((1 - PLANNING.scoring_share) * run.seconds_left)
         question = question.with_cut_sets(working)
         is_bounded = k is not None and not asked.no_bound
@@ -91,7 +79,7 @@ def harden(asked: HardenQuestion) -> Hardening:
             ceiling = quick_ceiling(question.problem(plan), attack, working.branch("bound"))
         figures = score(question, decision, FreshScorer(run.branch("score"), accuracy, notes))
         interrupted = run.halt.is_set()
-    improved = offer.applied(network, decision.after.plan)
+    improved = offer.applied(offer.network, decision.after.plan)
     bound = None
     if is_bounded:
         bound, _ = settled(ceiling.bound, figures.after, figures.after, optimal=is_worst)
@@ -162,7 +150,7 @@ def _checked_spend(spend: Any, offer: Offer) -> float:
     return amount
 
 
-def _checked_offer(question: Question, measure_options: dict[str, Any]) -> list[str]:
+def _checked_offer(question: Question, max_length: float | None) -> list[str]:
     """Return notes on an offer that may disappoint, and refuse one that cannot be measured."""
     offer, network, notes = question.offer, question.offer.network, []
     changes = offer.listed
@@ -175,12 +163,7 @@ def _checked_offer(question: Question, measure_options: dict[str, Any]) -> list[
             "The network's own costs say what it takes to remove an element, and each change "
             f"costs 1. Give the costs of changes with {option('--candidates')}."
         )
-    if isinstance(offer, Additions) and question.unchanged.measure.sheds:
-        notes.append(
-            f"A new link has the median capacity and reactance of the others, unless "
-            f"{option('--candidates')} gives it its own."
-        )
-    if isinstance(offer, Additions) and measure_options.get("max_length") is not None:
+    if isinstance(offer, Additions) and max_length is not None:
         if changes is None:
             changes = offer.shortlist(as_array(()), 1000, np.random.default_rng(0))
         if np.isnan(offer.described(changes).lengths).any():
@@ -208,13 +191,30 @@ def _changes(
         if isinstance(offer, LinkOffer):
             change = replace(change, probability=float(improved.probabilities[link]))
         if isinstance(offer, Additions):
-            length = float(offer.described(as_array(plan)).lengths[len(changes)])
+            change = replace(change, **_design(offer, plan[len(changes)]))
         elif element.kind == "link" and improved.link_lengths is not None:
-            length = float(improved.link_lengths[link])
-        else:
-            length = math.nan
-        changes.append(change if math.isnan(length) else replace(change, length_km=length))
+            change = replace(change, length_km=_known(improved.link_lengths[link]))
+        changes.append(change)
     return tuple(sorted(changes, key=lambda change: -change.gain.value))
+
+
+def _design(offer: Additions, change: int) -> dict[str, Any]:
+    """Return what it takes to build a new link, as fields of a `Change`."""
+    link, pipes = offer.described(as_array((change,))), offer.standards.pipes
+    first, second = offer.standards.voltages[[link.tails[0], link.heads[0]]].tolist()
+    return {
+        "length_km": _known(link.lengths[0]),
+        "capacity": _known(link.capacities[0]),
+        "reactance": _known(link.reactances[0]),
+        "voltage_kv": first if first == second > 0 else None,
+        "diameter": _known(link.diameters[0]),
+        "diameter_unit": pipes and ("mm" if pipes.is_metric else "in"),
+        "roughness": _known(link.roughnesses[0]),
+    }
+
+
+def _known(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
 def _other_plan(

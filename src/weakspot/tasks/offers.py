@@ -1,7 +1,6 @@
 """Turn the options of `harden` into the changes on offer."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,14 +13,17 @@ from weakspot.io.tables.links import link_table
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted
 from weakspot.network import Network
+from weakspot.options.questions import HardenQuestion
 from weakspot.planning.all_pairs import AllPairs, Distances
-from weakspot.planning.offers import ListedLinks, NewLinks, Offer, Protections, Upgrades, typical
+from weakspot.planning.offers import ListedLinks, Offer, Protections, Upgrades
+from weakspot.planning.standards import Standards, typical
 from weakspot.results.element import Element
 from weakspot.spelling import flag_of, option
 from weakspot.tasks.checks import number_between
 
 KINDS_OF_PLAN = ("protect", "upgrade", "build")
 _ONLY_FOR = {"upgrade_to": "upgrade", "new_probability": "build", "max_km": "build"}
+_BY_LENGTH = ("max_km", "cost_per_km")
 
 
 @dataclass(frozen=True)
@@ -29,53 +31,48 @@ class Terms:
     """What the caller said of the changes, and the notes that arise from it."""
 
     network: Network
-    by: str
-    candidates: Any
-    upgrade_to: float | str | None
-    new_probability: float | str | None
-    max_km: float | None
-    cost_per_km: float | None
+    asked: HardenQuestion
+    measure: str
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        if self.by not in KINDS_OF_PLAN:
-            raise InputError(f"{option('--by')} is {self.by!r}. Choose protect, upgrade or build.")
-        for name, by in _ONLY_FOR.items():
-            if getattr(self, name) is not None and self.by != by:
+        by = self.asked.by
+        if by not in KINDS_OF_PLAN:
+            raise InputError(f"{option('--by')} is {by!r}. Choose protect, upgrade or build.")
+        for name, its_own in _ONLY_FOR.items():
+            if getattr(self.asked, name) is not None and by != its_own:
                 raise InputError(
-                    f"{option(flag_of(name))} is for {option('--by', by)}, not "
-                    f"{option('--by', self.by)}. Leave it out."
+                    f"{option(flag_of(name))} is for {option('--by', its_own)}, not "
+                    f"{option('--by', by)}. Leave it out."
                 )
-        for flag, value in (
-            (option("--max-km"), self.max_km),
-            (option("--cost-per-km"), self.cost_per_km),
-        ):
-            if value is not None:
-                number_between(flag, value, 0, np.inf)
+        for name in _BY_LENGTH:
+            if (value := getattr(self.asked, name)) is not None:
+                number_between(option(flag_of(name)), value, 0, np.inf)
 
     def offer(self, elements: str, removal_costs: Floats) -> Offer:
         """Return the changes on offer, given what can be lost."""
-        if self.by == "protect":
+        if self.asked.by == "protect":
             return self._protections(elements, np.isfinite(removal_costs))
-        if self.by == "upgrade":
+        if self.asked.by == "upgrade":
             return self._upgrades()
         if self.network.groups is not None or self.network.scenarios is not None:
             self.notes.append("A new link is taken to share no risk group, scenario or hazard.")
-        if self.network.valves is not None:
-            self.notes.append("A new link is taken to have a valve at each end.")
-        if self.network.directed:
-            self.notes.append("The network is directed, so each new link runs one way.")
-        return self._all_pairs() if self.candidates is None else self._listed_links()
+        given = self.asked.new_probability
+        probability = None if given is None else read_fraction(given, option("--new-probability"))
+        standards = Standards(self.network, probability)
+        if self.asked.candidates is None:
+            return self._all_pairs(standards)
+        return self._listed_links(standards)
 
     def _protections(self, kinds: str, removable: np.ndarray) -> Protections:
         network, elements, costs = self.network, np.flatnonzero(removable), None
-        if self.candidates is not None:
+        if self.asked.candidates is not None:
             elements, costs, _ = tables.read_elements(
-                self.candidates, network, kinds, False, self.notes
+                self.asked.candidates, network, kinds, False, self.notes
             )
             if safe := int(np.sum(~removable[elements])):
                 self.notes.append(f"Left out {counted(safe, 'candidate')} that cannot be lost.")
-        if self.cost_per_km is not None and kinds != "links":
+        if self.asked.cost_per_km is not None and kinds != "links":
             raise InputError(
                 f"{option('--cost-per-km')} prices links. Add {option('--elements', 'links')}, or "
                 "leave it out."
@@ -85,12 +82,12 @@ class Terms:
         return Protections(network, np.where(removable, prices, np.inf))
 
     def _upgrades(self) -> Upgrades:
-        network, wanted = self.network, self.upgrade_to
+        network, wanted = self.network, self.asked.upgrade_to
         column = wanted if isinstance(wanted, str) and to_number(wanted) is None else None
         elements, costs, chances = network.node_count + np.arange(network.link_count), None, None
-        if self.candidates is not None:
+        if self.asked.candidates is not None:
             elements, costs, chances = tables.read_elements(
-                self.candidates, network, "links", column or wanted is None, self.notes
+                self.asked.candidates, network, "links", column or wanted is None, self.notes
             )
         links, upgraded = elements - network.node_count, network.probabilities.copy()
         upgraded[links] = self._upgraded(column)[links] if chances is None else chances
@@ -107,14 +104,15 @@ class Terms:
 
     def _upgraded(self, column: str | None) -> Floats:
         """Return the probability of each link once upgraded, from a number or its own column."""
-        if self.upgrade_to is None:
+        if self.asked.upgrade_to is None:
             raise InputError(
                 f"{option('--by', 'upgrade')} needs the probability of an upgraded link. Give it "
                 f"as in {option('--upgrade-to', 0.999)}, or name the column that holds it."
             )
         if column is None:
             return np.full(
-                self.network.link_count, read_fraction(self.upgrade_to, option("--upgrade-to"))
+                self.network.link_count,
+                read_fraction(self.asked.upgrade_to, option("--upgrade-to")),
             )
         table = link_table(self.network)
         name = table.require(column, option("--upgrade-to"))
@@ -122,9 +120,9 @@ class Terms:
 
     def _prices_of_elements(self, elements: Integers, costs: Floats | None) -> Floats:
         network, lengths = self.network, np.full(len(elements), np.nan)
-        if self.cost_per_km is not None and network.link_lengths is not None:
+        if self.asked.cost_per_km is not None and network.link_lengths is not None:
             lengths = network.link_lengths[elements - network.node_count]
-        if self.cost_per_km is not None and np.isnan(lengths).any():
+        if self.asked.cost_per_km is not None and np.isnan(lengths).any():
             name = Element.of(network, int(elements[np.isnan(lengths)][0])).name
             raise InputError(
                 f"{option('--cost-per-km')} needs the length of every link, and {name!r} has none. "
@@ -134,17 +132,19 @@ class Terms:
         return self._prices(costs, lengths)
 
     def _prices(self, costs: Floats | None, lengths: Floats) -> Floats:
-        if self.cost_per_km is not None and costs is not None:
+        if self.asked.cost_per_km is not None and costs is not None:
             raise InputError(
                 f"Both {option('--candidates')} and {option('--cost-per-km')} give costs. Leave "
                 "one out."
             )
-        if self.cost_per_km is not None:
-            return self.cost_per_km * lengths
+        if self.asked.cost_per_km is not None:
+            return self.asked.cost_per_km * lengths
         return np.ones(len(lengths)) if costs is None else costs
 
-    def _all_pairs(self) -> AllPairs:
-        offer = AllPairs(self.network, self._probability(), self._distances())
+    def _all_pairs(self, standards: Standards) -> AllPairs:
+        offer = AllPairs(self.network, self._distances(standards), standards=standards)
+        is_placed = offer.distances is not None and np.isfinite(offer.distances.points).all()
+        self._note_probability(standards, has_lengths=is_placed)
         if not self._length_flag:
             return offer
         if offer.distances is None:
@@ -157,22 +157,23 @@ class Terms:
             self.notes.append(
                 f"No new link ends at the {counted(lacking, 'node')} with no coordinates."
             )
-        return replace(offer, max_km=self.max_km, cost_per_km=self.cost_per_km)
+        return replace(offer, max_km=self.asked.max_km, cost_per_km=self.asked.cost_per_km)
 
-    def _listed_links(self) -> ListedLinks:
-        network = self.network
-        tails, heads, costs, chances, lengths, capacities, reactances, ids = tables.read_links(
-            self.candidates, network, self.notes
-        )
-        if np.isnan(chances).any():
-            chances = np.where(np.isnan(chances), self._probability(), chances)
-        elif self.new_probability is not None:
+    def _listed_links(self, standards: Standards) -> ListedLinks:
+        network, pipes = self.network, standards.pipes
+        is_metric, wants_unit = pipes is None or pipes.is_metric, self.measure == "pressure"
+        usual = tables.Conventions(standards.one_way, standards.voltages, is_metric, wants_unit)
+        links, costs = tables.read_links(self.asked.candidates, network, self.notes, usual)
+        tails, heads, lengths = links.tails, links.heads, links.lengths
+        if np.isnan(lengths).any() and (distances := self._distances(standards)):
+            lengths = np.where(np.isnan(lengths), distances.between(tails, heads), lengths)
+        if (blank := np.isnan(links.probabilities)).any():
+            self._note_probability(standards, has_lengths=not np.isnan(lengths[blank]).any())
+        elif self.asked.new_probability is not None:
             self.notes.append(
                 f"{option('--new-probability')} has no effect, as {option('--candidates')} gives "
                 "every one."
             )
-        if np.isnan(lengths).any() and (distances := self._distances()):
-            lengths = np.where(np.isnan(lengths), distances.between(tails, heads), lengths)
         if self._length_flag and np.isnan(lengths).any():
             row = np.isnan(lengths).argmax()
             ends = " to ".join(repr(network.label(int(end[row]))) for end in (tails, heads))
@@ -181,35 +182,31 @@ class Terms:
                 f"'length' to {option('--candidates')}, or give the nodes' coordinates with "
                 f"{option('--nodes')}."
             )
-        useless = (lengths > (self.max_km or np.inf)) | (chances == 0)
+        links = standards.completed(links._replace(lengths=lengths), np.arange(len(tails)))
+        useless = (lengths > (self.asked.max_km or np.inf)) | (links.probabilities == 0)
         prices = np.where(useless, np.inf, self._prices(costs, lengths))
-        link_ids = np.array(ids, dtype=object)
-        table = NewLinks(tails, heads, chances, lengths, capacities, reactances, link_ids)
-        return ListedLinks(network, prices, table)
+        if links.one_way.any() and not network.directed:
+            network = replace(network, directed=True, two_way=~network.one_way)
+        return ListedLinks(network, prices, links, standards=standards)
 
-    def _probability(self) -> float:
-        """Return the probability of a new link that no table describes."""
-        if self.new_probability is not None:
-            return read_fraction(self.new_probability, option("--new-probability"))
-        median = typical(self.network.probabilities)
-        self.notes.append(
-            f"A new link is taken to be up with probability {median:.12g}, the median of the "
-            f"others. {option('--new-probability')} sets it."
-        )
-        return median
+    def _note_probability(self, standards: Standards, *, has_lengths: bool) -> None:
+        """Say so if the probability of a new link is a mere guess."""
+        probabilities = self.network.probabilities
+        is_alike = len(probabilities) > 0 and np.ptp(probabilities) == 0
+        is_known = is_alike if standards.hazard_per_km is None else has_lengths
+        if standards.probability is None and not is_known:
+            which = "A new link" if standards.hazard_per_km is None else "A new link with no length"
+            self.notes.append(
+                f"{which} is taken to be up with probability {standards.usual_probability:.12g}, "
+                f"the median of the others. {option('--new-probability')} sets it."
+            )
 
     @property
     def _length_flag(self) -> str:
         """An option that cannot do without the lengths of new links, if one was given."""
-        return (
-            option("--max-km")
-            if self.max_km
-            else option("--cost-per-km")
-            if self.cost_per_km
-            else ""
-        )
+        return next((option(flag_of(name)) for name in _BY_LENGTH if getattr(self.asked, name)), "")
 
-    def _distances(self) -> Distances | None:
+    def _distances(self, standards: Standards) -> Distances | None:
         """Return the distances between nodes. Coordinates of no known unit serve only if needed."""
         network, places = self.network, self.network.coordinates
         if places is None or np.isnan(places).any(axis=1).all():
@@ -221,14 +218,11 @@ class Terms:
             from weakspot.geometry.systems import scale_around
 
             return Distances(surface, places, scale_around(places, network.crs).km)
+        drawn = surface.between(places[network.tails], places[network.heads])
+        known = np.zeros(0) if network.link_lengths is None else network.link_lengths[drawn > 0]
+        if np.any(known > 0) and (self._length_flag or standards.needs_lengths):
+            return Distances(surface, places, typical((known / drawn[drawn > 0])[known > 0]))
         if not self._length_flag:
             return None
-        drawn, scale = surface.between(places[network.tails], places[network.heads]), 1.0
-        known = np.zeros(0) if network.link_lengths is None else network.link_lengths[drawn > 0]
-        if np.any(known > 0):
-            scale = typical((known / drawn[drawn > 0])[known > 0])
-        self.notes.append(
-            f"The coordinates name no unit, so one unit is taken as {scale:.3g} km"
-            + (", as the lengths of the links suggest." if np.any(known > 0) else ".")
-        )
-        return Distances(surface, places, scale)
+        self.notes.append("The coordinates name no unit, so one unit is taken as 1 km.")
+        return Distances(surface, places, 1.0)

@@ -2,14 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
+from weakspot.io.draft import Draft
+from weakspot.io.options import Options
+from weakspot.io.probabilities.outages import from_outages
 from weakspot.io.side.opener import note_unused, side_table
 from weakspot.io.side.resolver import Named, Resolver
 from weakspot.io.side.vocabulary import Header, element_columns
@@ -17,6 +20,7 @@ from weakspot.io.source.content import is_file
 from weakspot.io.tables import names, units
 from weakspot.io.tables.fractions import read_fractions
 from weakspot.io.tables.table import Table, as_text
+from weakspot.io.tables.words import NO, YES, Words, meanings
 from weakspot.io.wording import listed, quoted
 from weakspot.network import Network
 from weakspot.spelling import option
@@ -35,17 +39,40 @@ class NamedElements(NamedTuple):
     """What an upgrade would make of each, if a column says so; NaN where it is blank."""
 
 
-class CandidateLinks(NamedTuple):
-    """Links that could be built. A blank cell, or a column that is not there, is NaN."""
+class NewLinks(NamedTuple):
+    """Links that could be built, one entry for each. What is not known is NaN."""
 
     tails: Integers
     heads: Integers
-    costs: Floats | None
+    one_way: Flags
+    ids: np.ndarray
+    """The name of each link; empty where it has none."""
     probabilities: Floats
     lengths: Floats
+    """In km."""
     capacities: Floats
     reactances: Floats
-    ids: list[str]
+    diameters: Floats
+    roughnesses: Floats
+    """These two are in the units of the network's EPANET model."""
+
+    @classmethod
+    def between(cls, tails: Integers, heads: Integers, one_way: bool) -> "NewLinks":
+        """Return links of which only the ends are known."""
+        blank, ids = np.full(len(tails), np.nan), np.full(len(tails), "", object)
+        return cls(tails, heads, np.full(len(tails), one_way), ids, *[blank] * 6)
+
+
+class Conventions(NamedTuple):
+    """What a table of new links takes for granted, as the network has it so."""
+
+    one_way: bool
+    voltages: Floats
+    """The kV of each node; 0 where it is unknown."""
+    is_metric: bool
+    """Whether diameters are in mm, and not in inches."""
+    wants_unit: bool
+    """Whether a length must name its unit, as pipes are seldom measured in km."""
 
 
 def read_elements(
@@ -86,8 +113,10 @@ def read_elements(
         )
 
 
-def read_links(given: Any, network: Network, notes: list[str]) -> CandidateLinks:
-    """Return the links in a table, whose ends must be nodes of the network."""
+def read_links(
+    given: Any, network: Network, notes: list[str], usual: Conventions
+) -> tuple[NewLinks, Floats | None]:
+    """Return the links in a table, whose ends must be nodes of the network, and any costs."""
     flag, header = option("--candidates"), Header("source,target,cost,p", (), True, True)
     with side_table(_as_rows(given, network), flag, header, notes) as table:
         if not (ends := element_columns(table).ends):
@@ -98,26 +127,80 @@ def read_links(given: Any, network: Network, notes: list[str]) -> CandidateLinks
         tails, heads = (resolver.node_column(table, end) for end in ends)
         if len(loops := np.flatnonzero(tails == heads)):
             raise InputError(f"{table.heading(int(loops[0]))} joins a node to itself. Take it out.")
-        chance, length, capacity = map(rest.find, (_CHANCES, names.LENGTH, names.CAPACITY))
-        price, link = _price_column(rest, length), rest.find(names.LINK_NAME)
-        reactance = rest.find(names.REACTANCE)
-        note_unused(table, [*ends, price, link, chance, length, capacity, reactance], flag, notes)
-        blank = np.full(len(tails), np.nan)
-        lengths = table.amounts(length) * units.kilometres(length) if length else blank
+        links, used = NewLinks.between(tails, heads, usual.one_way), [*ends]
+        for field, (columns, read) in _COLUMNS.items():
+            if name := rest.find(columns):
+                links = links._replace(**{field: read(table, name, usual)})
+                used.append(name)
+        if not rest.find(_CHANCES):
+            links = links._replace(probabilities=_from_statistics(rest, links, network, used))
+        _check_voltages(table, links, usual.voltages)
+        length = rest.find(names.LENGTH)
+        price = _price_column(rest, length)
+        note_unused(table, [*used, price], flag, notes)
         costs = _prices(table, price) if price else None
         if price and length and (km := _priced_length(price)):
             costs = _prices(table, price) * _prices(table, length) * units.kilometres(length) / km
-            notes.append(f"Each candidate costs {quoted(price)} times its {quoted(length)}.")
-        return CandidateLinks(
-            tails,
-            heads,
-            costs,
-            read_fractions(table, chance, remedy=_REMEDY).values if chance else blank,
-            lengths,
-            table.amounts(capacity) if capacity else blank,
-            _reactances(table, reactance) if reactance else blank,
-            list(map(as_text, table.objects(link))) if link else [""] * len(tails),
+        return links, costs
+
+
+def _from_statistics(table: Table, links: NewLinks, network: Network, used: list[str]) -> Floats:
+    """Return the probabilities that the table's own failure statistics give, if it has any."""
+    if not (column := table.find(names.MTBF + names.OUTAGE_RATE)):
+        return links.probabilities
+    tails, heads = (end.astype(np.uint32) for end in (links.tails, links.heads))
+    draft = Draft(nodes=network.nodes, tails=tails, heads=heads, records=table)
+    found = from_outages(draft, Options(), None)
+    if found is None or (network.origin.outage_times and not draft.outage_times):
+        raise InputError(
+            f"Beside {quoted(column)}, the time that a repair takes is missing. Add a column "
+            "'mttr', or give each link's probability in a column 'p'."
         )
+    used += draft.columns.values()
+    return found.values
+
+
+def _check_voltages(table: Table, links: NewLinks, voltages: Floats) -> None:
+    """Refuse a link between two voltages, unless its row describes a transformer."""
+    first, second = voltages[links.tails], voltages[links.heads]
+    is_line = np.isnan(links.reactances + links.capacities)
+    for row in np.flatnonzero(is_line & (first != second) & (first * second > 0))[:1]:
+        raise InputError(
+            f"{table.heading(int(row))} joins {first[row]:g} kV to {second[row]:g} kV, which no "
+            "line can. Take it out, or give the transformer's 'rating' and 'reactance'."
+        )
+
+
+def _lengths(table: Table, column: str, usual: Conventions) -> Floats:
+    if usual.wants_unit and units.unit_of(column) == units.Unit():
+        raise InputError(
+            f"{quoted(column)} could be in km or in the unit of the model. Name the unit, as in "
+            "'length (m)', 'length (ft)' or 'length (km)'."
+        )
+    return table.amounts(column) * units.kilometres(column)
+
+
+def _diameters(table: Table, column: str, usual: Conventions) -> Floats:
+    size = 1e-6 if usual.is_metric else 2.54e-5
+    is_in_inches = re.search(r"(?<![a-z])in(ch|ches)?\W*$", column.casefold())
+    given = 2.54e-5 if is_in_inches else units.kilometres(column, size)
+    return _positive(table, column) * (given / size)
+
+
+def _positive(table: Table, column: str, *_: object) -> Floats:
+    amounts = table.amounts(column)
+    for row in np.flatnonzero(amounts == 0)[:1]:
+        raise table.error(int(row), column, "which no pipe can have", "Correct it.")
+    return amounts
+
+
+def _one_way(table: Table, column: str, usual: Conventions) -> Flags:
+    code = meanings({1: YES, 0: NO}) | {"": int(usual.one_way)}
+    marks = Words.of(table, column).decoded(code, -1)
+    for row in np.flatnonzero(marks < 0)[:1]:
+        remedy = "Write 1 for a link that runs only from source to target, or else 0."
+        raise table.error(int(row), column, "which is neither yes nor no", remedy)
+    return np.asarray(marks == 1)
 
 
 def _as_rows(given: Any, network: Network) -> Any:
@@ -202,7 +285,7 @@ def _priced_length(name: str) -> float | None:
     return None
 
 
-def _reactances(table: Table, column: str) -> Floats:
+def _reactances(table: Table, column: str, *_: object) -> Floats:
     """Return a column of reactances. A series capacitor has a negative one, but nothing has 0."""
     reactances = table.numbers(column).values
     if len(zeros := np.flatnonzero(reactances == 0)):
@@ -218,3 +301,16 @@ def _prices(table: Table, column: str) -> Floats:
             f"{table.heading(int(row))} has no {quoted(column)}. Fill it in, or take the row out."
         )
     return prices
+
+
+_COLUMNS: dict[str, tuple[Sequence[str], Callable[[Table, str, Conventions], Any]]] = {
+    "one_way": (["oneway"], _one_way),
+    "ids": (names.LINK_NAME, lambda t, name, _: np.array([*map(as_text, t.objects(name))], object)),
+    "probabilities": (_CHANCES, lambda t, name, _: read_fractions(t, name, remedy=_REMEDY).values),
+    "lengths": (names.LENGTH, _lengths),
+    "capacities": (names.RATING + names.CAPACITY, lambda t, name, _: t.amounts(name)),
+    "reactances": (names.REACTANCE, _reactances),
+    "diameters": (["diameter", "diam", "diameterinch", "diameterinches"], _diameters),
+    "roughnesses": (["roughness"], _positive),
+}
+"""For each field of `NewLinks`, the usual names of its column and the way to read that."""

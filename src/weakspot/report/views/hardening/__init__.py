@@ -14,7 +14,7 @@ from weakspot.report.picture import CRITICAL_COLOUR, PIECE_COLOURS, Highlight, P
 from weakspot.report.views.base import PAGE_ROWS, View
 from weakspot.report.views.hardening import sentences, tables
 from weakspot.results.estimate import Estimate
-from weakspot.results.hardening import Hardening
+from weakspot.results.hardening import DESIGN, Hardening
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,6 +53,7 @@ class HardeningView(View[Hardening]):
         """Return one row for each change, the one that buys most first."""
         result, numbers = self.result, self._numbers()
         changes, kinds = result.changes, result.elements if result.by == "protect" else "links"
+        designs = {name: [getattr(change, name) for change in changes] for name in DESIGN}
         return {
             "change": [result.by] * len(changes),
             **frames.elements(result.improved, numbers, kinds),
@@ -63,6 +64,7 @@ class HardeningView(View[Hardening]):
             **frames.estimates("gain", [change.gain for change in changes]),
             **frames.estimates("before", [result.before] * len(changes)),
             **frames.estimates("after", [result.after] * len(changes)),
+            **{name: cells for name, cells in designs.items() if any(cells)},
         }
 
     def findings(self) -> Attributes:

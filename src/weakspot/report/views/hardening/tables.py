@@ -20,11 +20,18 @@ def figures(result: Hardening) -> SummaryTable:
 def changes(result: Hardening, rows: int) -> SummaryTable:
     """Return each change with what it buys."""
     shown, priced = result.changes[:rows], sentences.is_priced(result)
-    lengths = ["" if c.length_km is None else f"{c.length_km:,.4g}" for c in shown]
+    sizes = {
+        "km": [change.length_km for change in shown],
+        "kV": [change.voltage_kv for change in shown],
+        "capacity": [change.capacity for change in shown],
+        "reactance": [change.reactance for change in shown],
+        f"diameter ({shown[0].diameter_unit if shown else ''})": [c.diameter for c in shown],
+        "roughness": [change.roughness for change in shown],
+    }
     columns = [
         *parts.element_columns([change.element for change in shown]),
         Column("probability", [_probability(result, change) for change in shown], numeric=True),
-        Column("km", lengths, numeric=True),
+        *(Column(name, [*map(_size, values)], numeric=True) for name, values in sizes.items()),
         Column("cost", [words.number(c.cost) if priced else "" for c in shown], numeric=True),
         *parts.estimate_columns([change.gain for change in shown], "buys", None),
     ]
@@ -35,6 +42,10 @@ def changes(result: Hardening, rows: int) -> SummaryTable:
             f"figures do not add up. {remark}"
         )
     return parts.titled(f"What to {result.by}", columns, remark.strip())
+
+
+def _size(value: float | None) -> str:
+    return "" if value is None else words.number(value)
 
 
 def _probability(result: Hardening, change: Change) -> str:
