@@ -195,7 +195,8 @@ class Network(Stored):
         valves: The isolation valves, with their segments.
         two_way: In a directed network, the links that also run from head to tail; None if no
             link does. Such a link is still one link, which fails and is lost as a whole.
-        hydraulics: The text of the EPANET model, whose nodes and links have the same ids.
+        hydraulics: The text of the EPANET model, whose nodes and links have the same ids; None
+            if the options have replaced its demands, supplies or directions.
         ties: The open ties, as a network of those links alone; see `with_ties_closed`.
         grid: The voltages, dispatch and phase shifts of a power grid.
         reverse_ratings: The most that a link carries from head to tail, where that direction has a

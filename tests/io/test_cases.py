@@ -13,7 +13,7 @@ def figures(path, options):
     chosen = {"probability": 0.9 if given == ["0.9"] else given[0]} if given else {}
     network = weakspot.read(path, **chosen)
     pairs = set(map(frozenset, zip(network.tails, network.heads, strict=True)))
-    return network.node_count, len(pairs), weakspot.evaluate(network).estimate.value
+    return network.node_count, len(pairs), weakspot.evaluate(network, measure="epc").estimate.value
 
 
 def test_each_case_is_read_right_or_may_be_refused(data):

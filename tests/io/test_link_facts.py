@@ -98,11 +98,10 @@ def test_a_bad_supply_or_demand_names_its_row(refusal, write, table, message):
     assert message in refusal(LINKS, nodes=write(table, "nodes.csv"))
 
 
-def test_a_space_of_another_kind_makes_no_second_group(read, write):
-    table = write("group,p,link\nold duct,0.9,L1\nold\xa0 duct,0.9,L2\nOld Duct,1,L3", "g.csv")
-    network = read(LINKS, groups=table)
-    assert network.groups.names == ("old duct", "Old Duct")
-    assert any("look alike" in note for note in network.notes)
+def test_a_space_of_another_kind_makes_no_second_group(read, write, refusal):
+    text = "group,p,link\nold duct,0.9,L1\nold\xa0 duct,0.9,L2"
+    assert read(LINKS, groups=write(text, "g.csv")).groups.names == ("old duct",)
+    assert "one group or two" in refusal(LINKS, groups=write(text + "\nOld Duct,1,L3", "g.csv"))
 
 
 @pytest.mark.parametrize("text", [GML, OSMNX])

@@ -170,7 +170,6 @@ def test_each_column_is_used_or_listed(names):
     )
     assert set(found.unused) == names - {"cost", "length", "oneway"}
     assert found.to_dict()["unused"] == list(found.unused)
-    assert ("demands belong to nodes" in notes(found)) == ("load" in names)
 
 
 def test_a_column_of_tolls_is_no_cost_of_removal(read):
@@ -260,6 +259,8 @@ def test_a_price_per_length_is_multiplied_by_the_length(read):
         assert read_links(offers, network, []).costs == pytest.approx([cost])
 
 
-def test_what_may_be_the_demand_of_nodes_is_pointed_out(read):
-    found = notes(read("a,b,1", nodes=[{"id": "a", "x": 0, "y": 0, "Pd": 5}]))
-    assert "'Pd' is not used. If it is their demand" in found
+def test_a_node_table_gives_statuses_and_demands(read):
+    rows = [{"id": "a", "in_service": 1, "Pd": 5}, {"id": "b", "in_service": 0, "Pd": 7}]
+    network = read("a,b,1\nb,c,1\nc,a,1", nodes=rows)
+    assert (arcs(network), network.demands.tolist()) == (["ca"], [5, 0])
+    assert read("a,b,1\nb,c,1\nc,a,1", nodes=rows, keep_closed=True).link_count == 3

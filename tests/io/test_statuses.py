@@ -98,6 +98,14 @@ def test_a_pump_is_in_if_the_model_can_start_it(read, pump, more, can_start):
     assert read(text, probability=1, keep_closed=True).link_count == 2
 
 
+def test_a_model_is_not_solved_for_demands_or_supplies_that_the_user_replaced(read):
+    text = PUMPED.format("")
+    assert read(text, probability=1, nodes=[{"id": "A", "label": "Mill"}]).hydraulics == text
+    rows = [{"id": "A", "demand": 7}]
+    for options in ({"nodes": rows}, {"supply": "A"}, {"base_demands": True}, {"undirected": True}):
+        assert read(text, probability=1, **options).hydraulics is None
+
+
 def test_an_empty_tank_and_a_slight_inflow_supply_nobody(read):
     def supplies(text, **options):
         network = read(text, probability=1, **options)

@@ -167,7 +167,7 @@ def test_the_cuts_that_trips_cross_are_found_and_not_those_between_busy_places(
 @pytest.mark.parametrize("elements", ["nodes", "links"])
 @pytest.mark.parametrize("name", ["ky4.inp", "Net6.inp", "case2869pegase.m"])
 def test_two_losses_in_a_real_network_equal_those_of_exhaustive_search(data, name, elements):
-    network = weakspot.read(data / "infrastructure" / name, probability=1)
+    network = weakspot.read(data / "infrastructure" / name, probability=1, undirected=True)
     proven = weakspot.critical(
         network,
         k=2,

@@ -109,9 +109,8 @@ def test_what_a_measure_lacks_is_named(options, message):
 )
 def test_the_pipes_of_a_real_network(data, name, cutting, worst, loss, demand):
     path = data / "infrastructure" / f"{name}.inp"
-    ranking = weakspot.rank(
-        path, probability=1, base_demands=True, measure="supply", elements="links"
-    )
+    as_listed = {"base_demands": True, "undirected": True, "keep_closed": True}
+    ranking = weakspot.rank(path, probability=1, measure="supply", elements="links", **as_listed)
     assert np.count_nonzero(ranking.losses.values) == cutting
     assert ranking.top(1)[0].element.link_id == worst
     assert (ranking.losses.values[0], ranking.full) == pytest.approx((loss, demand), abs=0.05)

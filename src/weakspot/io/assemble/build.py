@@ -167,7 +167,7 @@ def _as_operated(
     kept_nodes, kept_links = ~closed_nodes & ~bare, ~is_tie & ~is_shut
     if network.traffic is not None:  # Trips to a closed node are lost, so it has to stay.
         kept_nodes[network.traffic.origins] = kept_nodes[network.traffic.destinations] = True
-    if dropped := np.sum(bare & ~kept_nodes):
+    if dropped := int(np.count_nonzero(bare & ~kept_nodes)):
         draft.remarks.append(f"Dropped {counted(dropped, 'node')} with no other link.")
     if not kept_nodes.all():
         network = with_nodes(network, kept_nodes)
@@ -185,7 +185,8 @@ def _valves(
     network: Network, draft: Draft, links: Links, options: Options
 ) -> tuple[list["Valve"], list[int]]:
     """Return the valves that can be closed, and the links that a shut valve takes out."""
-    if options.valves is None and not (draft.earlier.valves if draft.earlier else draft.hydraulics):
+    may_have_own = draft.earlier.valves if draft.earlier else draft.format == "EPANET"
+    if options.valves is None and not may_have_own:
         return [], []
     from weakspot.io.side.segments import carried_over
     from weakspot.io.side.valves import isolation_valves, read_valves

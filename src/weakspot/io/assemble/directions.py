@@ -47,7 +47,8 @@ def read_directions(draft: Draft, options: Options) -> Directions:
     is_drawing = draft.one_way is True
     arcs = _declared_arcs(draft) if draft.one_way is None else None
     if arcs is not None:
-        draft.one_way, is_drawing = arcs, draft.columns["direction"] != "directed" and arcs.all()
+        draft.one_way = arcs
+        is_drawing = draft.columns["direction"] != "directed" and bool(arcs.all())
     count = len(draft.tails)
     if options.undirected:
         return Directions(np.zeros(count, bool), np.ones(count, bool))
@@ -173,4 +174,4 @@ def _lists_each_direction(draft: Draft, two_way: Flags) -> Flags:
     """Flag the two-way records that are one direction of their link, as OSMnx lists them."""
     found = two_way.copy()
     found[two_way] = has_opposite(draft.tails[two_way], draft.heads[two_way])
-    return found & (found.sum() >= _MOSTLY * two_way.sum())
+    return found if found.sum() >= _MOSTLY * two_way.sum() else np.zeros_like(found)

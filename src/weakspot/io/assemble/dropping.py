@@ -91,7 +91,7 @@ def drop_closed(draft: Draft, options: Options) -> None:
 
 def drop_closed_nodes(draft: Draft, facts: NodeFacts, options: Options) -> Flags:
     """Flag the nodes that are out of service, having dropped their records, supply and demand."""
-    closed = facts.amounts.get("closed", np.zeros(facts.count)) == 1
+    closed: Flags = facts.amounts.get("closed", np.zeros(facts.count)) == 1
     if options.keep_closed or not closed.any():
         return np.zeros(facts.count, bool)
     if closed.all():

@@ -1,8 +1,7 @@
 """Gather what the input, the node table and the options say of the nodes."""
 
-import re
 import unicodedata
-from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -15,14 +14,10 @@ from weakspot.io.draft import Draft
 from weakspot.io.draft.nodes import NodeFacts
 from weakspot.io.geo.layer import PLAIN
 from weakspot.io.options import Options
-from weakspot.io.tables import names
 from weakspot.io.wording import listed, quoted
 from weakspot.spelling import option
 
 _MOST_NAMES_COMPARED = 100_000
-_LIKE_A_DEMAND = re.compile(
-    r"demand|consumption|^(pd|pload|pmw|pkw|peakload|households|inhabitants)$"
-)
 
 
 def leave_out_ignored(draft: Draft, options: Options) -> set[str]:
@@ -43,23 +38,26 @@ def gather_node_facts(draft: Draft, options: Options, unmatched: set[str]) -> No
     if options.crs is not None:
         _name_system(draft, options.crs)
     known = [*draft.records.columns, *draft.node_table.columns]
-    facts = NodeFacts(len(draft.nodes), draft.notes, draft.columns, draft.faults)
+    facts = NodeFacts(
+        len(draft.nodes), draft.notes, draft.columns, draft.faults, draft.remarks, options.demand
+    )
     facts.demand_unit = draft.demand_unit
     used = facts.take(draft.node_table, np.arange(facts.count), geographic=draft.geographic)
     if draft.closed_nodes is None:
         used += take_node_statuses(draft.node_table, np.arange(facts.count), facts, options)
     else:
         facts.amounts["closed"] = draft.closed_nodes.astype(np.float64)
-    earlier = len(draft.unused)
     draft.unused += draft.node_table.without([*used, *draft.used]).columns
     draft.node_table = draft.node_table.without(draft.node_table.columns)
+    modelled = _served(facts) if draft.hydraulics else None
     if options.attach is not None and options.crs is not None and facts.coordinates is not None:
         _place_in_system(draft, facts)
     if options.nodes is not None:
         from weakspot.io.side.node_table import take_node_table
 
         own = None if facts.coordinates is None else facts.coordinates.copy()
-        take_node_table(options, draft, facts, unmatched)
+        take_statuses = partial(take_node_statuses, facts=facts, options=options)
+        take_node_table(options, draft, facts, unmatched, take_statuses)
         if own is not None and facts.coordinates is not None:
             _forget_other_system(draft, own, facts.coordinates[: len(own)])
     if options.supply is not None:
@@ -73,11 +71,15 @@ def gather_node_facts(draft: Draft, options: Options, unmatched: set[str]) -> No
         )
     if options.crs is not None:
         _place_in_system(draft, facts)
-    _note_unused(
-        (name for name in draft.unused[earlier:] if name not in options.ignore), draft, facts
-    )
+    if modelled and (modelled != _served(facts) or options.base_demands or options.undirected):
+        draft.hydraulics = None  # The model would answer for its own demands, supplies and pumps.
     _note_lookalikes(draft)
     return facts
+
+
+def _served(facts: NodeFacts) -> list[list[float] | None]:
+    """Return a copy of the supplies and the demands."""
+    return [None if v is None else v.tolist() for v in (facts.supplies, facts.demands)]
 
 
 def _forget_other_system(draft: Draft, own: Floats, given: Floats) -> None:
@@ -129,13 +131,3 @@ def _place_in_system(draft: Draft, facts: NodeFacts) -> None:
             f"{spell_point(facts.coordinates[node])}. Name the true system, or put the longitude "
             "first."
         )
-
-
-def _note_unused(columns: Iterable[str], draft: Draft, facts: NodeFacts) -> None:
-    """Point out the unused columns of the nodes that may change the answer."""
-    has_demands = facts.demands is not None or "demand" in facts.faults
-    for name in columns:
-        if not has_demands and _LIKE_A_DEMAND.search(names.key(name)):
-            draft.notes.append(
-                f"The nodes' {quoted(name)} is not used. If it is their demand, call it 'demand'."
-            )

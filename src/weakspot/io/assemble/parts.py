@@ -38,7 +38,7 @@ def with_links(network: Network, kept: Flags) -> Network:
 
 def with_nodes(network: Network, kept: Flags) -> Network:
     """Return the network less some nodes, at which no link and no traffic ends."""
-    rows, positions = np.flatnonzero(kept), np.cumsum(kept) - 1
+    rows, positions = np.flatnonzero(kept), (np.cumsum(kept) - 1).astype(np.uint32)
     values = {name: _taken(getattr(network, name), rows) for name in PER_NODE}
     values |= {name: tuple(values[name]) for name in ("nodes", "labels") if values[name]}
     if (traffic := network.traffic) is not None:

@@ -11,7 +11,7 @@ from weakspot.io.geo.points import points_over
 from weakspot.io.options import Options
 from weakspot.io.side import vocabulary
 from weakspot.io.side.lists import NameList
-from weakspot.io.side.opener import note_unused, side_table
+from weakspot.io.side.opener import side_table
 from weakspot.io.side.resolver import Resolver, in_row
 from weakspot.io.side.segments import WHOLE_LINK, Valve, valves_of
 from weakspot.io.side.valve_points import at_nodes, near_points
@@ -57,7 +57,7 @@ def read_valves(listed: Network, draft: Draft, options: Options) -> tuple[list[V
         return _own_valves(listed) if given.casefold() == "all" else [], []
     resolver = Resolver(listed)
     layouts = NameList(resolver, _HEADER, "links")
-    with side_table(given, option("--valves"), _HEADER, draft.notes, layouts=layouts) as table:
+    with side_table(given, option("--valves"), _HEADER, draft.remarks, layouts=layouts) as table:
         table, found = _of_table(table, listed, resolver, draft)
         if not found:
             raise InputError("It lists no valve. Add one, or leave the option out.")
@@ -180,7 +180,7 @@ def _of_table(
     if nodes and (pipes or found.ends):
         columns = ElementColumns(found.ends, pipes, [], own[:1])
         used = [*columns.names, *nodes, *states, *_row_numbers(table)]
-        note_unused(table, used, option("--valves"), draft.notes)
+        draft.unused += table.without(used).columns
         return table, _beside_nodes(table, columns, nodes[0], network, resolver)
     if places is not None and (
         placed := points_over(table, places, network.crs, network.geographic)
