@@ -3,7 +3,7 @@ from .io import read
 from .network import Network
 from .results.comparison import Comparison, Trial
 from .results.critical import CriticalResult
-from .results.curve import Curve, CurvePoint
+from .results.curve import Curve, CurvePoint, RemovalOrder
 from .results.cut_off import CutOff
 from .results.disaster import DamageMap, Disaster, Disk, OtherPlace
 from .results.element import Element
@@ -11,6 +11,7 @@ from .results.estimate import Estimate, LowerBound
 from .results.estimates import Estimates
 from .results.evaluation import AnnualLoss, Evaluation, PeriodLoss, Risk
 from .results.explanation import Alternative, Contribution, Explanation, Piece, Spread
+from .results.gate import Gate
 from .results.hardening import Change, Hardening, OtherPlan
 from .results.info import Info, Probabilities
 from .results.isolation import ClosedSegment, Isolation
@@ -30,9 +31,9 @@ __version__: str
 __all__ = [
     "Alternative", "AnnualLoss", "Change", "ClosedSegment", "ClusterError", "Comparison",
     "Contribution", "CriticalResult", "Curve", "CurvePoint", "CutOff", "DamageMap", "Disaster",
-    "Disk", "Element", "Estimate", "Estimates", "Evaluation", "Explanation", "Hardening", "Info",
-    "InputError", "Interrupted", "Isolation", "Loss", "LowerBound", "Network", "OtherPlace",
-    "OtherPlan", "PeriodLoss", "Piece", "Probabilities", "Ranked", "Ranking", "Risk", "Shedding",
-    "Shortage", "Spread", "Trial", "WeakspotError", "compare", "critical", "curve", "disaster",
-    "evaluate", "harden", "info", "rank", "read",
+    "Disk", "Element", "Estimate", "Estimates", "Evaluation", "Explanation", "Gate", "Hardening",
+    "Info", "InputError", "Interrupted", "Isolation", "Loss", "LowerBound", "Network", "OtherPlace",
+    "OtherPlan", "PeriodLoss", "Piece", "Probabilities", "Ranked", "Ranking", "RemovalOrder",
+    "Risk", "Shedding", "Shortage", "Spread", "Trial", "WeakspotError", "compare", "critical",
+    "curve", "disaster", "evaluate", "harden", "info", "rank", "read",
 ]  # fmt: skip

@@ -27,6 +27,7 @@ from weakspot.results.base import Result
 from weakspot.spelling import file_name
 
 _STANDARD_INPUT = 0
+_GATE_FAILED = 3
 
 
 @dataclass
@@ -80,6 +81,8 @@ class Request:
             self.deliver(interruption.result)
             raise click.exceptions.Exit(INTERRUPTED) from None
         self.deliver(result)
+        if (gate := getattr(result, "gate", None)) and not gate.passed:
+            raise click.exceptions.Exit(_GATE_FAILED)
 
     def deliver(self, result: Result) -> None:
         """Print a result and write its files. One that fails does not keep the others back."""

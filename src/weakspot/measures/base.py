@@ -12,6 +12,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Indices, Integers
 from weakspot.measures.effects import Effects, Recounts, recounted_repairs
+from weakspot.measures.gains import new_link_gains
 from weakspot.measures.routed import Routed
 from weakspot.measures.service import Service
 from weakspot.measures.sparse import ComponentSum
@@ -140,14 +141,15 @@ class Measure(ABC):
     ) -> Floats | None:
         """Return, per world and pair of nodes, what one more working link between them would add.
 
-        A link to a node that is down adds nothing. None if there is no quicker way than to add
-        each link to the network and measure again.
+        In a directed model it runs from tail to head only. A link to a node that is down adds
+        nothing. None if there is no quicker way than to add each link and measure again.
         """
         return None
 
     def repair_gains(self, model: Model, worlds: Worlds, links: Integers) -> Floats:
         """Return, per world and link, what that link would add if it worked where it does not."""
-        gains = self.link_gains(model, worlds, model.tails[links], model.heads[links])
+        ends = model.tails[links], model.heads[links]
+        gains = new_link_gains(self, model, worlds, *ends, model.both_ways[links])
         return recounted_repairs(self, model, worlds, links) if gains is None else gains
 
     def service(self, model: Model) -> Service | None:

@@ -40,6 +40,8 @@ def most_faithful(network: Network) -> str:
     """
     faulty = {role for role, _ in network.origin.faults}
     has_demands = "demand" in faulty or (network.demands is not None and network.demands.any())
+    if has_demands and network.hydraulics is not None and network.traffic is None:
+        return "pressure"
     if has_demands or network.traffic is not None:
         from weakspot.measures import limits
 

@@ -43,6 +43,14 @@ _BUDGET = Option(
     common=True,
 )
 _ELEMENTS = Option("KIND", "What can be lost. Default: nodes.", common=True)
+_FailAbove = Annotated[
+    Share | None,
+    Option(
+        "X",
+        "Exit with status 3 unless the share that is lost is shown to be at most X.",
+        "The verdict is in the result's `gate`.",
+    ),
+]
 _NoBound = Annotated[bool, Option("", "Skip the ceiling on the damage.")]
 
 
@@ -109,6 +117,7 @@ class CriticalQuestion(Protecting, Proving, Asked):
         Option("NAME", "Do so by this method. Default: the best that fits."),
     ] = None
     no_bound: _NoBound = False
+    fail_above: _FailAbove = None
     explain: Annotated[bool, Option("", "Work out contributions, pieces and percentiles.")] = True
     curve: Annotated[
         bool,
@@ -229,6 +238,7 @@ class EvaluateQuestion(Proving, Asked):
                "the first must reach the others.", repeatable=True),
     ] = ()  # fmt: skip
     all_terminal: Annotated[bool, Option("", "Give that of all remaining nodes.")] = False
+    fail_above: _FailAbove = None
     method: Annotated[
         Literal["auto", "csp", "exact"],
         Option("NAME", "csp is the component sampling procedure. Default: auto."),
@@ -262,12 +272,23 @@ class CurveQuestion(Protecting, Asked):
 
     weakspot curve topozoo:TataNld -p 0.9 -k 10
     weakspot curve links.csv -k 5% -o curve.png
+    weakspot curve links.csv --nested --beta 0.1 --measure largest-component
     weakspot curve links.csv --order my_list.txt
     """
 
     k: Annotated[float | str | None, _BUDGET] = None
     _: KW_ONLY
     elements: Annotated[Elements, _ELEMENTS] = "nodes"
+    nested: Annotated[
+        bool,
+        Option("", "Find one order of removal, with the least area under its curve, in place of "
+               "a set for each budget."),
+    ] = False  # fmt: skip
+    beta: Annotated[
+        Share | None,
+        Option("B", "With `nested`, in place of `k`: go on until B of the intact value is left. "
+               "Default: 0.1."),
+    ] = None  # fmt: skip
     order: Annotated[
         Any,
         Option(

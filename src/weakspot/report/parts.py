@@ -51,6 +51,7 @@ def heading(result: Result, *, probabilities: bool = True) -> Paragraph:
         text += f"; {network.origin.reading}"
     if isinstance(result, Measured):
         text += f"; measure {result.measure}"
+        text += f" ({result.wording.conditions})" if result.wording.conditions else ""
     return Paragraph(text, "faint")
 
 
@@ -151,6 +152,19 @@ def switching(result: RemovalResult) -> str:
         return ""
     ties = words.count(result.network.ties.link_count, "open tie")
     return f"After closing the {ties.removeprefix('1 ')}, {level(result, result.ties_closed)}."
+
+
+def verdict(result: RemovalResult, left: Estimate) -> str:
+    """Say whether the loss is shown to be within the limit that was set, if one was."""
+    if (gate := result.gate) is None:
+        return ""
+    limit, most = f"{100 * gate.limit:.6g}%", words.rounded_percent(gate.lost_at_most, math.ceil)
+    trust = "proven" if gate.confidence > 1 - 1e-6 else f"{words.confidence(gate.confidence)} sure"
+    if gate.passed:
+        return f"Passed: at most {most} is lost ({trust}), and the limit is {limit}."
+    if result.full and left.high < (1 - gate.limit) * result.full:
+        return f"Failed: more than the limit of {limit} is lost."
+    return f"Failed: the limit is {limit}, but a loss of up to {most} is not ruled out."
 
 
 def card(title: str, estimate: Estimate, unit: str, full: float | None) -> Card:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from weakspot.results.base import Result
+from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate, LowerBound
 from weakspot.results.measured import Measured
 from weakspot.results.removal import Removed
@@ -47,6 +48,30 @@ class CurvePoint(Removed):
 
 
 @dataclass(frozen=True, kw_only=True)
+class RemovalOrder:
+    """One order of removal, and the area under its curve.
+
+    Attributes:
+        order: The elements, the first to go first.
+        area: The share that is left, summed by the trapezoid rule from the first removal to the
+            last. With costs, each step is as wide as its cost. Less is more damaging.
+    """
+
+    order: tuple[Element, ...]
+    area: Estimate
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the order as it appears in JSON."""
+        elements = [element.to_dict() for element in self.order]
+        return {
+            "order": [element["id"] for element in elements],
+            "link_ids": [element["link_id"] for element in elements],
+            "area": self.area.value,
+            "area_estimate": self.area.to_dict(),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
 class Curve(Measured, Result):
     """How the worst damage grows with the budget. The first point has a budget of 0.
 
@@ -57,6 +82,8 @@ class Curve(Measured, Result):
         seed: The seed, as it was given or drawn.
         seconds: The time taken, without reading and compilation.
         interrupted: Whether Ctrl-C ended the work.
+        nested: With `nested`: the order that was found, of which each point is a start.
+        own_order: With `order`: that order, as far as the curve goes.
     """
 
     points: tuple[CurvePoint, ...]
@@ -65,12 +92,16 @@ class Curve(Measured, Result):
     seed: int
     seconds: float
     interrupted: bool = False
+    nested: RemovalOrder | None = None
+    own_order: RemovalOrder | None = None
 
     def _fields(self) -> dict[str, Any]:
+        orders = {"nested": self.nested, "own_order": self.own_order}
         plain = ("elements", "seed", "seconds", "interrupted")
         return {
             "curve": [point.to_dict() for point in self.points],
             "before": self.before.to_dict(),
             **{name: getattr(self, name) for name in plain},
+            **{name: order.to_dict() for name, order in orders.items() if order},
             **self._measure_fields(),
         }

@@ -16,6 +16,8 @@ class Wording:
     """If set, a small shortfall from the whole is spelled out, as so many of these: "pairs"."""
     by_loss: bool = False
     """Whether its owner thinks in what is lost, which is then shown in place of what is left."""
+    conditions: str = ""
+    """What a solver assumed, for the heading."""
 
 
 @dataclass(frozen=True, kw_only=True)

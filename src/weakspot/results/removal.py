@@ -10,6 +10,7 @@ from weakspot.results.deficits import Deficits
 from weakspot.results.documented import Documented
 from weakspot.results.element import link_ends
 from weakspot.results.estimate import Estimate
+from weakspot.results.gate import Gate
 from weakspot.results.isolation import Isolation
 from weakspot.results.measured import Measured
 from weakspot.results.shortage import Shortage
@@ -58,6 +59,7 @@ class RemovalResult(Removed, Measured, Result):
         isolation: On a network with valves: the segments that are closed, and the demand in and
             behind them.
         deficits: Under pressure: who loses water, how much, and from which hour.
+        gate: With `fail_above`: the verdict.
         ties_closed: On a network with open ties: what is left once they are all closed.
     """
 
@@ -67,6 +69,7 @@ class RemovalResult(Removed, Measured, Result):
     isolation: Isolation | None = None
     deficits: Deficits | None = None
     ties_closed: Estimate | None = None
+    gate: Gate | None = None
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -82,6 +85,7 @@ class RemovalResult(Removed, Measured, Result):
             **({"isolation": self.isolation.to_dict()} if self.isolation else {}),
             **({"ties_closed": self.ties_closed.to_dict()} if self.ties_closed else {}),
             **({"deficits": self.deficits.to_dict(self.network)} if self.deficits else {}),
+            **({"gate": self.gate.to_dict()} if self.gate else {}),
             "seed": self.seed,
             "seconds": self.seconds,
         }

@@ -31,6 +31,13 @@ def number_between(name: str, value: object, low: float, high: float) -> float:
     return float(value)
 
 
+def check_share(name: str, value: object) -> float:
+    """Return an option's value if it is a number from 0 to 1."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} is {value!r}. Give a number from 0 to 1.")
+    return float(value)
+
+
 def check_accuracy(asked: Proving) -> Accuracy:
     """Return the accuracy that the options ask for. Epsilon alone implies a delta of 0.05."""
     samples, epsilon, delta = asked.samples, asked.epsilon, asked.delta

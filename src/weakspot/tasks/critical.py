@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -28,12 +27,13 @@ from weakspot.search.drivers.ceiling import (
     thorough_ceiling,
 )
 from weakspot.search.drivers.distinct import distinct_losses
-from weakspot.spelling import option
+from weakspot.spelling import option, switch
 from weakspot.tasks.bounds import check_bound
-from weakspot.tasks.checks import check_accuracy
+from weakspot.tasks.checks import check_accuracy, check_share
 from weakspot.tasks.consequences import consequences
 from weakspot.tasks.elements import parse_budget, protected, removal_costs
 from weakspot.tasks.explain import explain_removal
+from weakspot.tasks.gate import check_limit, gate_on_ceiling, gate_on_removal
 from weakspot.tasks.methods import load_method, name_of
 from weakspot.tasks.scoring import after_switching, score_removal
 from weakspot.tasks.task import finished, started
@@ -68,6 +68,13 @@ def critical(asked: CriticalQuestion) -> CriticalResult:
     (['c'], 3.0625, 1.0)
     """
     accuracy, top = check_accuracy(asked), check_top(asked.top, asked.beta, asked.method)
+    check_limit(asked.fail_above)
+    if asked.fail_above is not None and (asked.beta is not None or asked.no_bound):
+        other = switch("--no-bound") if asked.no_bound else option("--beta")
+        raise InputError(
+            f"{option('--fail-above')} needs a ceiling on all losses within {option('-k')}. Leave "
+            f"out {other}."
+        )
     with started(asked) as task:
         network, run, beta = task.network, task.run, asked.beta
         solve = load_method(asked.method, network, asked.elements)
@@ -93,7 +100,13 @@ def critical(asked: CriticalQuestion) -> CriticalResult:
         is_sure = was_halted or has_narrow_gap(limit, scores.before.value, scores.after.value)
         warning = () if is_sure else doubts(answer, timed=run.limited)
         notes = answer.notes + warning + ceiling.notes + top_notes(len(worst), top or 0)
+        gate = None
+        if asked.fail_above is not None and optimal:
+            gate = gate_on_removal(task, removal, scores.after, asked.fail_above)
+        elif asked.fail_above is not None:
+            gate = gate_on_ceiling(task, limit, asked.fail_above)
         result = CriticalResult(
+            gate=gate,
             ties_closed=after_switching(task, removal),
             explanation=_explained(network, problem, removal, run) if asked.explain else None,
             **consequences(task, removal),
@@ -134,8 +147,7 @@ def _budget(k: object, beta: object, network: Network, elements: str, costs: Flo
         )
     if beta is None:
         return parse_budget(k, network, elements, costs)
-    if isinstance(beta, bool) or not isinstance(beta, Real) or not 0 <= float(beta) <= 1:
-        raise InputError(f"Beta is {beta!r}. Give a number from 0 to 1.")
+    check_share("Beta", beta)
     return float(costs[np.isfinite(costs)].sum())
 
 

@@ -33,6 +33,8 @@ class CurveScorer:
     budgets: list[float]
     order: Integers | None = None
     """The user's own order of removal, to score as well."""
+    is_nested: bool = False
+    """Whether the removals are starts of one order, which no other removal may then replace."""
 
     @classmethod
     def plan(cls, task: Task, problem: Problem, elements: str, steps: int) -> CurveScorer:
@@ -45,8 +47,8 @@ class CurveScorer:
         """Return a point for each budget and its removal, for about `work` visits in all."""
         problem, budgets, run = self.problem, self.budgets, self.task.run
         baselines = top_degree_removals(problem, budgets)
-        own = self._along_order()
-        if own:
+        own = [] if self.order is None else self.along(self.order)
+        if own and not self.is_nested:
             removals = _more_damaging(problem, removals, own, run, work / 2)
         every = removals + baselines + own
         scores = _remains(problem, every, run.within(0.7 * run.seconds_left), work)
@@ -77,7 +79,11 @@ class CurveScorer:
         """Return the curve. Where it would rise, the smaller budget's removal stands in."""
         problem, falling = self.problem, points[:1]
         for point in points[1:]:
-            best = point if point.after.value <= falling[-1].after.value else falling[-1]
+            best = (
+                point
+                if self.is_nested or point.after.value <= falling[-1].after.value
+                else falling[-1]
+            )
             nodes, links = best.node_positions, best.link_positions
             moved = replace(point, node_positions=nodes, link_positions=links)
             falling.append(replace(moved, cost=best.cost, after=best.after))
@@ -95,10 +101,8 @@ class CurveScorer:
             interrupted=self.task.run.halt.is_set(),
         )
 
-    def _along_order(self) -> list[Integers]:
-        """Return as much of the start of the order as each budget pays for."""
-        if (order := self.order) is None:
-            return []
+    def along(self, order: Integers) -> list[Integers]:
+        """Return as much of the start of an order as each budget pays for."""
         spent = np.cumsum(self.problem.costs[order])
         return [order[spent <= replace(self.problem, budget=b).max_cost] for b in self.budgets]
 

@@ -33,6 +33,7 @@ from weakspot.tasks.checks import check_accuracy
 from weakspot.tasks.consequences import consequences
 from weakspot.tasks.cut_off import chances_of_cut_off
 from weakspot.tasks.elements import listed, named_nodes, named_removal
+from weakspot.tasks.gate import check_limit, gate_on_removal
 from weakspot.tasks.pieces import list_pieces
 from weakspot.tasks.risks import annual_loss, costliest_risks
 from weakspot.tasks.scoring import after_switching
@@ -79,6 +80,7 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
     INFOCOM 2015.
     """
     accuracy, network, method = check_accuracy(asked), network_of(asked), asked.method
+    check_limit(limit := asked.fail_above)
     if asked.remove_from is not None:
         from weakspot.tasks.replay import replayed
 
@@ -107,6 +109,7 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
         found = _METHODS[method](accuracy, model, chosen, sampling)
         notes = accuracy.shortfall(found.value, timed_out=sampling.seconds_left == 0)
         shedding = measure_shedding(network, model, chosen, found, accuracy.samples, run)
+        gate = None if limit is None else gate_on_removal(task, removal, found.value, limit)
         switched = after_switching(task, removal)
         yearly = annual_loss(network, model, chosen, run)
         risks, risk_notes = costliest_risks(network, model, chosen, run)
@@ -128,6 +131,7 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
         **task.fields(notes),
         estimate=found.value,
         ties_closed=switched,
+        gate=gate,
         lost=lost,
         method=method,
         terminals=tuple(network.nodes[node] for node in named),

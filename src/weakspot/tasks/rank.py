@@ -13,6 +13,7 @@ from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import SCORING
 from weakspot.estimate.single import Case, SingleEffects
 from weakspot.measures.base import Measure
+from weakspot.measures.bursts import costly_part
 from weakspot.options import public
 from weakspot.options.questions import RankQuestion
 from weakspot.results.estimates import Estimates
@@ -72,7 +73,7 @@ def rank(asked: RankQuestion) -> Ranking:
     if len(order) < len(ranked):
         notes += (f"{option('--top', top)} keeps the worst {top:,} of {len(ranked):,}.",)
     return Ranking(
-        **task.fields(notes + _shortfall(samples, losses)),
+        **task.fields(notes + (() if costly_part(chosen) else _shortfall(samples, losses))),
         order=ranked[order],
         losses=losses.take(order),
         ties_closed=None if switched is None else switched.take(order),
@@ -100,6 +101,10 @@ def _losses(task: Task, ranked: Integers, samples: int | None, share: float) -> 
     """Return the loss of each ranked element, in a share of the time left."""
     model, measure = task.model, task.measure
     run = task.run.branch("rank").within(share * task.run.seconds_left)
+    if costly_part(measure) is not None:
+        from weakspot.estimate.costly import ranking
+
+        return ranking.losses(model, measure, ranked, run, samples)
     losses = _surveyed(_probe(model, measure, ranked, samples), run, samples)
     idle = measure.idle(model)[ranked]
     return replace(losses, highs=np.where(idle, 0.0, losses.highs), exact=losses.exact | idle)

@@ -16,6 +16,7 @@ from weakspot.io import read_network
 from weakspot.io.source.content import recording
 from weakspot.kernels.crew import CREW
 from weakspot.measures.base import Measure
+from weakspot.measures.bursts import costly_part
 from weakspot.measures.registry import choose_measure, most_faithful
 from weakspot.network import Network
 from weakspot.options import given
@@ -83,6 +84,7 @@ class Task:
             files = (*network.origin.files, *self.opened)
             network = replace(network, origin=replace(network.origin, files=files))
         wording, full = wording_of(measure.name, measure.unit), measure.full(self.model)
+        wording = replace(wording, conditions=getattr(costly_part(measure), "conditions", ""))
         every = [*network.notes, *caveats(measure.name, network, worst)]
         if wording.by_loss and full and (short := 1 - measure.best_value(self.model) / full) > 1e-6:
             every.append(

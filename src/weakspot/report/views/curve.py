@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -65,7 +66,7 @@ class CurveView(View[Curve]):
             blocks.append(Paragraph("Interrupted: these are the best removals so far.", "strong"))
         subject = parts.foremost_unit(result) if by_loss else result.quantity
         table = parts.titled(f"{words.capitalised(subject)}, by budget", columns, remark)
-        return [*blocks, table, parts.footing(result.seed, result.seconds)]
+        return [*blocks, *_areas(result), table, parts.footing(result.seed, result.seconds)]
 
     def columns(self) -> Columns:
         """Return one row for each budget."""
@@ -129,6 +130,16 @@ class CurveView(View[Curve]):
             result, f"Losing {words.removal_size(last)}", result.before, last.after
         )
         return replace(page, finding=f"{page.finding} {ends}".strip(), headline=short)
+
+
+def _areas(result: Curve) -> Iterator[Paragraph]:
+    """Yield a sentence on each single order: how it starts, and the area under its curve."""
+    for subject, found in (("The order found", result.nested), ("Your order", result.own_order)):
+        if found is not None:
+            names = words.listing([e.name for e in found.order[:5]], 4, len(found.order))
+            area = f"{words.figure(found.area)} ({words.trust(found.area)})"
+            text = f"{subject} is {names or 'empty'}. The area under its curve is {area}."
+            yield Paragraph(text, "strong")
 
 
 def _ceilings(result: Curve) -> list[Estimate | None]:

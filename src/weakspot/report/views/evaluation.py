@@ -38,6 +38,7 @@ class EvaluationView(View[Evaluation]):
             Paragraph(
                 f"{_answer(result, _state(result))} {parts.switching(result)}".strip(), "strong"
             ),
+            *([Paragraph(parts.verdict(result, found), "strong")] if result.gate else []),
             _figures(result),
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
             *consequences.summary(result),

@@ -43,7 +43,12 @@ def page(result: CriticalResult) -> Page:
     finding = " ".join(
         filter(
             None,
-            [*sentences.finding(result), parts.switching(result), sentences.worst_case(result)],
+            [
+                *sentences.finding(result),
+                parts.switching(result),
+                sentences.worst_case(result),
+                parts.verdict(result, result.after),
+            ],
         )
     )
     body, names = list(filter(None, sections)), _protected(result)

@@ -22,7 +22,13 @@ def describe(result: CriticalResult, rows: int) -> list[Block]:
     if result.interrupted:
         blocks.append(Paragraph("Interrupted: this is the best removal found so far.", "strong"))
     opening = filter(
-        None, [*sentences.finding(result), parts.switching(result), sentences.worst_case(result)]
+        None,
+        [
+            *sentences.finding(result),
+            parts.switching(result),
+            sentences.worst_case(result),
+            parts.verdict(result, result.after),
+        ],
     )
     blocks += [Paragraph(" ".join(opening), "strong"), _figures(result)]
     blocks += [Paragraph(sentence) for sentence in _remarks(result) if sentence]
