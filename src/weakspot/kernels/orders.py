@@ -48,13 +48,17 @@ def _put_back(
         parent[vertex] = vertex if vertex >= steps * len(graph.bases) else -1
         mass[vertex], fed[vertex] = graph.weights[vertex], graph.sources[vertex]
     for world in range(len(graph.bases)):
-        value = left[world, steps] = graph.bases[world]
+        left[world, steps] = graph.bases[world]
         for step in range(steps - 1, -1, -1):
             own = world * steps + order[step]
             parent[own], gain = own, mass[own] * (graph.kind == SUPPLY and fed[own] > 0)
             for at in range(graph.starts[own], graph.starts[own + 1]):
-                other = graph.neighbours[at]
-                if parent[other] < 0 or (other := _root(parent, other)) == own:
+                other = (
+                    _root(parent, graph.neighbours[at])
+                    if parent[graph.neighbours[at]] >= 0
+                    else own
+                )
+                if other == own:
                     continue
                 if graph.kind == PAIRS:
                     gain += mass[own] * mass[other]
@@ -63,9 +67,8 @@ def _put_back(
                 parent[other] = own
                 mass[own] += mass[other]
                 fed[own] += fed[other]
-            value = left[world, step] = (
-                max(value, mass[own]) if graph.kind == LARGEST else value + gain
-            )
+            later = left[world, step + 1]
+            left[world, step] = max(later, mass[own]) if graph.kind == LARGEST else later + gain
 
 
 @kernel

@@ -38,8 +38,9 @@ def most_faithful(network: Network) -> str:
 
     A column with a faulty value counts as data, so that its measure raises the error.
     """
-    faulty = {role for role, _ in network.origin.faults}
-    has_demands = "demand" in faulty or (network.demands is not None and network.demands.any())
+    has_supplies = network.supplies is not None and bool(network.supplies.any())
+    is_faulty = has_supplies and "demand" in dict(network.origin.faults)
+    has_demands = is_faulty or (network.demands is not None and network.demands.any())
     if has_demands and network.hydraulics is not None and network.traffic is None:
         return "pressure"
     if has_demands or network.traffic is not None:
@@ -49,7 +50,6 @@ def most_faithful(network: Network) -> str:
             return "dc-flow" if limits.has_reactances(network) else "capacity"
         if network.traffic is not None:
             return "traffic"
-    has_supplies = "supply" in faulty or (network.supplies is not None and network.supplies.any())
     return "supply" if has_supplies else "epc"
 
 

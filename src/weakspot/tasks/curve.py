@@ -106,8 +106,8 @@ def _level(asked: CurveQuestion) -> float | None:
         )
     if asked.k is None and asked.order is None and not asked.nested:
         raise InputError(
-            f"A curve needs a budget to go up to. Give {option('-k')}, "
-            f"{option('--order', placeholder='FILE')} or {switch('--nested')}."
+            f"A curve needs a budget to go up to. Give {option('-k')}, or "
+            f"{option('--order', placeholder='FILE')}, or {switch('--nested')}."
         )
     if asked.beta is not None:
         return check_share("Beta", asked.beta)
