@@ -170,6 +170,10 @@ class Measure(ABC):
         """
         return None
 
+    def with_fewest_directions(self, model: Model) -> Model:
+        """Return the model with each link made two-way whose direction changes no world's value."""
+        return model
+
     def without_valves(self, model: Model) -> tuple[Model, Measure]:
         """Return a plain model and measure that agree with these in the world with all up."""
         return model, self

@@ -67,7 +67,8 @@ class Bursts(Measure):
     def node_worth(self, model: Model, value: float) -> float:
         """Return about the most that one segment adds."""
         if (contraction := self.contraction(model)) is not None:
-            return contraction.measure.node_worth(contraction.graph.model, value)
+            parts = float(contraction.graph.part_counts.max())
+            return parts * contraction.measure.node_worth(contraction.graph.model, value)
         largest = np.bincount(self.valves.segments[: model.node_count]).max()
         return float(largest) * self.inner.node_worth(model, value)
 
@@ -96,10 +97,10 @@ class Bursts(Measure):
 
     def contraction(self, model: Model) -> SegmentQuestion | None:
         """Return the same question with a node for each segment, if the measure allows that."""
-        if model.directed:  # Not every node of a segment then reaches every other.
+        if model.is_zone.any():
             return None
-        graph = SegmentGraph.of(model, self.valves)
-        found = self.inner.contracted(model, graph.owners[: model.node_count], graph.model)
+        graph = SegmentGraph.of(self.inner.with_fewest_directions(model), self.valves)
+        found = self.inner.contracted(model, graph.places, graph.model)
         return None if found is None else SegmentQuestion(graph, *found)
 
     def link_gains(
@@ -164,10 +165,14 @@ class _SegmentPass(Effects):
         losses = self.effects.values(left, removal[:0], np.arange(graph.model.element_count))
         losses[:, : graph.model.node_count] += left.nodes * self.question.inside
         losses = losses.take(graph.owners, axis=1)
+        if len(split := elements[graph.part_counts[graph.owners[elements]] > 1]):
+            losses[:, split] = _SegmentRecounts(self.recounts, graph).values(worlds, removal, split)
         return self.recounts.with_regains(losses, worlds, removal, elements)
 
     def work(self, count: int) -> float:
         closing = 2 * _CLOSING_WORK * self.recounts.model.element_count
+        if further := int(np.sum(1 - 1 / self.question.graph.part_counts).round()):
+            closing += int(self.recounts.work(further))
         return closing + self.effects.work(self.question.graph.model.element_count)
 
 

@@ -49,7 +49,7 @@ def most_faithful(network: Network) -> str:
         if has_demands and limits.has_limits(network):
             return "dc-flow" if limits.has_reactances(network) else "capacity"
         if network.traffic is not None:
-            return "traffic"
+            return "capacity" if limits.has_hard_capacities(network) else "traffic"
     return "supply" if has_supplies else "epc"
 
 
@@ -61,8 +61,8 @@ def option_names() -> frozenset[str]:
 def choose_measure(
     name: Any, network: Network, options: Mapping[str, Any] | None = None
 ) -> Measure:
-    """Return the measure of this name for this network, with those options that are a measure's."""
-    if not isinstance(name, str) or name not in MEASURES:
+    """Return the measure with this name, or of a user's function, for a network."""
+    if not callable(name) and (not isinstance(name, str) or name not in MEASURES):
         raise InputError(
             f"There is no measure {name!r}. Choose auto or one of {', '.join(MEASURES)}."
         )
@@ -71,16 +71,21 @@ def choose_measure(
         for keyword, value in (options or {}).items()
         if keyword in option_names() and value is not None
     }
-    for keyword in sorted(given.keys() - MEASURES[name].options):
+    for keyword in sorted(given.keys() - (() if callable(name) else MEASURES[name].options)):
         takers = [other for other, entry in MEASURES.items() if keyword in entry.options]
         wanted = " or ".join(option("--measure", taker) for taker in takers)
         raise InputError(
             f"{option(flag_of(keyword))} goes with {wanted}. Leave out either it or "
-            f"{option('--measure', name)}."
+            f"{option('--measure', None if callable(name) else name)}."
         )
-    kind: type[Measure] = resolve_name(f"weakspot.measures.{MEASURES[name].location}")
+    if callable(name):
+        from weakspot.measures.function import UsersMeasure
+
+        measure: Measure = UsersMeasure(name)
+    else:
+        measure = resolve_name(f"weakspot.measures.{MEASURES[name].location}").of(network, **given)
     if network.valves is None:
-        return kind.of(network, **given)
+        return measure
     from weakspot.measures.bursts import Bursts
 
-    return Bursts(kind.of(network, **given), network.valves)
+    return Bursts(measure, network.valves)

@@ -71,16 +71,9 @@ def _for_capacity(problem: Problem) -> Searches:
     return Searches(capacity.search)
 
 
-def _for_dc_flow(problem: Problem) -> Searches:
-    from weakspot.search.shedding import dc_flow
-
-    return Searches(dc_flow.search)
-
-
 def _other_searches() -> dict[type[Measure], Callable[[Problem], Searches]]:
     """Return the table for all measures but pairs, which most runs need not import."""
     from weakspot.measures.capacity import Capacity
-    from weakspot.measures.dc_flow import DcFlow
     from weakspot.measures.directed import DirectedPairs
     from weakspot.measures.largest import LargestComponent
     from weakspot.measures.short_paths import ShortPaths
@@ -94,7 +87,6 @@ def _other_searches() -> dict[type[Measure], Callable[[Problem], Searches]]:
         CarriedTraffic: _for_traffic,
         Supply: _for_supply,
         Capacity: _for_capacity,
-        DcFlow: _for_dc_flow,
         Bursts: lambda problem: Searches(segments.improve),
     }
 

@@ -56,6 +56,11 @@ def harden(asked: HardenQuestion) -> Hardening:
         costs = removal_costs(network, kinds, asked)
         if k is None:
             _refuse_a_loss(by, asked.elements, bool(protected(network, kinds, costs)))
+        if by == "build" and task.is_own:
+            raise InputError(
+                f"The measure {task.measure.name} knows only the network's own links, so it cannot "
+                f"score new ones. Add them with a probability of 0, and use {option('--by', 'upgrade')}."
+            )
         offer = terms.offer(kinds, costs)
         question = Question(
             offer,

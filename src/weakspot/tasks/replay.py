@@ -97,6 +97,11 @@ class SavedRemoval:
             network = replace(network, notes=(*network.notes, self._change(now)))
         has_own = given(asked, Measuring) or asked.all_terminal or listed(asked.terminals)
         measured = {} if has_own else self.measured
+        if measured.get("measure", "").endswith("()"):
+            raise InputError(
+                f"{self.path} was measured by the function {measured['measure']}. Give it again, "
+                f"or another {option('--measure')}."
+            )
         if "measure" in measured and self.measure_fingerprint:
             network = replace(network, notes=(*network.notes, *self._other_inputs(network)))
         removed, cut = [*nodes, *listed(asked.remove)], [*links, *asked.remove_links]

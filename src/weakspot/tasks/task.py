@@ -65,9 +65,14 @@ class Task:
     opened: list[str]
     """The files that were read beside the network, which no output may replace."""
 
+    @property
+    def is_own(self) -> bool:
+        """Whether the measure is a user's function, which knows only the network's own links."""
+        return self.measure.name.endswith("()")
+
     def with_ties_closed(self) -> Task | None:
         """Return the task after switching, if there are open ties. Elements keep their numbers."""
-        if self.network.ties is None:
+        if self.network.ties is None or self.is_own:
             return None
         network = self.network.with_ties_closed()
         model, measure = Model.of(network), self.measure_of(network)
