@@ -212,7 +212,7 @@ class Pressure(Costly[Simulation]):
         return [self.proxy(model), (model, replace(self.supply, supplies=sources))]
 
     def in_series(self, model: Model, world: Worlds, element: int) -> Flags:
-        """Flag the links that enclose with a link only some junctions, which draw next to nothing."""
+        """Flag the links that together with one link enclose junctions of next to no demand."""
         if element < model.node_count:
             return super().in_series(model, world, element)
         # Every node counts a little, so that junctions without a demand show too.
