@@ -36,8 +36,10 @@ _WORK_PER_TRIAL, _WORK_PER_STEP, _WORK_PER_RUN = 15, 2e3, 1.5e4
 _PATIENCE, _LEAST_PATIENCE = 25, 1e9
 """A run is given up after this many times the work of the intact one, but at least so many visits.
 Tanks that fill and drain by turns can make EPANET take steps of a second for the whole outage."""
-_NOISE = 1e-7
-"""A shortfall below this share of all demand is the rounding of the solver."""
+_TRICKLE = 1e-3
+"""EPANET lets a trickle through a shut link. Less than this share of a demand counts as nothing."""
+_DIGITS = 6
+"""A shortfall is rounded to this many digits of all demand. The rest is the solver's noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +69,15 @@ class Pressure(Costly[Simulation]):
         flag = option("--measure", cls.name)
         if network.hydraulics is None:
             raise InputError(
-                f"{flag} needs an EPANET model, and {network.origin.name} is none. Give an .inp "
-                f"file, or use {option('--measure', 'supply')}."
+                f"{flag} needs an EPANET model with its own demands, supplies and directions. Give "
+                f"an .inp file without options that replace those, or use "
+                f"{option('--measure', 'supply')}."
             )
         project = Project(lines := hydraulic_lines(network.hydraulics))
         nodes = _places(project, "node", list(map(str, network.nodes)))
         links = _places(project, "link", list(network.link_ids or [""] * network.link_count))
         settings = settings_of(project, lines, **options)
-        if getattr(network.origin, "closed_kept", False):
+        if network.origin.closed_kept:
             is_closed = project.values("link", en.INITSTATUS) == 0
             is_idle = is_closed & (project.values("link", en.LINK_INCONTROL) == 0)
             settings = replace(settings, opened=tuple(links[is_idle[links]].tolist()))
@@ -144,13 +147,14 @@ class Pressure(Costly[Simulation]):
         shut = [*self.left_out.tolist(), *self.links[~links].tolist()]
         trials = work / _WORK_PER_TRIAL / (len(nodes) + len(links))
         found = solver.run(shut, self._trapped(nodes, links), trials, detailed=detailed)
-        received = found.received[self.nodes] * nodes
-        if detailed or not found.solved:  # A shut link lets a trace through, even in EPANET.
+        received, demanded = found.received[self.nodes], found.demanded[self.nodes]
+        received *= nodes & (received > _TRICKLE * demanded)
+        if not found.solved:
             world = self.model.best_world()._replace(nodes=nodes[None], links=links[None])
             received *= self.supply.served(self.model, world)[0]
         return found._replace(
             received=received,
-            demanded=found.demanded[self.nodes],
+            demanded=demanded,
             flows=found.flows[self.links],
             short_from=found.short_from[self.nodes],
         )
@@ -180,9 +184,14 @@ class Pressure(Costly[Simulation]):
 
     def _total(self, outcome: Outcome) -> float:
         """Return what is received in all, without the solver's rounding."""
-        whole = float(outcome.demanded.sum())
-        lost = round(float(1 - outcome.received.sum() / whole) / _NOISE) if whole else 0
-        return max(0.0, whole * (1 - lost * _NOISE)) if lost * _NOISE < 1 - _NOISE else 0.0
+        whole, lost = self._whole, float(np.sum(outcome.demanded - outcome.received))
+        if not outcome.received.any():
+            return 0.0
+        return max(0.0, whole - round(lost, _DIGITS - math.ceil(math.log10(whole))))
+
+    @cached_property
+    def _whole(self) -> float:
+        return float(f"{self.intact.demanded.sum():.12g}")
 
     def _work(self, outcome: Outcome) -> float:
         trials = outcome.trials * (len(self.nodes) + len(self.links))
@@ -194,7 +203,7 @@ class Pressure(Costly[Simulation]):
 
     def full(self, model: Model) -> float:
         """Return the mean demand during the outage."""
-        return float(self.intact.demanded.sum())
+        return self._whole
 
     def maximum(self, model: Model) -> float:
         """Return all demand."""
@@ -216,7 +225,7 @@ class Pressure(Costly[Simulation]):
         if element < model.node_count:
             return super().in_series(model, world, element)
         # Every node counts a little, so that junctions without a demand show too.
-        grain = _NOISE * self._slack
+        grain = 1e-7 * self._slack
         plain = replace(model, directed=False, two_way=None)
         effects = replace(self.supply, demands=self.supply.demands + grain).effects(
             plain, with_links=True

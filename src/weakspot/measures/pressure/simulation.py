@@ -6,7 +6,7 @@ import ctypes
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from epanet import toolkit as en
@@ -60,6 +60,7 @@ class Simulation:
             if self._types[link] == en.PUMP:
                 project.call("setlinkvalue", link + 1, en.INITSETTING, 1.0)
         self._controls: dict[int, list[int]] = defaultdict(list)
+        self._by_pressure: dict[int, list[tuple[int, list[Any]]]] = defaultdict(list)
         self._actions: dict[int, list[tuple[str, int, int, int, float]]] = defaultdict(list)
         self._find_switches()
         if settings.hours == 0:
@@ -135,6 +136,9 @@ class Simulation:
     def _hold_shut(self, link: int, undo: ExitStack) -> None:
         """Keep controls, rules and patterns from opening a link, and close it if it is a pipe."""
         project, kind = self.project, self._types[link - 1]
+        for control, (when, _, setting, node, level) in self._by_pressure.get(link, ()):
+            project.call("setcontrol", control, when, link, en.SET_CLOSED, node, level)
+            undo.callback(project.call, "setcontrol", control, when, link, setting, node, level)
         for control in self._controls.get(link, ()):
             project.call("setcontrolenabled", control, 0)
             undo.callback(project.call, "setcontrolenabled", control, 1)
@@ -160,8 +164,13 @@ class Simulation:
         """Note the controls and the actions of rules that switch each link."""
         project = self.project
         for control in project.numbers(en.CONTROLCOUNT):
-            if project.integer("getcontrolenabled", control):
-                link = project.get("getcontrol", control, kinds="iidid")[1]
+            _, link, _, node, _ = terms = project.get("getcontrol", control, kinds="iidid")
+            if node and project.integer("getnodetype", node) == en.JUNCTION:
+                # EPANET obeys such a control even while it is disabled, so it must be rewritten.
+                # That rounds its level, which is therefore done once before the first run too.
+                project.call("setcontrol", control, *terms)
+                self._by_pressure[link].append((control, terms))
+            elif project.integer("getcontrolenabled", control):
                 self._controls[link].append(control)
         for rule in project.numbers(en.RULECOUNT):
             _, thens, elses, _ = project.get("getrule", rule, kinds="iiid")
@@ -184,5 +193,5 @@ class Simulation:
         project = self.project
         lengths = (project.integer("getpatternlen", at) for at in project.numbers(en.PATCOUNT))
         kinds = (project.integer("getnodetype", at) for at in project.numbers(en.NODECOUNT))
-        is_switched = self._controls or self._actions
+        is_switched = self._controls or self._by_pressure or self._actions
         return not (is_switched or en.TANK in kinds or max(lengths, default=1) > 1)
