@@ -94,8 +94,8 @@ class Costly(Measure, Generic[Solver]):
         """Return the value of each world for which a quick test proves it, and NaN for the rest."""
         return np.full(len(worlds.keys), np.nan)
 
-    def outlook(self, model: Model, world: Worlds) -> Outlook:
-        """Return what each further loss would take from one world. It may cost a few solves."""
+    def outlook(self, model: Model, world: Worlds, wanted: Integers) -> Outlook:
+        """Return what each further loss would take from one world. Only `wanted` will be read."""
         return Outlook.guessed(*self.proxy(model), world)
 
     def segment_outlook(self, model: Model, world: Worlds, valves: Valves) -> Outlook | None:

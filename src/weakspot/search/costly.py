@@ -243,10 +243,12 @@ class _Search:
     def _outlook(self, removal: Removal) -> Outlook:
         """Return the mean outlook of the guiding worlds after a removal."""
         if removal not in self._outlooks:
-            question = self.solving.question
-            parts = [question.outlook(question.without(w, [_array(removal)])) for w in self._worlds]
+            question, wanted = self.solving.question, self._problem.candidates
+            left = (question.without(world, [_array(removal)]) for world in self._worlds)
+            parts = [question.outlook(world, wanted) for world in left]
             likely, most, known = map(np.array, zip(*parts, strict=True))
-            self._allowance.spend(len(parts) * self.solving.each)
+            screening = self.is_screened * self._screening * len(wanted)
+            self._allowance.spend(len(parts) * self.solving.each + screening)
             if len(self._outlooks) > MOST_OTHERS:
                 self._outlooks.clear()
             known, likely = known.all(axis=0), self._shares @ likely

@@ -78,7 +78,7 @@ class _Screening:
         self._base = solving.base(world)
         self._maximum = question.measure.maximum(question.model)
         self._slack = question.measure.tolerance * self._maximum
-        likely, most, known = (part[elements] for part in question.outlook(world))
+        likely, most, known = solving.outlook(world, elements)
         is_down = ~np.hstack(world[:2])[0, elements]
         self._most = np.minimum(most, self._base.value)
         self.values: Floats = np.where(is_down, 0.0, np.minimum(likely, self._most))

@@ -21,6 +21,8 @@ from weakspot.worlds.segments import closed_worlds
 
 _JOB_WORK = 4e6
 """The visits in one job: enough to outweigh handing it out, and few enough to meet a deadline."""
+_OUTLOOK_SECONDS = 0.25
+"""The seconds in one part of an outlook. Each part first solves the world itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +56,11 @@ class CostlyQuestion:
         copies = Worlds._make(part.repeat(len(removals), axis=0) for part in world)
         return keeping(self.model, copies, kept)
 
-    def outlook(self, world: Worlds) -> Outlook:
+    def outlook(self, world: Worlds, wanted: Integers) -> Outlook:
         """Return what each further loss would take from one world, as told without solving."""
         model, measure = self.model, self.measure
         if self.valves is None:
-            return measure.outlook(model, world)
+            return measure.outlook(model, world, wanted)
         found = measure.segment_outlook(model, world, self.valves)
         return found or Outlook.guessed(*self.cheap(measure.proxy(model)), world)
 
@@ -110,9 +112,21 @@ class Solving:
         return self._gathered([s for some in self.map(_after, jobs) for s in some], len(removals))
 
     def groups(self, world: Worlds, groups: Sequence[Integers], work: float) -> Solved:
-        """Do as `after` does, but give up on a group of several elements after so many visits."""
+        """Do as `after` does, but a group of several that takes over `work` visits leaves 0."""
         jobs = [(world, group, work) for group in groups]
         return self._gathered(list(self.map(_attempt, jobs)), len(groups))
+
+    def outlook(self, world: Worlds, wanted: Integers) -> Outlook:
+        """Return the outlook for some elements only. One that tests each is spread over workers."""
+        model, measure = self.question.model, self.question.measure
+        screening = measure.screening_work(model) / VISITS_PER_SECOND
+        if screening >= self.each or screening * len(wanted) < 2 * _OUTLOOK_SECONDS:
+            return _outlook(self.question, (world, wanted))
+        parts = np.array_split(wanted, int(screening * len(wanted) / _OUTLOOK_SECONDS))
+        found = list(self.map(_outlook, [(world, part) for part in parts]))
+        late = sum(map(len, parts[len(found) :]))
+        found.append(Outlook(np.zeros(late), np.full(late, np.inf), np.zeros(late, np.bool_)))
+        return Outlook._make(map(np.concatenate, zip(*found, strict=True)))
 
     def map(
         self, function: Callable[[CostlyQuestion, Job], Outcome], jobs: Sequence[Job]
@@ -161,4 +175,9 @@ def _attempt(question: CostlyQuestion, job: tuple[Worlds, Integers, float]) -> S
     if len(group) == 1:
         return question.solutions(left)[0]
     left = question.closed(left)
-    return measure.attempt(measure.solver(question.model), left.nodes[0], left.links[0], work)
+    found = measure.attempt(measure.solver(question.model), left.nodes[0], left.links[0], work)
+    return found._replace(value=0.0) if (found.work or 0) > work else found
+
+
+def _outlook(question: CostlyQuestion, job: tuple[Worlds, Integers]) -> Outlook:
+    return Outlook._make(part[job[1]] for part in question.outlook(*job))

@@ -238,7 +238,7 @@ class Pressure(Costly[Simulation]):
         is_enclosing &= before[element - model.node_count] == 0
         return np.append(np.zeros(model.node_count, np.bool_), is_enclosing)
 
-    def outlook(self, model: Model, world: Worlds) -> Outlook:
+    def outlook(self, model: Model, world: Worlds, wanted: Integers) -> Outlook:
         """Guess that a loss takes what it cuts off, and at most the flow that it carried."""
         return self._outlook(model, world, world, None)
 
