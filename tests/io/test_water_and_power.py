@@ -110,9 +110,12 @@ def test_an_id_may_hold_a_no_break_space(read):
         ("[OPTIONS]\nUnits PINTS", "'PINTS'"),
         (
             "[STATUS]\nu1 Closed",
-            "Line 33: [STATUS] names 'u1', which is no link. Did you mean 'U1'?",
+            "Line 33: there is no link 'u1'. Did you mean 'U1'?",
         ),
         ("[STATUS]\nU1 Shut", "Line 33: 'Shut' is no status"),
+        ("[CONTROLS]\nLINK U9 OPEN AT TIME 1", "Line 33: there is no link 'U9'"),
+        ("[RULES]\nRULE 1\nTHEN PUMP U2 STATUS IS SHUT", "Line 34: 'SHUT' is no status"),
+        ("[PIPES]\n30 A D 1 1 1 0 Closd", "Line 33: 'Closd' is no status"),
         ("[DEMANDS]\nD 1 gone", "pattern 'gone'"),
     ],
 )

@@ -77,11 +77,11 @@ def test_a_worst_loss_at_the_supplies_says_how_to_look_past_them():
     assert "protect" not in " ".join(further.notes)
 
 
-def test_pairs_point_to_the_measure_that_the_file_is_for():
+def test_the_measure_is_the_one_that_the_file_is_for():
     line = weakspot.read(nx.path_graph(3), probability=1)
-    assert not any("measure" in note for note in weakspot.rank(line).notes)
-    assert "supply" in weakspot.rank(line, supply=[0]).notes[-1]
-    assert "traffic" in weakspot.rank(replace(line, traffic=Traffic([0], [2], [1]))).notes[-1]
+    assert weakspot.rank(line).measure == "epc"
+    assert weakspot.rank(line, supply=[0]).measure == "supply"
+    assert weakspot.rank(replace(line, traffic=Traffic([0], [2], [1]))).measure == "traffic"
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def parse(content: Content, options: Options) -> Draft:
         _add_water(collector, sections, settings, options)
         _note_outflows(sections, collector.notes)
     length = "length (m)" if is_metric(sections) else "length (ft)"
-    states = _add_links(collector, sections, places, length)
+    states = _add_links(collector, sections, places, length, sewer)
     return collector.draft(
         physical=True,
         closed=[not any(runs) for runs in states],
@@ -234,12 +234,17 @@ def _number(words: list[str], column: int, number: int, noun: str = "demand") ->
 
 
 def _add_links(
-    collector: Collector, sections: _Sections, places: dict[str, list[str]], length: str
+    collector: Collector,
+    sections: _Sections,
+    places: dict[str, list[str]],
+    length: str,
+    sewer: bool,
 ) -> list[list[bool]]:
     """Add the links, and return whether each runs at the start and in each later state it has."""
     rows = [(name, *row) for name in _LINKS for row in sections[name]]
-    statuses = _statuses(sections, [words[0] for _, _, words in rows])
-    actions, patterns = _actions(sections), _patterns(sections) if sections["PUMPS"] else {}
+    links = {words[0] for _, _, words in rows}
+    statuses = _statuses(sections, links)
+    actions, patterns = ({}, {}) if sewer else (_actions(sections, links), _patterns(sections))
     tags = {w[1]: w[2] for _, w in sections["TAGS"] if w[2:] and w[0].upper() == "LINK"}
     bends = defaultdict(list)
     for _, (link, *point) in sections["VERTICES"]:
@@ -258,6 +263,8 @@ def _add_links(
             columns["valve type"] = words[4].upper()
         if link in tags:
             columns["tag"] = tags[link]
+        if section == "PIPES" and words[6:] and words[-1].upper() != "CV":
+            words = [*words[:-1], _setting(words[-1], number)]
         status, later = statuses.get(link), actions.get(link, [])
         if section == "PUMPS":
             settings, one_way = _pump_settings(words[3:], status, patterns), True
@@ -302,15 +309,12 @@ def _start(section: str, words: list[str], statuses: list[str | None]) -> tuple[
     return statuses[0] if statuses[0] in ("OPEN", "CLOSED") else own, False
 
 
-def _actions(sections: _Sections) -> dict[str, list[str]]:
+def _actions(sections: _Sections, links: set[str]) -> dict[str, list[str]]:
     """Return the statuses and settings that the controls and rules may give each link."""
-    found = defaultdict(list)
-    for _, words in sections["CONTROLS"]:
-        if words[2:] and words[-1].upper() != "DISABLED":
-            found[words[1]].append(words[2].upper())
-    rules: list[list[list[str]]] = [[]]
+    controls = (row for row in sections["CONTROLS"] if row[1][-1].upper() != "DISABLED")
+    rules = [[(number, words[1], words[2]) for number, words in controls if words[2:]]]
     acting = False
-    for _, (first, *rest) in sections["RULES"]:
+    for number, (first, *rest) in sections["RULES"]:
         keyword = first.upper()
         acting = keyword in ("THEN", "ELSE") or (acting and keyword == "AND")
         if keyword == "RULE":
@@ -318,35 +322,43 @@ def _actions(sections: _Sections) -> dict[str, list[str]]:
         elif keyword == "DISABLED":
             rules[-1].clear()
         elif acting and rest[2:]:
-            rules[-1].append(rest)
-    for action in chain.from_iterable(rules):
-        found[action[1]].append(action[-1].upper())
+            rules[-1].append((number, rest[1], rest[-1]))
+    found = defaultdict(list)
+    for number, link, setting in chain.from_iterable(rules):
+        found[_link(link, links, number)].append(_setting(setting, number))
     return found
 
 
-def _statuses(sections: _Sections, links: list[str]) -> dict[str, str]:
+def _statuses(sections: _Sections, links: set[str]) -> dict[str, str]:
     """Return the status or setting of each link that [STATUS] names, alone or in a range."""
     found: dict[str, str] = {}
-    known = set(links)
     for number, (*named, status) in sections["STATUS"]:
-        if len(named) == 2:
-            low, high = map(_leading_number, named)
-            if low and high:
-                named = [link for link in links if low <= _leading_number(link) <= high]
-            else:
-                named = [link for link in links if named[0] <= link <= named[1]]
-        elif named and named[0] not in known:
-            raise InputError(
-                f"Line {number}: [STATUS] names {quoted(named[0])}, which is no link. "
-                f"{suggestion(named[0], links)}Correct it."
-            )
-        word = next((w for w in ("OPEN", "CLOSED", "ACTIVE") if status.upper().startswith(w)), None)
-        if word is None and to_number(status) is None:
-            raise InputError(
-                f"Line {number}: {quoted(status)} is no status. Write Open, Closed or a setting."
-            )
-        found |= dict.fromkeys(named, word or status)
+        if len(named) != 2:
+            named = [_link(link, links, number) for link in named]
+        elif all(bounds := list(map(_leading_number, named))):
+            named = [link for link in links if bounds[0] <= _leading_number(link) <= bounds[1]]
+        else:
+            named = [link for link in links if named[0] <= link <= named[1]]
+        found |= dict.fromkeys(named, _setting(status, number))
     return found
+
+
+def _link(link: str, links: set[str], number: int) -> str:
+    if link not in links:
+        raise InputError(
+            f"Line {number}: there is no link {quoted(link)}. {suggestion(link, links)}Correct it."
+        )
+    return link
+
+
+def _setting(word: str, number: int) -> str:
+    """Return a status in capitals, or a number as it is written."""
+    status = next((s for s in ("OPEN", "CLOSED", "ACTIVE") if word.upper().startswith(s)), None)
+    if status is None and to_number(word) is None:
+        raise InputError(
+            f"Line {number}: {quoted(word)} is no status. Write Open, Closed or a setting."
+        )
+    return status or word
 
 
 def _leading_number(link: str) -> int:

@@ -54,7 +54,7 @@ def draft_of_network(network: Network, options: Options) -> Draft:
         node_table=node_values(network),
         one_way=network.one_way,
         physical=options.both_ways is None,
-        closed=is_tie,
+        closed=is_tie if is_tie.any() else None,
         ties=is_tie,
         hydraulics=network.hydraulics,
         grid=network.grid,
