@@ -87,6 +87,7 @@ def test_the_names_of_a_rating(read, header):
     [
         ("Summer rating,Winter rating", "30,40", "--capacity 'Summer rating'"),
         ("capacity (kW)", "30", "different units"),
+        ("rating (A)", "300", "different units"),
         ("capacity", "n/a", "not known"),
     ],
 )
@@ -109,7 +110,7 @@ def test_a_faulty_cost_is_an_error_but_words_are_no_costs(read, refusal):
 @pytest.mark.parametrize("cell", ["n/a", "?", "NULL", "#N/A", "many"])
 def test_an_unknown_demand_is_not_zero(read, write, cell):
     table = "id,supply,load\nS,1,n/a\nA,0,5\nB,0,{}"
-    assert "Line 4" in refused(read(FEEDER, nodes=write(table.format(cell), "n.csv")))
+    assert "n.csv: Line 4" in refused(read(FEEDER, nodes=write(table.format(cell), "n.csv")))
     assert read(FEEDER, nodes=write(table.format("-"), "n.csv")).demands.tolist() == [0, 5, 0]
 
 
@@ -118,6 +119,13 @@ def test_an_unknown_demand_is_not_zero(read, write, cell):
 )
 def test_a_faulty_fact_of_a_node_is_refused(refusal, cells):
     assert "--ignore" in refusal(FEEDER, nodes=[{"id": "A", "label": "Ayr", **cells}])
+
+
+@pytest.mark.parametrize("cells", [{"MTBF (days)": 365}, {"failure_rate": 1}])
+def test_nodes_fail_by_their_statistics(read, refusal, cells):
+    network = read(FEEDER, nodes=[{"id": "A", **cells, "mttr": 40}])
+    assert network.node_probabilities == pytest.approx([1, 8760 / 8800, 1])
+    assert "'mttr'" in refusal(FEEDER, nodes=[{"id": "A", **cells}])
 
 
 def test_unknown_traffic_is_not_zero(refusal):

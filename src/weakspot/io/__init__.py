@@ -71,10 +71,11 @@ def read_network(given: Any, chosen: Mapping[str, Any], *, describing: bool = Fa
             draft = parse(load(given, options.encoding), options)
         options = complete_columns(draft, options)
         network = build_network(draft, options, file_name(name), describing=describing)
+    origin = network.origin
+    remarks = dict.fromkeys((*origin.remarks, *dict(origin.faults).values()))
+    origin = replace(origin, files=tuple(dict.fromkeys(files)), remarks=tuple(remarks))
     # The network is new, and making it again would check each of its links a second time.
-    object.__setattr__(
-        network, "origin", replace(network.origin, files=tuple(dict.fromkeys(files)))
-    )
+    object.__setattr__(network, "origin", origin)
     return network
 
 

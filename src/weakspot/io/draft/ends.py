@@ -162,9 +162,8 @@ def _drop_placeholders(draft: Draft) -> None:
 
 
 def _is_missing(node: object) -> bool:
-    if isinstance(node, float):
-        return math.isnan(node)
-    return node is None or type(node).__name__ in ("NAType", "NaTType")
+    is_nan = isinstance(node, float) and math.isnan(node)
+    return is_nan or node is None or type(node).__name__ in ("NAType", "NaTType")
 
 
 def _lacks_end(table: Table, row: int, ends: Sequence[object]) -> InputError:

@@ -9,10 +9,10 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
-from weakspot.io.tables import names
+from weakspot.io.tables import names, units
 from weakspot.io.tables.fractions import read_fractions
 from weakspot.io.tables.numbers import is_blank, to_number, to_numbers
-from weakspot.io.tables.table import Table
+from weakspot.io.tables.table import Table, as_text
 from weakspot.io.wording import counted, printable, quoted
 from weakspot.spelling import option
 
@@ -21,6 +21,7 @@ _ROLES = {
     "cost": names.COST,
     "probability": names.PROBABILITY + names.FAILURE,
 }
+_NODE_RATES = ("failurerate", "outagerate")
 _PAIRED = ("pos", "position", "coordinates", "coords")
 SUPPLY = ("supply", "issupply")
 GENERATION = ("generation", "maxgeneration", "generationcapacity", "supplylimit", "pmax")
@@ -72,6 +73,8 @@ class NodeFacts:
             if name := table.find(usual):
                 self._take_amounts(table, name, positions, role)
                 used.append(name)
+        if not table.find(_ROLES["probability"]):
+            used += self._take_outages(table, positions)
         # Words in the network's own file, such as a generation "F1", mean something else.
         for usual, take in ((GENERATION, self._take_generation), (SUPPLY, self._take_supplies)):
             name = table.find(usual)
@@ -98,6 +101,31 @@ class NodeFacts:
             values = table.amounts(
                 name, remedy=remedy_for(name), most=most, optional=role == "cost"
             )
+        self._set(role, name, positions, values)
+
+    def _take_outages(self, table: Table, positions: Integers) -> list[str]:
+        """Take each node's share of time up, from its MTBF or its failure rate and its MTTR."""
+        name, repair = table.find(names.MTBF + _NODE_RATES), table.find(names.MTTR)
+        if name is None:
+            return []
+        if repair is None:
+            raise InputError(
+                f"The nodes' {quoted(name)} needs the time that a repair takes. Add a column "
+                f"'mttr', or give {option('--ignore', name)}."
+            )
+        up, down = (table.amounts(each, remedy=remedy_for(each)) for each in (name, repair))
+        for row in np.flatnonzero(~np.isnan(up) & np.isnan(down))[:1]:
+            raise InputError(f"{table.heading(int(row))}: {quoted(repair)} is blank. Fill it in.")
+        with np.errstate(all="ignore"):
+            if names.key(name) in names.MTBF:
+                hourly = 1 / (up * units.hours(name))
+            else:
+                unit = units.rate(name)
+                hourly = up * unit.size / (1 if unit.time else units.HOURS_A_YEAR)
+            self._set("probability", name, positions, 1 / (1 + hourly * down * units.hours(repair)))
+        return [name, repair]
+
+    def _set(self, role: str, name: str, positions: Integers, values: Floats) -> None:
         if (given := ~np.isnan(values)).any():
             known = self.amounts.setdefault(role, np.full(self.count, np.nan))
             known[positions[given]] = values[given]
@@ -189,7 +217,7 @@ class NodeFacts:
 
     def _take_labels(self, table: Table, positions: Integers) -> list[str]:
         for name in table.find_all((*names.LABEL, "busname", "sitename")):
-            labels = ["" if _is_absent(cell) else str(cell).strip() for cell in table.objects(name)]
+            labels = list(map(as_text, table.objects(name)))
             if any(labels):
                 self.labels = self.labels or [""] * self.count
                 for position, label in zip(positions.tolist(), labels, strict=True):
@@ -269,10 +297,6 @@ def unit_of_demand(name: str) -> str:
     if unit is None:
         return "customers" if "customer" in name.casefold() else counted_in.get(names.key(name), "")
     return printable((unit[1] or unit[2]).strip("()[] "))
-
-
-def _is_absent(cell: object) -> bool:
-    return cell is None or (isinstance(cell, float) and np.isnan(cell))
 
 
 def _point(cell: Any) -> Sequence[float]:

@@ -150,7 +150,7 @@ def _from_column(draft: Draft, options: Options, name: str, failure: bool = Fals
 
 def _from_unnamed(draft: Draft, options: Options, name: str) -> Fractions | None:
     """Take a column that is mostly within [0, 1]; a stray value in it is then an error."""
-    table = draft.records.holding(name)
+    table = draft.records.changed(name, name, draft.records.cells(name))
     values = to_numbers(table.cells(name), small=True).values
     inside = (values >= 0) & (values <= 1)
     fractional = np.any(inside & (values != np.round(values)))
@@ -198,4 +198,4 @@ def _with_plain_scores(table: Table, name: str) -> tuple[Table, str | None]:
             "Keep those of one."
         )
     scores = [dict(_SCORE.findall(str(cell))).get(usual[0]) for cell in table.objects(name)]
-    return replace(table, columns={name: lambda: scores}), usual[0]
+    return table.changed(name, name, scores), usual[0]

@@ -5,7 +5,6 @@ scenario's is that of happening.
 """
 
 import unicodedata
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +19,7 @@ from weakspot.io.side.vocabulary import Header
 from weakspot.io.tables import names
 from weakspot.io.tables.fractions import read_fractions
 from weakspot.io.tables.table import Table, as_text
-from weakspot.io.wording import counted, listed, quoted
+from weakspot.io.wording import listed, quoted
 from weakspot.network import RiskGroups, Scenarios
 from weakspot.spelling import option
 
@@ -59,31 +58,13 @@ class _EventTable(NamedTuple):
 
 def read_groups(given: Any, resolver: Resolver, draft: Draft) -> RiskGroups:
     """Return the groups of a table whose rows name nodes, or links by their ends or their ids."""
-    accounts = []
-
-    def probabilities(table: Table, column: str) -> Floats:
-        found = read_fractions(table, column, remedy="Write it as 0.9 or as 90%.")
-        accounts.append(found.account)
-        return found.values
-
-    events = _read(given, option("--groups"), _GROUPS, probabilities, resolver, draft)
-    held = {"link": len(set(events.links)), "node": len(set(events.nodes))}
-    draft.remarks.append(
-        f"{counted(len(events.names), 'shared-risk group')}, each up with probability "
-        f"{accounts[0]}, can take down "
-        f"{' and '.join(counted(n, noun) for noun, n in held.items() if n)}."
-    )
-    return RiskGroups(*events)
+    return RiskGroups(*_read(given, option("--groups"), _GROUPS, resolver, draft))
 
 
 def read_scenarios(given: Any, resolver: Resolver, draft: Draft) -> Scenarios:
     """Return the scenarios of a table. One that names no link and no node does no harm."""
-    events = _read(given, option("--scenarios"), _SCENARIOS, chances, resolver, draft)
+    events = _read(given, option("--scenarios"), _SCENARIOS, resolver, draft)
     total = float(events.probabilities.sum())
-    draft.remarks.append(
-        f"At most one of {counted(len(events.names), 'scenario')} happens; the chance of a quiet "
-        f"day is {max(0.0, round(1 - total, 12)):.6g}."
-    )
     harmful = {*events.link_events.tolist(), *events.node_events.tolist()}
     if harmless := [name for at, name in enumerate(events.names) if at not in harmful]:
         draft.notes.append(f"Nothing is taken down by {listed(harmless, 3)}.")
@@ -97,14 +78,7 @@ def chances(table: Table, column: str) -> Floats:
     return 1 - values if names.key(column) in names.FAILURE else values
 
 
-def _read(
-    given: Any,
-    flag: str,
-    kind: _EventKind,
-    read_chances: Callable[[Table, str], Floats],
-    resolver: Resolver,
-    draft: Draft,
-) -> _EventTable:
+def _read(given: Any, flag: str, kind: _EventKind, resolver: Resolver, draft: Draft) -> _EventTable:
     header = Header(kind.example, kind.names + kind.chances)
     with side_table(given, flag, header, draft.remarks) as table:
         chance = table.find(kind.chances)
@@ -116,7 +90,11 @@ def _read(
                 "or node, or the two columns source and target, may name what fails."
             )
         events, owners = _number_names(table, name, kind.noun)
-        values = read_chances(table, chance)
+        if kind is _SCENARIOS:
+            values = chances(table, chance)
+        else:
+            values, account = read_fractions(table, chance, remedy="Write it as 0.9 or as 90%.")
+            draft.remarks.append(f"Each group is up with the probability {account}.")
         probabilities = _one_for_each(table, chance, values, owners, events, kind.noun)
         if kind is _SCENARIOS and (total := probabilities.sum()) > 1 + _ROUNDING:
             raise InputError(

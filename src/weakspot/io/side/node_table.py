@@ -11,7 +11,7 @@ from weakspot.io.draft import Draft
 from weakspot.io.draft.nodes import DEMAND, GENERATION, SUPPLY, NodeFacts
 from weakspot.io.geo.points import as_node_table
 from weakspot.io.options import Options
-from weakspot.io.side.opener import side_table
+from weakspot.io.side.opener import name_of_side, side_table
 from weakspot.io.side.resolver import Resolver
 from weakspot.io.side.vocabulary import Header, element_columns
 from weakspot.io.tables import names
@@ -56,7 +56,10 @@ def take_node_table(
         if _add_unlinked(table, ids, resolver, draft, facts):
             resolver = _resolver(draft, facts)
         positions, table = _positions(table, ids, resolver), table.without([ids])
+        earlier = facts.faults.get("demand")
         used = facts.take(table, positions, strict=True) + take_more(table, positions)
+        if (fault := facts.faults.get("demand")) not in (None, earlier):
+            facts.faults["demand"] = f"{name_of_side(options.nodes, option('--nodes'))}: {fault}"
         if options.demands is not None:
             used += _take_zones(table, positions, draft)
         if not used and not matches:

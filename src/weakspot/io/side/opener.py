@@ -68,10 +68,15 @@ def side_table(
         yield with_stated_units(table)
 
 
+def name_of_side(given: Any, flag: str) -> str:
+    """Return what messages call a side input."""
+    return f"{flag} {file_name(name_of(given))}" if is_file(given) else flag
+
+
 @contextmanager
 def blamed_on(given: Any, flag: str) -> Iterator[str]:
     """Yield the name of a side input, and put it before any error."""
-    name = f"{flag} {file_name(name_of(given))}" if is_file(given) else flag
+    name = name_of_side(given, flag)
     try:
         yield name
     except InputError as error:

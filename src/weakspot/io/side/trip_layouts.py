@@ -12,6 +12,7 @@ from weakspot.io.side.opener import headed_table
 from weakspot.io.side.resolver import Resolver
 from weakspot.io.side.vocabulary import end_positions
 from weakspot.io.source.content import Content
+from weakspot.io.tables import names
 from weakspot.io.tables.body import decimal_of
 from weakspot.io.tables.frames import table_of_object
 from weakspot.io.tables.numbers import to_number
@@ -22,17 +23,6 @@ from weakspot.io.wording import quoted
 from weakspot.network import Network
 
 _MOST_TITLES = 10
-_TOTALS = (
-    "total",
-    "totals",
-    "grand total",
-    "row total",
-    "column total",
-    "sum",
-    "all",
-    "gesamt",
-    "summe",
-)
 
 
 @dataclass(frozen=True)
@@ -55,7 +45,7 @@ class TripLayouts:
         return end_positions(cells) is not None and not of_matrix
 
     def _is_total(self, name: Hashable) -> bool:
-        return str(name).casefold() in _TOTALS and not self.resolver.knows_node(name)
+        return names.key(str(name)) in (*names.TOTAL, "all") and not self.resolver.knows_node(name)
 
     def _of_file(self, content: Content, remarks: list[str]) -> Table:
         if not content.binary and tntp.is_trips(content):

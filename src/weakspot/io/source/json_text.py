@@ -1,6 +1,7 @@
 """Decode JSON, with an error that names the place of a fault."""
 
 import json
+import re
 from typing import Any
 
 from weakspot.errors import InputError
@@ -28,11 +29,4 @@ def load_json(text: str) -> Any:
 
 def _load_lines(text: str) -> list[Any]:
     """Read JSON Lines, with one link on each line."""
-    decoder, found, position = json.JSONDecoder(), [], 0
-    while position < len(text):
-        if text[position].isspace():
-            position += 1
-        else:
-            item, position = decoder.raw_decode(text, position)
-            found.append(item)
-    return found
+    return list(json.loads("[" + re.sub(r"(?<=[}\]])(?=\s*\n\s*[{\[])", ",", text) + "]"))

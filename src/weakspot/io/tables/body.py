@@ -129,7 +129,7 @@ def _without_repeats(body: Rows, header: str, remarks: list[str]) -> Rows:
 def _is_total(cells: list[str], width: int) -> bool:
     cells = cells + [""] * (width - len(cells))
     filled = [cell for cell in cells if cell]
-    if len(filled) < 2 or names.key(filled[0]) not in ("total", "totals", "grandtotal", "sum"):
+    if len(filled) < 2 or names.key(filled[0]) not in names.TOTAL:
         return False
     return "" in cells[cells.index(filled[0]) :] and not any(
         to_number(c) is None for c in filled[1:]

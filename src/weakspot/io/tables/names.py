@@ -58,7 +58,7 @@ LATITUDE = _any_of("lat latitude")
 X = _any_of("x xcoord xcoordinate coordx easting")
 Y = _any_of("y ycoord ycoordinate coordy northing")
 GROUP = _any_of("group groupid groupname riskgroup sharedriskgroup srlg srlgid srg risk")
-
+TOTAL = _any_of("total totals grandtotal rowtotal columntotal sum gesamt summe")
 RETURN_PERIOD = _any_of("returnperiod rp returnyears ari recurrenceinterval")
 _CUT_SHORT = _any_of(
     "probability availability reliability unavailability unreliability failureprobability "

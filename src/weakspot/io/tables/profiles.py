@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.io.tables.table import as_text
 
 PLACEHOLDERS = frozenset(
     {"-", "--", "–", "—", "?", "n/a", "N/A", "#N/A", "<NA>", "\\N", "NaN", "NULL", "(null)"}
@@ -90,13 +91,7 @@ class Profile:
 def profiles(sample: Mapping[int, Sequence[object]]) -> dict[int, Profile]:
     """Return the profile of each column of a sample, by its position."""
     known: dict[str, int] = dict.fromkeys(("", *PLACEHOLDERS), -1)
-    return {at: _profile(list(map(_text, cells)), known) for at, cells in sample.items()}
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        return "" if math.isnan(cell) else str(cell).removesuffix(".0")
-    return "" if cell is None else str(cell)
+    return {at: _profile(list(map(as_text, cells)), known) for at, cells in sample.items()}
 
 
 def _profile(cells: list[str], known: dict[str, int]) -> Profile:

@@ -87,20 +87,17 @@ class Rows:
 
     def after(self, start: int) -> Rows:
         """Return the rows from `start` on."""
-        parts = (self.lines[start:], self.numbers[start:], self.marked[start:])
-        return Rows(*parts, self.separator, self.spaced, self.noun, self.semicolons)
+        return self.take(slice(start, None))
 
     def where(self, kept: Flags) -> Rows:
         """Return some of the rows."""
-        if kept.all():
-            return self
-        parts = (self.lines.filter(kept), self.numbers[kept], self.marked[kept])
-        return Rows(*parts, self.separator, self.spaced, self.noun, self.semicolons)
+        return self if kept.all() else self.take(np.flatnonzero(kept))
 
-    def take(self, rows: Integers) -> Rows:
+    def take(self, rows: Integers | slice) -> Rows:
         """Return the rows with these numbers."""
-        parts = (self.lines[rows], self.numbers[rows], self.marked[rows])
-        return Rows(*parts, self.separator, self.spaced, self.noun, self.semicolons)
+        return replace(
+            self, lines=self.lines[rows], numbers=self.numbers[rows], marked=self.marked[rows]
+        )
 
     def between(self, start: int, stop: int) -> Rows:
         """Return some of the columns, less the rows that are blank in them."""

@@ -56,10 +56,6 @@ class Table:
         kept = {name: cells for name, cells in self.columns.items() if name not in gone}
         return replace(self, columns=kept)
 
-    def holding(self, name: str) -> Table:
-        """Return the table with one column fetched, for a caller that needs it more than once."""
-        return replace(self, columns={**self.columns, name: _constant(self.cells(name))})
-
     def changed(self, name: str, new_name: str, cells: Cells | None = None) -> Table:
         """Return the table with a column renamed, and with other cells if they are given."""
         fetch = self.columns[name] if cells is None else _constant(cells)

@@ -164,11 +164,13 @@ def unit_of(name: str) -> Unit | None:
 
 
 def flow_unit(name: str) -> tuple[float, str] | None:
-    """Return the size and the kind of the unit of power or of data in a name, if it has one.
+    """Return the size and the kind of a unit of power, current or data that a name states.
 
     >>> flow_unit("Max Flow (MW)"), flow_unit("traffic_kbps"), flow_unit("rating")
     ((1000000.0, 'power'), (1000.0, 'data'), None)
     """
+    if re.search(r"[(\[]k?A[)\]]|(?<![a-z])[Aa]mps?\b", name):
+        return (1e3 if "kA" in name else 1), "current"
     found = _OF_FLOW.search(name.casefold())
     return found and (_PREFIXES[found[1] or found[3] or ""], "data" if found[2] else "power")
 
