@@ -379,8 +379,10 @@ def fill_overloads(
 
 
 @kernel
-def find_flows(circuit: Circuit, outage: Outage, dispatch: Dispatch, up: Flags) -> bool:
-    """Find the flows of a dispatch in one world, where the supplies alone balance each island.
+def find_flows(
+    circuit: Circuit, outage: Outage, dispatch: Dispatch, shares: Floats, up: Flags
+) -> bool:
+    """Find the flows of a dispatch in one world. Nodes balance their island by their `shares`.
 
     Say whether there was room for its outage factors.
     """
@@ -391,12 +393,12 @@ def find_flows(circuit: Circuit, outage: Outage, dispatch: Dispatch, up: Flags) 
         ends = outage.islands[circuit.tails[link]], outage.islands[circuit.heads[link]]
         outage.working[link] &= outage.is_alive[ends[0]] and outage.is_alive[ends[1]]
     _sum_islands(circuit, outage, dispatch)
-    slacks = np.zeros(count)
+    totals = np.zeros(count)
     for node in range(count):
-        slacks[outage.islands[node]] += circuit.supplies[node]
+        totals[outage.islands[node]] += shares[node]
     for node in range(count):
-        if circuit.supplies[node] and up[node]:
-            island = outage.islands[node]
-            outage.injections[node] -= outage.sums[island, _SURPLUS] / slacks[island]
+        island = outage.islands[node]
+        if shares[node] > 0 and outage.is_alive[island]:
+            outage.injections[node] -= outage.sums[island, _SURPLUS] * shares[node] / totals[island]
     _find_flows(circuit, outage, dispatch.pushes)
     return True

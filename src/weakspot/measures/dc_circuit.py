@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +11,13 @@ from scipy.sparse.linalg import splu
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.kernels.components import label_components
-from weakspot.kernels.redispatch import Circuit, Dispatch, Losses, fill_overloads, new_outage
+from weakspot.kernels.redispatch import Circuit, Dispatch, Losses, fill_overloads, find_flows, new_outage
 from weakspot.measures.limits import Limits
 
 _MOST_COMPENSATED = 200
 """The factors of more lost lines cost more than a linear program does."""
+_SLACK_SHARE = 1e120
+"""This outweighs all generation, so that other supplies balance only an island with no slack."""
 _CALL_ELEMENTS = 1 << 21
 """A kernel gets removals times elements up to this at once, so that Ctrl-C gets through."""
 
@@ -50,7 +53,7 @@ def factorise(limits: Limits, reactances: Floats) -> Circuit | None:
 
 @dataclass(frozen=True)
 class Screen:
-    """Tries to show, without a linear program, that little is shed after some outages."""
+    """A circuit with a dispatch, from which the flows and the shed after outages are screened."""
 
     circuit: Circuit
     start: Dispatch
@@ -81,6 +84,23 @@ class Screen:
                 self.circuit, outage, self.start, some, allowed[part], steps, found[part]
             )
         return found
+
+    def flows(self, slacks: Flags, up: Flags, elements: Integers) -> Iterator[Floats]:
+        """Yield the flows of the dispatch as it is, after each one more loss; -1 is no loss.
+
+        An island is balanced by its slacks, or else by all its supplies. Each array of flows is
+        overwritten by the next, and is NaN if too many lines are lost.
+        """
+        circuit, nodes = self.circuit, len(self.circuit.demands)
+        shares = np.where(slacks, _SLACK_SHARE, circuit.generation * circuit.supplies)
+        ends = np.append(circuit.tails, circuit.heads)
+        outage = new_outage(circuit, self._most_lost(up, np.bincount(ends, minlength=nodes).max()))
+        for element in elements.tolist():
+            left = up.copy()
+            left[element] &= element < 0
+            if not find_flows(circuit, outage, self.start, shares, left):
+                outage.flows[:] = np.nan
+            yield outage.flows
 
     def _most_lost(self, up: Flags, further: int) -> int:
         lost = np.count_nonzero(~up[len(self.circuit.demands) :])

@@ -42,7 +42,9 @@ _DERATING = 0.8
 """Flow that cannot be steered leaves some of each rating unused, as if it were this share of it."""
 _GRAIN = 1000
 """A shed is rounded to this many of `Capacity`'s parts, which hides the solver's own rounding."""
-_PRICE_TOLERANCE = 1e-6
+_WORSE = 0.01
+"""An overload is worse once its flow has grown by this share."""
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,11 +128,15 @@ class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
         return [self.proxy(model), (model, derated)]
 
     def new_solver(self, model: Model) -> SheddingProgram:
-        """Return a linear program for one thread. Only now is HiGHS loaded."""
+        """Return a linear program for one thread."""
+        screen = self._screen(model)
+        return self._program(model, self.own if screen is None else screen.start)
+
+    def _program(self, model: Model, start: Dispatch) -> SheddingProgram:
         from weakspot.measures.dc_program import SheddingProgram
 
         living = partial(self.relaxed.living, model)
-        return SheddingProgram(self.limits, self.reactances, self.own.pushes, living)
+        return SheddingProgram(self.limits, self.reactances, start, living)
 
     def solve(self, solver: SheddingProgram, nodes: Flags, links: Flags) -> Solution:
         """Return all demand less the least shed, without the solver's rounding."""
@@ -196,7 +202,7 @@ class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
         whole = model.fixed(np.ones((1, len(model.probabilities)), np.bool_))
         shed = self.full(model) - self.relaxed.values(model, whole)[0]
         found = screen.relieved(_flags(whole), shed, _FIRST_STEPS)
-        return found or self._solved_screen(screen, self.new_solver(model), whole)
+        return found or self._solved_screen(screen, self._program(model, self.own), whole)
 
     def _screen_for(self, model: Model, world: Worlds) -> Screen | None:
         """Return a screen that starts from a dispatch for one world, which sheds little."""
@@ -214,6 +220,28 @@ class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
         pushes = np.where(np.isinf(self.reactances), flows, self.own.pushes)
         return Screen(screen.circuit, Dispatch(injections, pushes))
 
+    def overloads(self, model: Model, elements: Integers) -> list[tuple[int, int, float]] | None:
+        """Return the overloads at the case's own dispatch, or None if those are not known.
+
+        Each is a lost element, a link and its flow. The element is -1 with no more lost than the
+        model lacks. A link that is overloaded then is listed again only where it gets worse.
+        """
+        if not self.slacks.any() or (screen := self._screen(model)) is None:
+            return None
+        lost, up = np.append(-1, elements), _flags(model.best_world())
+        least, most = -self.limits.backwards, self.limits.ratings
+        least, most, found = least * (1 + _ROUNDING), most * (1 + _ROUNDING), []
+        every = Screen(screen.circuit, self.own).flows(self.slacks, up, lost)
+        for element, flows in zip(lost.tolist(), every, strict=True):
+            if np.isnan(flows[:1]).any():
+                return None
+            over = np.flatnonzero((flows > most) | (flows < least))
+            found += [(element, link, float(flows[link])) for link in over.tolist()]
+            if element < 0:
+                most[over] = np.maximum(most[over], flows[over] * (1 + _WORSE))
+                least[over] = np.minimum(least[over], flows[over] * (1 + _WORSE))
+        return found
+
     def short_areas(self, model: Model, most: int) -> list[ShortArea]:
         """Return, per island, the nodes at which more demand would be shed, and the binding lines.
 
@@ -227,8 +255,8 @@ class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
         found, islands = program.optimum(), piece_numbers(model, np.empty(0, np.int64))
         scale = self.relaxed.scale / _GRAIN
         sheds = np.rint(np.bincount(islands, found.sheds) * scale) / scale
-        is_short = (found.prices > 1 - _PRICE_TOLERANCE) | (found.sheds * scale > 1)
-        binding = np.where(found.relief > _PRICE_TOLERANCE, islands[model.tails], -1)
+        is_short = (found.prices > 1 - _ROUNDING) | (found.sheds * scale > 1)
+        binding = np.where(found.relief > _ROUNDING, islands[model.tails], -1)
         return [
             ShortArea(
                 nodes=np.flatnonzero(is_short & (islands == island)),

@@ -1,10 +1,11 @@
 """The linear program of least load shedding under DC power flow, kept warm from world to world.
 
-Its columns are each link's flow, each node's shed and each node's angle. A node's row says that
-inflow and shed cover its demand, with the help of up to all of its generation. A link's row says
-that reactance times flow is the difference of the angles, less its phase shift. A lost link carries
-nothing and its row is free, so a world changes only bounds, and the dual simplex method goes on
-from the last basis.
+Its columns are each link's flow, and each node's shed, angle and cut in generation. A node's row
+says that inflow and shed cover its demand, with the help of up to all of its generation. That is
+counted from a dispatch which suits the whole grid, so that the simplex method starts near an answer.
+A link's row says that reactance times flow is the difference of the angles, less its phase shift. A
+lost link carries nothing and its row is free, so a world changes only bounds, and the dual simplex
+method goes on from the last basis.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from scipy.sparse import coo_array
 from weakspot.arrays import Flags, Floats
 from weakspot.errors import InputError
 from weakspot.kernels.components import label_components
+from weakspot.kernels.redispatch import Dispatch
 from weakspot.measures.limits import Limits
 from weakspot.worlds.model import Worlds
 
@@ -29,6 +31,8 @@ _OPTIONS = {
 }
 _FALLBACKS = ({"presolve": "on"}, {"solver": "ipm"})
 """What is tried, each from scratch, if the warm start ends in numerical trouble."""
+_MOST_WARM_NODES = 2000
+"""In a larger grid, the way back from the last world takes longer than a new factorisation."""
 _FREE = np.array([[-np.inf], [np.inf]])
 
 
@@ -47,24 +51,27 @@ class SheddingProgram:
     """One instance of HiGHS, for one thread."""
 
     def __init__(
-        self, limits: Limits, reactances: Floats, pushes: Floats, living: Callable[[Worlds], Worlds]
+        self, limits: Limits, reactances: Floats, start: Dispatch, living: Callable[[Worlds], Worlds]
     ) -> None:
         self._living = living
         self._unit = float(limits.demands[limits.demands > 0].mean())
         self._demands = limits.demands / self._unit
-        self._least_inflows = self._demands - limits.generation / self._unit
+        outputs = (start.injections + limits.demands).clip(0, limits.generation)
+        self._outputs = outputs / self._unit
+        self._inflows = self._demands - np.array([limits.generation, outputs]) / self._unit
         self._ratings = np.array([-limits.backwards, limits.ratings]) / self._unit
         finite = np.isfinite(reactances)
         typical = np.median(np.abs(reactances[finite])) if finite.any() else 1.0
         reactances = np.where(finite, reactances / typical, 1.0)
         # The flow of a DC line is controlled, so its row is always free.
-        self._drops = np.where(finite, reactances * pushes / self._unit, _FREE)
+        self._drops = np.where(finite, reactances * start.pushes / self._unit, _FREE)
         self._nodes_up = np.ones(len(limits.demands), np.bool_)
         self._links_up = np.ones(len(limits.tails), np.bool_)
         self._highs = highspy.Highs()
         self._set(_OPTIONS)
         self._build(limits, reactances)
-        self._start_from_power_flow(limits, finite)
+        self._first_basis = _power_flow_basis(limits, finite)
+        self._highs.setBasis(self._first_basis)
 
     def shed(self, world: Worlds) -> float:
         """Return the least that one world must shed.
@@ -73,13 +80,15 @@ class SheddingProgram:
         """
         highs, living = self._highs, self._living(world)
         nodes_up, links_up = living.nodes[0], living.links[0]
+        if len(nodes_up) > _MOST_WARM_NODES:
+            highs.setBasis(self._first_basis)
         if len(links := np.flatnonzero(links_up != self._links_up).astype(np.int32)):
             least, most = np.where(links_up[links], self._ratings[:, links], 0.0).copy()
             highs.changeColsBounds(len(links), links, least, most)
             self._bound_rows(links, np.where(links_up[links], self._drops[:, links], _FREE))
         for node in np.flatnonzero(nodes_up != self._nodes_up).tolist():
-            least = self._least_inflows[node] if nodes_up[node] else self._demands[node]
-            highs.changeRowBounds(node, least, self._demands[node])
+            bounds = self._inflows[:, node] if nodes_up[node] else self._demands[[node, node]]
+            highs.changeRowBounds(node, *bounds)
         self._nodes_up, self._links_up = nodes_up.copy(), links_up.copy()
         if not self._solve():
             self._solve_with_less_shift()
@@ -129,11 +138,12 @@ class SheddingProgram:
         highs, count = self._highs, len(limits.demands)
         nodes, links, ones = np.arange(count), np.arange(len(reactances)), np.ones(len(reactances))
         tails, heads = limits.tails.astype(np.int64), limits.heads.astype(np.int64)
-        sheds, angles = len(links), len(links) + count
+        sheds, angles, cuts = len(links) + count * np.arange(3)
         blocks = [
             (heads, links, ones),
             (tails, links, -ones),
             (nodes, sheds + nodes, np.ones(count)),
+            (nodes, cuts + nodes, -np.ones(count)),
             (count + links, links, reactances),
             (count + links, angles + tails, -ones),
             (count + links, angles + heads, ones),
@@ -142,36 +152,38 @@ class SheddingProgram:
         matrix = coo_array((entries, (rows, columns))).tocsr()
         free = np.full(count, np.inf)
         highs.addVars(
-            angles + count,
-            np.concatenate([self._ratings[0], np.zeros(count), -free]),
-            np.concatenate([self._ratings[1], self._demands, free]),
+            cuts + count,
+            np.concatenate([self._ratings[0], np.zeros(count), -free, np.zeros(count)]),
+            np.concatenate([self._ratings[1], self._demands, free, self._outputs]),
         )
         highs.changeColsCost(count, (sheds + nodes).astype(np.int32), np.ones(count))
         highs.addRows(
             count + len(links),
-            np.append(self._least_inflows, self._drops[0]),
-            np.append(self._demands, self._drops[1]),
+            np.append(self._inflows[0], self._drops[0]),
+            np.append(self._inflows[1], self._drops[1]),
             matrix.nnz,
             matrix.indptr[:-1].astype(np.int32),
             matrix.indices.astype(np.int32),
             matrix.data,
         )
 
-    def _start_from_power_flow(self, limits: Limits, is_ac: Flags) -> None:
-        """Start from a basis of all flows and angles, which spares a pivot for each of them."""
-        count, kinds = len(limits.demands), highspy.HighsBasisStatus
-        roots = np.empty(count, np.uint32)
-        label_components(limits.tails, limits.heads, is_ac, roots)
-        is_root = roots == np.arange(count)
-        flows = np.where(np.isinf(limits.backwards), kinds.kZero, kinds.kLower)
-        basis = highspy.HighsBasis()
-        basis.col_status = [
-            *np.where(is_ac, kinds.kBasic, flows),
-            *[kinds.kLower] * count,
-            *np.where(is_root, kinds.kZero, kinds.kBasic),
-        ]
-        basis.row_status = [
-            *np.where(is_root, kinds.kBasic, kinds.kUpper),
-            *np.where(is_ac, kinds.kLower, kinds.kBasic),
-        ]
-        self._highs.setBasis(basis)
+
+def _power_flow_basis(limits: Limits, is_ac: Flags) -> highspy.HighsBasis:
+    """Return a basis of all flows and angles, which spares a pivot for each of them."""
+    count, kinds = len(limits.demands), highspy.HighsBasisStatus
+    roots = np.empty(count, np.uint32)
+    label_components(limits.tails, limits.heads, is_ac, roots)
+    is_root = roots == np.arange(count)
+    flows = np.where(np.isinf(limits.backwards), kinds.kZero, kinds.kLower)
+    basis = highspy.HighsBasis()
+    basis.col_status = [
+        *np.where(is_ac, kinds.kBasic, flows),
+        *[kinds.kLower] * count,
+        *np.where(is_root, kinds.kZero, kinds.kBasic),
+        *[kinds.kLower] * count,
+    ]
+    basis.row_status = [
+        *np.where(is_root, kinds.kBasic, kinds.kUpper),
+        *np.where(is_ac, kinds.kLower, kinds.kBasic),
+    ]
+    return basis

@@ -152,6 +152,10 @@ class LimitedDelivery(Measure):
     def short_areas(self, model: Model, most: int) -> list[ShortArea]:
         """Return the areas that fall short with everything up that can be, largest shed first."""
 
+    def overloads(self, model: Model, elements: Integers) -> list[tuple[int, int, float]] | None:
+        """Return each lost element, link and flow that is over its rating, if flows are known."""
+        return None
+
     @property
     def inputs(self) -> tuple[np.ndarray, ...]:
         """The demands and the limits."""

@@ -1,5 +1,6 @@
-"""Where demand is shed, and how often, under a measure with limits."""
+"""Where demand is shed and how often, and which links are overloaded, under a measure with limits."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,8 @@ class Shortage:
     """An area that cannot get all its demand, when all that remains of the network is up.
 
     Attributes:
-        nodes: The nodes of the area, the largest demand first.
+        nodes: The nodes of the area, the largest demand first. With traffic, the destinations
+            that do not get all of theirs.
         full_links: The links that are at their rating and so hold back its supply.
         demand: The demand of its nodes.
         generation: What its working supplies can give, all of which is in use.
@@ -33,6 +35,43 @@ class Shortage:
             "full_links": [link.to_dict() for link in self.full_links],
             **{name: getattr(self, name) for name in ("demand", "generation", "shed")},
         }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overload:
+    """A link above its rating at a case's own dispatch, before any operator acts.
+
+    Attributes:
+        outage: The one loss that leads to it, in a ranking. None if it takes no further loss.
+        link: The overloaded link.
+        flow: What it carries, in either direction.
+        rating: The most that it should carry.
+    """
+
+    outage: Element | None
+    link: Element
+    flow: float
+    rating: float
+
+    @property
+    def loading(self) -> float:
+        """The flow as a percentage of the rating."""
+        return 100 * self.flow / self.rating if self.rating else math.inf
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the overload as it appears in JSON."""
+        return {
+            "outage": self.outage and self.outage.to_dict(),
+            "link": self.link.to_dict(),
+            "flow": self.flow,
+            "rating": self.rating,
+            "loading": self.loading if self.rating else None,
+        }
+
+
+def overload_fields(overloads: tuple[Overload, ...] | None) -> dict[str, Any]:
+    """Return the key that a result's JSON has if its overloads are known."""
+    return {} if overloads is None else {"overloads": [each.to_dict() for each in overloads]}
 
 
 @dataclass(frozen=True, kw_only=True)

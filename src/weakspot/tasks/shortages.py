@@ -1,10 +1,10 @@
-"""What a measure with limits adds to a result: the short areas, and how often any load is shed."""
+"""What a measure with limits adds to a result: short areas, overloads, and how often load is shed."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from weakspot.arrays import Floats
+from weakspot.arrays import Floats, Integers
 from weakspot.estimate.sampled.interval import DEFAULT, Figures, figures, figures_from
 from weakspot.measures.base import Measure
 from weakspot.measures.limits import LimitedDelivery
@@ -12,11 +12,13 @@ from weakspot.measures.supply import Supply
 from weakspot.network import Network
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
-from weakspot.results.shortage import Shedding, Shortage
+from weakspot.results.shortage import Overload, Shedding, Shortage
 from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model, Worlds
 
 _MOST_AREAS = 20
+_JOB_WORK, _JOBS = 1 << 22, 8
+"""Outages times elements in one job of the list of overloads, and the jobs between deadlines."""
 _CHANCE_SHARE = 0.6
 """The share of the time left for the chance of any shed. The rest is for naming risks."""
 _CHANCE_PRECISION = replace(DEFAULT, of_loss=0.05, value_work=2e8, loss_work=4e8)
@@ -47,6 +49,48 @@ def list_shortages(network: Network, model: Model, measure: Measure) -> tuple[Sh
             )
         )
     return tuple(shortages)
+
+
+def list_overloads(
+    network: Network, model: Model, measure: Measure, run: Run, outages: Integers
+) -> tuple[Overload, ...] | None:
+    """Return the links that are overloaded at a case's own dispatch, the highest loading first.
+
+    That is in a model as it is, and after each one of some further losses. Return None unless the
+    measure is DC power flow, the case has a dispatch, and there is time for all of the losses.
+    """
+    if not isinstance(measure, LimitedDelivery):
+        return None
+    if (rows := measure.overloads(model, outages[:0])) is None:
+        return None
+    found = {(outage, link): flow for outage, link, flow in rows}
+    size = 1 + _JOB_WORK // model.element_count
+    jobs = [outages[first : first + size] for first in range(0, len(outages), size)]
+    for first in range(0, len(jobs), _JOBS):
+        if first and not run.seconds_left:
+            return None
+        run.progress("Listing overloads", first / len(jobs))
+        for rows in run.map(_overloads, (model, measure), jobs[first : first + _JOBS]):
+            if rows is None:
+                return None
+            found |= {(outage, link): flow for outage, link, flow in rows}
+    limits = measure.limits
+    overloads = [
+        Overload(
+            outage=None if outage < 0 else Element.of(network, outage),
+            link=Element.of(network, network.node_count + link),
+            flow=float(f"{abs(flow):.9g}"),
+            rating=float((limits.ratings if flow > 0 else limits.backwards)[link]),
+        )
+        for (outage, link), flow in found.items()
+    ]
+    return tuple(sorted(overloads, key=lambda each: (each.outage is not None, -each.loading)))
+
+
+def _overloads(
+    question: tuple[Model, LimitedDelivery], outages: Integers
+) -> list[tuple[int, int, float]] | None:
+    return question[1].overloads(question[0], outages)
 
 
 @dataclass(frozen=True, eq=False)

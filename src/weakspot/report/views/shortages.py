@@ -1,4 +1,4 @@
-"""The areas that fall short under a measure with limits: as a table, as attributes, on the map."""
+"""Short areas and overloads under a measure with limits: as tables, as attributes, on the map."""
 
 from dataclasses import replace
 
@@ -6,16 +6,45 @@ import numpy as np
 
 from weakspot.report import attributes, parts, words
 from weakspot.report.attributes import Attributes
-from weakspot.report.blocks import Block, Column, SummaryTable
+from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
 from weakspot.report.picture import Highlight, Picture, Shading
 from weakspot.results.removal import RemovalResult
-from weakspot.results.shortage import Shedding
+from weakspot.results.shortage import Overload, Shedding
 
 _MOST_AREAS, _MOST_NAMED = 5, 4
 
 
 def summary(result: RemovalResult) -> list[Block]:
-    """Return the areas that shed most with all else up, if any do."""
+    """Return the areas that shed most with all else up, and the overloaded links."""
+    return _short_areas(result) + overloads(getattr(result, "overloads", None) or None, _MOST_AREAS)
+
+
+def overloads(found: tuple[Overload, ...] | None, most: int) -> list[Block]:
+    """Return the highest overloads at the case's own dispatch, if they are known."""
+    if not found:
+        said = "At the case's own dispatch, none of these losses overloads a link (exact)."
+        return [] if found is None else [Paragraph(said)]
+    outages = {each.outage for each in found} - {None}
+    caused = [each for each in found if each.outage or not outages]
+    shown, remarks = caused[:most], []
+    if outages:
+        remarks.append(f"Losses that overload some link: {len(outages):,}.")
+    if already := len(found) - len(caused):
+        remarks.append(f"Links that are overloaded with nothing lost: {already:,}.")
+    if len(shown) < len(found):
+        remarks.append(f"The JSON has all {len(found):,} overloads.")
+    columns = [
+        Column("loss", [each.outage.name for each in shown if each.outage]),
+        Column("overloaded link", [each.link.name for each in shown]),
+        Column("flow", [words.number(each.flow) for each in shown], numeric=True),
+        Column("rating", [words.number(each.rating) for each in shown], numeric=True),
+        Column("loading", [f"{each.loading:,.1f}%" for each in shown], numeric=True),
+    ]
+    title = "Overloads at the case's own dispatch, before any redispatch (exact)"
+    return [SummaryTable([column for column in columns if column.cells], title, " ".join(remarks))]
+
+
+def _short_areas(result: RemovalResult) -> list[Block]:
     if not (shown := result.shortages[:_MOST_AREAS]):
         return []
     nodes = [words.listing([node.label for node in area.nodes], _MOST_NAMED) for area in shown]
@@ -24,14 +53,16 @@ def summary(result: RemovalResult) -> list[Block]:
         Column(name, [words.number(getattr(area, name)) for area in shown], numeric=True)
         for name in ("shed", "demand", "generation")
     ]
+    is_traffic = result.network.traffic is not None and result.network.supplies is None
     columns = [
-        *amounts,
-        Column("area", nodes),
+        *(amounts[:1] if is_traffic else amounts),
+        Column("destinations" if is_traffic else "area", nodes),
         Column("full links", [names or "none" for names in links]),
     ]
     more = len(result.shortages) - len(shown)
     remark = f"{more:,} more are in the JSON." if more else ""
-    return [SummaryTable(columns, "Where demand is shed with every other link up (exact)", remark)]
+    title = f"Where {'traffic' if is_traffic else 'demand'} is shed with every other link up (exact)"
+    return [SummaryTable(columns, title, remark)]
 
 
 def figures(shedding: Shedding, unit: str) -> SummaryTable:
