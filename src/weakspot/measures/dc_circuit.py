@@ -11,7 +11,14 @@ from scipy.sparse.linalg import splu
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.kernels.components import label_components
-from weakspot.kernels.redispatch import Circuit, Dispatch, Losses, fill_overloads, find_flows, new_outage
+from weakspot.kernels.redispatch import (
+    Circuit,
+    Dispatch,
+    Losses,
+    fill_overloads,
+    find_flows,
+    new_outage,
+)
 from weakspot.measures.limits import Limits
 
 _MOST_COMPENSATED = 200

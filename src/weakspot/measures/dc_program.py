@@ -51,7 +51,11 @@ class SheddingProgram:
     """One instance of HiGHS, for one thread."""
 
     def __init__(
-        self, limits: Limits, reactances: Floats, start: Dispatch, living: Callable[[Worlds], Worlds]
+        self,
+        limits: Limits,
+        reactances: Floats,
+        start: Dispatch,
+        living: Callable[[Worlds], Worlds],
     ) -> None:
         self._living = living
         self._unit = float(limits.demands[limits.demands > 0].mean())

@@ -11,6 +11,7 @@ from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
 from weakspot.results.measured import Measured
 from weakspot.results.rows import element_rows, estimate_rows, segment_rows
+from weakspot.results.shortage import Overload, overload_fields
 
 
 class Ranked(NamedTuple):
@@ -37,6 +38,8 @@ class Ranking(Measured, Result):
         seed: The seed, as it was given or drawn.
         seconds: The time taken, without reading and compilation.
         ties_closed: On a network with open ties: the same losses once they are all closed.
+        overloads: Under DC power flow: the links that each loss overloads at the case's own
+            dispatch, the highest loading first. None if the case has no dispatch.
     """
 
     order: Integers = field(repr=False, compare=False)
@@ -46,6 +49,7 @@ class Ranking(Measured, Result):
     seed: int
     seconds: float
     ties_closed: Estimates | None = field(default=None, repr=False)
+    overloads: tuple[Overload, ...] | None = field(default=None, repr=False)
 
     def top(self, count: int) -> list[Ranked]:
         """Return the `count` worst elements."""
@@ -72,4 +76,5 @@ class Ranking(Measured, Result):
             "before": self.before.to_dict(),
             **{name: getattr(self, name) for name in plain},
             **self._measure_fields(),
+            **overload_fields(self.overloads),
         }

@@ -14,6 +14,7 @@ from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.shortage import Overload, Shedding, Shortage
 from weakspot.runtime.run import Run
+from weakspot.tasks.task import Task
 from weakspot.worlds.model import Model, Worlds
 
 _MOST_AREAS = 20
@@ -51,14 +52,13 @@ def list_shortages(network: Network, model: Model, measure: Measure) -> tuple[Sh
     return tuple(shortages)
 
 
-def list_overloads(
-    network: Network, model: Model, measure: Measure, run: Run, outages: Integers
-) -> tuple[Overload, ...] | None:
+def list_overloads(task: Task, removal: Integers, outages: Integers) -> tuple[Overload, ...] | None:
     """Return the links that are overloaded at a case's own dispatch, the highest loading first.
 
-    That is in a model as it is, and after each one of some further losses. Return None unless the
+    That is after a removal, and after each one of some further losses. Return None unless the
     measure is DC power flow, the case has a dispatch, and there is time for all of the losses.
     """
+    network, model, measure, run = task.network, task.model.without(removal), task.measure, task.run
     if not isinstance(measure, LimitedDelivery):
         return None
     if (rows := measure.overloads(model, outages[:0])) is None:

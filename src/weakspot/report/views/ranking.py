@@ -12,7 +12,7 @@ from weakspot.report import attributes, frames, headline, parts, plots, words
 from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph
 from weakspot.report.frames import Columns
-from weakspot.report.views import isolation
+from weakspot.report.views import isolation, shortages
 from weakspot.report.views.base import View
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
@@ -55,6 +55,7 @@ class RankingView(View[Ranking]):
             parts.heading(result),
             Paragraph(f"As it is, {result.quantity} is {before}."),
             parts.titled("What the loss of each one alone costs, worst first", columns, remark),
+            *shortages.overloads(result.overloads, rows // 2),
             parts.footing(result.seed, result.seconds),
         ]
 
@@ -90,6 +91,7 @@ class RankingView(View[Ranking]):
             **frames.link_ids(result.network, result.order.tolist(), result.elements),
             **isolation.columns(result.network, result.order.tolist()),
             **(frames.estimates("ties_closed", switched) if switched else {}),
+            **shortages.ranking_columns(result),
         }
 
     def findings(self) -> Attributes:

@@ -7,7 +7,9 @@ import numpy as np
 from weakspot.report import attributes, parts, words
 from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
+from weakspot.report.frames import Columns
 from weakspot.report.picture import Highlight, Picture, Shading
+from weakspot.results.ranking import Ranking
 from weakspot.results.removal import RemovalResult
 from weakspot.results.shortage import Overload, Shedding
 
@@ -44,6 +46,23 @@ def overloads(found: tuple[Overload, ...] | None, most: int) -> list[Block]:
     return [SummaryTable([column for column in columns if column.cells], title, " ".join(remarks))]
 
 
+def ranking_columns(result: Ranking) -> Columns:
+    """Return the link that each loss overloads most, and its loading in percent."""
+    if result.overloads is None:
+        return {}
+    first_link = result.network.node_count
+    worst = {
+        each.outage.position + first_link * (each.outage.kind == "link"): each
+        for each in reversed(result.overloads)
+        if each.outage
+    }
+    rows = [worst.get(element) for element in result.order.tolist()]
+    return {
+        "overloaded_link": [row and row.link.name for row in rows],
+        "loading": np.array([row.loading if row else np.nan for row in rows]),
+    }
+
+
 def _short_areas(result: RemovalResult) -> list[Block]:
     if not (shown := result.shortages[:_MOST_AREAS]):
         return []
@@ -61,7 +80,9 @@ def _short_areas(result: RemovalResult) -> list[Block]:
     ]
     more = len(result.shortages) - len(shown)
     remark = f"{more:,} more are in the JSON." if more else ""
-    title = f"Where {'traffic' if is_traffic else 'demand'} is shed with every other link up (exact)"
+    title = (
+        f"Where {'traffic' if is_traffic else 'demand'} is shed with every other link up (exact)"
+    )
     return [SummaryTable(columns, title, remark)]
 
 

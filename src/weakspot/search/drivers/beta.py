@@ -140,10 +140,19 @@ class _BudgetSearch:
         self._threshold = self.beta * intact * (1 + ROUNDING)
         if self.beta == 1 or intact == 0:
             self.best, self.proven = Answer(nothing), True
-        elif (least := self._interval(everything)[1]) > self._threshold:
+            return
+        least, way = self._interval(everything)[1], "Removing everything that may be removed still"
+        if least > self._threshold and not self.problem.measure.is_monotone and len(everything):
+            # A loss can help, so a part of it may leave less.
+            whole = replace(self.problem, budget=self.cost)
+            found = auto.search(whole, None, self._next_run(BETA.rounds[0]), BETA.rounds[0])
+            self.best = Answer(found.removal, found.notes)
+            least = min(least, self._interval(found.removal)[1])
+            way = "The worst removal" if found.optimal else "The worst removal that was found"
+        if least > self._threshold:
             raise InputError(
-                f"Removing everything that may be removed still leaves {least / intact:.3g} of the "
-                f"intact value, and {option('--beta')} is {self.beta:g}. Raise it, or protect less."
+                f"{way} leaves {least / intact:.3g} of the intact value, and {option('--beta')} "
+                f"is {self.beta:g}. Raise it, or protect less."
             )
 
     def bisect(self) -> None:
