@@ -2,7 +2,7 @@
 
 Its columns are each link's flow, and each node's shed, angle and cut in generation. A node's row
 says that inflow and shed cover its demand, with the help of up to all of its generation. That is
-counted from a dispatch which suits the whole grid, so that the simplex method starts near an answer.
+counted from a dispatch which suits the whole grid, so that the solver starts near an answer.
 A link's row says that reactance times flow is the difference of the angles, less its phase shift. A
 lost link carries nothing and its row is free, so a world changes only bounds, and the dual simplex
 method goes on from the last basis.

@@ -1,4 +1,4 @@
-"""Where demand is shed and how often, and which links are overloaded, under a measure with limits."""
+"""Where and how often demand is shed under a measure with limits, and what is overloaded."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What a measure with limits adds to a result: short areas, overloads, and how often load is shed."""
+"""What a measure with limits adds to a result: short areas, overloads, and how often it sheds."""
 
 from dataclasses import dataclass, replace
 
