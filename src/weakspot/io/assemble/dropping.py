@@ -107,7 +107,7 @@ def drop_closed_nodes(draft: Draft, facts: NodeFacts, options: Options) -> Flags
             values[closed] = 0
     draft.remarks.append(
         f"Left out {counted(closed.sum(), 'out-of-service node')} with their links, such as "
-        f"{quoted(draft.nodes[int(closed.argmax())])}; {switch('--keep-closed')} counts such nodes as "
+        f"{quoted(draft.nodes[int(closed.argmax())])}; {switch('--keep-closed')} counts them as "
         "working."
     )
     return closed
