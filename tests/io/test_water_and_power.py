@@ -143,23 +143,26 @@ mpc.bus_name = {'Plant #1'; '50% }'; 'O''Hare'; 'd'; 'e'; 'f'};
 
 def test_matpower(read):
     network = read(CASE, probability=1)
-    assert served(network) == (["1"], {"2": 40, "5": 10})
+    assert served(network) == (["1", "3"], {"2": 40, "5": 10})  # Bus 3 has a negative load.
     assert network.labels[:3] == ("Plant #1", "50% }", "O'Hare")
     assert closed(read, CASE) == ["2", "3", "switch 2"]
 
 
+@pytest.mark.parametrize("code", ["mpc.branch(2, 11) = 1;", "mpc.gen(k, :) = [];"])
+def test_code_that_changes_a_case_is_refused(refusal, code):
+    assert "Code on line 16" in refusal(CASE + code, probability=1)
+
+
 @pytest.mark.parametrize(
-    ("code", "noted", "unit"),
+    ("code", "unit"),
     [
-        ("mpc.branch(2, 11) = 1;", True, "MW"),
-        ("mpc.gen(k, :) = [];", True, "MW"),
-        ("mpc.branch(:, [BR_R BR_X]) = z / 2;", False, "MW"),
-        ("mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3;", False, "kW"),
+        ("mpc.branch(:, [BR_R BR_X]) = z / 2;", "MW"),
+        ("mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3;", "kW"),
     ],
 )
-def test_code_in_a_case_is_pointed_out(read, code, noted, unit):
+def test_code_that_only_changes_units_is_read(read, code, unit):
     network = read(CASE + code, probability=1)
-    assert ("Code on line 16" in " ".join(network.notes), network.demand_unit) == (noted, unit)
+    assert (network.notes, network.demand_unit) == ((), unit)
 
 
 def raw(version, *, comments=True, separator=","):
@@ -254,7 +257,7 @@ def pandapower(orient):
 def test_pandapower(read, orient):
     network = read(pandapower(orient), probability=1, keep_closed=True)
     assert served(network) == (["0"], {"4": 2.5})
-    assert "holds up an island" in network.notes[0]
+    assert "keep an island alive" in " ".join(network.origin.remarks)
     assert (network.node_count, network.link_count, network.label(1)) == (7, 8, "B1")
     working = read(pandapower(orient), probability=1, drop_closed=True)
     assert ids(working) == ["line 0", "line 0", "trafo3w 0", "trafo3w 0", "switch 0"]
@@ -312,10 +315,8 @@ def test_a_dispatchable_load_is_a_demand_and_a_battery_is_not(read):
     condenser = read(
         CASE.replace("];\nmpc.branch", rows.replace("-20 0 0 0", "-20 0 9 -9")), probability=1
     )
-    assert (served(condenser)[1]["2"], "set its QMAX or QMIN to 0" in notes(condenser)) == (
-        40,
-        True,
-    )
+    assert served(condenser)[1]["2"] == 40
+    assert "set its QMAX or QMIN to 0" in " ".join(condenser.origin.remarks)
 
 
 def later_sections(version, **sections):
@@ -335,7 +336,7 @@ def test_only_the_lines_of_psse_have_a_length(read, version):
     assert (network.link_lengths[0], network.probabilities[-2]) == (70, 1)
 
 
-def test_motors_converters_and_substations_of_psse(read):
+def test_motors_converters_and_substations_of_psse(read, refusal):
     motors = "3,'1',1,1,2,1,1,1,1,1,9,110,2,6.5\n4,'1',0,1,2,1,1,1,1,1,9,110,2,3\n"
     converters = "'ON',1\n1,1\n3,2\n'OFF',1\n1,1\n4,0\n"
     yard = "1,'YARD'\n1,'A',2,1\n2,'B',2,1\n0\n1,2,'1','TIE',2,{},1\n0\n2,1,'L','1'\n0\n0\n"
@@ -343,6 +344,7 @@ def test_motors_converters_and_substations_of_psse(read):
     network = read(text.format(0), probability=1, drop_closed=True)
     assert served(network)[1] == {"2": 15, "3": 6.5, "5": 7}
     assert [name for name in ids(network) if "vsc" in name] == ["vsc dc line ON"]
-    assert "such as bus '2', but each bus is read as a whole" in notes(network)
     assert {"substation", "area"} <= set(network.origin.unused)
-    assert "as a whole" not in notes(read(text.format(1), probability=1))
+    both_sides = text.replace("2,1,'L','1'\n", "2,1,'L','1'\n2,2,'B',1,'A'\n")
+    assert "bus '2'" in refusal(both_sides.format(0), probability=1)
+    assert read(both_sides.format(1), probability=1).link_count == network.link_count
