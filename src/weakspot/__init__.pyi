@@ -5,6 +5,7 @@ from .results.comparison import Comparison, Trial
 from .results.critical import CriticalResult
 from .results.curve import Curve, CurvePoint, RemovalOrder
 from .results.cut_off import CutOff
+from .results.deficits import Deficits
 from .results.disaster import DamageMap, Disaster, Disk, OtherPlace
 from .results.element import Element
 from .results.estimate import Estimate, LowerBound
@@ -17,7 +18,7 @@ from .results.info import Info, Probabilities
 from .results.isolation import ClosedSegment, Isolation
 from .results.loss import Loss
 from .results.ranking import Ranked, Ranking
-from .results.shortage import Shedding, Shortage
+from .results.shortage import Overload, Shedding, Shortage
 from .tasks.compare import compare
 from .tasks.critical import critical
 from .tasks.curve import curve
@@ -30,10 +31,10 @@ from .tasks.rank import rank
 __version__: str
 __all__ = [
     "Alternative", "AnnualLoss", "Change", "ClosedSegment", "ClusterError", "Comparison",
-    "Contribution", "CriticalResult", "Curve", "CurvePoint", "CutOff", "DamageMap", "Disaster",
-    "Disk", "Element", "Estimate", "Estimates", "Evaluation", "Explanation", "Gate", "Hardening",
-    "Info", "InputError", "Interrupted", "Isolation", "Loss", "LowerBound", "Network", "OtherPlace",
-    "OtherPlan", "PeriodLoss", "Piece", "Probabilities", "Ranked", "Ranking", "RemovalOrder",
-    "Risk", "Shedding", "Shortage", "Spread", "Trial", "WeakspotError", "compare", "critical",
-    "curve", "disaster", "evaluate", "harden", "info", "rank", "read",
+    "Contribution", "CriticalResult", "Curve", "CurvePoint", "CutOff", "DamageMap", "Deficits",
+    "Disaster", "Disk", "Element", "Estimate", "Estimates", "Evaluation", "Explanation", "Gate",
+    "Hardening", "Info", "InputError", "Interrupted", "Isolation", "Loss", "LowerBound", "Network",
+    "OtherPlace", "OtherPlan", "Overload", "PeriodLoss", "Piece", "Probabilities", "Ranked",
+    "Ranking", "RemovalOrder", "Risk", "Shedding", "Shortage", "Spread", "Trial", "WeakspotError",
+    "compare", "critical", "curve", "disaster", "evaluate", "harden", "info", "rank", "read",
 ]  # fmt: skip

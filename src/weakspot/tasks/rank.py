@@ -23,6 +23,7 @@ from weakspot.runtime.run import Run
 from weakspot.spelling import option, switch
 from weakspot.tasks.checks import whole_number
 from weakspot.tasks.elements import removal_costs
+from weakspot.tasks.shortages import list_overloads
 from weakspot.tasks.task import Task, started
 from weakspot.worlds.model import Model
 
@@ -68,6 +69,7 @@ def rank(asked: RankQuestion) -> Ranking:
             before = estimate_from(model, chosen, opening, samples)
         losses = _losses(task, ranked, samples, share=0.5 if closed else 1)
         switched = closed and _losses(closed, ranked, samples, share=1)
+        overloads = list_overloads(task, ranked[:0], ranked)
     order = np.argsort(-losses.values, kind="stable")[:top]
     notes = bound_note("The worst loss", losses[order[0]]) if len(order) else ()
     if len(order) < len(ranked):
@@ -77,6 +79,7 @@ def rank(asked: RankQuestion) -> Ranking:
         order=ranked[order],
         losses=losses.take(order),
         ties_closed=None if switched is None else switched.take(order),
+        overloads=overloads,
         before=before,
         elements=asked.elements,
     )
