@@ -148,6 +148,11 @@ def test_an_inflow_is_not_forced_through_a_lost_pipe(model):
     assert received(network, "P") == pytest.approx(received(alone), rel=1e-3)
 
 
+def test_ids_may_have_spaces_and_accents(model):
+    network = model(ONE_FEED + '"P 2" A "Café 1" 100 300 100\n[JUNCTIONS]\n"Café 1" 0 5')
+    assert (received(network), received(network, "P 2")) == (15, 10)
+
+
 def test_a_closed_pipe_stays_closed_unless_it_is_kept(model):
     text = ONE_FEED + "spare R A 100 300 100 0 Closed"
     assert received(model(text), "P") == 0

@@ -26,7 +26,7 @@ _LEADERS = 20
 _TESTS = 12
 """The groups that are tested side by side. It ignores the workers, so that results do too."""
 _LARGEST_GROUP = 32
-_PATIENCE = 2.0
+_PATIENCE = 1.5
 """A group fails once it has taken this many times the work of the world without a further loss."""
 _ROUGH = 10
 """The loss of an unbalanced run is lent to others in series only up to this many tolerances."""
@@ -129,7 +129,7 @@ class _Screening:
             if len(group) == 1 and not math.isnan(value):
                 self._enter(group, loss, converged)
                 self.exact[group] = True
-                if not passed[-1] and (converged or abs(loss) <= _ROUGH * self._slack):
+                if converged or abs(loss) <= _ROUGH * self._slack:
                     self._enter(self._in_series(int(removals[len(passed) - 1][0])), loss, converged)
             self.settled[group] |= passed[-1]
         return passed

@@ -37,6 +37,8 @@ _OTHER_OPTIONS = ("HYDR", "MAP", "VERI", "QUAL")
 _FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD", "CMS")
 _LONGEST_LINE = 1000
 """EPANET would read the end of a longer line as a line of its own."""
+_QUOTED, _SPACE = re.compile(r'(?<![^ ])"+([^"]*)"*'), "\x7f"
+"""EPANET reads past the end of a line with a quoted id, so a stand-in replaces the id's spaces."""
 _OPENING = threading.Lock()
 """EPANET's parser keeps state between calls, so only one thread may read a model at a time."""
 
@@ -51,6 +53,7 @@ def hydraulic_lines(text: str) -> list[str]:
     lines, section = [], None
     for number, whole in enumerate(re.split(r"\r\n?|\n", text), 1):
         line = re.sub(r"[\x00-\x1f]", " ", whole.partition(";")[0]).strip(" ")
+        line = _QUOTED.sub(lambda found: found[1].replace(" ", _SPACE), line).strip(" ")
         bare = line.lstrip('" ').upper()
         if bare.startswith("["):
             if (name := bare[1:].partition("]")[0].strip()) == "END":
@@ -128,7 +131,7 @@ class Project:
         name, ids = ctypes.create_string_buffer(en.MAXID + 1), []
         for number in self.numbers(en.NODECOUNT if kind == "node" else en.LINKCOUNT):
             self.call(f"get{kind}id", number, name)
-            ids.append(name.value.decode(self.encoding, "replace"))
+            ids.append(name.value.decode(self.encoding, "replace").replace(_SPACE, " "))
         return ids
 
     def flow_unit(self) -> str:
@@ -165,8 +168,8 @@ def _rejection(report: str, code: int, lines: list[str]) -> str:
         naming = [at for at, row in enumerate(rows) if row[:1] == reason.split()[-1:]]
         if quoting or len(naming) == 1:
             at = (quoting or naming)[-1 if "duplicate" in reason else 0]
-            place = f" at line {at + 1}, {' '.join(rows[at])!r}"
+            place = f" at line {at + 1}, {' '.join(rows[at]).replace(_SPACE, ' ')!r}"
     return (
         f"EPANET rejects the model{place}. {reason}. Correct the model, or use "
         f"{option('--measure', 'supply')}, which needs no hydraulics."
-    )
+    ).replace(_SPACE, " ")

@@ -19,12 +19,9 @@ def summary(network: Network, deficits: Deficits) -> list[Block]:
     """Return the nodes that lose most, and what a reader must know of the run."""
     blocks: list[Block] = [_table(network, deficits)] if len(deficits.order) else []
     if len(short := deficits.short_intact):
-        share = words.percent(deficits.lost_intact.sum() / deficits.demands.sum())
         names = [network.label(node) for node in short[: _MOST_NAMED + 1].tolist()]
         where = words.listing(names, _MOST_NAMED, len(short))
-        blocks.append(
-            Paragraph(f"The intact model already falls short by {share} of its demand, at {where}.")
-        )
+        blocks.append(Paragraph(f"The intact model already falls short at {where}."))
     if not deficits.converged:
         blocks.append(
             Paragraph(
