@@ -13,7 +13,7 @@ from weakspot.results.estimate import Estimate
 from weakspot.results.gate import Gate
 from weakspot.results.isolation import Isolation
 from weakspot.results.measured import Measured
-from weakspot.results.shortage import Shortage
+from weakspot.results.shortage import Overload, Shortage, overload_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +59,8 @@ class RemovalResult(Removed, Measured, Result):
         isolation: On a network with valves: the segments that are closed, and the demand in and
             behind them.
         deficits: Under pressure: who loses water, how much, and from which hour.
+        overloads: Under DC power flow: the links that are then above their rating at the case's own
+            dispatch.
         gate: With `fail_above`: the verdict.
         ties_closed: On a network with open ties: what is left once they are all closed.
     """
@@ -68,6 +70,7 @@ class RemovalResult(Removed, Measured, Result):
     shortages: tuple[Shortage, ...] = ()
     isolation: Isolation | None = None
     deficits: Deficits | None = None
+    overloads: tuple[Overload, ...] | None = None
     ties_closed: Estimate | None = None
     gate: Gate | None = None
 
@@ -86,6 +89,7 @@ class RemovalResult(Removed, Measured, Result):
             **({"ties_closed": self.ties_closed.to_dict()} if self.ties_closed else {}),
             **({"deficits": self.deficits.to_dict(self.network)} if self.deficits else {}),
             **({"gate": self.gate.to_dict()} if self.gate else {}),
+            **overload_fields(self.overloads),
             "seed": self.seed,
             "seconds": self.seconds,
         }

@@ -5,11 +5,11 @@ from typing import TypedDict
 from weakspot.arrays import Integers
 from weakspot.results.deficits import Deficits
 from weakspot.results.isolation import Isolation
-from weakspot.results.shortage import Shortage
+from weakspot.results.shortage import Overload, Shortage
 from weakspot.tasks.deficits import deficits_of
 from weakspot.tasks.elements import positions
 from weakspot.tasks.isolation import isolation_of
-from weakspot.tasks.shortages import list_shortages
+from weakspot.tasks.shortages import list_overloads, list_shortages
 from weakspot.tasks.task import Task
 
 
@@ -21,6 +21,7 @@ class Consequences(TypedDict):
     isolation: Isolation | None
     shortages: tuple[Shortage, ...]
     deficits: Deficits | None
+    overloads: tuple[Overload, ...] | None
 
 
 def consequences(task: Task, removal: Integers) -> Consequences:
@@ -31,5 +32,6 @@ def consequences(task: Task, removal: Integers) -> Consequences:
         link_positions=links,
         isolation=isolation_of(task.network, removal),
         shortages=list_shortages(task.network, task.model.without(removal), task.measure),
+        overloads=list_overloads(task, removal, removal[:0]),
         deficits=deficits_of(task.model.without(removal), task.measure),
     )
