@@ -26,8 +26,8 @@ def test_narrow_networks_are_exact_by_default(name):
         assert {found.exact and coverage.holds(found, truth) for found, truth in checks} == {True}
 
 
-def test_a_large_reliable_grid_gives_its_loss_to_two_percent_from_few_worlds(data):
+def test_a_large_reliable_grid_gives_its_loss_to_a_quarter_percent(data):
     path = data / "infrastructure/gridkit-eupowergrid.txt"
     lost = weakspot.evaluate(path, probability=0.9999, seed=1).lost
-    assert 0.98 * lost.value <= lost.low < lost.high <= 1.02 * lost.value
-    assert lost.samples <= 3000
+    assert 0.9975 * lost.value <= lost.low < lost.high <= 1.0025 * lost.value
+    assert lost.samples <= 200_000

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from weakspot.estimate.proven.guarantee import prove
-from weakspot.estimate.sampled.interval import Figures, figures, figures_from
+from weakspot.estimate.sampled.interval import HEADLINE, Figures, figures, figures_from
 from weakspot.measures.base import Measure
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run
@@ -40,7 +40,7 @@ class Accuracy:
             return prove(model, measure, run, self.epsilon, self.delta or DEFAULT_DELTA)
         if self.samples is not None:
             return figures_from(model, measure, run, self.samples)
-        return figures(model, measure, run)
+        return figures(model, measure, run, HEADLINE)
 
     def shortfall(self, found: Estimate, *, timed_out: bool) -> tuple[str, ...]:
         """Return a note if an estimate is less accurate than was asked for."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,10 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.rounding import ROUNDING
+from weakspot.kernels.failures import Failures
 from weakspot.measures.base import Measure
+from weakspot.measures.sparse import NO_REMOVAL, sparse_pass
+from weakspot.worlds.failures import failures_of
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 _JOB_WORK = 2e6
@@ -22,6 +26,11 @@ _ROUNDING_STEPS = 4
 """A sum over n nodes is taken to be off by up to this many machine epsilons times √n."""
 _SHUFFLE_WORK = 4
 """The visits per element that drawing a random order counts as."""
+
+
+def job_size(work: float) -> int:
+    """Return how many worlds of this cost make a job. It ignores the workers, as results must."""
+    return int(np.clip(_JOB_WORK / work, 1, _MOST_PER_JOB))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +56,20 @@ class Probe(ABC):
         """The rough cost of one world, in visits to a node or link."""
 
     @property
+    def as_removals(self) -> Failures | None:
+        """The removal for each column, if the columns are the measure under some removals."""
+        return None
+
+    @cached_property
+    def sparse_work(self) -> float | None:
+        """The cost of one world by the sparse pass, or None if that pass would save little."""
+        if len(self.model.uncertain) == 0 or (removals := self.as_removals) is None:
+            return None
+        sparse = sparse_pass(self.measure, self.model)
+        work = math.inf if sparse is None else sparse.work_with(removals)
+        return work if 2 * work < self.work else None
+
+    @property
     def is_noisy(self) -> bool:
         """Whether the same world can give different rows."""
         return self.measure.is_noisy(self.model)
@@ -64,8 +87,8 @@ class Probe(ABC):
 
     @property
     def job_size(self) -> int:
-        """The number of worlds in one job. It ignores the workers, so that results do too."""
-        return int(np.clip(_JOB_WORK / self.work, 1, _MOST_PER_JOB))
+        """The number of whole worlds in one job."""
+        return job_size(self.work)
 
     def node_worth(self, value: float) -> float:
         """Return about the most that one node moves a column, where the measure is `value`."""
@@ -96,6 +119,11 @@ class Value(Probe):
         """The visits that it takes to measure one world."""
         return self.measure.work(self.model)
 
+    @property
+    def as_removals(self) -> Failures:
+        """One removal, which is empty."""
+        return NO_REMOVAL
+
 
 @dataclass(frozen=True, eq=False)
 class Remains(Probe):
@@ -112,6 +140,11 @@ class Remains(Probe):
     def work(self) -> float:
         """The visits that it takes to measure one world once per removal."""
         return self.measure.work(self.model) * len(self.removals)
+
+    @cached_property
+    def as_removals(self) -> Failures:
+        """The removals."""
+        return failures_of(self.removals)
 
 
 @dataclass(frozen=True, eq=False)

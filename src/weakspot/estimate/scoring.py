@@ -191,7 +191,8 @@ def common_figures(
 
 def column_figures(probe: Probe, run: Run, work: float) -> list[Estimate]:
     """Return the mean of each column of a probe, for about `work` visits in all."""
-    worlds = np.clip(work / probe.work, SCORING.fewest_common_worlds, SCORING.most_common_worlds)
+    each = probe.sparse_work or probe.work
+    worlds = np.clip(work / each, SCORING.fewest_common_worlds, SCORING.most_common_worlds)
     exact_work = min(SCORING.exact_share * work, visits_left(run, SCORING.exact_time_share))
     found = survey(probe, run, int(worlds), exact_work=exact_work, stage="Scoring")
     return [found[column] for column in range(len(found))]

@@ -8,7 +8,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.probes import Probe
-from weakspot.measures.effects import Effects
+from weakspot.measures.effects import Effects, quickest_losses
 from weakspot.worlds.model import Worlds
 
 
@@ -32,13 +32,19 @@ class SingleEffects(Probe):
         """Return one column per element of each case."""
         return np.hstack([self._columns(worlds, case) for case in self.cases])
 
-    @property
+    @cached_property
     def work(self) -> float:
         """The visits that all cases take in one world."""
-        return sum(self.effects.work(len(case.elements)) for case in self.cases)
+        return sum(self._effects.work(len(case.elements)) for case in self.cases)
 
     def _columns(self, worlds: Worlds, case: Case) -> Floats:
-        return self.effects.values(worlds, *case)
+        return self._effects.values(worlds, *case)
+
+    @cached_property
+    def _effects(self) -> Effects:
+        if any(len(case.removal) for case in self.cases):
+            return self.effects
+        return quickest_losses(self.measure, self.model, self.effects)
 
 
 @dataclass(frozen=True, eq=False)

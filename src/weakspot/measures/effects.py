@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.measures.sparse import SparsePass, sparse_pass
+from weakspot.worlds.failures import failures_of
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
 if TYPE_CHECKING:
@@ -67,6 +69,34 @@ class Recounts(Effects):
     def work(self, count: int) -> float:
         """Return the cost of one count per element."""
         return self.measure.work(self.model) * (count + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class SparseRecounts(Effects):
+    """Takes the sparse pass once more for each element. It serves only where nothing is removed."""
+
+    sparse: SparsePass
+
+    in_one_pass = False
+
+    def values(self, worlds: Worlds, removal: Integers, elements: Integers) -> Floats:
+        """Return a row per world and a column per element."""
+        failures = self.sparse.failures(worlds)
+        assert failures is not None
+        assert len(removal) == 0
+        after = self.sparse.values(failures, failures_of(elements[:, np.newaxis]))
+        return self.sparse.values(failures) - after
+
+    def work(self, count: int) -> float:
+        """Return the cost of listing the failures, and of a sparse pass per element."""
+        elements = np.arange(len(self.sparse.present))[:, np.newaxis]
+        return len(elements) + self.sparse.work_with(failures_of(elements)) * count / len(elements)
+
+
+def quickest_losses(measure: Measure, model: Model, effects: Effects) -> Effects:
+    """Return a measure's own effects, or a quicker way for use with nothing removed."""
+    sparse = None if effects.in_one_pass else sparse_pass(measure, model)
+    return effects if sparse is None else SparseRecounts(sparse)
 
 
 def recounted_repairs(measure: Measure, model: Model, worlds: Worlds, links: Integers) -> Floats:

@@ -14,6 +14,9 @@ from weakspot.measures.effects import Effects
 from weakspot.worlds.effects import build_graph, element_effects
 from weakspot.worlds.model import Model, Worlds
 
+_MOST_LAID_OUT = 1 << 20
+"""With more elements, a few links are scored without a graph of all, which takes much memory."""
+
 
 def walk_work(model: Model, *, with_links: bool) -> float:
     """Return the cost of walking one world, in visits of a plain count."""
@@ -24,22 +27,50 @@ def walk_work(model: Model, *, with_links: bool) -> float:
 class Walks(Effects):
     """Scores all elements from one depth-first walk over each world."""
 
-    graph: Graph
-    cost: float
-
-    @classmethod
-    def of(cls, model: Model, *, with_links: bool) -> Walks:
-        """Lay out a model for walks."""
-        graph = build_graph(model, with_links=with_links)
-        return cls(graph, walk_work(model, with_links=with_links))
+    model: Model
+    with_links: bool
 
     def values(self, worlds: Worlds, removal: Integers, elements: Integers) -> Floats:
         """Return a row per world and a column per element."""
-        return element_effects(self.graph, worlds, removal).take(elements, axis=1)
+        model = self.model
+        is_huge = model.element_count > _MOST_LAID_OUT and len(removal) == 0
+        if (
+            is_huge
+            and 0 < len(elements) < model.link_count / 2
+            and elements.min() >= model.node_count
+        ):
+            return np.array(
+                [self._of_links(up, elements - model.node_count) for up in worlds.links]
+            )
+        return element_effects(self._graph, worlds, removal).take(elements, axis=1)
 
     def work(self, count: int) -> float:
         """Return the cost of one walk."""
-        return self.cost
+        return walk_work(self.model, with_links=self.with_links)
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return build_graph(self.model, with_links=self.with_links)
+
+    def _of_links(self, up: Flags, links: Integers) -> Floats:
+        """Return the effects of some links, from a walk in which all the others are contracted."""
+        model, others = self.model, up.copy()
+        others[links] = False
+        labels = np.empty(model.node_count, np.uint32)
+        label_components(model.tails, model.heads, others, labels)
+        tails, heads = labels[model.tails[links]], labels[model.heads[links]]
+        between = np.flatnonzero((tails != heads) & up[links])
+        parts, ends = np.unique(np.append(tails[between], heads[between]), return_inverse=True)
+        weights, nobody = np.bincount(labels, model.weights)[parts], labels[:0]
+        certain = np.ones(len(parts) + len(between))
+        small = Model(*ends.astype(np.uint32).reshape(2, -1), weights, certain, nobody, nobody)
+        effects = np.zeros(len(links))
+        if len(between):
+            graph = build_graph(small, with_links=True)
+            effects[between] = element_effects(graph, small.best_world(), links[:0])[
+                0, len(parts) :
+            ]
+        return effects
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,7 +72,7 @@ class Pairs(Measure):
         """Return the walk that scores all elements at once."""
         from weakspot.measures.pair_effects import Walks
 
-        return Walks.of(model, with_links=with_links)
+        return Walks(model, with_links)
 
     def regains(self, model: Model, removal: Integers) -> Effects:
         """Return a labelling of each world, on a network so large that this beats a walk."""

@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats, Indices, Integers
+from weakspot.arrays import Flags, Floats, Indices, Integers, Words
 from weakspot.kernels.arcs import list_arcs, new_arcs
 from weakspot.kernels.failures import Failures
 from weakspot.kernels.fragments import Forest, Tally, grow_forest, measure_failures
@@ -33,7 +33,7 @@ _FEWEST_WORLDS, _FEWEST_COINS = 8, 1 << 17
 """Fewer worlds, or fewer coins in all, do not repay the layout of a forest."""
 _ROUNDING = 1e-13
 """A value is a difference, so below this share of the best value it is taken to be 0."""
-_NO_REMOVAL = Failures(np.zeros(2, np.int64), np.empty(0, np.uint32))
+NO_REMOVAL = Failures(np.zeros(2, np.int64), np.empty(0, np.uint32))
 
 
 class ComponentSum(NamedTuple):
@@ -61,18 +61,18 @@ class SparsePass:
     forest: Forest
     tally: Tally
     groups: tuple[Integers, Indices, int]
-    needed: float | None
+    counted: ComponentSum
     present: Flags
     """The elements that work in the best world."""
     work: float
     """The visits that an average world counts as."""
 
-    def values(self, worlds: Failures, removals: Failures = _NO_REMOVAL) -> Floats:
+    def values(self, worlds: Failures, removals: Failures = NO_REMOVAL) -> Floats:
         """Return a row for each world, with a column for each removal."""
         values = np.empty((len(worlds.starts) - 1, len(removals.starts) - 1))
         measure_failures(self.forest, self.tally, self.groups, worlds, removals, values)
-        if self.needed is not None:
-            return (values >= self.needed).astype(np.float64)
+        if self.counted.needed is not None:
+            return (values >= self.counted.needed).astype(np.float64)
         values[values < _ROUNDING * self.tally.best] = 0
         return values
 
@@ -89,6 +89,27 @@ class SparsePass:
         nodes = removals.coins[removals.coins < len(starts) - 1]
         links = len(removals.coins) + int(np.sum(starts[nodes + 1] - starts[nodes]))
         return self.work * (len(removals.starts) - 1) + _FAILURE_WORK * links
+
+    def cut_labels(self) -> Words:
+        """Label the links, so that two have one label if together they cut something off.
+
+        A link that does so alone has the label 0. Each chord gets a random label, and a link of
+        the forest the XOR of the chords that bypass it (Pritchard and Thurimella, 2011). Sources
+        count as joined by links that never fail.
+        """
+        forest, random = self.forest, np.random.default_rng(0).bit_generator.random_raw
+        labels, count = random(len(forest.lower_ends)), len(forest.positions)
+        at_chords = np.insert(labels[forest.chords[: forest.chord_starts[-1], 1]], 0, 0)
+        before = np.bitwise_xor.accumulate(at_chords)[forest.chord_starts]
+        if self.counted.sources is not None:
+            sources = np.sort(forest.positions[self.counted.sources & self.present[:count]])
+            to_next = np.zeros(len(sources) + 1, np.uint64)
+            to_next[1:-1] = random(len(to_next[1:-1])) * (np.diff(forest.roots[sources]) == 0)
+            before ^= to_next[np.searchsorted(sources, np.arange(count + 1))]
+        in_forest = forest.lower_ends < count
+        tops = forest.lower_ends[in_forest]
+        labels[in_forest] = before[tops] ^ before[forest.stops[tops]]
+        return np.asarray(labels, np.uint64)
 
 
 _PASSES: WeakKeyDictionary[Model, dict[Measure, SparsePass | None]] = WeakKeyDictionary()
@@ -169,7 +190,7 @@ def lay_out(measure: Measure, model: Model, counted: ComponentSum) -> SparsePass
     groups = failures_at(owners, members[np.argsort(owners)], group_count)
     present = np.append(nodes, links)
     return SparsePass(
-        forest, tally, (*groups, model.first_scenario), counted.needed, present, _work(model)
+        forest, tally, (*groups, model.first_scenario), counted, present, _work(model)
     )
 
 

@@ -64,7 +64,7 @@ def prove(model: Model, measure: Measure, run: Run, epsilon: float, delta: float
     if (maximum := measure.maximum(model)) == 0:
         return Figures.of(Estimate.exactly(0.0), maximum)
     worlds = WorldSampler(Value(model, measure), run.key("proof"))
-    proof = _pilot(worlds, maximum, measure.work(model), run, epsilon, delta)
+    proof = _pilot(worlds, maximum, worlds.work, run, epsilon, delta)
     suits_csp = measure.allows_csp and not model.scenario_count
     if suits_csp and proof.work > _SLIGHT_WORK and run.seconds_left > 0:
         # Stakes and choice rest on the pilots, but only later samples are bet on.

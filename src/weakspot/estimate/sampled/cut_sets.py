@@ -18,6 +18,8 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.probes import Value
 from weakspot.estimate.rounding import TINY
+from weakspot.kernels.failures import Failures
+from weakspot.worlds.failures import SetSums
 from weakspot.worlds.model import matches
 
 
@@ -45,12 +47,24 @@ class CutSetParameters:
     """The visits that each world counts as, on top of twice those of the measure."""
     meetings: float = 3.0
     """A set counts as met if the search is expected to have shown it this many times."""
+    shown: float = 0.3
+    """The chance that a set which fails is also found. Another that overlaps it often hides it."""
+    many: int = 40
+    mended: float = 0.2
+    tries: int = 8
+    """A world with more than `many` failures tries to mend this share at once, until so many tries
+    in a row have left no harm."""
+    followed: float = 2e-5
+    neighbour_share: float = 0.4
+    """The neighbours of each set with this share of the chance of all are tried, for up to this
+    share of the work on top."""
     unmet: float = 3.0
     """The search is taken to have missed this many sets of the least size that it has not met, and
     this many times as much as its finds suggest."""
 
 
 CUT_SETS = CutSetParameters()
+Coins = tuple[int, ...]
 _FLATTENING = 0.95
 """To fail more coins, all chances of failure are raised to this power, as often as it takes."""
 
@@ -65,6 +79,7 @@ class CutSets:
     """The chance that all coins of a set fail."""
     harms: Floats
     """What each set takes from the likeliest world."""
+    coin_count: int
     is_thorough: bool = False
     """Whether the sets of one and two coins can be taken to be all there."""
     missed: float = math.inf
@@ -80,23 +95,29 @@ class CutSets:
             worlds, sets = worlds[holds], sets[holds]
         return worlds, sets
 
-    def aim(self, coins: Flags, seed: list[int]) -> int:
-        """Let one set fail in each of the first worlds, and return how many worlds those are.
+    def aim(self, count: int, seed: list[int]) -> Integers:
+        """Return the coins of a set for each of the first of `count` worlds.
 
         Each set gets its due share of the worlds, side by side.
         """
-        points = (np.arange(len(coins)) + np.random.default_rng(seed).random()) / len(coins)
+        points = (np.arange(count) + np.random.default_rng(seed).random()) / count
         points = points[points < CUT_SETS.aimed] / CUT_SETS.aimed
-        picks = np.searchsorted(np.cumsum(self._aims[:-1]), points)
-        coins[np.arange(len(picks))[:, np.newaxis], self.members[picks]] = False
-        return len(picks)
+        return self.members[np.searchsorted(np.cumsum(self._aims[:-1]), points)]
 
-    def weights(self, coins: Flags, unaimed: Floats) -> Floats:
+    def weights(self, failures: Failures, unaimed: Floats) -> Floats:
         """Return the weight of each world, given the weight that it would have without aiming."""
-        worlds, sets = self.within(~coins)
-        lifts = np.bincount(worlds, (self._aims / self.chances)[sets], len(coins))
+        lifts = self._lifts(failures)[:, 0]
         weights: Floats = unaimed / (1 - CUT_SETS.aimed + CUT_SETS.aimed * lifts * unaimed)
         return weights
+
+    @cached_property
+    def harm_in(self) -> SetSums:
+        """Gives each world the harms of the sets that fail in it. Their mean is known exactly."""
+        return SetSums.of(self.members, self.harms, self.coin_count)
+
+    @cached_property
+    def _lifts(self) -> SetSums:
+        return SetSums.of(self.members, self._aims / self.chances, self.coin_count)
 
     @property
     def heaviest(self) -> float:
@@ -126,10 +147,11 @@ class _Finder:
         self._probe, self._model, self._rng = probe, probe.model, np.random.default_rng(key)
         self._likely = self._model.probabilities >= 0.5
         self._risks = (1 - self._model.probabilities) * self._likely
-        self._worlds_left = work / (2 * probe.work + CUT_SETS.world_visits)
+        self._worlds = self._worlds_left = work / (2 * probe.work + CUT_SETS.world_visits)
         self._intact = probe.values(self._model.fixed(self._likely[np.newaxis]))[0, 0]
-        self._harms: dict[tuple[int, ...], float] = {}
-        self._rounds: list[tuple[int, Floats]] = []
+        self._harms: dict[Coins, float] = {}
+        self._stars: dict[int, set[int]] = {}
+        self._rounds: list[tuple[float, Floats]] = []
         """For each round, the worlds that were free to show a set, and each coin's failure rate."""
         self._has_singles = False
 
@@ -143,7 +165,57 @@ class _Finder:
                 chances = chances**_FLATTENING
             if self._round(chances, count) < CUT_SETS.few * count:
                 failures = CUT_SETS.growth * chances.sum()
-        return self._assessed() if self._harms else None
+        if not self._harms:
+            return None
+        drawn = self._sets()
+        missed, is_thorough = self._allowance(drawn, self._add_neighbours())
+        found = self._sets()
+        order = np.argsort(-found.chances * found.harms, kind="stable")
+        kept, missed = order[: CUT_SETS.most], missed + found.chances[order[CUT_SETS.most :]].sum()
+        parts = found.members[kept], found.chances[kept], found.harms[kept]
+        return CutSets(*parts, found.coin_count, is_thorough, float(missed))
+
+    def _add_neighbours(self) -> dict[Coins, float]:
+        """Enter the cuts that arise from the likelier ones when a node changes sides.
+
+        Return the sets that were reached so, unless the work ran out. With each comes its chance if
+        it was too unlikely to be followed up, and else 0.
+        """
+        model, self._worlds_left = self._model, self._worlds * CUT_SETS.neighbour_share
+        reached: dict[Coins, float] = {}
+        followed: set[Coins] = set()
+        while True:
+            chances = dict(zip(self._harms, self._sets().chances.tolist(), strict=True))
+            least = CUT_SETS.followed * sum(chances.values())
+            if not (due := [s for s in chances if chances[s] >= least and s not in followed]):
+                return {coins: chances[coins] * (coins not in followed) for coins in reached}
+            followed.update(due)
+            links = [(coins, coin - model.node_count) for coins in due for coin in coins]
+            moves = {
+                (coins, int(ends[link]))
+                for coins, link in links
+                for ends in (model.tails, model.heads)
+                if 0 <= link < model.link_count
+            }
+            if len(moves) > self._worlds_left:
+                return {}
+            moved = {tuple(sorted(self._links_at(node) ^ {*coins})) for coins, node in moves}
+            reached |= dict.fromkeys(moved & self._harms.keys(), 0.0)
+            new = sorted(moved - self._harms.keys())
+            if sum(map(len, new)) > self._worlds_left:
+                return {}
+            failed = np.zeros((len(new), len(self._risks)), np.bool_)
+            for row, coins in zip(failed, new, strict=True):
+                row[list(coins)] = True
+            failed &= self._risks > 0
+            reached |= dict.fromkeys(self._enter(failed[self._harm(failed) > 0]), 0.0)
+
+    def _links_at(self, node: int) -> set[int]:
+        if node not in self._stars:
+            model = self._model
+            links = np.flatnonzero((model.tails == node) ^ (model.heads == node))
+            self._stars[node] = set((model.node_count + links).tolist())
+        return self._stars[node]
 
     def _add_single_losses(self) -> None:
         """Enter every node and link that does harm alone, if one pass finds them all."""
@@ -167,14 +239,31 @@ class _Finder:
             places = self._rng.integers(known.members.shape[1], size=len(sets))
             failed[worlds, known.members[sets, places]] = False
         is_harmful = self._harm(failed) > 0
-        self._rounds.append((count - int(is_harmful.sum()), failed.mean(axis=0)))
-        failed = failed[is_harmful]
-        failed = failed[np.cumsum(failed.sum(axis=1)) <= self._worlds_left]
-        self._thin(failed)
+        rates, failed = failed.mean(axis=0), failed[is_harmful]
+        self._thin_quickly(failed)
+        is_affordable = np.cumsum(failed.sum(axis=1)) <= self._worlds_left
+        free = (count - len(failed)) * (is_affordable.mean() if len(failed) else 1.0)
+        self._rounds.append((CUT_SETS.shown * free, rates))
         before = len(self._harms)
-        for row, harm in zip(failed, self._harm(failed).tolist(), strict=True):
-            self._harms[tuple(np.flatnonzero(row).tolist())] = harm
+        self._enter(failed[is_affordable])
         return len(self._harms) - before
+
+    def _enter(self, failed: Flags) -> list[Coins]:
+        """Thin some harmful worlds to cut sets, and enter and return those."""
+        self._thin(failed)
+        sets = [tuple(np.flatnonzero(row).tolist()) for row in failed]
+        self._harms.update(zip(sets, self._harm(failed).tolist(), strict=True))
+        return sets
+
+    def _thin_quickly(self, failed: Flags) -> None:
+        """Mend, in place, whole shares of the failures while there are many and harm remains."""
+        tries = np.full(len(failed), CUT_SETS.tries)
+        while len(rows := np.flatnonzero((failed.sum(axis=1) > CUT_SETS.many) & (tries > 0))):
+            fewer = failed[rows]
+            fewer[failed[rows]] = self._rng.random(np.count_nonzero(fewer)) > CUT_SETS.mended
+            stays = self._harm(fewer) > 0
+            failed[rows[stays]] = fewer[stays]
+            tries[rows] = np.where(stays, CUT_SETS.tries, tries[rows] - 1)
 
     def _thin(self, failed: Flags) -> None:
         """Mend, in place and in random order, each failure without which harm remains."""
@@ -197,14 +286,15 @@ class _Finder:
         width = max(map(len, self._harms))
         members = np.array([coins + coins[:1] * (width - len(coins)) for coins in self._harms])
         chances = _products(self._risks, members).clip(TINY**0.5)
-        return CutSets(members, chances, np.fromiter(self._harms.values(), float))
+        return CutSets(members, chances, np.fromiter(self._harms.values(), float), len(self._risks))
 
-    def _assessed(self) -> CutSets:
-        """Return the sets that matter most, with an allowance for those that were not found.
+    def _allowance(self, found: CutSets, reached: dict[Coins, float]) -> tuple[float, bool]:
+        """Return an allowance for the sets that were not found, and whether all pairs were.
 
-        A set that the search had a chance c to find stands for (1 − c) ÷ c more like it.
+        A set that the rounds had a chance c to find stands for (1 − c) ÷ c more like it. That does
+        not hold for one that was `reached` from a neighbour, as its like were reached as well.
         """
-        found, fragile = self._sets(), self._risks > 0
+        fragile = self._risks > 0
         meetings = np.zeros(len(found.chances))
         by_size = np.zeros(found.members.shape[1] + 1)
         for worlds, rates in self._rounds:
@@ -214,14 +304,9 @@ class _Finder:
             meetings[np.all(found.members == found.members[:, :1], axis=1)] = by_size[0] = np.inf
         met = np.count_nonzero(by_size >= CUT_SETS.meetings)
         odds = np.exp(-meetings) / -np.expm1(-meetings.clip(TINY))
+        odds *= [coins not in reached for coins in self._harms][: len(odds)]
         unmet = np.sort(self._risks)[-met - 1 :].prod() + found.chances @ odds
-        kept, rest = np.split(
-            np.argsort(-found.chances * found.harms, kind="stable"), [CUT_SETS.most]
-        )
-        missed = float(CUT_SETS.unmet * unmet + found.chances[rest].sum())
-        return CutSets(
-            found.members[kept], found.chances[kept], found.harms[kept], bool(met >= 2), missed
-        )
+        return CUT_SETS.unmet * float(unmet + sum(reached.values())), bool(met >= 2)
 
 
 def _products(of_coins: Floats, members: Integers) -> Floats:

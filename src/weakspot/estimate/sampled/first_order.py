@@ -13,12 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
+from weakspot.estimate.probes import Value
+from weakspot.estimate.sampled.cut_sets import CutSets
 from weakspot.estimate.sampled.moments import UNSEEN
 from weakspot.estimate.sampled.tilt import TILT
-from weakspot.measures.base import Measure
+from weakspot.measures.effects import quickest_losses
+from weakspot.measures.sparse import NO_REMOVAL, sparse_pass
 from weakspot.runtime.run import Run
 from weakspot.spelling import option
-from weakspot.worlds.model import Model
+from weakspot.worlds.failures import failures_of
+from weakspot.worlds.model import Model, matches
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,12 @@ class PassParameters:
     controlled: float = 0.09
     """Only failures with a chance below this are scored. A higher limit takes more noise out, but
     each such failure that a world contains takes time."""
+    pair_work: int = 40
+    most_pairs: int = 1 << 20
+    """Each pair of links that is a cut counts as this many visits, and at most so many are used."""
+    series_failures: float = 0.5
+    """Links in series are not taken in pairs if more than this many of them fail in an average
+    world, as the harms of those pairs would mostly overlap."""
 
 
 PASSES = PassParameters()
@@ -69,22 +79,25 @@ class SingleLosses(NamedTuple):
     """The coins for which the passes would have shown that one failure splits the network."""
 
 
-def single_losses(model: Model, measure: Measure, run: Run, worlds: int) -> SingleLosses | None:
+def single_losses(probe: Value, run: Run, worlds: int) -> SingleLosses | None:
     """Return the single losses, if a sample of some worlds needs them and there is time."""
+    model, measure = probe.model, probe.measure
     coins, chances = _reliable_elements(model)
     has_rare = bool(np.any(chances < TILT.rare))
     is_small = model.element_count <= PASSES.most_elements
-    if not has_rare and not (is_small and np.any(worlds * chances < PASSES.seldom)):
+    meetings = 0 if probe.sparse_work else worlds
+    if not has_rare and not (is_small and np.any(meetings * chances < PASSES.seldom)):
         return None
     if run.seconds_left < PASSES.seconds_per_element * model.element_count:
         return None
     with_links = bool(coins[-1] >= model.node_count)
     work = worlds * measure.work(model)
-    effects = measure.effects(model, with_links=with_links)
+    effects = quickest_losses(measure, model, measure.effects(model, with_links=with_links))
     is_quick = effects.work(len(coins)) <= max(
         PASSES.most_share * work / PASSES.fewest, PASSES.quick_visits * model.element_count
     )
-    if not (is_own := effects.in_one_pass and is_quick and not measure.is_noisy(model)):
+    is_quick &= effects.in_one_pass or probe.sparse_work is not None
+    if not (is_own := is_quick and not measure.is_noisy(model)):
         if not has_rare:
             return None
         simpler, proxy = measure.proxy(model)
@@ -105,6 +118,42 @@ def single_losses(model: Model, measure: Measure, run: Run, worlds: int) -> Sing
     screened = np.zeros(len(sure), np.bool_)
     screened[coins] = is_own or is_spread
     return SingleLosses(sure, possible, passes * is_own, screened)
+
+
+def small_cuts(probe: Value, singles: SingleLosses, work: float) -> CutSets:
+    """Return the single failures that surely do harm, and the pairs of links if `work` allows.
+
+    The sets are thorough if no other two coins can do harm together.
+    """
+    model, risks = probe.model, 1 - probe.model.probabilities
+    coins = np.flatnonzero(singles.sure)
+    found = CutSets(coins[:, np.newaxis], risks[coins], singles.sure[coins], len(risks))
+    if probe.sparse_work is None or (sparse := sparse_pass(probe.measure, model)) is None:
+        return found
+    links = _reliable_elements(model)[0]
+    links = links[links >= model.node_count]
+    labels = sparse.cut_labels()[links - model.node_count]
+    links, labels = links[labels != 0], labels[labels != 0]
+    _, series, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    is_apart = np.bincount(series, risks[links]) <= PASSES.series_failures
+    if np.sum(sizes * (sizes - 1) * is_apart) / 2 > min(work / PASSES.pair_work, PASSES.most_pairs):
+        return found
+    links, series = links[is_apart[series]], series[is_apart[series]]
+    firsts, seconds = matches(series, series)
+    pairs = links[np.column_stack([firsts, seconds])[firsts < seconds]]
+    best = sparse.values(NO_REMOVAL)[0, 0]
+    harms = best - sparse.values(failures_of(pairs))[:, 0] - singles.sure[pairs].sum(axis=1)
+    pairs, harms = pairs[harms > 0], harms[harms > 0]
+    coins = model.uncertain
+    only_links = np.all((coins >= model.node_count) & (coins < model.element_count))
+    is_plain = only_links and not model.directed and risks[coins].max() < TILT.rare
+    return CutSets(
+        members=np.vstack([np.tile(found.members, 2), pairs]),
+        chances=np.append(found.chances, risks[pairs].prod(axis=1)),
+        harms=np.append(found.harms, harms),
+        coin_count=len(risks),
+        is_thorough=bool(is_plain and singles.passes and is_apart.all()),
+    )
 
 
 def blind_spot_note(model: Model, samples: int) -> tuple[str, ...]:

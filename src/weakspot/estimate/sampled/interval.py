@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,10 @@ from weakspot.estimate.exact.mean import CHEAP_WORK, SCENARIO_WORK, SWEEP_WORK, 
 from weakspot.estimate.forecast import LEAST_EXACT_WORK, check_samples
 from weakspot.estimate.probes import Value
 from weakspot.estimate.rounding import TINY
-from weakspot.estimate.sampled.first_order import single_losses
+from weakspot.estimate.sampled.cut_sets import find_cut_sets
+from weakspot.estimate.sampled.first_order import single_losses, small_cuts
 from weakspot.estimate.sampled.margins import Margins
+from weakspot.estimate.sampled.moments import Moments
 from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.estimate.sampled.stream import draw
 from weakspot.measures.base import Measure
@@ -38,14 +40,21 @@ class RoundParameters:
     """The most worlds of the first round, so that a small network can stop early."""
     saving_by_passes: int = 4
     """The first round is this many times smaller where passes have scored the rare failures."""
+    first_sparse_work: float = 4e6
+    """The sparse pass gets at least this many visits in the first round."""
     growth: int = 4
     """A round multiplies the sample by at most this factor, as an early forecast can be far off."""
-    spare: float = 1.15
+    spare: float = 1.05
     """The forecast of the worlds needed is raised by this factor, which mostly saves a round."""
     widest_ratio: float = 1e6
     """A margin counts as at most this many times its aim, which keeps the forecast finite."""
-    tilt_work: int = 150
-    """The visits that tilting adds to the cost of one world."""
+    cut_set_work: float = 6e7
+    cut_set_worlds: int = 40_000
+    """A search of cut sets gets these visits, or those of so many worlds if that is more."""
+    of_rare_loss: float = 0.04
+    """The half-width that aimed worlds go for. More of them cannot show what the sets lack."""
+    aimed_chance: float = 0.1
+    """Worlds are aimed at cut sets only if the chance that one of them fails is below this."""
     exact_share: float = 0.5
     """An exact value cannot stop halfway, so it may take only this share of the time left."""
     passes_share: float = 0.125
@@ -69,9 +78,15 @@ class Precision:
     """The most visits that are spent to reach `of_loss`, which is the lesser figure."""
     sweep_work: float = SWEEP_WORK
     """The most visits for an exact sweep in place of sampling. More make wider networks exact."""
+    of_sparse_loss: float = 0.02
+    """`of_loss` where the sparse pass serves."""
+    cut_set_work: float = 0.0
+    """The most visits for a search of cut sets, if the loss is too rare to reach `of_loss`."""
 
 
 DEFAULT = Precision()
+HEADLINE = Precision(of_sparse_loss=0.0025, cut_set_work=4e8)
+"""For a figure that is the whole answer, and not one of many."""
 
 
 class Figures(NamedTuple):
@@ -114,17 +129,25 @@ def figures(model: Model, measure: Measure, run: Run, precision: Precision = DEF
     if probe.maximum == 0:
         return Figures.exactly(ExactMean(0.0, 0.0))
     first = int(np.clip(ROUNDS.first_work / probe.work, ROUNDS.fewest_first, ROUNDS.most_first))
-    sampler = _sampler(probe, run, first)
+    planned = first
+    if probe.sparse_work is not None:
+        precision = replace(precision, of_loss=min(precision.of_loss, precision.of_sparse_loss))
+        planned = max(first, int(precision.loss_work / probe.sparse_work))
+    sampler = _sampler(probe, run, first, planned)
     if sampler.tilt is not None and sampler.singles is not None and sampler.singles.passes:
         first = max(ROUNDS.fewest_first, first // ROUNDS.saving_by_passes)
-    margins = Margins(sampler)
+    if probe.sparse_work is not None:
+        first = max(first, int(ROUNDS.first_sparse_work / sampler.work))
     moments = draw(sampler, range(first), run, math.inf)
-    work = probe.work + (0 if sampler.tilt is None else ROUNDS.tilt_work)
+    if (aimed := _aimed(sampler, moments, run, precision)) is not None:
+        sampler, moments = aimed, draw(aimed, range(ROUNDS.most_first), run, math.inf)
+        precision = replace(precision, of_loss=ROUNDS.of_rare_loss, loss_work=ROUNDS.cut_set_work)
+    margins = Margins(sampler)
     while True:
         value, lost = margins.estimates(moments)[0], margins.lost(moments)
         size = max(
-            min(_needed(value, precision.of_value), precision.value_work / work),
-            min(_needed(lost, precision.of_loss), precision.loss_work / work),
+            min(_needed(value, precision.of_value), precision.value_work / sampler.work),
+            min(_needed(lost, precision.of_loss), precision.loss_work / sampler.work),
         )
         if int(size) <= moments.size or run.seconds_left == 0:
             return Figures(value, lost)
@@ -140,17 +163,45 @@ def figures_from(model: Model, measure: Measure, run: Run, samples: int) -> Figu
     probe = Value(model, measure)
     if probe.maximum == 0 or (len(model.uncertain) == 0 and not probe.is_noisy):
         return Figures.exactly(ExactMean(measure.best_value(model), 0.0))
-    check_samples(samples, probe.work, run)
-    sampler = _sampler(probe, run, samples)
+    sampler = _sampler(probe, run, samples, samples)
+    check_samples(samples, sampler.work, run)
     margins = Margins(sampler)
     moments = draw(sampler, range(samples), run)
     return Figures(margins.estimates(moments)[0], margins.lost(moments))
 
 
-def _sampler(probe: Value, run: Run, worlds: int) -> WorldSampler:
-    worlds = int(min(worlds, visits_left(run, ROUNDS.passes_share) / probe.work))
-    singles = single_losses(probe.model, probe.measure, run, worlds)
-    return WorldSampler.of(probe, run.key("score"), worlds, singles)
+def _sampler(probe: Value, run: Run, first: int, planned: int) -> WorldSampler:
+    """Return the sampler for about `planned` worlds. Its passes are sized for the `first` ones."""
+    most = visits_left(run, ROUNDS.passes_share)
+    singles = single_losses(probe, run, int(min(first, most / probe.work)))
+    work = min(most, planned * (probe.sparse_work or 0))
+    controls = None if singles is None else small_cuts(probe, singles, work)
+    return WorldSampler.of(probe, run.key("score"), planned, singles, controls)
+
+
+def _aimed(
+    sampler: WorldSampler, moments: Moments, run: Run, precision: Precision
+) -> WorldSampler | None:
+    """Return a sampler that is aimed at cut sets, if the loss is too rare for the one at hand."""
+    probe = Value(sampler.probe.model, sampler.probe.measure)
+    work = max(ROUNDS.cut_set_work, ROUNDS.cut_set_worlds * probe.work)
+    work = min(work, precision.cut_set_work, visits_left(run, ROUNDS.exact_share))
+    if work == 0 or probe.measure.component_sum(probe.model) is None:
+        return None
+    lost = Margins(sampler).lost(moments)
+    is_rare = sampler.controls is None or sampler.controls.chances.sum() <= ROUNDS.aimed_chance
+    if not is_rare or _needed(lost, precision.of_loss) * sampler.work <= precision.loss_work:
+        return None
+    likeliest = probe.values(probe.model.fixed(probe.model.probabilities[np.newaxis] >= 0.5))
+    if probe.offsets(likeliest, probe.maximum).any():
+        return None
+    if (sets := find_cut_sets(probe, run.key("cut sets"), work)) is None:
+        return None
+    # Where the sets are common, or most are missing, aiming at them would only waste worlds.
+    if max(sets.chances.sum(), sets.missed) > ROUNDS.aimed_chance:
+        return None
+    controls = replace(sets, is_thorough=False)
+    return WorldSampler.of(probe, run.key("aimed"), moments.size, sampler.singles, controls, sets)
 
 
 def _needed(found: Estimate, aim: float) -> float:

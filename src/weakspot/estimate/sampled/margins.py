@@ -22,6 +22,8 @@ The second term is the chance of an event that was not met, times how far it cou
   weight that `tilt` gives to a world with the event. Without a tilt, w is 1 and the last two are 0.
   Where worlds are aimed at cut sets, N counts only the others. But if nothing can happen unless a
   cut set fails, no chance exceeds w·U/N for the aimed worlds plus that of the sets not found.
+  Where every harmful pair of failures is a control variate, what two failures do beyond that is an
+  overlap. So the largest of those harms stands in for |v|, and only three failures may split.
 - `room` is the distance from v to the limit of the measure on this side.
 - `step` is what `MARGINS.nodes` of the heaviest nodes are worth, but see `Margins._step`.
 - `common_reach` is the difference between the worlds with all common coins up and all down.
@@ -82,7 +84,7 @@ class Margins:
         """
         probe, centre = self.sampler.probe, self.sampler.centre
         maximum = probe.maximum
-        if self.sampler.tilt is None:
+        if self.sampler.is_plain:
             lost = -probe.offsets(moments.mean, maximum)
         else:
             lost = -probe.offsets(np.asarray(centre), maximum) - moments.mean
@@ -95,11 +97,11 @@ class Margins:
         self, moments: Moments, values: Floats, lost: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """Return how far below and above its estimate each mean may be, by the module's formula."""
-        probe, singles, size = self.sampler.probe, self.sampler.singles, moments.size
+        probe, controls, size = self.sampler.probe, self.sampler.controls, moments.size
         floor, maximum = probe.limits
         room_above = maximum - values if lost is None else lost
-        if singles is not None:  # Two failures may be credited with the same loss.
-            room_above = room_above + singles.sure.max()
+        if controls is not None:  # Two sets of failures may be credited with the same loss.
+            room_above = room_above + controls.harms.max(initial=0)
         step = self._step(moments, values)
         leap = np.maximum(step, np.abs(values))
         lopsided = (moments.most - moments.mean) - (moments.mean - moments.least)
@@ -107,13 +109,17 @@ class Margins:
         if (sets := self.sampler.cut_sets) is not None:
             most = sets.heaviest * UNSEEN / size + sets.missed
             common, rare, split = (min(chance, most) for chance in (common, rare, split))
+        triple = 0.0
+        if controls is not None and controls.is_thorough:
+            triple = MARGINS.splits * float(surprise_chances(probe.model).max()) ** 3
+            leap = np.maximum(step, controls.harms.max(initial=0))
         margins = []
         for room, sign in ((values - floor, -1), (room_above, 1)):
             seen = np.hypot(moments.noise, np.maximum(sign * lopsided, 0) * UNSEEN / size)
             reach = np.minimum(room, step)
             unseen = np.maximum(split * np.minimum(room, leap), rare * reach)
             unseen = np.maximum(unseen, common * np.minimum(reach, self._common_reach))
-            margins.append(seen + unseen)
+            margins.append(seen + np.maximum(unseen, min(triple, UNSEEN / size) * room))
         return margins[0], margins[1]
 
     def _step(self, moments: Moments, values: Floats) -> Floats:
@@ -128,8 +134,8 @@ class Margins:
         worth = MARGINS.nodes * probe.node_worth(float(values.max()))
         # Where nothing at all has happened, the sample says nothing about what can.
         is_blank = probe.offsets(moments.most, moments.least) == 0
-        singles = self.sampler.singles
-        return np.where(is_blank & (singles is None or not singles.sure.any()), maximum, worth)
+        controls = self.sampler.controls
+        return np.where(is_blank & (controls is None or not controls.harms.any()), maximum, worth)
 
     def _chances(self, size: float) -> tuple[float, float, float]:
         """Return the chances `common`, `rare` and `split` of the module's formula."""
@@ -149,7 +155,8 @@ class Margins:
         # A rare surprise that was met may do more together with a common one, in a pair that was
         # not met. `partners` is the chance of the likeliest such common surprise.
         place = np.searchsorted(self._common_chances, UNSEEN / (size * rates + passes))
-        partners = np.append(0, self._common_chances)[place]
+        partners = np.zeros(len(place))
+        partners[place > 0] = self._common_chances[place[place > 0] - 1]
 
         def bound(chance: float, among: Flags) -> float:
             return min(chance, weights[among].max(initial=0) * UNSEEN / size)
@@ -176,13 +183,13 @@ class Margins:
     def _common_chances(self) -> Floats:
         """The chances of the surprises that are not rare, in ascending order."""
         chances = surprise_chances(self.sampler.probe.model)
-        return np.sort(chances[chances >= TILT.rare])
+        chances.sort()
+        return chances[np.searchsorted(chances, TILT.rare) :]
 
     @cached_property
     def _common_chance(self) -> float:
         """A bound on the chance that a world with no rare surprise is not the likeliest."""
-        chances = surprise_chances(self.sampler.probe.model)
-        return 1.0 if self.sampler.probe.is_noisy else float(chances[chances >= TILT.rare].sum())
+        return 1.0 if self.sampler.probe.is_noisy else float(self._common_chances.sum())
 
     @cached_property
     def _common_reach(self) -> Floats | float:

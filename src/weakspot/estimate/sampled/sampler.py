@@ -1,4 +1,4 @@
-"""A stream of probed worlds, with rare failures tilted and single failures controlled."""
+"""A stream of probed worlds, with importance sampling and a control variate for rare failures."""
 
 from __future__ import annotations
 
@@ -7,17 +7,24 @@ from functools import cached_property
 
 import numpy as np
 
-from weakspot.arrays import Flags, Floats
-from weakspot.estimate.probes import Probe
+from weakspot.arrays import Flags, Floats, Integers
+from weakspot.estimate.probes import Probe, job_size
 from weakspot.estimate.sampled.cut_sets import CUT_SETS, CutSets
 from weakspot.estimate.sampled.first_order import SingleLosses
 from weakspot.estimate.sampled.tilt import Tilt, surprise_chances
+from weakspot.kernels.failures import Failures
+from weakspot.measures.sparse import sparse_pass
+from weakspot.worlds.failures import FailureStream, failures_at, failures_where
 from weakspot.worlds.model import Worlds
 
 _CENTRE_SHARE = 1 / 16
 """The centre is the median of a small sample, which has this share of the main one's worlds."""
 _MOST_FOR_CENTRE = 15
 """The most worlds of that small sample. A rough centre serves nearly as well as the true one."""
+_FEWEST_MEETINGS = 100
+"""A plain sample serves if all sets of one or two failures are known, and it meets this many."""
+_TILT_WORK, _SPARSE_TILT_WORK = 150, 70
+"""The visits that tilting adds to a whole world, and to a list of failures."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +32,16 @@ class WorldSampler:
     """Independent samples whose mean is the probe's mean less `centre`.
 
     `of` chooses the tilt and the centre. A sampler without them gives the probe's plain values.
+    Where the probe has a sparse pass, worlds are drawn as lists of failures.
     """
 
     probe: Probe
     key: int
     tilt: Tilt | None = None
     singles: SingleLosses | None = None
-    """The control variate: the sure loss of a world's failures is added back to its value, and the
-    known mean of that loss is taken off."""
+    controls: CutSets | None = None
+    """The control variate: the harms of those of these sets that fail in a world are added back to
+    its value, and the known mean of that sum is taken off."""
     centre: Floats | float = 0.0
     """A typical row of values. Weights multiply only the offsets from it, which keeps noise
     small."""
@@ -46,21 +55,25 @@ class WorldSampler:
         key: int,
         worlds: float,
         singles: SingleLosses | None = None,
+        controls: CutSets | None = None,
         cut_sets: CutSets | None = None,
     ) -> WorldSampler:
         """Return the stream that suits a sample of about this many worlds."""
         model = probe.model
         harms = None if singles is None else singles.possible
-        plain = cls(probe, key ^ 1, None, singles)
+        plain = cls(probe, key ^ 1, None, singles, controls)
         tilt = Tilt.of(model, harms, is_noisy=probe.is_noisy)
-        if tilt is None and cut_sets is None:
+        if tilt is None and cut_sets is None and controls is None:
             return replace(plain, key=key)
+        known = controls.chances.sum() if controls and controls.is_thorough else 0
+        if tilt is not None and worlds * known >= _FEWEST_MEETINGS:
+            tilt = tilt.switched_off()
         if surprise_chances(model).sum() < 1:
             typical = probe.values(model.fixed(plain._likely[np.newaxis]))
         else:
             count = int(min(worlds * _CENTRE_SHARE, _MOST_FOR_CENTRE)) | 1
             typical = plain.samples(0, count) + plain._mean_credit
-        return cls(probe, key, tilt, singles, np.median(typical, axis=0), cut_sets)
+        return cls(probe, key, tilt, singles, controls, np.median(typical, axis=0), cut_sets)
 
     @property
     def unaimed_share(self) -> float:
@@ -68,54 +81,89 @@ class WorldSampler:
         return 1.0 if self.cut_sets is None else 1 - CUT_SETS.aimed
 
     @property
+    def is_plain(self) -> bool:
+        """Whether the samples are just the probe's values."""
+        return self.tilt is None and self.controls is None and self.cut_sets is None
+
+    @cached_property
+    def work(self) -> float:
+        """The visits that one sample counts as."""
+        is_tilted = self.tilt is not None and self.tilt.is_on
+        if self._stream is None:
+            return self.probe.work + _TILT_WORK * is_tilted
+        return (self.probe.sparse_work or 0) + _SPARSE_TILT_WORK * is_tilted
+
+    @property
     def job_size(self) -> int:
         """The worlds in one job."""
-        return self.probe.job_size
+        return job_size(self.work)
 
     def samples(self, first: int, count: int) -> Floats:
         """Return some samples of the stream, computed on this thread."""
-        step, stop = self.probe.model.batch_size, first + count
+        step, stop = count if self._stream else self.probe.model.batch_size, first + count
         return np.concatenate(
             [self._batch(start, min(step, stop - start)) for start in range(first, stop, step)]
         )
 
     def worlds(self, first: int, count: int) -> tuple[Worlds, Floats]:
-        """Return some worlds, and for each a weight whose mean is 1."""
-        return self._draw(first, count)[:2]
-
-    def _draw(self, first: int, count: int) -> tuple[Worlds, Floats, Floats]:
-        """Return some worlds, their weights, and the sure loss of their failures."""
-        model = self.probe.model
-        weights, credits = np.ones(count), np.zeros(count)
-        worlds = model.flip(self.key, first, count)
-        if self._is_plain:
-            return model.settle(worlds), weights, credits
-        coins = np.hstack(worlds[:3])
-        aimed = 0 if self.cut_sets is None else self.cut_sets.aim(coins, [self.key, first, 1])
-        if self.tilt is not None:
-            rows, extras = self.tilt.extra_surprises(count - aimed, [self.key, first])
-            coins[aimed + rows, extras] = ~self._likely[extras]
-        surprises = np.flatnonzero((coins != self._likely) & self._watched)
-        rows, surprised = np.divmod(surprises, coins.shape[1])
-        if self.tilt is not None:
-            weights = self.tilt.weights(rows, surprised, count)
-        if self.cut_sets is not None:
-            weights = self.cut_sets.weights(coins, weights)
-        if self.singles is not None:
-            credits += np.bincount(rows, self.singles.sure[surprised], count)
-        return model.fixed(coins)._replace(keys=worlds.keys), weights, credits
+        """Return some whole worlds, and for each a weight whose mean is 1."""
+        worlds, surprises = self._whole_worlds(first, count)
+        return worlds, self._weights(surprises)
 
     def _batch(self, first: int, count: int) -> Floats:
-        worlds, weights, credits = self._draw(first, count)
-        values = self.probe.values(worlds)
-        if self._is_plain:
+        probe = self.probe
+        if self._stream is None:
+            worlds, surprises = self._whole_worlds(first, count)
+            values = probe.values(worlds)
+        else:
+            forced = failures_at(*self._forced(first, count), count)
+            surprises = self._stream.draw(self.key, first, forced)
+            sparse, removals = sparse_pass(probe.measure, probe.model), probe.as_removals
+            assert sparse is not None
+            assert removals is not None
+            values = sparse.values(surprises, removals)
+        if self.is_plain:
             return values
-        offsets = self.probe.offsets(values, self.centre) + credits[:, np.newaxis]
-        return offsets * weights[:, np.newaxis] - self._mean_credit
+        offsets = probe.offsets(values, self.centre)
+        if self.controls is not None:
+            offsets += self.controls.harm_in(surprises)
+        return offsets * self._weights(surprises)[:, np.newaxis] - self._mean_credit
 
-    @property
-    def _is_plain(self) -> bool:
-        return self.tilt is None and self.singles is None and self.cut_sets is None
+    def _whole_worlds(self, first: int, count: int) -> tuple[Worlds, Failures]:
+        """Return some worlds, and those of their surprises that change a weight or a credit."""
+        model = self.probe.model
+        worlds = model.flip(self.key, first, count)
+        rows, forced = self._forced(first, count)
+        if self.is_plain:
+            return model.settle(worlds), failures_at(rows, forced, count)
+        coins = np.hstack(worlds[:3])
+        coins[rows, forced] = ~self._likely[forced]
+        surprises = failures_where((coins != self._likely) & self._watched)
+        return model.fixed(coins)._replace(keys=worlds.keys), surprises
+
+    def _forced(self, first: int, count: int) -> tuple[Integers, Integers]:
+        """Return the world and the coin of each surprise that is added, in the order of worlds."""
+        sets = np.empty((0, 1), np.int64)
+        if self.cut_sets is not None:
+            sets = self.cut_sets.aim(count, [self.key, first, 1])
+        rows, coins = np.repeat(np.arange(len(sets)), sets.shape[1]), sets.ravel()
+        if self.tilt is None or not self.tilt.is_on:
+            return rows, coins
+        tilted, extras = self.tilt.extra_surprises(count - len(sets), [self.key, first])
+        return np.append(rows, len(sets) + tilted), np.append(coins, extras)
+
+    def _weights(self, surprises: Failures) -> Floats:
+        weights = np.ones(len(surprises.starts) - 1)
+        if self.tilt is not None and self.tilt.is_on:
+            weights = self.tilt.weights(surprises)
+        return weights if self.cut_sets is None else self.cut_sets.weights(surprises, weights)
+
+    @cached_property
+    def _stream(self) -> FailureStream | None:
+        """Draws lists of failures, unless a rare coin's surprise is that it works."""
+        tilts_up = self.tilt is not None and not self._likely[self.tilt.coins].all()
+        is_sparse = self.probe.sparse_work is not None and not tilts_up
+        return FailureStream.of(self.probe.model) if is_sparse else None
 
     @cached_property
     def _likely(self) -> Flags:
@@ -123,13 +171,14 @@ class WorldSampler:
 
     @cached_property
     def _watched(self) -> Flags:
-        """The coins whose surprises change a world's weight or credit."""
-        watched = np.zeros_like(self._likely) if self.singles is None else self.singles.sure != 0
+        watched = np.zeros_like(self._likely)
+        for sets in filter(None, (self.controls, self.cut_sets)):
+            watched[sets.members] = True
         if self.tilt is not None:
             watched[self.tilt.coins] = True
         return watched
 
     @cached_property
     def _mean_credit(self) -> float:
-        chances = surprise_chances(self.probe.model)
-        return 0.0 if self.singles is None else float(np.sum(self.singles.sure * chances))
+        sets = self.controls
+        return 0.0 if sets is None else float(np.sum(sets.chances * sets.harms))

@@ -43,9 +43,9 @@ def survey(
     """
     if is_enumerable(probe, exact_work):
         return Estimates.exactly(enumerated_means(probe, run))
-    if enough is None:
-        check_samples(worlds, probe.work, run)
     sampler = WorldSampler.of(probe, run.key("survey"), worlds, cut_sets=cut_sets)
+    if enough is None:
+        check_samples(worlds, sampler.work, run)
     margins = Margins(sampler)
     first = worlds if enough is None else min(worlds, _FIRST_WORLDS)
     moments = draw(sampler, range(first), run, worlds, stage)

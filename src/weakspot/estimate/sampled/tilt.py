@@ -9,7 +9,7 @@ sampling and defensive mixture distributions", 1995).
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.rounding import TINY
+from weakspot.kernels.failures import Failures
+from weakspot.worlds.failures import SetSums
 from weakspot.worlds.model import Model
 
 
@@ -49,13 +51,14 @@ TILT = TiltParameters()
 
 def surprise_chances(model: Model) -> Floats:
     """Return the chance of each coin's less likely side."""
-    return np.minimum(model.probabilities, 1 - model.probabilities)
+    chances = 1 - model.probabilities
+    return np.minimum(model.probabilities, chances, out=chances)
 
 
 def rare_coins(model: Model) -> Integers:
     """Return the coins whose surprises a plain sample would seldom meet."""
-    chances = model.probabilities[model.uncertain]
-    return model.uncertain[np.minimum(chances, 1 - chances) < TILT.rare]
+    chances = surprise_chances(model)
+    return np.flatnonzero((chances > 0) & (chances < TILT.rare))
 
 
 class Exposure(NamedTuple):
@@ -80,7 +83,8 @@ class Tilt:
     aims: Floats
     """The share of the extra surprises that falls on each rare coin."""
     shares: Floats
-    """The share of worlds that gets each mean of `TILT.extras`."""
+    """The share of worlds that gets each of the first means of `TILT.extras`."""
+    coin_count: int
 
     @classmethod
     def of(cls, model: Model, harms: Floats | None, *, is_noisy: bool) -> Tilt | None:
@@ -100,7 +104,16 @@ class Tilt:
         all_rare = len(coins) == len(model.uncertain)
         is_quiet = not is_noisy and all_rare and chances.sum() < TILT.quiet_surprises
         shares = np.array(TILT.quiet_shares if is_quiet else TILT.shares)
-        return cls(coins, chances, aims / aims.sum(), shares)
+        return cls(coins, chances, aims / aims.sum(), shares, len(model.probabilities))
+
+    def switched_off(self) -> Tilt:
+        """Return the tilt that adds nothing. It still tells how well each event is met."""
+        return replace(self, shares=np.ones(1))
+
+    @property
+    def is_on(self) -> bool:
+        """Whether any world gets extra surprises."""
+        return len(self.shares) > 1
 
     def extra_surprises(self, worlds: int, seed: list[int]) -> tuple[Integers, Integers]:
         """Draw the world and the coin of each extra surprise."""
@@ -109,11 +122,9 @@ class Tilt:
         picks = np.searchsorted(self._running_aims, generator.random(counts.sum()))
         return np.repeat(np.arange(worlds), counts), self.coins[picks]
 
-    def weights(self, worlds: Integers, coins: Integers, count: int) -> Floats:
-        """Return each world's true chance over its tilted one, from where its surprises are."""
-        places = np.searchsorted(self.coins[:-1], coins)
-        lifts = self._lifts[:, places] * (self.coins[places] == coins)
-        return self._weights(np.array([np.bincount(worlds, lift, count) for lift in lifts]))
+    def weights(self, surprises: Failures) -> Floats:
+        """Return each world's true chance over its tilted one, given a list of its surprises."""
+        return self._weights(self._lift_sums(surprises).T)
 
     @cached_property
     def singly(self) -> Exposure:
@@ -148,7 +159,7 @@ class Tilt:
 
     @property
     def _extras(self) -> Floats:
-        return np.array(TILT.extras)[:, np.newaxis]
+        return np.array(TILT.extras)[: len(self.shares), np.newaxis]
 
     @cached_property
     def _lifts(self) -> Floats:
@@ -156,6 +167,10 @@ class Tilt:
         chances = np.maximum(self.chances, TINY)
         lifts: Floats = np.log1p(np.expm1(self._extras * self.aims) / chances)
         return lifts
+
+    @cached_property
+    def _lift_sums(self) -> SetSums:
+        return SetSums.of(self.coins[:, np.newaxis], self._lifts.T, self.coin_count)
 
     @cached_property
     def _running_aims(self) -> Floats:
