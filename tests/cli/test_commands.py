@@ -92,8 +92,8 @@ def test_the_bound_in_words(value, confidence, sentence):
     result = weakspot.critical(weakspot.read("net.csv"), 1)
     assert "No single node can do more damage (proven)" in str(result)
     text = str(replace(result, lower_bound=bound, optimal=False))
-    most = math.ceil(1000 * (1 - value / result.before.value)) / 10
-    assert f"No single node can cut more than {most}% of the connected pairs; this one" in text
+    least = math.floor(1000 * value / result.full) / 10
+    assert f"No single node can bring it below {least}%" in text
     assert sentence in text
 
 

@@ -60,7 +60,7 @@ def test_the_page_has_its_parts_in_order(show, abilene):
         "weakspot critical topozoo:Abilene -k 2 --seed 7",
     )
     opening = " ".join(finding(replace(abilene, optimal=False)))
-    assert page.inner_text("#finding").startswith(f"{opening} No 2 nodes can cut more than 81.")
+    assert page.inner_text("#finding").startswith(f"{opening} No 2 nodes can bring it below 18.1%")
     assert page.locator("h2").all_inner_texts() == [
         "The network",
         "What this means",
@@ -198,7 +198,7 @@ def town(probability=0.9999):
         (lambda n: weakspot.rank(n), "The worst single loss, node"),
         (lambda n: weakspot.evaluate(n, remove="Denver"), "Without Denver, the share"),
         (lambda n: weakspot.compare(n, 2, methods=["degree"]), "The worst loss found, by degree,"),
-        (lambda n: weakspot.harden(n, "protect", 2, 1), "Protecting 2 nodes lowers the worst loss"),
+        (lambda n: weakspot.harden(n, "protect", 2, 1), "Against the worst loss, protecting 2"),
         (lambda n: weakspot.disaster(n, 300), "In the worst place, a disk of radius 300 km cuts"),
     ],
 )

@@ -39,12 +39,10 @@ def test_a_default_run_states_the_ceiling_in_its_first_lines(ring, tmp_path):
     assert (bound["method"], bound["confidence"]) == ("routing", 0.95)
     assert 0.4 * result.after.value < bound["value"] < result.after.value
     opening = " ".join(str(result).split("\n\n")[1].split())
-    most, found = re.search(
-        r"No 8 nodes can cut more than (\S+)% .* these cut (\S+)%", opening
-    ).groups()
-    assert float(most) >= 100 * (1 - bound["value"] / result.before.value) > float(found)
+    least = re.search(r"No 8 nodes can bring it below (\S+)%", opening)[1]
+    assert 0 <= 100 * bound["value"] / result.full - float(least) < 0.1
     result.save(tmp_path / "page.html")
-    assert f"can cut more than {most}%" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert f"can bring it below {least}%" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 def test_no_bound_skips_it_and_changes_nothing_else(ring):

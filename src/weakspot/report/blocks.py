@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from weakspot.report.picture import Picture
+
 Tone = Literal["plain", "strong", "faint"]
 
 
@@ -31,6 +33,8 @@ class SummaryTable:
     columns: Sequence[Column]
     title: str = ""
     remark: str = ""
+    elements: Sequence[int] = ()
+    """If set, the element that each row is about. On a page, the two select each other."""
 
     @property
     def filled(self) -> list[Column]:
@@ -81,3 +85,5 @@ class Page:
     """Why the finding cannot be relied on. It stands right below the headline."""
     headline: str = ""
     """One short sentence with the damage. Without one, the finding is the headline."""
+    ranked: Picture | None = None
+    """The map of a ranking. The first section stands right below it, as its index."""

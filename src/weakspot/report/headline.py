@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from weakspot.network import Network
-from weakspot.report import words
+from weakspot.report import parts, words
 from weakspot.results.estimate import Estimate
 from weakspot.results.measured import Measured
 
@@ -21,23 +21,22 @@ def loss_of(network: Network, elements: Sequence[int]) -> str:
 
 
 def damage(result: Measured, cause: str, before: Estimate, after: Estimate) -> str:
-    """Say what share something takes: "Losing 5 nodes cuts 73.1% of the connected pairs"."""
+    """Say what something changes, in the figures of the cards below the sentence."""
     kind = before.kind if after.exact else after.kind
-    return f"{cause} {takes(result, before.value - after.value, before)} ({kind})."
+    old, new = (words.figure(parts.foremost(result, x), result.full) for x in (before, after))
+    is_lost = result.wording.by_loss and result.full
+    if old == new:
+        return f"{cause} makes no measurable difference ({kind})."
+    if is_lost and old == "0%":
+        return f"{cause} cuts off {new} of {whole(result)} ({kind})."
+    verb = "raises" if (after.value < before.value) == bool(is_lost) else "cuts"
+    subject = whole(result) + " that is lost" * bool(is_lost)
+    return f"{cause} {verb} {subject} from {old} to {new} ({kind})."
 
 
 def takes(result: Measured, amount: float, before: Estimate) -> str:
     """Return "cuts off 12.5% of the demand", for an amount that is lost of what there was."""
-    if amount <= 0:
-        return "does no measurable damage"
-    verb = "cuts off" if result.wording.by_loss else "cuts"
-    return f"{verb} {share(result, amount, before)} of {whole(result)}"
-
-
-def share(result: Measured, amount: float, before: Estimate) -> str:
-    """Return an amount as a share of all demand, or else of what the intact network keeps."""
-    total = result.full if result.wording.by_loss and result.full else before.value
-    return words.percent(min(1.0, max(0.0, amount) / total) if total else 0.0)
+    return f"cuts {words.percent(amount / (result.full or before.value or 1))} of {whole(result)}"
 
 
 def whole(result: Measured) -> str:

@@ -28,6 +28,8 @@ class Highlight:
     """If not, links get only their stroke, with no mark and no label."""
     is_labelled: bool = True
     """If not, the marks show their names only when they are pointed at."""
+    is_outcome: bool = False
+    """Whether the removal brings it about, so that the view before the loss leaves it out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class Shading:
 
     label: str
     values: Floats
+    """The values of the links may follow those of the nodes."""
     classes: Sequence[str] = ()
     """If set, the values are places in this list of up to two names."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from weakspot.network import Network
 from weakspot.report import parts
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 ROWS, PAGE_ROWS = 20, 30
-"""How many elements a table lists before it is cut short, in text and on a page."""
+"""How many elements are named before a list is cut short, in text and in a page's sentences."""
+ALL_ROWS = 100_000
+"""A page's tables hold this many rows."""
 
 Shown = TypeVar("Shown", bound=Result)
 
@@ -42,7 +44,19 @@ class View(ABC, Generic[Shown]):
 
     @abstractmethod
     def summary(self, rows: int) -> list[Block]:
-        """Return what the terminal and the notebook show, with at most `rows` to a table."""
+        """Return the whole result as text, with at most `rows` to a table."""
+
+    def answer(self, rows: int) -> list[Block]:
+        """Return the answer, how sure it is, and one table; nothing if the summary is as short."""
+        return []
+
+    def brief(self, rows: int, more: str) -> list[Block]:
+        """Return what is shown by default. `more` names what gives the rest."""
+        if not (answer := self.answer(rows)):
+            return self.summary(rows)
+        result: Any = self.result
+        footing = parts.footing(result.seed, result.seconds).text
+        return [self.heading(), *answer, Paragraph(f"{footing} For more, use {more}.", "faint")]
 
     @abstractmethod
     def columns(self) -> Columns:
@@ -65,7 +79,7 @@ class View(ABC, Generic[Shown]):
 
     def page(self) -> Page:
         """Return the page: by default the summary, less the lines that every page has."""
-        blocks = self.summary(PAGE_ROWS)
+        blocks = self.summary(ALL_ROWS)
         blocks = [b for b in blocks if not (isinstance(b, Paragraph) and b.tone == "faint")]
         finding = blocks[0].text if isinstance(blocks[0], Paragraph) else ""
         chart = None if self.picture() else self.plot
@@ -79,6 +93,7 @@ class View(ABC, Generic[Shown]):
         """Return what was merged, dropped or assumed."""
         return list(self.result.notes)
 
-    def summary_with_notes(self) -> list[Block]:
-        """Return the summary and then the notes, for where there is no second stream."""
-        return [*self.summary(ROWS), *(Paragraph(f"Note: {n}", "faint") for n in self.notes())]
+    def summary_with_notes(self, *, details: bool = True) -> list[Block]:
+        """Return the text and then the notes, for where there is no second stream."""
+        blocks = self.summary(ROWS) if details else self.brief(ROWS, ".details()")
+        return [*blocks, *(Paragraph(f"Note: {note}", "faint") for note in self.notes())]

@@ -42,6 +42,7 @@ class CurveView(View[Curve]):
         best = parts.estimate_columns(found, "worst found", full, of_share=not by_loss)
         if full and not by_loss:
             best = [Column("worst found", best[1].cells, numeric=True), *best[2:]]
+        best = [column for column in best if column.header != "share"]  # One unit to a table.
         whole = None if by_loss else full
         columns = [
             Column("budget", [words.number(point.budget) for point in points], numeric=True),

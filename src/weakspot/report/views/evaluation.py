@@ -11,7 +11,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Picture
-from weakspot.report.views import consequences, cut_off, shortages
+from weakspot.report.views import brief, consequences, cut_off, shortages
 from weakspot.report.views.base import View
 from weakspot.results.estimate import Estimate
 from weakspot.results.evaluation import AnnualLoss, Evaluation, Risk
@@ -31,23 +31,45 @@ class EvaluationView(View[Evaluation]):
         result = self.result
         found = result.estimate
         samples = "" if found.exact else words.count(found.samples, "sample")
-        # The levels of a hazard have a table of their own.
-        risks = [r for r in result.risks if r.kind == "group" or not result.annual_loss]
         return [
             parts.heading(result),
-            Paragraph(
-                f"{_answer(result, _state(result))} {parts.switching(result)}".strip(), "strong"
-            ),
-            *([Paragraph(parts.verdict(result, found), "strong")] if result.gate else []),
+            *self._opening(),
             _figures(result),
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
             *consequences.summary(result),
             *([parts.pieces(result)] if result.pieces else []),
-            *(_annual_loss(result.annual_loss, result) if result.annual_loss else ()),
-            *([_risks(risks, result.unit)] if risks else []),
-            *(cut_off.summary(result.network, result.cut_off, rows) if result.cut_off else ()),
+            *self._hazards(),
+            *self._cut_off(rows),
             parts.footing(result.seed, result.seconds, f"method {result.method}", samples),
         ]
+
+    def answer(self, rows: int) -> list[Block]:
+        """Return the value with its interval, and one table."""
+        result = self.result
+        tables = brief.of_removal(result, self._hazards(), [*self._cut_off(rows), _figures(result)])
+        shown = parts.foremost(result, result.estimate)
+        if shown.exact or _figures(result) in tables:
+            return [*self._opening(), *tables]
+        span = words.interval(shown, None if result.wording.by_loss else result.full)
+        sure = Paragraph(f"Its {words.confidence(shown.confidence)} interval is {span}.")
+        return [*self._opening(), sure, *tables]
+
+    def _opening(self) -> list[Block]:
+        result = self.result
+        found = f"{_answer(result, _state(result))} {parts.switching(result)}".strip()
+        texts = filter(None, [found, parts.verdict(result, result.estimate)])
+        return [Paragraph(text, "strong") for text in texts]
+
+    def _hazards(self) -> list[Block]:
+        """Return the levels of a hazard, which have a table of their own, and other risks."""
+        result, yearly = self.result, self.result.annual_loss
+        risks = [risk for risk in result.risks if risk.kind == "group" or not yearly]
+        blocks = _annual_loss(yearly, result) if yearly else []
+        return [*blocks, _risks(risks, result.unit)] if risks else blocks
+
+    def _cut_off(self, rows: int) -> list[Block]:
+        found = self.result.cut_off
+        return cut_off.summary(self.result.network, found, rows) if found else []
 
     def columns(self) -> Columns:
         """Return a single row; with chances of being cut off, that row again for each node."""

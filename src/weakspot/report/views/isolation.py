@@ -12,29 +12,32 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Highlight, Picture, Shading
+from weakspot.report.views.base import ROWS
 from weakspot.results.measured import demand_in
 from weakspot.results.removal import RemovalResult
 from weakspot.results.rows import segment_rows
 
-_MOST_SEGMENTS, _MOST_BURSTS, _MOST_VALVES, _FEW_VALVES = 10, 3, 12, 3
+_FEW_VALVES = 3
 
 
-def summary(result: RemovalResult) -> list[Block]:
+def summary(result: RemovalResult, rows: int = ROWS) -> list[Block]:
     """Return the segments with their valves, and the demand inside and behind them."""
     if (found := result.isolation) is None or not found.segments:
         return []
-    shown = found.segments[:_MOST_SEGMENTS]
+    shown, most = found.segments[:rows], rows // 5
     demands = ["" if s.demand is None else words.number(s.demand) for s in shown]
     columns = [
         Column("segment", [f"{segment.number}" for segment in shown], numeric=True),
-        Column("burst", [words.listing([e.name for e in s.bursts], _MOST_BURSTS) for s in shown]),
+        Column("burst", [words.listing([e.name for e in s.bursts], most) for s in shown]),
         Column("links", [f"{len(segment.links):,}" for segment in shown], numeric=True),
         Column("demand", demands, numeric=True),
-        Column("valves to close", [_valve_names(s.valves_to_close, _MOST_VALVES) for s in shown]),
+        Column("valves to close", [_valve_names(s.valves_to_close, 5 * rows) for s in shown]),
     ]
     more = len(found.segments) - len(shown)
     remark = f"{more:,} more are in the JSON." if more else ""
-    blocks: list[Block] = [SummaryTable(columns, "The segments that are closed (exact)", remark)]
+    bursts = [words.element_number(result.network, segment.bursts[0]) for segment in shown]
+    title = "The segments that are closed (exact)"
+    blocks: list[Block] = [SummaryTable(columns, title, remark, bursts)]
     if found.demand_inside is not None and found.demand_behind is not None:
         unit = demand_in(result.network.demand_unit)
         inside = f"{words.number(found.demand_inside)} {unit} lie inside what is closed"
@@ -50,16 +53,18 @@ def _valve_names(names: Sequence[str], most: int) -> str:
     return words.listing(names, most) or "none"
 
 
-def ranking_columns(network: Network, elements: Integers) -> list[Column]:
+def ranking_columns(network: Network, elements: Integers, most: int = _FEW_VALVES) -> list[Column]:
     """Return each element's segment, the demand inside it and its first valves, for people."""
     if network.valves is None:
         return []
     rows = list(segment_rows(network, elements))
     demands = [row["demand_inside"] for row in rows]
-    names = [row["segment"] and _valve_names(row["valves_to_close"], _FEW_VALVES) for row in rows]
+    names = [row["segment"] and _valve_names(row["valves_to_close"], most) for row in rows]
     return [
         Column("segment", [f"{row['segment'] or ''}" for row in rows], numeric=True),
-        Column("inside", ["" if x is None else words.number(x) for x in demands], numeric=True),
+        Column(
+            "demand inside", ["" if x is None else words.number(x) for x in demands], numeric=True
+        ),
         Column("valves to close", [text or "" for text in names]),
     ]
 
@@ -85,7 +90,7 @@ def on_map(picture: Picture, result: RemovalResult) -> Picture:
     states[[node.position for segment in found.segments for node in segment.nodes]] = 1
     shading = Shading("", states, classes=("cut off behind one", "inside a closed segment"))
     links = [first_link + link.position for segment in found.segments for link in segment.links]
-    closed = Highlight("link of a closed segment", links, is_named=False)
+    closed = Highlight("link of a closed segment", links, is_named=False, is_outcome=True)
     return replace(picture, shading=shading, highlights=[*picture.highlights, closed])
 
 

@@ -8,7 +8,7 @@ from weakspot.report.picture import Picture
 from weakspot.report.views import consequences, cut_off, isolation
 from weakspot.report.views.base import View
 from weakspot.report.views.critical import sentences, worst
-from weakspot.report.views.critical.summary import describe
+from weakspot.report.views.critical.summary import answer, describe
 from weakspot.results.critical import CriticalResult
 from weakspot.results.explanation import Contribution
 
@@ -24,6 +24,10 @@ class CriticalView(View[CriticalResult]):
     def summary(self, rows: int) -> list[Block]:
         """Return the finding, its figures and its explanation."""
         return describe(self.result, rows)
+
+    def answer(self, rows: int) -> list[Block]:
+        """Return the finding, any doubt of it, and one table."""
+        return answer(self.result, rows)
 
     def notes(self) -> list[str]:
         """Return the explanation's notes too."""

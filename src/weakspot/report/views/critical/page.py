@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from weakspot.report import headline, parts, words
 from weakspot.report.blocks import Column, Page, Paragraph, Section, SummaryTable
 from weakspot.report.picture import CRITICAL_COLOUR
 from weakspot.report.views import consequences
-from weakspot.report.views.base import PAGE_ROWS
+from weakspot.report.views.base import ALL_ROWS, PAGE_ROWS
 from weakspot.report.views.critical import sentences, worst
 from weakspot.report.views.curve import CurveView
 from weakspot.results.critical import CriticalResult
@@ -40,17 +41,7 @@ def page(result: CriticalResult) -> Page:
         sections.append(Section("Other weak spots", blocks=[worst.table(result, PAGE_ROWS)]))
     if words.removed_elements(result):
         sections.append(Section("What to do about it", sentences.WHAT_TO_DO))
-    finding = " ".join(
-        filter(
-            None,
-            [
-                *sentences.finding(result),
-                parts.switching(result),
-                sentences.worst_case(result),
-                parts.verdict(result, result.after),
-            ],
-        )
-    )
+    finding = sentences.opening(result)
     body, names = list(filter(None, sections)), _protected(result)
     return Page(
         finding, body, cards, remarks, names, _call(result), _warning(result), _headline(result)
@@ -113,7 +104,7 @@ def _curve(result: CriticalResult) -> Section | None:
         f"smaller budget has its own worst case. For comparison, “top degree” removes the "
         f"best-linked {words.kinds(result.elements)}, and “random” shows chance failures."
     )
-    table = next(block for block in view.summary(PAGE_ROWS) if isinstance(block, SummaryTable))
+    table = next(block for block in view.summary(ALL_ROWS) if isinstance(block, SummaryTable))
     return Section("How the damage grows", lead, draw, folded=("The figures of the curve", table))
 
 
@@ -122,15 +113,11 @@ def _contributions(result: CriticalResult) -> Section | None:
     removed = words.removed_elements(result)
     if not removed:
         return None
-    folded = None
-    if len(removed) > PAGE_ROWS:
-        names = words.removal_names(result, _MOST_LISTED)
-        folded = f"The {words.removal_size(result)} by name", Paragraph(names)
-    shown = result.explanation.contributions[:PAGE_ROWS] if result.explanation else ()
+    shown = result.explanation.contributions[:ALL_ROWS] if result.explanation else ()
     if not shown:
-        return Section(
-            "What is removed", words.removal_names(result, PAGE_ROWS) + ".", folded=folded
-        )
+        listed = removed[:ALL_ROWS]
+        names = parts.element_columns([Element.of(result.network, number) for number in listed])
+        return Section("What is removed", blocks=[SummaryTable(names, elements=listed)])
     regains, damage = [part.regain for part in shown], result.before.value - result.after.value
     shares = [words.percent(min(1, r.value / damage)) if damage > 0 else "" for r in regains]
     columns = [
@@ -151,7 +138,8 @@ def _contributions(result: CriticalResult) -> Section | None:
     if len(removed) > len(shown):
         lead += f" These are the first {len(shown)} of {len(removed):,}."
     table = parts.titled("Largest first", columns, remark)
-    return Section("What each loss adds", lead, None, [table], folded)
+    numbers = [words.element_number(result.network, part.element) for part in shown]
+    return Section("What each loss adds", lead, blocks=[replace(table, elements=numbers)])
 
 
 def _alternatives(part: Contribution) -> str:

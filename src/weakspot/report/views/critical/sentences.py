@@ -28,6 +28,12 @@ def finding(result: CriticalResult) -> tuple[str, str]:
     return f"{opening} is that of {what}.", f"Without {pronoun}, {change}."
 
 
+def opening(result: CriticalResult) -> str:
+    """Return the finding, with its ceiling, the figure after closing ties, and a gate's verdict."""
+    more = [worst_case(result), parts.switching(result), parts.verdict(result, result.after)]
+    return " ".join(filter(None, [*finding(result), *more]))
+
+
 def top_degree_sentence(result: CriticalResult) -> str | None:
     """Say how much less damage the usual guess, the best-connected elements, would have shown."""
     baseline, damage = result.top_degree, result.before.value - result.after.value
@@ -49,37 +55,32 @@ def top_degree_sentence(result: CriticalResult) -> str | None:
 
 def worst_case(result: CriticalResult) -> str:
     """Say how bad a loss within the budget can be at most, if that is known."""
-    bound, before, after = result.lower_bound, result.before, result.after
     if result.optimal and result.beta is None:
         return f"No {_within_budget(result)} can do more damage (proven)."
-    if bound is None or before.value == 0:
+    if (bound := result.lower_bound) is None or result.before.value == 0:
         return ""
-    is_one = len(words.removed_elements(result)) == 1
-    subject = "this one" if is_one else "these"
-    if result.wording.by_loss and result.full:
-        verb, trust = "raise", ceiling.trust(bound, after)
-        verb += "s it" if is_one else " it"
-    else:
-        verb, trust = "cuts" if is_one else "cut", ceiling.trust(bound, before, after)
-    claim, reached = ceiling.claim(result, before, bound), ceiling.reached(result, before, after)
-    return f"No {_within_budget(result)} can {claim}; {subject} {verb} {reached} ({trust})."
+    claim = ceiling.claim(result, bound, "it")
+    return f"No {_within_budget(result)} can {claim} ({ceiling.trust(bound)})."
 
 
 def certainty(result: CriticalResult) -> str:
     """Say what more is known about still worse removals: by proof, by agreement, or by a bound."""
+    return " ".join(filter(None, [agreement(result), _bound(result)]))
+
+
+def agreement(result: CriticalResult) -> str:
+    """Say whether other searches confirm the answer, unless `worst_case` says that it is proven."""
+    agreeing, starts = result.agreeing_starts, result.starts
     if result.optimal:
         return "" if result.beta is None else "It is proven that no other removal does better."
-    return " ".join(filter(None, [_agreement(result), _bound(result)]))
-
-
-def _agreement(result: CriticalResult) -> str:
-    agreeing, starts = result.agreeing_starts, result.starts
     if starts is None:
         return ""
     if starts < 2:
         return "No second search checked this answer."
     if agreeing < starts:
-        return f"{agreeing:,} of {starts:,} independent searches came within 1% of this answer."
+        doubt = ", so a worse loss may exist" * result.in_doubt
+        found = f"{agreeing:,} of {starts:,} independent searches"
+        return f"{found} came within 1% of this answer{doubt}."
     return (
         f"{'Both' if starts == 2 else f'All {starts:,}'} independent searches came within 1% of "
         "this answer: evidence, but no proof, that no loss is worse."
@@ -87,7 +88,7 @@ def _agreement(result: CriticalResult) -> str:
 
 
 def _bound(result: CriticalResult) -> str:
-    if (bound := result.lower_bound) is None or result.wording.by_loss:
+    if (bound := result.lower_bound) is None or result.wording.by_loss or result.optimal:
         return ""
     floor = words.number(words.rounded_down(bound.value))
     trust = ceiling.trust(bound)

@@ -6,31 +6,19 @@ from collections.abc import Iterator
 
 from weakspot.report import parts, words
 from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
-from weakspot.report.views import consequences
+from weakspot.report.views import brief, consequences
 from weakspot.report.views.critical import sentences, worst
 from weakspot.results.critical import CriticalResult
 from weakspot.results.element import Element
 from weakspot.results.explanation import Contribution, Explanation
 
-_MOST_ALTERNATIVES = 3
+_MOST_ALTERNATIVES, _MOST_IN_SENTENCE = 3, 6
 _NEARLY_WHOLE = 0.99
 
 
 def describe(result: CriticalResult, rows: int) -> list[Block]:
     """Return the finding, its figures, how good it is known to be, and its explanation."""
-    blocks: list[Block] = [parts.heading(result)]
-    if result.interrupted:
-        blocks.append(Paragraph("Interrupted: this is the best removal found so far.", "strong"))
-    opening = filter(
-        None,
-        [
-            *sentences.finding(result),
-            parts.switching(result),
-            sentences.worst_case(result),
-            parts.verdict(result, result.after),
-        ],
-    )
-    blocks += [Paragraph(" ".join(opening), "strong"), _figures(result)]
+    blocks = [parts.heading(result), *_opening(result), _figures(result)]
     blocks += [Paragraph(sentence) for sentence in _remarks(result) if sentence]
     if words.removed_elements(result):
         blocks += [_chosen(result, rows), *consequences.summary(result)]
@@ -40,6 +28,26 @@ def describe(result: CriticalResult, rows: int) -> list[Block]:
         blocks.append(Paragraph(sentences.WHAT_TO_DO))
     gap = "" if result.gap is None else f"gap on its own worlds {words.percent(result.gap)}"
     return [*blocks, parts.footing(result.seed, result.seconds, f"method {result.method}", gap)]
+
+
+def answer(result: CriticalResult, rows: int) -> list[Block]:
+    """Return the finding, how good it is known to be, and the table that matters most."""
+    blocks = _opening(result)
+    if doubt := sentences.agreement(result):
+        blocks.append(Paragraph(doubt))
+    if not (removed := words.removed_elements(result)):
+        return blocks
+    chosen = _chosen(result, rows, is_brief=True)
+    asked = [worst.table(result)] if result.worst else [chosen] * (len(removed) > _MOST_IN_SENTENCE)
+    found = result.explanation
+    is_fed = found and found.pieces and any(piece.cut_off for piece in found.pieces)
+    table = parts.pieces(found) if found and is_fed else chosen
+    return [*blocks, *brief.of_removal(result, asked, [table])]
+
+
+def _opening(result: CriticalResult) -> list[Block]:
+    stopped = ["Interrupted: this is the best removal found so far."] * result.interrupted
+    return [Paragraph(text, "strong") for text in (*stopped, sentences.opening(result))]
 
 
 def _figures(result: CriticalResult) -> SummaryTable:
@@ -64,7 +72,7 @@ def _remarks(result: CriticalResult) -> Iterator[str | None]:
     yield sentences.certainty(result)
 
 
-def _chosen(result: CriticalResult, rows: int) -> SummaryTable:
+def _chosen(result: CriticalResult, rows: int, *, is_brief: bool = False) -> SummaryTable:
     """Return the removed elements, with what each contributes if that is known."""
     removed = words.removed_elements(result)
     shown = result.explanation.contributions[:rows] if result.explanation else ()
@@ -73,11 +81,10 @@ def _chosen(result: CriticalResult, rows: int) -> SummaryTable:
         remark = parts.left_out(len(elements), len(removed))
         return SummaryTable(parts.element_columns(elements), "The removal", remark)
     regains = [contribution.regain for contribution in shown]
-    columns = [
-        *parts.element_columns([contribution.element for contribution in shown]),
-        *parts.estimate_columns(regains, result.unit, None),
-        Column("nearly as damaging", [_alternatives(contribution) for contribution in shown]),
-    ]
+    columns = parts.element_columns([contribution.element for contribution in shown])
+    columns += parts.estimate_columns(regains, result.unit, None)
+    if not is_brief:
+        columns.append(Column("nearly as damaging", list(map(_alternatives, shown))))
     title = "What the loss of each adds to that of the others"
     return parts.titled(title, columns, parts.left_out(len(shown), len(removed)))
 

@@ -15,8 +15,8 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph, Section, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Area, Picture
-from weakspot.report.views import consequences
-from weakspot.report.views.base import PAGE_ROWS, View
+from weakspot.report.views import brief, consequences
+from weakspot.report.views.base import ALL_ROWS, PAGE_ROWS, View
 from weakspot.results.disaster import Disaster, Disk
 from weakspot.results.element import Element
 
@@ -46,6 +46,15 @@ class DisasterView(View[Disaster]):
             *consequences.summary(result),
             *([parts.pieces(result)] if result.pieces else []),
             parts.footing(result.seed, result.seconds),
+        ]
+
+    def answer(self, rows: int) -> list[Block]:
+        """Return the finding, how sure it is, and one table."""
+        result = self.result
+        return [
+            Paragraph(f"{_finding(result)} {parts.switching(result)}".strip(), "strong"),
+            Paragraph(_assurance(result)),
+            *brief.of_removal(result, [], [_disks(result, rows)]),
         ]
 
     def columns(self) -> Columns:
@@ -132,7 +141,7 @@ def _damage(result: Disaster) -> Section:
         "so can be worse than any square."
     )
     chart = partial(damage_by_place, result) if any(result.damage_map.lost) else None
-    table = _disks(result, PAGE_ROWS)
+    table = _disks(result, ALL_ROWS)
     return Section("The damage by place of impact", lead if chart else "", chart, [table])
 
 

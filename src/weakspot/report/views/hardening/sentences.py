@@ -1,7 +1,5 @@
 """A plan and its effect, in sentences."""
 
-import math
-
 from weakspot.report import headline, parts, words
 from weakspot.report.views import ceiling
 from weakspot.results.hardening import Hardening, OtherPlan
@@ -109,13 +107,11 @@ def in_short(result: Hardening) -> str:
         return f"{action} removes {share}."
     if result.k is None or not result.full:
         return f"{action} gains {words.figure(result.gain)} {result.unit} ({result.gain.kind})."
-    old, new = (
-        words.percent(max(0.0, 1 - left.value / result.full))
-        for left in (result.before, result.after)
-    )
-    kind = result.before.kind if result.after.exact else result.after.kind
-    return (
-        f"{action} lowers the worst loss from {old} to {new} of {headline.whole(result)} ({kind})."
+    return headline.damage(
+        result,
+        f"Against the worst loss, {action[0].lower()}{action[1:]}",
+        result.before,
+        result.after,
     )
 
 
@@ -123,13 +119,7 @@ def guarantee(result: Hardening) -> str:
     """Say how bad any loss can be at most with the plan, if that is known."""
     if (bound := result.lower_bound) is None:
         return ""
-    if result.wording.by_loss and result.full:
-        claim = ceiling.claim(result, result.before, bound)
-    elif result.full:
-        least = words.rounded_percent(bound.value / result.full, math.floor)
-        claim = f"bring {result.quantity} below {least}"
-    else:
-        claim = f"leave fewer than {words.number(words.rounded_down(bound.value))} {result.unit}"
+    claim = ceiling.claim(result, bound, result.quantity)
     loss = threat(result).replace("the worst", "no")
     opening = "With this plan" if result.changes else "As it is"
     return f"{opening}, {loss} can {claim} ({ceiling.trust(bound)})."
