@@ -128,6 +128,16 @@ def test_nodes_fail_by_their_statistics(read, refusal, cells):
     assert "'mttr'" in refusal(FEEDER, nodes=[{"id": "A", **cells}])
 
 
+def test_the_total_of_a_node_table_is_no_node(read, write):
+    nodes = write("id,demand\nS,0\nA,2\nB,3\nTotal,5", "n.csv")
+    assert read(FEEDER, nodes=nodes).demands.tolist() == [0, 2, 3]
+
+
+def test_a_stray_zero_byte_makes_no_wide_encoding(refusal):
+    for padding in ("", " "):
+        assert "Line 2 holds a zero byte" in refusal(f"from,to\n{padding}a\0,b\nb,c\n")
+
+
 def test_unknown_traffic_is_not_zero(refusal):
     assert "not known" in refusal(FEEDER, demands=[{"from": "S", "to": "B", "trips": "n/a"}])
 

@@ -45,6 +45,7 @@ LAYOUTS = {
     "single quotes and spaces": table("", "'{u}' '{v}' 'old line'"),
     "types": table("line,from,to,rating\nint,int,int,MVA", "{n},{u},{v},{w}"),
     "units": table("from,to,length\n-,-,[m]", "{u},{v},{w}"),
+    "no units": table("from,to,length\n,,-", "{u},{v},{w}"),
     "two header rows": table("From,,To,\nBus,Name,Bus,Name", "{u},N{u},{v},N{v}"),
     "notes beside": table("from,to,,,", "{u},{v},,,").replace("13,,,", "13,,,why?") + "\n,,,,end",
     "footnote": table("from,to", "{u},{v}") + "\n\nSource: the survey of 2020",

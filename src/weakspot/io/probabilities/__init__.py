@@ -20,6 +20,7 @@ from weakspot.options.reading import Quantity
 from weakspot.spelling import flag_of, option
 
 _LOOKALIKES = ("weight", "value", "score", "cost", *names.LENGTH)
+_OF_GRIDS = (*names.REACTANCE, "phaseshift", "scheduledflow", "tap", "tapratio", "r", "x", "b")
 _MOST_COLUMNS_TRIED = 12
 # A score that carries the name of its method, as in MITAB: author:high|intact-miscore:0.56
 _SCORE = re.compile(r'(?:^|\|)"?([^:|"]*[^\W\d][^:|"]*)"?:"?(\d*\.?\d+(?:[eE][-+]?\d+)?)(?![\w.:])')
@@ -45,7 +46,7 @@ def how_to_give(draft: Draft) -> str:
     for name in table.find_all(["confidencevalue", "confidencevalues", "column15"]):
         if _score_methods(table, name):
             advice.append(f"{quoted(name)} holds scores: {option('-p', name)} would use them.")
-    others = list(table.without(table.find_all(names.LINK_ID)).columns)
+    others = list(table.without(table.find_all(names.LINK_ID + _OF_GRIDS)).columns)
     numeric = []
     for name in list(dict.fromkeys(lookalikes + others))[:_MOST_COLUMNS_TRIED]:
         values, unreadable, _ = to_numbers(table.cells(name), small=True)

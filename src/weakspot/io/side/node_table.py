@@ -53,6 +53,7 @@ def take_node_table(
         table = as_node_table(table.without(matches.values()), draft, facts, options)
         resolver = _resolver(draft, facts)
         ids = _id_column(table, resolver)
+        table = _without_total(table, ids, resolver)
         if _add_unlinked(table, ids, resolver, draft, facts):
             resolver = _resolver(draft, facts)
         positions, table = _positions(table, ids, resolver), table.without([ids])
@@ -135,6 +136,14 @@ def _id_column(table: Table, resolver: Resolver) -> str:
         raise InputError(f"No column holds the ids: {listed(table.columns)}. Call one 'id'.")
     fitting = (name for name in options if all(map(resolver.knows_node, table.objects(name))))
     return next(fitting, options[0]) if len(options) > 1 else options[0]
+
+
+def _without_total(table: Table, ids: str, resolver: Resolver) -> Table:
+    """Leave out a row of sums, which would pass for a node with no links."""
+    cells = list(map(as_text, table.objects(ids)))
+    sums = [at for at in {0, len(cells) - 1} if cells and names.key(cells[at]) in names.TOTAL]
+    sums = [at for at in sums if not resolver.knows_node(cells[at])]
+    return table.where(np.delete(np.arange(len(cells)), sums)) if sums else table
 
 
 def _add_unlinked(

@@ -83,13 +83,10 @@ def blamed_on(given: Any, flag: str) -> Iterator[str]:
         raise InputError(f"{name}: {error}") from None
 
 
-def note_unused(
-    table: Table, used: Iterable[str | None], flag: str, remarks: list[str]
-) -> list[str]:
-    """Return the columns that played no part, and name them in a remark."""
+def note_unused(table: Table, used: Iterable[str | None], flag: str, notes: list[str]) -> None:
+    """Name the columns that played no part, for a table that `info` does not describe."""
     if unused := list(table.without(used).columns):
-        remarks.append(f"Unused columns of {flag}: {listed(unused)}.")
-    return unused
+        notes.append(f"Unused columns of {flag}: {listed(unused)}.")
 
 
 def headed_table(content: Content, header: HeaderTest, remarks: list[str]) -> Table | None:

@@ -244,7 +244,10 @@ def _binary_format(data: bytes) -> str | None:
 
 
 def _as_utf8(data: bytes, encoding: str | None, remarks: list[str]) -> bytes:
-    is_wide = b"\0" in data[:_HEAD].rstrip(b"\0")
+    head = data.rstrip(b"\0")[:_HEAD] if data.endswith(b"\0\0\0\0") else data[:_HEAD]
+    is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or (
+        head.count(0) > max(1, len(head) / 8)
+    )
     if encoding is None and not is_wide:
         if data.isascii() or _is_utf8(data):
             return data

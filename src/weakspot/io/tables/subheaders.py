@@ -50,6 +50,8 @@ def _describes_columns(cells: list[str], below: list[list[str]]) -> bool:
     """Tell whether a row has no data: words above the numbers, and no names above the names."""
     if not below or any(to_number(cell) not in (None, 1) for cell in cells):
         return False
+    if all(map(is_blank, cells)):
+        return True
     over_numbers, strange = [], []
     for at, cell in enumerate(cells):
         column = [row[at] for row in below if at < len(row) and not is_blank(row[at])]
