@@ -38,8 +38,8 @@ class DirectedPairs(Measure):
 
     @property
     def flag(self) -> str:
-        """What the user typed to get this measure."""
-        return switch("--directed")
+        """What rules out the methods for undirected pairs, and how to leave it out."""
+        return f"one-way links or zones (see {switch('--undirected')} and {switch('--drop-zones')})"
 
     def values(self, model: Model, worlds: Worlds) -> Floats:
         """Return the connected pairs of each world."""

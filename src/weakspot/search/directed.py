@@ -1,12 +1,17 @@
 """The search against pairs and the largest component where links run one way.
 
 Independent starts find and combine directed cuts. The local search then improves the best of those
-and of the answers that ignore directions, on the measure itself and on sampled worlds.
+and of the answers that ignore directions, on the measure itself and on sampled worlds. Where
+one-way links touch only a small fringe, as a reservoir's pump does, the search against undirected
+pairs does nearly all the work.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from weakspot.arrays import Integers
+from weakspot.measures.directed import DirectedPairs
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
@@ -14,6 +19,8 @@ from weakspot.search.common.cuts.cutter import FlowNetwork
 from weakspot.search.common.cuts.one_way import OneWayJob, worst_unions
 from weakspot.search.common.scores import Incumbent
 from weakspot.search.local import search as local
+from weakspot.search.local.parameters import LOCAL
+from weakspot.worlds.pieces import piece_numbers
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,9 @@ class DirectedParameters:
     """The nominal seconds for a flow to look at one arc."""
     polish_share: float = 0.3
     """Without a time limit, the local search gets only this share of its work if cuts lead."""
+    fringe_share: float = 0.05
+    """A fringe is small if it has less than this share of the pairs that the undirected answer
+    parts. The local search then gets this share of its work, and no directed cuts are sought."""
 
 
 DIRECTED = DirectedParameters()
@@ -40,7 +50,31 @@ DIRECTED = DirectedParameters()
 
 def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     """Return the best removal found, from a start if one is given."""
-    return local.search(problem, start, run, effort, _improve)
+    found = local.best_against_pairs(problem, start, run, effort, LOCAL.start_share)
+    if not _has_small_fringe(problem, found.removal):
+        return local.improve(problem, local.starts_from(problem, found), run, effort, _improve)
+    rest = 1 - LOCAL.start_share - DIRECTED.fringe_share
+    again = local.best_against_pairs(problem, found.removal, run.branch("again"), effort, rest)
+    starts = [*local.starts_from(problem, again), found.removal]
+    answer = local.improve(problem, starts, run, effort * DIRECTED.fringe_share)
+    return replace(answer, starts=again.starts, agreeing=again.agreeing)
+
+
+def _has_small_fringe(problem: Problem, removal: Integers) -> bool:
+    """Say whether two-way links join a main part that has no one-way link or zone within it, and
+    few pairs involve the other nodes, beside those that a removal parts.
+    """
+    model, measure = problem.model, problem.measure
+    if not isinstance(measure, DirectedPairs):
+        return False
+    one_way = model.ways.links[model.ways.one_way].astype(np.int64)
+    is_main = piece_numbers(model, model.node_count + one_way) == 0
+    if np.any(is_main[model.tails[one_way]] & is_main[model.heads[one_way]]):
+        return False
+    damage = measure.best_value(model) - measure.best_value(model.without(removal))
+    return bool(
+        model.weights[~is_main].sum() * model.weights.sum() < DIRECTED.fringe_share * damage
+    )
 
 
 def _improve(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance) -> None:

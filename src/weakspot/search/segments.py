@@ -54,7 +54,7 @@ def improve(problem: Problem, start: Integers | None, run: Run, effort: float) -
     brief = run.branch("cuts").within(LOCAL.start_share * run.seconds_left)
     simpler = replace(problem, model=model)
     found = _on_graph(search_pairs, simpler, question, start, brief, LOCAL.start_share * effort)
-    starts = [found.removal, *found.others[: LOCAL.other_starts], problem.top_degree()]
+    starts = local.starts_from(problem, found)
     starts += [] if start is None else [problem.fitted(start)]
     return local.improve(problem, starts, run, effort)
 

@@ -62,6 +62,10 @@ class LocalParameters:
     """The greedy method chooses its worlds so that it can try this many elements in each step."""
     baseline_share: float = 0.5
     """The share of the greedy method's work that those tries are planned to take."""
+    passes_share: float = 0.1
+    """The share of that work for passes that each score all elements, where the measure has one."""
+    fewest_passes: int = 8
+    """If that pays for fewer sampled worlds, the greedy method goes by a shortlist."""
     most_baseline_worlds: int = 4096
     """The most worlds of the greedy method. More would hardly change its choices."""
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.measures.effects import Effects
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
@@ -17,6 +18,7 @@ from weakspot.search.local.moves import LocalSearch
 from weakspot.search.local.parameters import LOCAL
 from weakspot.search.pairs.memetic import search_pairs
 from weakspot.worlds.degrees import expected_degrees
+from weakspot.worlds.worldset import WorldSet
 
 Improvement = Callable[[Problem, Incumbent, Run, Allowance], None]
 
@@ -26,8 +28,12 @@ def search(
 ) -> Answer:
     """Improve what is best against undirected pairs, which is a good start against any measure."""
     found = best_against_pairs(problem, start, run, effort, LOCAL.start_share)
-    starts = [found.removal, *found.others[: LOCAL.other_starts], problem.top_degree()]
-    return improve(problem, starts, run, effort, by)
+    return improve(problem, starts_from(problem, found), run, effort, by)
+
+
+def starts_from(problem: Problem, found: Answer) -> list[Integers]:
+    """Return the answer to a simpler question, its runners-up, and the top degrees."""
+    return [found.removal, *found.others[: LOCAL.other_starts], problem.top_degree()]
 
 
 def best_against_pairs(
@@ -77,13 +83,37 @@ def improve(
 def greedy(problem: Problem, run: Run) -> Answer:
     """Remove the element whose loss lowers the measure most for its cost, and repeat.
 
-    Where that would take too long, elements come from a shortlist and are removed in batches.
+    Without a quick pass for all single losses, elements come from a shortlist, and if even that
+    would take too long they are removed in batches.
     """
-    allowance = Allowance.of(run, default=LOCAL.usual_seconds)
+    allowance, measure = Allowance.of(run, default=LOCAL.usual_seconds), problem.measure
+    effects = measure.effects(problem.model, with_links=problem.removes_links)
+    if effects.in_one_pass and measure.is_monotone:
+        each = usual_size(problem) * effects.work(len(problem.candidates))
+        size = min(LOCAL.most_baseline_worlds, LOCAL.passes_share * _work(allowance) / each)
+        if size >= (LOCAL.fewest_passes if len(problem.model.uncertain) else 1):
+            worlds = WorldSet.at_most(problem.model, run.key("greedy"), size)
+            return Answer(_by_single_losses(problem, effects, worlds, run))
     tries = usual_size(problem) * min(len(problem.candidates), LOCAL.baseline_width)
     work = _work(allowance) * LOCAL.baseline_share / max(tries, 1)
     worlds = affordable_worlds(problem, work, LOCAL.most_baseline_worlds, run.key("greedy"))
     return Answer(_build(problem, Scorer(problem.measure, worlds, run), run, allowance))
+
+
+def _by_single_losses(problem: Problem, effects: Effects, worlds: WorldSet, run: Run) -> Integers:
+    """Return the greedy removal, with every element scored in each step."""
+    removal, others = np.flatnonzero(problem.costs == 0), problem.candidates
+    guesses, costs = _throughput(problem), problem.costs
+    with run.interruptible():
+        while run.seconds_left > 0:
+            others = np.setdiff1d(others, removal)
+            others = others[costs[others] <= problem.max_cost - problem.cost(removal)]
+            if len(others) == 0:
+                break
+            parts = (shares @ effects.values(w, removal, others) for w, shares in worlds.batches())
+            best = np.lexsort([guesses[others], sum(parts) / costs[others]])[-1]
+            removal = np.append(removal, others[best])
+    return problem.take_best(guesses, removal)
 
 
 def _build(problem: Problem, scorer: Scorer, run: Run, allowance: Allowance) -> Integers:
