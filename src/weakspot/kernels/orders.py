@@ -80,9 +80,17 @@ def fill_steps(graph: Remnants, order: Integers, left: FloatRows) -> None:
 
 @kernel
 def anneal_order(
-    graph: Remnants, costs: Floats, order: Integers, temperatures: Floats, stream: Words
+    graph: Remnants,
+    costs: Floats,
+    beta: float,
+    order: Integers,
+    temperatures: Floats,
+    stream: Words,
 ) -> float:
-    """Try one exchange of two neighbouring runs at each temperature, and return the last area."""
+    """Try one exchange of two neighbouring runs at each temperature, and return the last area.
+
+    The area ends at the first step that leaves at most the share `beta`.
+    """
     steps, parent = len(order), np.empty(len(graph.weights), np.int64)
     sums, left = np.empty((2, len(parent))), np.empty((len(graph.bases), steps + 1))
     trial, area = np.empty(steps, np.int64), np.inf
@@ -97,10 +105,13 @@ def anneal_order(
         for place in range(length):
             trial[first + place] = order[first + (place + shift) % length]
         _put_back(graph, trial, parent, sums, left)
+        for world in range(1, len(left)):
+            for step in range(steps + 1):
+                left[0, step] += left[world, step]
         tried = 0.0
-        for world in range(len(left)):
-            for step in range(steps):
-                tried += costs[trial[step]] * (left[world, step] + left[world, step + 1]) / 2
+        for step in range(steps):
+            if left[0, step] > beta * left[0, 0]:
+                tried += costs[trial[step]] * (left[0, step] + left[0, step + 1]) / 2
         if move == 0 or tried - area <= -temperatures[move - 1] * np.log(1 - next_fraction(stream)):
             area = tried
             for step in range(steps):

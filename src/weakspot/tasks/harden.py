@@ -59,7 +59,8 @@ def harden(asked: HardenQuestion) -> Hardening:
         if by == "build" and task.is_own:
             raise InputError(
                 f"The measure {task.measure.name} knows only the network's own links, so it cannot "
-                f"score new ones. Add them with a probability of 0, and use {option('--by', 'upgrade')}."
+                f"score new ones. Add them with a probability of 0, and use "
+                f"{option('--by', 'upgrade')}."
             )
         offer = terms.offer(kinds, costs)
         question = Question(

@@ -24,7 +24,7 @@ from weakspot.search.drivers.beta import cheapest
 from weakspot.search.drivers.nested import fastest_order
 from weakspot.tasks.task import Task
 
-_SET_SHARE = 0.8
+_SET_SHARE = 0.6
 """The share of a time limit for choosing the elements. The rest is for ordering them."""
 _SCORING_WORK, _MOST_WORLDS = 2e8, 20_000
 
@@ -42,8 +42,8 @@ def nested_order(problem: Problem, beta: float | None, run: Run) -> Integers:
     """Return the worst removal within the budget, or the cheapest down to `beta`, in order."""
     choosing = run.branch("search").within(_SET_SHARE * run.seconds_left)
     if beta is None:
-        return fastest_order(problem, auto.solve(problem, choosing).removal, run)
-    return fastest_order(problem, cheapest(problem, beta, auto.solve, choosing).removal, run)
+        return fastest_order(problem, auto.solve(problem, choosing).removal, None, run)
+    return fastest_order(problem, cheapest(problem, beta, auto.solve, choosing).removal, beta, run)
 
 
 def with_area(task: Task, costs: Floats, order: Integers, before: Estimate) -> RemovalOrder:
