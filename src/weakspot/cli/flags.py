@@ -17,6 +17,9 @@ class Output:
     """Where the result goes."""
 
     json: Annotated[bool, Option("", "Print JSON in place of text.")] = False
+    details: Annotated[
+        bool, Option("", "Print the whole result, not just the answer and one table.", common=True)
+    ] = False
     o: Annotated[
         tuple[str, ...],
         Option(

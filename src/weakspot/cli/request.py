@@ -102,7 +102,10 @@ class Request:
             streams.put([export.to_json(result)])
         else:
             rows = self.keywords.get("top", ROWS) if self.name == "rank" else ROWS
-            streams.show(view_of(result).summary(rows))
+            view = view_of(result)
+            streams.show(
+                view.summary(rows) if self.output.details else view.brief(rows, "--details")
+            )
         self._tell(view_of(result).notes())
 
     def _write(self, result: Result, path: Path) -> None:

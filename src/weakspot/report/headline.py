@@ -34,11 +34,6 @@ def damage(result: Measured, cause: str, before: Estimate, after: Estimate) -> s
     return f"{cause} {verb} {subject} from {old} to {new} ({kind})."
 
 
-def takes(result: Measured, amount: float, before: Estimate) -> str:
-    """Return "cuts off 12.5% of the demand", for an amount that is lost of what there was."""
-    return f"cuts {words.percent(amount / (result.full or before.value or 1))} of {whole(result)}"
-
-
 def whole(result: Measured) -> str:
     """Return "the demand" or "the connected pairs", without any unit."""
     noun = result.unit.rpartition(" of ")[2] if result.wording.by_loss else result.unit

@@ -67,15 +67,21 @@ class Result(Stored, Documented):
         target = export.checked_path(path, type(self._view()), self.network.origin.files)
         export.write(self, target)
 
+    def details(self) -> str:
+        """Return the whole result as text, where `str` gives the answer and one table."""
+        from weakspot.report.text import as_text
+
+        return as_text(self._view().summary_with_notes(details=True))
+
     def __str__(self) -> str:
         from weakspot.report.text import as_text
 
-        return as_text(self._view().summary_with_notes())
+        return as_text(self._view().summary_with_notes(details=False))
 
     def _repr_html_(self) -> str:
         from weakspot.report.notebook import as_html
 
-        return as_html(self._view().summary_with_notes())
+        return as_html(self._view().summary_with_notes(details=True))
 
     def _view(self) -> View[Any]:
         from weakspot.report.views import view_of

@@ -41,6 +41,8 @@ class Dot:
     highlighted: bool = False
     short_name: str = ""
     """A link's id, which is label enough beside its ends."""
+    element: int = -1
+    """What it is the mark of."""
 
     @property
     def is_mark(self) -> bool:
@@ -67,11 +69,11 @@ class Line:
 
 
 class Shape(NamedTuple):
-    """The outline of an area, or a stroke along a link."""
+    """The outline of an area, a stroke along a link, or a leader from a mark to its place."""
 
     points: Sequence[complex]
     colour: str
-    kind: Literal["area", "stroke"]
+    kind: Literal["area", "stroke", "leader"]
 
 
 class LegendKey(NamedTuple):
@@ -191,7 +193,9 @@ class Damage:
         """Return the mark of a removed element."""
         detail = self.picture.details.get(element, "Removed")
         name, short = self.name(element), Element.of(self.network, element).link_id or ""
-        return Dot(at.real, at.imag, radius, name, detail, critical=True, short_name=short)
+        return Dot(
+            at.real, at.imag, radius, name, detail, critical=True, short_name=short, element=element
+        )
 
 
 def bundles(tails: Integers, heads: Integers, chances: Floats, lost: Flags) -> list[Line]:

@@ -93,7 +93,7 @@ class View(ABC, Generic[Shown]):
         """Return what was merged, dropped or assumed."""
         return list(self.result.notes)
 
-    def summary_with_notes(self, *, details: bool = True) -> list[Block]:
+    def summary_with_notes(self, *, details: bool) -> list[Block]:
         """Return the text and then the notes, for where there is no second stream."""
         blocks = self.summary(ROWS) if details else self.brief(ROWS, ".details()")
         return [*blocks, *(Paragraph(f"Note: {note}", "faint") for note in self.notes())]

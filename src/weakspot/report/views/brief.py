@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from weakspot.report.blocks import Block, SummaryTable
 from weakspot.report.views import consequences
+from weakspot.report.views.base import ROWS
 from weakspot.results.removal import RemovalResult
 
 
@@ -24,5 +25,5 @@ def of_removal(
     That is who loses water, else where demand is shed, else the valves to close. What is said
     beside it stays, as it may be that a run did not balance.
     """
-    wanted = [section.blocks for section in consequences.sections(result)][::-1]
+    wanted = [section.blocks for section in consequences.sections(result, ROWS)][::-1]
     return one_table([*asked, *(block for blocks in wanted for block in blocks), *otherwise])

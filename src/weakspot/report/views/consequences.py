@@ -7,17 +7,17 @@ from weakspot.report.views import deficits, isolation, shortages
 from weakspot.results.removal import RemovalResult
 
 
-def summary(result: RemovalResult) -> list[Block]:
+def summary(result: RemovalResult, rows: int) -> list[Block]:
     """Return the closed segments, the short areas, and who loses water."""
-    return [block for section in sections(result) for block in section.blocks]
+    return [block for section in sections(result, rows) for block in section.blocks]
 
 
-def sections(result: RemovalResult) -> list[Section]:
+def sections(result: RemovalResult, rows: int) -> list[Section]:
     """Return the same as sections of a page."""
     parts = {
-        "The valves to close": isolation.summary(result),
-        "Where the demand is shed": shortages.summary(result),
-        "Who loses water": deficits.summary(result.network, result.deficits)
+        "The valves to close": isolation.summary(result, rows),
+        "Where the demand is shed": shortages.summary(result, rows),
+        "Who loses water": deficits.summary(result.network, result.deficits, rows)
         if result.deficits
         else [],
     }

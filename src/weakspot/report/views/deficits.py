@@ -12,12 +12,12 @@ from weakspot.report.picture import Picture, Shading
 from weakspot.results.deficits import Deficits
 from weakspot.results.element import Element
 
-_MOST_ROWS, _MOST_NAMED = 8, 3
+_MOST_NAMED = 3
 
 
-def summary(network: Network, deficits: Deficits) -> list[Block]:
+def summary(network: Network, deficits: Deficits, rows: int) -> list[Block]:
     """Return the nodes that lose most, and what a reader must know of the run."""
-    blocks: list[Block] = [_table(network, deficits)] if len(deficits.order) else []
+    blocks: list[Block] = [_table(network, deficits, rows // 2)] if len(deficits.order) else []
     if len(short := deficits.short_intact):
         names = [network.label(node) for node in short[: _MOST_NAMED + 1].tolist()]
         where = words.listing(names, _MOST_NAMED, len(short))
@@ -32,9 +32,9 @@ def summary(network: Network, deficits: Deficits) -> list[Block]:
     return blocks
 
 
-def _table(network: Network, deficits: Deficits) -> SummaryTable:
+def _table(network: Network, deficits: Deficits, rows: int) -> SummaryTable:
     order = deficits.order
-    shown = order[:_MOST_ROWS]
+    shown = order[:rows]
     demands, lost = deficits.demands[shown], deficits.lost[shown]
     hours = [f"{hour:.3g}" if hour < np.inf else "" for hour in deficits.from_hour[shown]]
     columns = [
@@ -46,7 +46,7 @@ def _table(network: Network, deficits: Deficits) -> SummaryTable:
     ]
     title = f"Who loses water with every other link up: {words.count(len(order), 'node')}"
     remark = f"{len(order) - len(shown):,} more are in the JSON." if len(order) > len(shown) else ""
-    return SummaryTable(columns, f"{title} ({_kind(deficits)})", remark)
+    return SummaryTable(columns, f"{title} ({_kind(deficits)})", remark, shown.tolist())
 
 
 def _amount(flow: float) -> str:

@@ -36,7 +36,7 @@ class EvaluationView(View[Evaluation]):
             *self._opening(),
             _figures(result),
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
-            *consequences.summary(result),
+            *consequences.summary(result, rows),
             *([parts.pieces(result)] if result.pieces else []),
             *self._hazards(),
             *self._cut_off(rows),

@@ -12,7 +12,6 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Highlight, Picture, Shading
-from weakspot.report.views.base import ROWS
 from weakspot.results.measured import demand_in
 from weakspot.results.removal import RemovalResult
 from weakspot.results.rows import segment_rows
@@ -20,7 +19,7 @@ from weakspot.results.rows import segment_rows
 _FEW_VALVES = 3
 
 
-def summary(result: RemovalResult, rows: int = ROWS) -> list[Block]:
+def summary(result: RemovalResult, rows: int) -> list[Block]:
     """Return the segments with their valves, and the demand inside and behind them."""
     if (found := result.isolation) is None or not found.segments:
         return []

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weakspot.report import attributes, frames, headline, parts, plots, words
+from weakspot.report import attributes, frames, parts, plots, words
 from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph
 from weakspot.report.frames import Columns
-from weakspot.report.views import isolation, shortages
+from weakspot.report.views import brief, isolation, ranking_page, shortages
 from weakspot.report.views.base import View
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
@@ -51,6 +50,7 @@ class RankingView(View[Ranking]):
         )
         if shown and result.network.valves is not None:
             remark = f"Each row stands for all of its segment. {remark}".strip()
+        remark = f"{remark} {ranking_page.remark(result)}".strip()
         return [
             parts.heading(result),
             Paragraph(f"As it is, {result.quantity} is {before}."),
@@ -58,6 +58,10 @@ class RankingView(View[Ranking]):
             *shortages.overloads(result.overloads, rows // 2),
             parts.footing(result.seed, result.seconds),
         ]
+
+    def answer(self, rows: int) -> list[Block]:
+        """Return the summary without its second table."""
+        return brief.one_table(self.summary(rows)[1:-1])
 
     def _places(self, most: int) -> list[int]:
         """Return the first places of the ranking. With valves, each segment takes only one."""
@@ -81,13 +85,16 @@ class RankingView(View[Ranking]):
         """Return one row for each element, worst first."""
         result = self.result
         losses, switched = result.losses, self._switched(range(len(result.order)))
+        kinds = np.where(losses.exact, "exact", "estimated")
+        if losses.converged is not None:
+            kinds = np.where(losses.converged, kinds, "unbalanced")
         return {
             "rank": np.arange(1, len(result.order) + 1),
             **frames.elements(result.network, result.order.tolist(), result.elements),
             "loss": losses.values,
             "loss_low": losses.lows,
             "loss_high": losses.highs,
-            "loss_kind": ["exact" if exact else "estimated" for exact in losses.exact.tolist()],
+            "loss_kind": kinds.tolist(),
             **frames.link_ids(result.network, result.order.tolist(), result.elements),
             **isolation.columns(result.network, result.order.tolist()),
             **(frames.estimates("ties_closed", switched) if switched else {}),
@@ -115,14 +122,5 @@ class RankingView(View[Ranking]):
         ax.set_xlabel(f"{unit} lost without it alone ({trust})")
 
     def page(self) -> Page:
-        """Open with the worst element."""
-        page = super().page()
-        if not len(self.result.order):
-            return page
-        element, loss = self.result.top(1)[0]
-        amount = f"{words.figure(loss)} {self.result.unit} ({loss.kind})"
-        worst = f"The most damaging single loss is that of {element.name}: {amount}."
-        name = words.shortened(element.link_id or element.label, 40)
-        takes = headline.takes(self.result, loss.value, self.result.before)
-        short = f"The worst single loss, {element.kind} {name}, {takes} ({loss.kind})."
-        return replace(page, finding=f"{worst} {page.finding}", headline=short)
+        """Return the map of the losses, and the table of every element."""
+        return ranking_page.page(self.result, self.plot)

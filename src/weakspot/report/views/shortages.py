@@ -13,12 +13,11 @@ from weakspot.results.ranking import Ranking
 from weakspot.results.removal import RemovalResult
 from weakspot.results.shortage import Overload, Shedding
 
-_MOST_AREAS, _MOST_NAMED = 5, 4
 
-
-def summary(result: RemovalResult) -> list[Block]:
+def summary(result: RemovalResult, rows: int) -> list[Block]:
     """Return the areas that shed most with all else up, and the overloaded links."""
-    return _short_areas(result) + overloads(getattr(result, "overloads", None) or None, _MOST_AREAS)
+    found = getattr(result, "overloads", None) or None
+    return _short_areas(result, rows // 4) + overloads(found, rows // 4)
 
 
 def overloads(found: tuple[Overload, ...] | None, most: int) -> list[Block]:
@@ -63,11 +62,11 @@ def ranking_columns(result: Ranking) -> Columns:
     }
 
 
-def _short_areas(result: RemovalResult) -> list[Block]:
-    if not (shown := result.shortages[:_MOST_AREAS]):
+def _short_areas(result: RemovalResult, most: int) -> list[Block]:
+    if not (shown := result.shortages[:most]):
         return []
-    nodes = [words.listing([node.label for node in area.nodes], _MOST_NAMED) for area in shown]
-    links = [words.listing([link.name for link in area.full_links], _MOST_NAMED) for area in shown]
+    nodes = [words.listing([node.label for node in area.nodes], most) for area in shown]
+    links = [words.listing([link.name for link in area.full_links], most) for area in shown]
     amounts = [
         Column(name, [words.number(getattr(area, name)) for area in shown], numeric=True)
         for name in ("shed", "demand", "generation")
@@ -105,7 +104,8 @@ def on_map(picture: Picture, result: RemovalResult) -> Picture:
     sheds = np.full(result.network.node_count, np.nan)
     sheds[list(nodes)] = [result.shortages[number - 1].shed for number in nodes.values()]
     shading = Shading(f"short area, by the {result.unit} that it sheds (exact)", sheds)
-    return replace(picture, shading=shading, highlights=[Highlight("full link", list(links))])
+    full = Highlight("full link", list(links), is_outcome=True)
+    return replace(picture, shading=shading, highlights=[full])
 
 
 def findings(result: RemovalResult) -> Attributes:

@@ -34,7 +34,7 @@ def page(result: CriticalResult) -> Page:
     if result.cost != len(words.removed_elements(result)):
         remarks.append(f"The removal costs {words.number(result.cost)}.")
     sections = [_curve(result), _contributions(result), _pieces(result)]
-    sections[:0] = consequences.sections(result)
+    sections[:0] = consequences.sections(result, ALL_ROWS)
     if sentence := sentences.certainty(result):
         sections.append(Section("Could it be worse?", sentence))
     if result.worst:

@@ -21,7 +21,7 @@ def describe(result: CriticalResult, rows: int) -> list[Block]:
     blocks = [parts.heading(result), *_opening(result), _figures(result)]
     blocks += [Paragraph(sentence) for sentence in _remarks(result) if sentence]
     if words.removed_elements(result):
-        blocks += [_chosen(result, rows), *consequences.summary(result)]
+        blocks += [_chosen(result, rows), *consequences.summary(result, rows)]
         if result.explanation is not None:
             blocks += [parts.pieces(result.explanation), *_spread(result, result.explanation)]
         blocks += [worst.table(result)] if result.worst else []

@@ -43,7 +43,7 @@ class DisasterView(View[Disaster]):
             Paragraph(_assurance(result)),
             Paragraph(_hit(result.network, words.removed_elements(result), takes, rows // 2)),
             _disks(result, rows),
-            *consequences.summary(result),
+            *consequences.summary(result, rows),
             *([parts.pieces(result)] if result.pieces else []),
             parts.footing(result.seed, result.seconds),
         ]
@@ -104,7 +104,7 @@ class DisasterView(View[Disaster]):
         if not result.before.exact or result.network.probabilities.min(initial=1) < 1:
             meaning += " Links also fail by chance, so each figure is an average."
         sections = [*_close_ups(result), _damage(result)]
-        sections += consequences.sections(result)
+        sections += consequences.sections(result, ALL_ROWS)
         if result.pieces:
             table = parts.pieces(result)
             lead, untitled = f"{table.title}.", replace(table, title="")

@@ -11,7 +11,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Page, Paragraph, Section
 from weakspot.report.frames import Columns
 from weakspot.report.picture import CRITICAL_COLOUR, PIECE_COLOURS, Highlight, Picture
-from weakspot.report.views.base import PAGE_ROWS, View
+from weakspot.report.views.base import ALL_ROWS, PAGE_ROWS, View
 from weakspot.report.views.hardening import sentences, tables
 from weakspot.results.estimate import Estimate
 from weakspot.results.hardening import DESIGN, Hardening
@@ -48,6 +48,13 @@ class HardeningView(View[Hardening]):
         if result.changes and len(result.by_budget) > 1:
             blocks.append(tables.budgets(result))
         return [*blocks, parts.footing(result.seed, result.seconds)]
+
+    def answer(self, rows: int) -> list[Block]:
+        """Return the advice, how sure it is, and what each change buys."""
+        result = self.result
+        changes = [tables.changes(result, rows)] if result.changes else []
+        finding = Paragraph(sentences.finding(result), "strong")
+        return [finding, Paragraph(sentences.certainty(result)), *changes]
 
     def columns(self) -> Columns:
         """Return one row for each change, the one that buys most first."""
@@ -116,7 +123,7 @@ class HardeningView(View[Hardening]):
         ]
         sections = []
         if result.changes:
-            sections.append(Section("The plan", blocks=[tables.changes(result, 10 * PAGE_ROWS)]))
+            sections.append(Section("The plan", blocks=[tables.changes(result, ALL_ROWS)]))
         if result.changes and len(result.by_budget) > 1:
             lead = "Where the line flattens, more money buys little."
             sections.append(
