@@ -5,8 +5,11 @@ import itertools
 from dataclasses import replace
 
 import brute
+import networkx as nx
 import numpy as np
 from scipy.optimize import linprog
+
+from weakspot.grid import Grid
 
 
 def random_grid(seed, nodes=5, links=7, certain=0.5, **fields):
@@ -30,22 +33,36 @@ def random_grid(seed, nodes=5, links=7, certain=0.5, **fields):
 def delivered(network, measure, nodes, links):
     """Return the most demand that some working nodes and links deliver."""
     links = [e for e in links if {network.tails[e], network.heads[e]} <= nodes]
+    two_way = np.full(network.link_count, not network.directed)
+    two_way = two_way if network.two_way is None else network.two_way
+    graph = nx.DiGraph([("grid", v) for v in nodes if network.supplies[v]])
+    graph.add_node("grid")
+    graph.add_edges_from((network.tails[e], network.heads[e]) for e in links)
+    graph.add_edges_from((network.heads[e], network.tails[e]) for e in links if two_way[e])
+    nodes = nx.descendants(graph, "grid")
+    links = [e for e in links if {network.tails[e], network.heads[e]} <= nodes]
     n, m, up = network.node_count, len(links), [v in nodes for v in range(network.node_count)]
     incidence = np.zeros((n, m))
     incidence[network.tails[links], range(m)], incidence[network.heads[links], range(m)] = -1, 1
     # The variables are served demand, generation, flows and angles.
     rows = np.hstack([-np.eye(n), np.eye(n), incidence, np.zeros((n, n))])
+    sides = np.zeros(n)
     if measure == "dc-flow":
+        grid = network.grid or Grid()
+        shifts = np.radians([grid.shifts.get(e, 0) for e in links]) * grid.base
         susceptances = 1 / network.reactances[links]
         laws = np.hstack([np.zeros((m, 2 * n)), np.eye(m), susceptances[:, None] * incidence.T])
         rows = np.vstack([rows, laws[susceptances != 0]])
+        sides = np.append(sides, (-susceptances * shifts)[susceptances != 0])
     most = np.where(
         np.isnan(network.generation), np.where(network.supplies, 1e6, 0), network.generation
     )
     bounds = [(0, amount) for amount in np.append(network.demands * up, most * up)]
-    bounds += [(0 if network.directed else -u, u) for u in network.ratings[links]]
+    back = network.ratings if network.reverse_ratings is None else network.reverse_ratings
+    back = np.where(two_way, np.where(np.isnan(back), network.ratings, back), 0)
+    bounds += zip(-back[links], network.ratings[links], strict=True)
     costs = np.append(-np.ones(n), np.zeros(2 * n + m))
-    found = linprog(costs, A_eq=rows, b_eq=np.zeros(len(rows)), bounds=bounds + [(None, None)] * n)
+    found = linprog(costs, A_eq=rows, b_eq=sides, bounds=bounds + [(None, None)] * n)
     assert found.success
     return -found.fun
 

@@ -1,11 +1,14 @@
 """Generation, ratings and reactances, which the measures with limits need."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import weakspot
+from weakspot.measures.dc_flow import DcFlow
+from weakspot.worlds.model import Model
 
 CASE = """function mpc = three
 mpc.bus = [1 3 0; 2 1 80; 3 1 -5];
@@ -58,7 +61,7 @@ def test_matpower_gives_limits_and_one_unrated_line_discards_no_rating(read):
     expected = ([100, None, 5], [50, math.inf, 30], [0.1, -0.2, math.inf])
     network = read(CASE, probability=1)
     assert limits(network) == expected
-    assert network.supplies.tolist() == [True, False, False]
+    assert network.supplies.tolist() == [True, False, True]
     assert limits(weakspot.read(network, probability=0.9)) == expected
     assert limits(weakspot.read(network.to_networkx())) == expected
 
@@ -69,21 +72,66 @@ def test_psse_gives_reactances_on_the_base_of_the_system(read):
     assert reactances == [0.1, 0.2, 0.1, 0.2, 0.3]
 
 
-@pytest.mark.parametrize("name", ["case9", "case14", "case30", "example_multivoltage"])
-def test_pandapower_reactances_are_those_of_its_own_power_flow(name, tmp_path):
+def with_every_kind_of_tap():
     pandapower = pytest.importorskip("pandapower")
-    net = getattr(pytest.importorskip("pandapower.networks"), name)()
-    net.line["parallel"] = 1
-    net.trafo["tap_pos"] = net.trafo["tap_neutral"]
+    net = pandapower.create_empty_network()
+    high, middle, low = (pandapower.create_bus(net, voltage) for voltage in (110, 20, 10))
+    pandapower.create_ext_grid(net, high)
+    pandapower.create_loads(net, [middle, low], [30, 8])
+    pandapower.create_sgen(net, low, 3, scaling=0.5)
+    pandapower.create_shunt(net, middle, 0, 0.4, vn_kv=21, step=2, max_step=2)
+    pandapower.create_storage(net, low, 2, 10)
+    kinds = [("hv", "Ratio", 2, 30), ("lv", "Ratio", 2, 0), ("lv", "Ideal", 0, 1)]
+    for side, kind, percent, degree in [*kinds, ("hv", "Ideal", 1, 0)]:
+        tap = {"tap_side": side, "tap_changer_type": kind, "tap_neutral": 1, "tap_pos": 3}
+        tap |= {"tap_step_percent": percent, "tap_step_degree": degree, "shift_degree": 150}
+        pandapower.create_transformer_from_parameters(
+            net, high, middle, 20, 115, 21, 0.5, 12, 0, 0, **tap
+        )
+    for side, at_star in (("hv", False), ("mv", False), ("lv", True)):
+        pandapower.create_transformer3w_from_parameters(
+            *(net, high, middle, low, 112, 20.5, 10, 40, 25, 15, 10, 11, 13, 0.3, 0.3, 0.3, 0, 0),
+            **{"shift_mv_degree": 150, "shift_lv_degree": 30, "tap_at_star_point": at_star},
+            **{"tap_side": side, "tap_neutral": 0, "tap_pos": -2, "tap_step_percent": 1.5},
+            **{"tap_step_degree": 0, "tap_changer_type": "Ratio"},
+        )
+    return net
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["case14", "case89pegase", "create_cigre_network_hv", "taps"])
+def test_flows_are_those_of_pandapower_before_and_after_an_outage(name, tmp_path):
+    pandapower, networks = map(pytest.importorskip, ("pandapower", "pandapower.networks"))
+    net = with_every_kind_of_tap() if name == "taps" else getattr(networks, name)()
+    for table in ("line", "trafo"):
+        net[table]["name"], net[table]["parallel"] = None, 1
     net.trafo[["pfe_kw", "i0_percent"]] = 0.0
     pandapower.to_json(net, str(tmp_path / "net.json"))
     network = weakspot.read(tmp_path / "net.json", probability=1)
-    pandapower.rundcpp(net, numba=False)
-    for kind, (first, last) in net._pd2ppc_lookups["branch"].items():
-        if kind in ("line", "trafo", "trafo3w", "impedance"):
-            theirs = net._ppc["branch"][first:last, 3].real * 100 / net.sn_mva
-            ours = network.reactances[np.array(network.link_columns["type"]) == kind]
-            assert ours == pytest.approx(theirs, rel=2e-3)
+    # With ratings of next to nothing, the list of overloads holds every flow.
+    tight = replace(network, ratings=np.full(network.link_count, 1e-9))
+    model, kinds = Model.of(tight), np.array(network.link_columns["type"])
+    measure = DcFlow.of(tight)
+    for lost in (None, 2, len(net.trafo) - 1):
+        if lost is not None:
+            net.trafo["in_service"] = np.arange(len(net.trafo)) != lost
+        pandapower.rundcpp(net, numba=False)
+        gone = network.node_count + np.flatnonzero(kinds == "trafo")[[] if lost is None else [lost]]
+        flows = np.zeros(network.link_count)
+        for _, link, flow in measure.overloads(model.without(gone), gone[:0]):
+            flows[link] = flow
+        windings = net.res_trafo3w[["p_hv_mw", "p_mv_mw", "p_lv_mw"]].to_numpy().ravel()
+        theirs = np.nan_to_num([*net.res_line.p_from_mw, *net.res_trafo.p_hv_mw, *windings])
+        assert np.count_nonzero(theirs) > 5
+        assert flows[np.isin(kinds, ["line", "trafo", "trafo3w"])] == pytest.approx(theirs, abs=1e-4)
+
+
+def test_a_table_gives_taps_shifts_and_a_capacity_for_each_direction(read):
+    network = read("from,to,rating,br_x,tap,shift\na,b,5,0.2,0,0\na,b,5,0.2,1.5,-4\n", probability=1)
+    assert (network.reactances.tolist(), network.grid.shifts) == (pytest.approx([0.2, 0.3]), {1: -4})
+    both = read("from,to,capacity\na,b,10\nb,a,4\nb,c,7\n", probability=1, undirected=True)
+    assert both.ratings.tolist() == [10, 7]
+    assert both.reverse_ratings == pytest.approx([4, np.nan], nan_ok=True)
 
 
 def test_tables_give_limits_and_a_blank_is_no_limit(read, write):

@@ -3,12 +3,11 @@
 import itertools
 from dataclasses import replace
 
-import brute
 import brute_grids
 import numpy as np
 import pytest
 from brute_grids import random_grid
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
@@ -16,11 +15,12 @@ from small_problems import new_run, problem_of
 
 import weakspot
 from weakspot import InputError, Network
+from weakspot.grid import Bus, Grid
 from weakspot.measures.capacity import Capacity
-from weakspot.measures.registry import choose_measure
+from weakspot.measures.dc_flow import DcFlow
 from weakspot.network import RiskGroups, Scenarios
 from weakspot.search.registry import searches_for
-from weakspot.worlds.model import Model
+from weakspot.worlds.model import Model, keeping
 
 BOTH = pytest.mark.parametrize("measure", ["capacity", "dc-flow"])
 FEATURES = {
@@ -30,6 +30,14 @@ FEATURES = {
     "scenarios": {"scenarios": Scenarios(("a", "b"), [0.2, 0.1], [0, 1], [0, 4], [1], [0])},
     "an unlimited supply": {"generation": [np.nan, np.nan, np.nan, 9, np.nan]},
     "a DC line and a capacitor": {"reactances": [0.3, np.inf, 0.2, -0.03, 0.5, 0.4, 0.9]},
+    "phase shifts": {"grid": Grid(base=10, shifts={1: 2.0, 4: -1.5})},
+    "generation that needs a supply": {"supplies": [True, False, False, False, False]},
+    "DC lines with directions": {
+        "reactances": [0.3, np.inf, 0.2, np.inf, 0.5, 0.4, 0.9],
+        "reverse_ratings": [np.nan, np.nan, np.nan, 1, np.nan, np.nan, np.nan],
+        "directed": True,
+        "two_way": np.arange(7) != 1,
+    },
 }
 
 
@@ -108,6 +116,8 @@ def test_critical_finds_the_optimum_over_all_worlds_and_removals(measure, seed, 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_by_cuts_and_the_program_each_find_the_optimum(seed):
     fields = {"directed": seed % 2 == 1, "node_costs": np.linspace(1, 2, 12)}
+    if seed > 2:  # The other generators need one of two supplies.
+        fields |= {"supplies": np.arange(12) % 6 == 0, "ratings": np.linspace(9, 40, 26)}
     network = random_grid(seed, 12, 26, 1.0, **fields)
     elements = ["links", "both", "nodes"][seed % 3]
     problem = problem_of(network, 3, elements, measure=Capacity.of(network))
@@ -119,20 +129,82 @@ def test_the_search_by_cuts_and_the_program_each_find_the_optimum(seed):
         assert answer.optimal == is_proven or best.after.value == 0
 
 
-def test_the_dc_search_beats_the_answer_for_capacities():
-    beaten = 0
-    for seed in range(4):
-        network = random_grid(seed, 10, 22, 1.0, demands=np.full(10, 7.0))
-        options = {"k": 2, "elements": "links", "method": "exact", "explain": False}
-        problem = problem_of(network, 2, "links", measure=choose_measure("dc-flow", network))
-        found = searches_for(problem).search(problem, None, new_run(seed), 0.03).removal
-        simple = brute.elements_of(weakspot.critical(network, measure="capacity", **options))
-        ours, theirs = (brute_grids.mean(network, "dc-flow", r) for r in (found, simple))
-        assert ours == pytest.approx(
-            weakspot.critical(network, measure="dc-flow", **options).after.value
-        )
-        beaten += ours < theirs - 1e-6
-    assert beaten
+@given(st.integers(0, 10_000), st.integers(3, 14), st.floats(1, 6))
+@settings(max_examples=25)
+def test_what_the_outage_factors_settle_is_what_a_program_finds(seed, nodes, room):
+    network = random_grid(seed, nodes, 2 * nodes, 0.6, node_probabilities=np.full(nodes, 0.95))
+    network = replace(
+        network,
+        ratings=room * network.ratings,
+        supplies=np.arange(nodes) % 6 == 0,
+        reactances=np.where(np.arange(2 * nodes) == 3, np.inf, network.reactances),
+        grid=Grid(base=1, shifts={1: 2.0}, schedules={3: 1.0}),
+    )
+    model, measure = Model.of(network), DcFlow.of(network)
+    world, elements = model.draw(seed, 0, 1), np.arange(model.element_count)
+    program, whole = measure.new_solver(model), network.demands.sum()
+    after = [keeping(model, world, elements != element) for element in elements]
+    truth = whole - np.array([program.shed(each) for each in after])
+    assert [measure.values(model, each)[0] for each in after] == pytest.approx(truth, abs=1e-5)
+    outlook, value = measure.outlook(model, world), measure.values(model, world)[0]
+    assert outlook.likely[outlook.known] == pytest.approx((value - truth)[outlook.known], abs=1e-5)
+    for level in (0.7 * value, 0.95 * value):
+        assert np.all(truth[measure.stays_above(model, world, elements, level)] > level - 1e-5)
+
+
+def test_the_worst_pair_is_proven_with_few_programs(monkeypatch):
+    network = random_grid(1, 16, 34, 1.0, demands=np.full(16, 5.0))
+    network = replace(network, ratings=2.5 * network.ratings)
+    model, measure = Model.of(network), DcFlow.of(network)
+    program, pairs = measure.new_solver(model), itertools.combinations(range(16, 50), 2)
+    sheds = [program.shed(model.without(np.array(pair)).best_world()) for pair in pairs]
+    solved, solve = [], DcFlow.solve
+    monkeypatch.setattr(DcFlow, "solve", lambda *given: solved.append(1) or solve(*given))
+    result = weakspot.critical(network, 2, elements="links", explain=False, seed=1)
+    assert (result.optimal, result.full - result.after.value) == (True, pytest.approx(max(sheds)))
+    assert len(solved) < len(sheds) / 4
+
+
+def test_shifts_that_no_loop_can_carry_are_turned_down():
+    network = replace(braess(), grid=Grid(shifts={0: 60.0}), ratings=[10, 20])
+    assert weakspot.evaluate(network).estimate.value == pytest.approx(30)
+
+
+def test_each_outage_lists_what_it_overloads_at_the_case_own_dispatch():
+    network = Network(
+        nodes=("plant", "town", "spare"),
+        tails=[0, 0, 2],
+        heads=[1, 1, 1],
+        probabilities=[1, 1, 1],
+        link_ids=("thin", "thick", "spur"),
+        supplies=[True, False, True],
+        demands=[0, 100, 0],
+        ratings=[50, 90, 100],
+        reactances=[2, 1, 1],
+        grid=Grid({"plant": Bus(is_slack=True), "spare": Bus(output=20)}),
+    )
+    ranking = weakspot.rank(network, elements="links")
+    assert not ranking.losses.values.any()
+    (overload,) = ranking.overloads
+    assert (overload.outage.link_id, overload.link.link_id) == ("thick", "thin")
+    assert (overload.flow, overload.loading) == (80, 160)
+    assert ranking.to_dict()["overloads"][0]["rating"] == 50
+    assert ranking.to_frame()["overloaded_link"].to_list()[1] == "thin (plant – town)"
+    assert "160.0%" in str(ranking)
+    after = weakspot.evaluate(network, remove_link_ids=["thin", "spur"])
+    assert [(each.link.link_id, each.flow) for each in after.overloads] == [("thick", 100)]
+    assert weakspot.rank(replace(network, grid=None), elements="links").overloads is None
+
+
+def test_a_level_is_reached_by_a_part_of_what_may_be_removed():
+    # Without the detour the weak line fills sooner. Without the weak line, nothing is shed.
+    more = {"tails": [0, 0, 0], "heads": [1, 1, 1], "probabilities": [1, 1, 1]}
+    more |= {"link_ids": ("weak", "strong", "detour"), "ratings": [10, 200, 200]}
+    network = replace(braess(), reactances=[1, 2, 2], **more)
+    options = {"elements": "links", "protect_link_ids": ["strong"], "seed": 1}
+    assert weakspot.critical(network, beta=0.8, **options).removed_link_ids == ["detour"]
+    with pytest.raises(InputError, match=r"The worst removal leaves 0\.75 "):
+        weakspot.critical(network, beta=0.7, **options)
 
 
 def test_a_loss_that_helps_is_negative_and_is_never_chosen():
@@ -157,7 +229,7 @@ def test_failures_can_raise_the_mean_above_the_intact_grid(accuracy):
     assert result.shedding.expected.low <= 42.5 <= result.shedding.expected.high
     assert result.shedding.chance.low <= 0.5 <= result.shedding.chance.high
     assert result.lost is None
-    assert "intact network already sheds 85 " in "".join(result.notes)
+    assert "With nothing lost, 85 " in "".join(result.notes)
 
 
 def test_harden_does_not_make_a_harmful_line_more_reliable():
@@ -239,12 +311,6 @@ def test_the_explanation_names_the_short_area_and_its_full_lines(measure, tmp_pa
     assert "full link" in (tmp_path / "page.html").read_text()
 
 
-def test_supply_points_to_the_limits():
-    assert "--measure capacity" in "".join(weakspot.evaluate(braess(), measure="supply").notes)
-    unlimited = replace(braess(), ratings=None)
-    assert "--measure capacity" not in "".join(weakspot.evaluate(unlimited, measure="supply").notes)
-
-
 @pytest.mark.parametrize(
     ("links", "nodes", "measure", "message"),
     [
@@ -260,7 +326,7 @@ def test_a_faulty_limit_names_its_row(tmp_path, links, nodes, measure, message):
     (tmp_path / "links.csv").write_text(f"source,target,capacity,reactance\n{links}\n")
     (tmp_path / "nodes.csv").write_text(f"id,generation,demand\nc,0,3\n{nodes}\n")
     network = weakspot.read(tmp_path / "links.csv", nodes=tmp_path / "nodes.csv", probability=1)
-    assert weakspot.evaluate(network).estimate.value == 3
+    assert weakspot.evaluate(network, measure="epc").estimate.value == 3
     with pytest.raises(InputError, match=message):
         weakspot.evaluate(network, measure=measure)
 
@@ -271,7 +337,7 @@ def test_a_faulty_limit_names_its_row(tmp_path, links, nodes, measure, message):
         ({"ratings": None}, {}, "needs limits"),
         ({"reactances": None}, {}, "needs the reactance of each link"),
         ({"demands": None}, {}, "needs some demand"),
-        ({"directed": True}, {}, "does not combine with --directed"),
+        ({"directed": True}, {}, "only a DC line can run one way.*--undirected"),
         ({}, {"method": "rega"}, "cannot be combined with --measure dc-flow"),
         ({}, {"bound": True}, "cannot be combined with --measure dc-flow"),
     ],
@@ -291,3 +357,11 @@ def test_the_reliability_test_systems(data):
     rts = weakspot.read(data / "power" / "pglib_opf_case73_ieee_rts.m", probability=1)
     result = weakspot.critical(rts, 5, elements="links", measure="capacity", seed=1)
     assert (result.full - result.after.value, result.optimal) == (842, True)
+
+
+@pytest.mark.parametrize("case", ["pglib_opf_case89_pegase", "case2736sp"])
+def test_each_outage_of_a_real_grid(data, reference, case):
+    ranking = weakspot.rank(data / "power" / f"{case}.m", probability=1, elements="links")
+    known = dict(np.loadtxt(reference / "dc_outages" / f"{case}.csv", delimiter=",", skiprows=1))
+    expected = [known.get(int(row.element.link_id), 0) for row in ranking.ranking]
+    assert ranking.losses.values == pytest.approx(expected, abs=0.05)
