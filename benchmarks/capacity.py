@@ -55,12 +55,12 @@ def _delivered(limits: Limits, up: np.ndarray) -> float:
 def _measure(case: harness.Case) -> tuple[float, ...]:
     """Return if the answer is proven, its seconds and the plain program's, and those of DC flow."""
     path, k = harness.network_file(case["file"]), int(case["k"])
-    command = ["critical", path, "-p", 1, "--drop-closed", "--elements", "links", "-k", k, "--json"]
+    command = ["critical", path, "-p", 1, "--elements", "links", "-k", k, "--json"]
     done, dc = (
         run_weakspot(*command, "--measure", m, "--seed", 1) for m in ("capacity", "dc-flow")
     )
     shed, dc_shed = (each.json["full"] - each.json["after"]["value"] for each in (done, dc))
-    limits = Limits.of(weakspot.read(path, probability=1, drop_closed=True), "capacity")
+    limits = Limits.of(weakspot.read(path, probability=1), "capacity")
     began, theirs = time.perf_counter(), plain_program(limits, k)
     seconds = time.perf_counter() - began
     if shed < float(case["capacity_optimum"] or theirs) * (1 - 1e-4) and done.json["optimal"]:
@@ -86,7 +86,7 @@ def _searches() -> None:
 
 def _uncertain_grid() -> None:
     path = harness.network_file(_LARGE)
-    network = weakspot.read(path, probability=0.999, drop_closed=True)
+    network = weakspot.read(path, probability=0.999)
     model, measure = Model.of(network), Capacity.of(network)
     worlds = model.draw(1, 0, _WORLDS)
     measure.values(model, model.best_world())  # Compiles.
@@ -94,7 +94,7 @@ def _uncertain_grid() -> None:
     between = time.perf_counter()
     theirs = [_delivered(measure.limits, up) for up in worlds.links[:_PROGRAMS]]
     ratio = (time.perf_counter() - between) / _PROGRAMS / ((between - began) / _WORLDS)
-    question = [path, "-p", 0.999, "--drop-closed", "--measure", "capacity", "--elements", "links"]
+    question = [path, "-p", 0.999, "--measure", "capacity", "--elements", "links"]
     ranked = [run_weakspot("rank", *question, "--json") for _ in range(2)][-1]
     runs = [
         run_weakspot("critical", *question, "-k", 5, "--json", "--seed", s) for s in harness.SEEDS

@@ -269,7 +269,8 @@ def test_only_the_lines_of_psse_have_a_length(read, version):
 def test_motors_converters_and_substations_of_psse(read, refusal):
     motors = "3,'1',1,1,2,1,1,1,1,1,9,110,2,6.5\n4,'1',0,1,2,1,1,1,1,1,9,110,2,3\n"
     converters = "'ON',1\n1,1\n3,2\n'OFF',1\n1,1\n4,0\n"
-    yard = "1,'YARD'\n1,'A',2,1\n2,'B',2,1\n0\n1,2,'1','TIE',2,{},1\n0\n2,1,'L','1'\n2,2,'B',1,'A'\n0\n0\n"
+    yard = "1,'YARD'\n1,'A',2,1\n2,'B',2,1\n0\n1,2,'1','TIE',2,{},1\n0\n"
+    yard += "2,1,'L','1'\n2,2,'B',1,'A'\n0\n0\n"
     text = later_sections(35, induction=motors, vsc=converters, substation=yard)
     network = read(text.format(1), probability=1)
     assert served(network)[1] == {"2": 15, "3": 6.5, "5": 7}
@@ -315,7 +316,8 @@ def test_pypsa_reads_the_peak_and_what_is_then_available(tmp_path):
     tables = {
         "buses": "name,v_nom,x,y\nn,380,9,53\ns,380,11,48\nt,110,11,48.1",
         "lines": "name,bus0,bus1,type,length,x,s_nom,s_max_pu,active\n"
-        "a,n,s,Al/St 240/40 4-bundle 380.0,100,,500,0.7,True\nb,n,s,,100,49.2,500,1,True\n"
+        "a,n,s,Al/St 240/40 4-bundle 380.0,100,,500,0.7,True\n"
+        "b,n,s,,100,49.2,500,1,True\n"
         "c,n,s,,100,1,500,1,False",
         "transformers": "name,bus0,bus1,x,s_nom,tap_ratio\nt,s,t,0.1,1000,1.1",
         "links": "name,bus0,bus1,p_nom\nup,t,n,400\ndown,n,t,40",
@@ -323,6 +325,7 @@ def test_pypsa_reads_the_peak_and_what_is_then_available(tmp_path):
         "generators-p_max_pu": ",wind\n0,1\n1,0.25",
         "loads": "name,bus\ncity,t",
         "loads-p_set": ",city\n0,300\n1,700",
+        "stores": "name,bus",
         "snapshots": ",snapshot\n0,night\n1,noon",
     }
     for name, text in tables.items():

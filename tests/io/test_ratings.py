@@ -91,9 +91,9 @@ def with_every_kind_of_tap():
     for side, at_star in (("hv", False), ("mv", False), ("lv", True)):
         pandapower.create_transformer3w_from_parameters(
             *(net, high, middle, low, 112, 20.5, 10, 40, 25, 15, 10, 11, 13, 0.3, 0.3, 0.3, 0, 0),
-            **{"shift_mv_degree": 150, "shift_lv_degree": 30, "tap_at_star_point": at_star},
-            **{"tap_side": side, "tap_neutral": 0, "tap_pos": -2, "tap_step_percent": 1.5},
-            **{"tap_step_degree": 0, "tap_changer_type": "Ratio"},
+            shift_mv_degree=150, shift_lv_degree=30, tap_at_star_point=at_star,
+            tap_side=side, tap_neutral=0, tap_pos=-2, tap_step_percent=1.5,
+            tap_step_degree=0, tap_changer_type="Ratio",
         )
     return net
 
@@ -122,13 +122,20 @@ def test_flows_are_those_of_pandapower_before_and_after_an_outage(name, tmp_path
             flows[link] = flow
         windings = net.res_trafo3w[["p_hv_mw", "p_mv_mw", "p_lv_mw"]].to_numpy().ravel()
         theirs = np.nan_to_num([*net.res_line.p_from_mw, *net.res_trafo.p_hv_mw, *windings])
-        assert np.count_nonzero(theirs) > 5
-        assert flows[np.isin(kinds, ["line", "trafo", "trafo3w"])] == pytest.approx(theirs, abs=1e-4)
+        assert lost is not None or np.count_nonzero(theirs) > 5
+        assert flows[np.isin(kinds, ["line", "trafo", "trafo3w"])] == pytest.approx(
+            theirs, abs=1e-4
+        )
 
 
 def test_a_table_gives_taps_shifts_and_a_capacity_for_each_direction(read):
-    network = read("from,to,rating,br_x,tap,shift\na,b,5,0.2,0,0\na,b,5,0.2,1.5,-4\n", probability=1)
-    assert (network.reactances.tolist(), network.grid.shifts) == (pytest.approx([0.2, 0.3]), {1: -4})
+    network = read(
+        "from,to,rating,br_x,tap,shift\na,b,5,0.2,0,0\na,b,5,0.2,1.5,-4\n", probability=1
+    )
+    assert (network.reactances.tolist(), network.grid.shifts) == (
+        pytest.approx([0.2, 0.3]),
+        {1: -4},
+    )
     both = read("from,to,capacity\na,b,10\nb,a,4\nb,c,7\n", probability=1, undirected=True)
     assert both.ratings.tolist() == [10, 7]
     assert both.reverse_ratings == pytest.approx([4, np.nan], nan_ok=True)

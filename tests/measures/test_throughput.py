@@ -100,7 +100,9 @@ def test_the_worst_pair_is_proven():
 def test_the_full_links_are_named_and_a_road_has_no_hard_capacity():
     rows = [("a", "b", 50), ("a", "c", 8), ("c", "b", 30), ("c", "d", 5)]
     links = [{"source": u, "target": v, "capacity": most} for u, v, most in rows]
-    trips = [{"origin": u, "destination": v, "amount": x} for u, v, x in [("a", "b", 20), ("c", "d", 5)]]
+    trips = [
+        {"origin": u, "destination": v, "amount": x} for u, v, x in [("a", "b", 20), ("c", "d", 5)]
+    ]
     network = weakspot.read(links, demands=trips, probability=1)
     (area,) = weakspot.evaluate(network, remove_links=[("a", "b")]).shortages
     assert (area.shed, [link.id for link in area.full_links]) == (12, [("a", "c")])

@@ -6,7 +6,7 @@ a link share its capacity, unless the input gives each one of its own.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 MOST_PAIRS, MOST_LINKS = 20_000, 2_000
 _SOLVE_WORK, _WORK_PER_PAIR = 2e5, 2e3
+_ROOM = 1 + 1e-5
 _DIGITS = 9
 """A value is rounded to this many digits of all traffic, which hides the solver's own rounding."""
 
@@ -130,7 +131,10 @@ class Throughput(Costly["RouteProgram"], LimitedDelivery):
         """Return the destinations that do not get all their traffic, and the full links."""
         if (shed := self.full(model) - self.best_value(model)) == 0:
             return []
-        program = self.new_solver(model)
+        # With a little more room, a link that is only just full is not taken to hold any back.
+        ratings, backwards = _ROOM * self.limits.ratings, _ROOM * self.limits.backwards
+        roomy = replace(self, limits=replace(self.limits, ratings=ratings, backwards=backwards))
+        program = roomy.new_solver(model)
         program.carried(model.best_world().links[0])
         routing = program.routing()
         nodes: Integers = np.unique(self.traffic.destinations[routing.is_short]).astype(np.int64)

@@ -52,6 +52,8 @@ def reverse_ratings(draft: Draft, links: Links) -> Floats | None:
 
     A DC line may have one. So has a link that the input lists once in each direction.
     """
+    if "rating" not in draft.columns:
+        return None
     found = _numbers(draft, (names.key(REVERSE_RATING),), "reverse rating")
     merged = np.flatnonzero(draft.tails != draft.tails[links.owners])
     if len(merged) and (listed := _listed_ratings(draft)) is not None:

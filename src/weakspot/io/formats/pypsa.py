@@ -17,8 +17,10 @@ from weakspot.io.draft import Draft
 from weakspot.io.draft.routes import route_of_geometry
 from weakspot.io.formats.grid import Branch, Case
 from weakspot.io.options import Options
-from weakspot.io.side.opener import headed_table
 from weakspot.io.source.content import Content, load
+from weakspot.io.tables.body import table_of_rows
+from weakspot.io.tables.header import Start
+from weakspot.io.tables.separators import split_rows
 from weakspot.io.tables.table import Table, as_text, numbered
 from weakspot.io.wording import quoted
 
@@ -50,14 +52,13 @@ class _Components:
         self.names = self.texts(next(iter(self.table.columns))) if self.table.columns else []
 
     def _open(self, name: str) -> Table:
-        path, table = self._folder / f"{name}.csv", None
+        if not (path := self._folder / f"{name}.csv").is_file():
+            return Table({}, numbered("row"))
         try:
-            if path.is_file():
-                table = headed_table(load(path, self._options.encoding), lambda names: True, [])
+            rows = split_rows(load(path, self._options.encoding))[0]
+            table = table_of_rows(rows, Start(1, rows.cells(0)))
         except InputError as error:
             raise InputError(f"{path.name}: {error}") from None
-        if table is None:
-            return Table({}, numbered("row"))
         return replace(table, place=lambda row: f"{path.name}, {table.place(row)}")
 
     def texts(self, column: str) -> list[str]:

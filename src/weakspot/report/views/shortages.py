@@ -16,7 +16,7 @@ from weakspot.results.shortage import Overload, Shedding
 
 def summary(result: RemovalResult, rows: int) -> list[Block]:
     """Return the areas that shed most with all else up, and the overloaded links."""
-    found = getattr(result, "overloads", None) or None
+    found = result.overloads or None
     return _short_areas(result, rows // 4) + overloads(found, rows // 4)
 
 
