@@ -37,7 +37,9 @@ def plain_sheds(network: weakspot.Network) -> np.ndarray:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
     lows = np.concatenate([-limits.ratings, -free, np.zeros(2 * n)])
-    highs.addVars(len(lows), lows, np.concatenate([limits.ratings, free, limits.generation, limits.demands]))
+    highs.addVars(
+        len(lows), lows, np.concatenate([limits.ratings, free, limits.generation, limits.demands])
+    )
     highs.changeColsCost(n, np.arange(m + 2 * n, m + 3 * n, dtype=np.int32), np.ones(n))
     highs.addRows(m + n, sides, sides, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
     highs.run()
@@ -77,7 +79,12 @@ def large(options: argparse.Namespace) -> None:
         done = run_weakspot("rank", f"{folder}/grid.json", *_LINKS)
     losses = [each["loss"] for each in done.json["ranking"]]
     header("grid", "branches", "exact", "rank, s")
-    row("case9241pegase", f"{len(losses):,}", f"{sum(x['exact'] for x in losses):,}", f"{done.seconds:.0f}")
+    row(
+        "case9241pegase",
+        f"{len(losses):,}",
+        f"{sum(x['exact'] for x in losses):,}",
+        f"{done.seconds:.0f}",
+    )
 
 
 def _worst(name: str, k: int) -> tuple[str, ...]:
@@ -111,15 +118,21 @@ def traffic(options: argparse.Namespace) -> None:
     """Rank the links of germany50 with its own demands, at capacities from tight to ample."""
     network = weakspot.read("sndlib:germany50", probability=1)
     header("capacity of a link", "p", "shed when intact", "worst loss", "rank, s")
-    trips = zip(network.traffic.origins, network.traffic.destinations, network.traffic.amounts, strict=True)
+    trips = zip(
+        network.traffic.origins, network.traffic.destinations, network.traffic.amounts, strict=True
+    )
     with tempfile.TemporaryDirectory() as folder:
         links, demands = Path(folder, "links.csv"), Path(folder, "demands.csv")
         with demands.open("w", newline="") as stream:
             csv.writer(stream).writerows([("origin", "destination", "amount"), *trips])
         for capacity, p in itertools.product((80, 160, 320), (1, 0.999)):
             ends = zip(network.tails, network.heads, strict=True)
-            links.write_text("source,target,capacity\n" + "".join(f"{u},{v},{capacity}\n" for u, v in ends))
-            done = run_weakspot("rank", links, "--demands", demands, "-p", p, *_LINKS[2:], "--seed", 1)
+            links.write_text(
+                "source,target,capacity\n" + "".join(f"{u},{v},{capacity}\n" for u, v in ends)
+            )
+            done = run_weakspot(
+                "rank", links, "--demands", demands, "-p", p, *_LINKS[2:], "--seed", 1
+            )
             shed, worst = done.json["full"] - done.json["before"]["value"], done.json["ranking"][0]
             row(capacity, p, f"{shed:.1f}", f"{worst['loss']['value']:.1f}", f"{done.seconds:.1f}")
 

@@ -24,10 +24,10 @@ mpc.bus_name = {
 
 % bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin
 mpc.gen = [
-    1 0 0 0 0 1 100 1 380 0;
-    2 0 0 0 0 1 100 1 150 0;
-    5 0 0 0 0 1 100 1 220 0;
-    9 0 0 0 0 1 100 1  60 0;
+    1 300 0 0 0 1 100 1 380 0;
+    2 100 0 0 0 1 100 1 150 0;
+    5 160 0 0 0 1 100 1 220 0;
+    9  40 0 0 0 1 100 1  60 0;
 ];
 
 % from to r x b rateA rateB rateC ratio angle status angmin angmax

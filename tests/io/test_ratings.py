@@ -91,9 +91,15 @@ def with_every_kind_of_tap():
     for side, at_star in (("hv", False), ("mv", False), ("lv", True)):
         pandapower.create_transformer3w_from_parameters(
             *(net, high, middle, low, 112, 20.5, 10, 40, 25, 15, 10, 11, 13, 0.3, 0.3, 0.3, 0, 0),
-            shift_mv_degree=150, shift_lv_degree=30, tap_at_star_point=at_star,
-            tap_side=side, tap_neutral=0, tap_pos=-2, tap_step_percent=1.5,
-            tap_step_degree=0, tap_changer_type="Ratio",
+            shift_mv_degree=150,
+            shift_lv_degree=30,
+            tap_at_star_point=at_star,
+            tap_side=side,
+            tap_neutral=0,
+            tap_pos=-2,
+            tap_step_percent=1.5,
+            tap_step_degree=0,
+            tap_changer_type="Ratio",
         )
     return net
 

@@ -325,10 +325,11 @@ def test_the_explanation_names_the_short_area_and_its_full_lines(measure, tmp_pa
 def test_a_faulty_limit_names_its_row(tmp_path, links, nodes, measure, message):
     (tmp_path / "links.csv").write_text(f"source,target,capacity,reactance\n{links}\n")
     (tmp_path / "nodes.csv").write_text(f"id,generation,demand\nc,0,3\n{nodes}\n")
-    network = weakspot.read(tmp_path / "links.csv", nodes=tmp_path / "nodes.csv", probability=1)
-    assert weakspot.evaluate(network, measure="epc").estimate.value == 3
+    files = {"network": tmp_path / "links.csv", "nodes": tmp_path / "nodes.csv"}
     with pytest.raises(InputError, match=message):
-        weakspot.evaluate(network, measure=measure)
+        weakspot.evaluate(**files, probability=1, measure=measure)
+    if "-" not in nodes:  # A faulty table of nodes is refused whatever is asked.
+        assert weakspot.evaluate(**files, probability=1, measure="epc").estimate.value == 3
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ class Case:
         self._collector = Collector(place)
         self.notes, self.remarks = self._collector.notes, self._collector.remarks
         self.slacks: set[str] = set()
-        """The buses that balance the case's own dispatch. Without any, the case has none."""
+        """The buses that balance the case's own dispatch."""
         self.negative_loads_supply = True
         """Whether a negative load can keep an island alive, as another grid would."""
         self.unused: list[str] = []
@@ -140,6 +140,9 @@ class Case:
         `base` is the system's, in MVA. The maximum flow takes the ratings for capacities only if
         the file `stated` every one.
         """
+        others = (limit for bus, limit in self._limits.items() if bus not in self.slacks)
+        if not any(self._outputs.values()) and any(others):  # The case has no dispatch.
+            self.slacks = set()
         buses = {bus: self._add_node(bus, per_megawatt) for bus in self.voltages}
         branches = [branch for *_, branch in self._branches]
         stated &= all(0 < (next(iter(b.ratings), 0) or 0) < 1e100 for b in branches)

@@ -56,6 +56,8 @@ class _Components:
             return Table({}, numbered("row"))
         try:
             rows = split_rows(load(path, self._options.encoding))[0]
+            if len(rows) < 2:
+                return Table({}, numbered("row"))
             table = table_of_rows(rows, Start(1, rows.cells(0)))
         except InputError as error:
             raise InputError(f"{path.name}: {error}") from None
@@ -190,7 +192,7 @@ def _add_generators(case: Case, generators: _Components) -> None:
     for row, bus, place in running:
         limit = limits[row] if is_sized else math.inf if bus in slacks else outputs[row]
         case.generator(bus, place, limit, outputs[row], is_supply=limit > 0)
-    case.slacks.update(slacks if outputs.any() or not is_sized else ())
+    case.slacks.update(slacks)
 
 
 def _add_branches(case: Case, tables: dict[str, _Components]) -> None:
