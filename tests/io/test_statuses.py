@@ -50,6 +50,8 @@ def test_what_was_left_out_cannot_be_brought_back(read, refusal):
     with pytest.raises(weakspot.InputError, match="when the file is read"):
         weakspot.read(read(RING), keep_closed=True)
     assert "Every link is out of service" in refusal("u,v,p,status\na,b,1,planned")
+    dry = read(PUMPED.format("") + SHUT + "U1 Closed", probability=1)
+    assert (dry.link_count, weakspot.evaluate(dry, measure="supply").estimate.value) == (0, 0)
 
 
 def test_a_node_that_is_out_of_service_goes_with_its_links():

@@ -76,7 +76,8 @@ def drop_closed(draft: Draft, options: Options) -> None:
         )
     if not closed.any():
         return
-    if np.all(closed | unwanted):
+    # A water or power model says so beyond doubt, but a column may have been misread.
+    if np.all(closed | unwanted) and not draft.demand_unit:
         raise InputError(
             f"Every link is out of service, such as {draft.describe(closed.argmax())}. To count "
             f"them as working, give {switch('--keep-closed')}."
