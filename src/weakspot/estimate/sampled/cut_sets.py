@@ -45,6 +45,8 @@ class CutSetParameters:
     """The most worlds of a round."""
     world_visits: int = 100
     """The visits that each world counts as, on top of twice those of the measure."""
+    set_visits: int = 6
+    """The visits that it counts as to test a known set whose first coin has failed."""
     meetings: float = 3.0
     """A set counts as met if the search is expected to have shown it this many times."""
     shown: float = 0.3
@@ -147,7 +149,8 @@ class _Finder:
         self._probe, self._model, self._rng = probe, probe.model, np.random.default_rng(key)
         self._likely = self._model.probabilities >= 0.5
         self._risks = (1 - self._model.probabilities) * self._likely
-        self._worlds = self._worlds_left = work / (2 * probe.work + CUT_SETS.world_visits)
+        self._world_work = 2 * probe.work + CUT_SETS.world_visits
+        self._worlds = self._worlds_left = work / self._world_work
         self._intact = probe.values(self._model.fixed(self._likely[np.newaxis]))[0, 0]
         self._harms: dict[Coins, float] = {}
         self._stars: dict[int, set[int]] = {}
@@ -236,6 +239,8 @@ class _Finder:
         if self._harms:  # One coin of each known set is mended, so that others show.
             known = self._sets()
             worlds, sets = known.within(failed)
+            tried = count * chances[known.members[:, 0]].sum()
+            self._worlds_left -= tried * CUT_SETS.set_visits / self._world_work
             places = self._rng.integers(known.members.shape[1], size=len(sets))
             failed[worlds, known.members[sets, places]] = False
         is_harmful = self._harm(failed) > 0
