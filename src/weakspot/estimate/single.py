@@ -1,6 +1,6 @@
 """Probes of the effects of single elements: the measure with one less the measure without it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,8 +8,15 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.probes import Probe
+from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.effects import Effects, quickest_losses
+from weakspot.results.estimates import Estimates
+from weakspot.runtime.run import Run
 from weakspot.worlds.model import Worlds
+
+_LEADERS, _LEADER_WORK = 40, 2.4e8
+_LEAST_GAIN, _MOST_GAIN = 4, 8
+"""The worst losses get this range of multiples of the worlds of all the others."""
 
 
 class Case(NamedTuple):
@@ -42,9 +49,28 @@ class SingleEffects(Probe):
 
     @cached_property
     def _effects(self) -> Effects:
-        if any(len(case.removal) for case in self.cases):
+        if len(self.cases) != 1 or len(self.cases[0].removal):
             return self.effects
-        return quickest_losses(self.measure, self.model, self.effects)
+        return quickest_losses(self.measure, self.model, self.effects, len(self.cases[0].elements))
+
+
+def with_sharp_leaders(probe: SingleEffects, losses: Estimates, run: Run) -> Estimates:
+    """Return a ranking's losses, with the worst scored again on many more worlds if that is cheap.
+
+    A few elements can take the sparse pass, where all of them need a walk over each whole world.
+    """
+    leaders = np.argsort(-losses.values, kind="stable")[:_LEADERS]
+    removal, elements = probe.cases[0]
+    few = replace(probe, cases=(Case(removal, elements[leaders]),))
+    worlds = int(min(_LEADER_WORK / few.work, _MOST_GAIN * losses.samples))
+    if losses.exact.all() or worlds < _LEAST_GAIN * losses.samples or run.seconds_left == 0:
+        return losses
+    again = survey(few, run.branch("leaders"), worlds)
+    if again.samples < losses.samples:
+        return losses
+    parts = np.array([losses.values, losses.lows, losses.highs])
+    parts[:, leaders] = again.values, again.lows, again.highs
+    return replace(losses, values=parts[0], lows=parts[1], highs=parts[2])
 
 
 @dataclass(frozen=True, eq=False)

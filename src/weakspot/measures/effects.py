@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
-from weakspot.measures.sparse import SparsePass, sparse_pass
+from weakspot.measures.sparse import FAILURE_WORK, SparsePass, sparse_pass
 from weakspot.worlds.failures import failures_of
 from weakspot.worlds.model import Model, Worlds, all_but, keeping
 
@@ -93,10 +93,12 @@ class SparseRecounts(Effects):
         return len(elements) + self.sparse.work_with(failures_of(elements)) * count / len(elements)
 
 
-def quickest_losses(measure: Measure, model: Model, effects: Effects) -> Effects:
-    """Return a measure's own effects, or a quicker way for use with nothing removed."""
-    sparse = None if effects.in_one_pass else sparse_pass(measure, model)
-    return effects if sparse is None else SparseRecounts(sparse)
+def quickest_losses(measure: Measure, model: Model, effects: Effects, count: int) -> Effects:
+    """Return a measure's own effects, or a quicker way to `count` of them with nothing removed."""
+    is_many = effects.in_one_pass and count * FAILURE_WORK > effects.work(count)
+    if is_many or (sparse := sparse_pass(measure, model)) is None:
+        return effects
+    return min(effects, SparseRecounts(sparse), key=lambda way: way.work(count))
 
 
 def recounted_repairs(measure: Measure, model: Model, worlds: Worlds, links: Integers) -> Floats:

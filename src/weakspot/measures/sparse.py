@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 SomeMeasure = TypeVar("SomeMeasure", bound="Measure")
 Kind = Literal["pairs", "supply", "largest", "trips"]
 
-_WORLD_WORK, _FAILURE_WORK, _ONE_WAY_WORK = 10, 20, 8
+_WORLD_WORK, FAILURE_WORK, _ONE_WAY_WORK = 10, 20, 8
 """The visits that a world, each of its failed links and each one-way link count as."""
 _FEWEST_WORLDS, _FEWEST_COINS = 8, 1 << 17
 """Fewer worlds, or fewer coins in all, do not repay the layout of a forest."""
@@ -88,7 +88,7 @@ class SparsePass:
         starts = self.forest.arcs.starts
         nodes = removals.coins[removals.coins < len(starts) - 1]
         links = len(removals.coins) + int(np.sum(starts[nodes + 1] - starts[nodes]))
-        return self.work * (len(removals.starts) - 1) + _FAILURE_WORK * links
+        return self.work * (len(removals.starts) - 1) + FAILURE_WORK * links
 
     def cut_labels(self) -> Words:
         """Label the links, so that two have one label if together they cut something off.
@@ -141,7 +141,7 @@ def sparse_if_quicker(
         count, links = len(worlds.links), worlds.links[-1:]
         if (
             count >= max(_FEWEST_WORLDS, _FEWEST_COINS / len(model.probabilities))
-            and 2 * _FAILURE_WORK * (links.size - np.count_nonzero(links)) < measure.work(model)
+            and 2 * FAILURE_WORK * (links.size - np.count_nonzero(links)) < measure.work(model)
             and (sparse := sparse_pass(measure, model)) is not None
             and (failures := sparse.failures(worlds)) is not None
         ):
@@ -200,7 +200,7 @@ def _work(model: Model) -> float:
     links = np.sum(1 - model.marginals, where=model.marginals > 0)
     one_way = model.link_count - np.count_nonzero(model.both_ways)
     failures = float(nodes.sum() + links + groups.sum())
-    return _WORLD_WORK + _FAILURE_WORK * failures + _ONE_WAY_WORK * int(one_way)
+    return _WORLD_WORK + FAILURE_WORK * failures + _ONE_WAY_WORK * int(one_way)
 
 
 def _drop_unsupplied(forest: Forest, one_way: Indices) -> Indices:

@@ -29,6 +29,8 @@ class CutSetParameters:
 
     aimed: float = 0.75
     """The share of the worlds that are aimed. The others look out for what the sets lack."""
+    rare: float = 0.1
+    """Sets are rare if the chance that one of them fails is below this."""
     most: int = 4000
     """The most sets that are kept, by their chance times their harm. More slow every weight."""
     first_failures: float = 2.0
@@ -120,6 +122,11 @@ class CutSets:
     @cached_property
     def _lifts(self) -> SetSums:
         return SetSums.of(self.members, self._aims / self.chances, self.coin_count)
+
+    @property
+    def are_rare(self) -> bool:
+        """Whether aiming pays. Where the sets are common, or most are missing, it wastes worlds."""
+        return max(float(self.chances.sum()), self.missed) <= CUT_SETS.rare
 
     @property
     def heaviest(self) -> float:

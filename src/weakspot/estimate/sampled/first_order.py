@@ -92,7 +92,8 @@ def single_losses(probe: Value, run: Run, worlds: int) -> SingleLosses | None:
         return None
     with_links = bool(coins[-1] >= model.node_count)
     work = worlds * measure.work(model)
-    effects = quickest_losses(measure, model, measure.effects(model, with_links=with_links))
+    effects = measure.effects(model, with_links=with_links)
+    effects = quickest_losses(measure, model, effects, len(coins))
     is_quick = effects.work(len(coins)) <= max(
         PASSES.most_share * work / PASSES.fewest, PASSES.quick_visits * model.element_count
     )

@@ -13,7 +13,7 @@ from weakspot.estimate.exact.mean import CHEAP_WORK, SCENARIO_WORK, SWEEP_WORK, 
 from weakspot.estimate.forecast import LEAST_EXACT_WORK, check_samples
 from weakspot.estimate.probes import Value
 from weakspot.estimate.rounding import TINY
-from weakspot.estimate.sampled.cut_sets import find_cut_sets
+from weakspot.estimate.sampled.cut_sets import CUT_SETS, find_cut_sets
 from weakspot.estimate.sampled.first_order import single_losses, small_cuts
 from weakspot.estimate.sampled.margins import Margins
 from weakspot.estimate.sampled.moments import Moments
@@ -53,8 +53,6 @@ class RoundParameters:
     """A search of cut sets gets these visits, or those of so many worlds if that is more."""
     of_rare_loss: float = 0.04
     """The half-width that aimed worlds go for. More of them cannot show what the sets lack."""
-    aimed_chance: float = 0.1
-    """Worlds are aimed at cut sets only if the chance that one of them fails is below this."""
     exact_share: float = 0.5
     """An exact value cannot stop halfway, so it may take only this share of the time left."""
     passes_share: float = 0.125
@@ -189,16 +187,13 @@ def _aimed(
     if work == 0 or probe.measure.component_sum(probe.model) is None:
         return None
     lost = Margins(sampler).lost(moments)
-    is_rare = sampler.controls is None or sampler.controls.chances.sum() <= ROUNDS.aimed_chance
+    is_rare = sampler.controls is None or sampler.controls.chances.sum() <= CUT_SETS.rare
     if not is_rare or _needed(lost, precision.of_loss) * sampler.work <= precision.loss_work:
         return None
     likeliest = probe.values(probe.model.fixed(probe.model.probabilities[np.newaxis] >= 0.5))
     if probe.offsets(likeliest, probe.maximum).any():
         return None
-    if (sets := find_cut_sets(probe, run.key("cut sets"), work)) is None:
-        return None
-    # Where the sets are common, or most are missing, aiming at them would only waste worlds.
-    if max(sets.chances.sum(), sets.missed) > ROUNDS.aimed_chance:
+    if (sets := find_cut_sets(probe, run.key("cut sets"), work)) is None or not sets.are_rare:
         return None
     controls = replace(sets, is_thorough=False)
     return WorldSampler.of(probe, run.key("aimed"), moments.size, sampler.singles, controls, sets)

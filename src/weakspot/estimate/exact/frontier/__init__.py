@@ -12,6 +12,7 @@ A node that can fail is a step of its own. Groups and scenarios take one sweep p
 
 from weakspot.estimate.exact.frontier.plan import WIDEST, plan_sweep
 from weakspot.estimate.exact.frontier.sums import (
+    chance_apart,
     connection_chances,
     connection_work,
     pairs_after,
@@ -21,6 +22,7 @@ from weakspot.estimate.exact.frontier.sums import (
 
 __all__ = [
     "WIDEST",
+    "chance_apart",
     "connection_chances",
     "connection_work",
     "pairs_after",

@@ -45,6 +45,13 @@ def swept_pairs(sweep: Sweep, removals: Integers) -> Floats:
     return total
 
 
+def chance_apart(sweep: Sweep, pair: Integers) -> float:
+    """Return the chance that two nodes with weight, which the best world joins, are apart."""
+    arrivals = ((sweep.arrivals > 0) & np.isin(sweep.elements[:, :2], pair)).astype(np.float64)
+    alone = sweep._replace(arrivals=arrivals, ahead=2 - np.cumsum(arrivals.sum(axis=1)))
+    return float(swept_pairs(alone, np.empty((1, 0), np.int64))[0, 1])
+
+
 def connection_work(sweep: Sweep) -> float:
     """Return the rough cost of `connection_chances`, in visits to a node or link."""
     each = _CONNECTION_STEP_WORK * len(sweep.chances) + _CONNECTION_STATE_WORK * len(sweep.joins)
