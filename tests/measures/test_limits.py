@@ -122,7 +122,7 @@ def test_the_search_by_cuts_and_the_program_each_find_the_optimum(seed):
     elements = ["links", "both", "nodes"][seed % 3]
     problem = problem_of(network, 3, elements, measure=Capacity.of(network))
     best = weakspot.critical(network, 3, measure="capacity", elements=elements, method="exact")
-    for effort, is_proven in ((0.03, False), (0.1, True)):
+    for effort, is_proven in ((0.015, False), (0.1, True)):
         answer = searches_for(problem).search(problem, None, new_run(seed), effort)
         assert problem.cost(answer.removal) <= 3
         assert problem.measure.best_value(problem.model.without(answer.removal)) == best.after.value

@@ -36,7 +36,7 @@ class Flow(NamedTuple):
     state: Integers
     """The spare capacity of each side, and then the surplus of each node."""
     kept: Integers
-    """The state that `undo` goes back to."""
+    """The state that `_undo` goes back to."""
     is_changed: Flags
     changed: Integers
     """The places at which the state may differ from the kept one."""
@@ -82,7 +82,7 @@ def _with_scratch(
 
 
 @inline
-def change(flow: Flow, place: int, amount: int) -> None:
+def _change(flow: Flow, place: int, amount: int) -> None:
     """Add to one place of the state, so that it can be undone."""
     if not flow.is_changed[place]:
         flow.is_changed[place] = True
@@ -92,7 +92,7 @@ def change(flow: Flow, place: int, amount: int) -> None:
 
 
 @inner
-def undo(flow: Flow) -> None:
+def _undo(flow: Flow) -> None:
     """Go back to the kept state."""
     for at in range(flow.counters[CHANGED]):
         place = flow.changed[at]
@@ -117,7 +117,7 @@ def _keep(flow: Flow) -> None:
     flow.counters[SHED] = _shed(flow)
     for at in range(flow.counters[CHANGED]):
         flow.kept[flow.changed[at]] = flow.state[flow.changed[at]]
-    undo(flow)
+    _undo(flow)
     count = done = 0
     for node in range(len(flow.short)):
         flow.short[node] = flow.state[len(flow.ends) + node] < 0
@@ -150,27 +150,27 @@ def _send(flow: Flow, root: int, partner: int, way: int) -> bool:
         node = partner
         while node != root:
             side = signed(flow.entries[node])
-            change(flow, side, -amount)
-            change(flow, side ^ 1, amount)
+            _change(flow, side, -amount)
+            _change(flow, side ^ 1, amount)
             node = signed(flow.ends[side ^ way])
-        change(flow, nodes + root, -sign * amount)
-        change(flow, nodes + partner, sign * amount)
+        _change(flow, nodes + root, -sign * amount)
+        _change(flow, nodes + partner, sign * amount)
     return bool(amount < wanted)
 
 
 @inline
-def unseal(flow: Flow) -> None:
+def _unseal(flow: Flow) -> None:
     """Open all nodes to the searches again."""
     flow.counters[CLOCK] += 1
     flow.counters[SEALED] = flow.counters[CLOCK]
 
 
 @inner
-def balance(flow: Flow, root: int, way: int) -> int:
+def _balance(flow: Flow, root: int, way: int) -> None:
     """Bring a node's surplus to 0 from the nearest nodes, as far as the ratings allow.
 
-    If they do not allow it, seal all nodes within reach against later searches, leave them at the
-    start of the queue, and return their number. Pushes stay among the short nodes.
+    If they do not allow it, seal all nodes within reach against later searches. Pushes stay among
+    the short nodes.
     """
     nodes, sign, arcs = len(flow.ends), 1 - 2 * way, flow.arcs
     sealed, never = flow.counters[SEALED], 2 * len(flow.queue) + 1
@@ -193,12 +193,10 @@ def balance(flow: Flow, root: int, way: int) -> int:
                         # a new search over more paths.
                         restart_at = min(restart_at, done + done // 2)
                     if flow.state[nodes + root] == 0:
-                        return 0
+                        return
         if restart_at == never:
             for at in range(count):
                 flow.stamps[flow.queue[at]] = sealed
-            return count
-    return 0
 
 
 @inner
@@ -209,11 +207,11 @@ def _repair(flow: Flow) -> int:
     """
     touched = flow.counters[CHANGED]
     for way in (PUSH, PULL):
-        unseal(flow)
+        _unseal(flow)
         for at in range(touched):
             node = flow.changed[at] - len(flow.ends)
             if node >= 0 and flow.short[node] == (way == PUSH):
-                balance(flow, node, way)
+                _balance(flow, node, way)
     return _shed(flow)
 
 
@@ -222,11 +220,11 @@ def _lose_link(flow: Flow, link: int) -> None:
     side, nodes = 2 * link, len(flow.ends)
     if flow.state[side] + flow.state[side + 1] > 0:
         carried = flow.ratings[side] - flow.state[side]
-        change(flow, side, -flow.state[side])
-        change(flow, side + 1, -flow.state[side + 1])
+        _change(flow, side, -flow.state[side])
+        _change(flow, side + 1, -flow.state[side + 1])
         if carried != 0:
-            change(flow, nodes + signed(flow.ends[side]), carried)
-            change(flow, nodes + signed(flow.ends[side + 1]), -carried)
+            _change(flow, nodes + signed(flow.ends[side]), carried)
+            _change(flow, nodes + signed(flow.ends[side + 1]), -carried)
 
 
 @inner
@@ -238,7 +236,7 @@ def _lose(flow: Flow, element: int) -> None:
     for arc in range(flow.arcs.starts[element], flow.arcs.starts[element + 1]):
         _lose_link(flow, signed(flow.arcs.sides[arc]) >> 1)
     place = len(flow.ends) + element
-    change(flow, place, -flow.demands[element] - flow.state[place])
+    _change(flow, place, -flow.demands[element] - flow.state[place])
 
 
 @inner
@@ -256,7 +254,7 @@ def _lose_world(flow: Flow, nodes_up: Flags, links_up: Flags) -> int:
 @kernel
 def _solve(flow: Flow) -> None:
     for node in range(len(flow.short)):
-        change(flow, len(flow.ends) + node, 0)
+        _change(flow, len(flow.ends) + node, 0)
     _repair(flow)
     _keep(flow)
 
@@ -273,27 +271,7 @@ def fill_sheds(flow: Flow, nodes_up: FlagRows, links_up: FlagRows, sheds: Intege
     """Fill in what each world sheds."""
     for world in range(len(sheds)):
         sheds[world] = _lose_world(flow, nodes_up[world], links_up[world])
-        undo(flow)
-
-
-@kernel
-def shed_without(flow: Flow, removal: Integers, full: Flags) -> int:
-    """Return the shed after a removal, and flag the full links that enter a node in need."""
-    for element in removal:
-        _lose(flow, element)
-    shed, nodes = _repair(flow), len(flow.ends)
-    unseal(flow)
-    for node in range(len(flow.short)):
-        if flow.state[nodes + node] < 0:
-            balance(flow, node, PULL)
-    sealed = flow.counters[SEALED]
-    for link in range(len(full)):
-        tail, head = flow.stamps[flow.ends[2 * link]], flow.stamps[flow.ends[2 * link + 1]]
-        outwards = 2 * link + (head == sealed)
-        full[link] = (tail == sealed) != (head == sealed) and flow.state[outwards] > 0
-    flow.counters[VISITS] += len(flow.state) // 4
-    undo(flow)
-    return shed
+        _undo(flow)
 
 
 @kernel
@@ -302,4 +280,4 @@ def fill_losses(flow: Flow, elements: Integers, losses: Floats) -> None:
     for at in range(len(elements)):
         _lose(flow, elements[at])
         losses[at] = _repair(flow) - flow.counters[SHED]
-        undo(flow)
+        _undo(flow)
