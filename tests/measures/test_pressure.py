@@ -12,6 +12,7 @@ import weakspot
 from weakspot.errors import InputError
 from weakspot.estimate.costly import singles
 from weakspot.measures.pressure import Pressure
+from weakspot.measures.pressure.simulation import Simulation
 from weakspot.worlds.model import Model
 
 OPTIONS = "[OPTIONS]\nUnits LPS\n"
@@ -241,8 +242,8 @@ def test_a_run_that_does_not_balance_is_marked(model):
 def test_the_ranking_agrees_with_the_plain_loop_from_fewer_runs(model, tmp_path, monkeypatch, seed):
     network, runs = model(town(seed)), []
     monkeypatch.setattr(singles, "_QUICK_SECONDS", 0)
-    attempt = Pressure.attempt
-    monkeypatch.setattr(Pressure, "attempt", lambda *given: runs.append(1) or attempt(*given))
+    run = Simulation.run
+    monkeypatch.setattr(Simulation, "run", lambda *given: runs.append(1) or run(*given))
     result = weakspot.rank(network, measure="pressure", elements="links", threads=1)
     pipes = [network.link_ids[element - network.node_count] for element in result.order]
     intact, *left = plain_loop(tmp_path / "model.inp", [[], *([pipe] for pipe in pipes)])

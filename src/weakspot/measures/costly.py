@@ -83,7 +83,7 @@ class Costly(Measure, Generic[Solver]):
         """Solve the world in which these nodes and links work, whatever was solved before."""
 
     def attempt(self, solver: Solver, nodes: Flags, links: Flags, work: float) -> Solution:
-        """Solve a world, or give up unconverged after about so many visits. Only groups need it."""
+        """Solve the world of a group test, which may be rough and may stop after some visits."""
         return self.solve(solver, nodes, links)
 
     def in_series(self, model: Model, world: Worlds, element: int) -> Flags:

@@ -26,7 +26,11 @@ _LEADERS = 20
 _TESTS = 12
 """The groups that are tested side by side. It ignores the workers, so that results do too."""
 _LARGEST_GROUP = 32
-_PATIENCE = 1.5
+_CLEAN = 0.3
+"""A group passes only within this share of the tolerance, as one loss can hide part of another."""
+_CHECK_SECONDS = 10.0
+"""The counted seconds for testing again, in other groups, the elements that passed."""
+_PATIENCE = 2.5
 """A group fails once it has taken this many times the work of the world without a further loss."""
 _ROUGH = 10
 """The loss of an unbalanced run is lent to others in series only up to this many tolerances."""
@@ -54,7 +58,7 @@ def single_losses(
     elif len(firsts) * solving.each <= min(seconds, _QUICK_SECONDS):
         search.solve(search.by_bound(~search.exact))
     else:
-        search.test_groups()
+        search.test_groups_twice()
         leaders = np.argsort(-search.values, kind="stable")[:_LEADERS]
         search.solve(leaders[~search.exact[leaders]])
     return Singles(search.estimates().take(same), search.settled[same])
@@ -84,6 +88,8 @@ class _Screening:
         self.values: Floats = np.where(is_down, 0.0, np.minimum(likely, self._most))
         self.settled: Flags = known | is_down
         self.exact: Flags = (known & (self._slack == 0)) | is_down
+        self._cleared = np.zeros(len(elements), np.bool_)
+        """The places that have passed in a group."""
         self._converged = np.full(len(elements), self._base.converged is not False)
 
     def estimates(self) -> Estimates:
@@ -125,13 +131,15 @@ class _Screening:
         for group, value, converged in zip(groups, *solved, strict=True):
             loss = self._base.value - value
             is_sound = converged or self._base.converged is False
-            passed.append(bool(is_sound and abs(loss - self.values[group].sum()) <= self._slack))
+            surplus = abs(loss - self.values[group].sum())
+            passed.append(bool(is_sound and surplus <= _CLEAN * self._slack))
             if len(group) == 1 and not math.isnan(value):
                 self._enter(group, loss, converged)
                 self.exact[group] = True
                 if converged or abs(loss) <= _ROUGH * self._slack:
                     self._enter(self._in_series(int(removals[len(passed) - 1][0])), loss, converged)
             self.settled[group] |= passed[-1]
+            self._cleared[group] |= passed[-1]
         return passed
 
     def _in_series(self, element: int) -> Integers:
@@ -142,20 +150,38 @@ class _Screening:
         alike = question.measure.in_series(question.model, self._world, element)
         return np.flatnonzero(alike[self._elements] & ~self.settled)
 
-    def test_groups(self) -> None:
-        """Settle all elements, those that could lose most first."""
-        solving, suspects = self._solving, list[Integers]()
+    def test_groups_twice(self) -> None:
+        """Settle all elements, those that could lose most first, and check some in other groups.
+
+        One loss can hide the harm of another, but seldom in two groups that share little else.
+        """
+        solving, order = self._solving, self.by_bound(~self.settled)
         grouping = _Grouping(solving, self._world, self._elements, self.values.copy(), self._slack)
-        total, whole = max(1, np.count_nonzero(~self.settled)), solving.done
-        solving.done = lambda _: whole(1 - np.count_nonzero(~self.settled) / total)
+        whole = solving.done
+        solving.done = lambda _: whole(0.9 * self.settled[order].mean())
+        self._test_groups(grouping, order, self._until)
+        settled, cleared = self.settled.copy(), np.flatnonzero(self._cleared & ~self.exact)
+        lots = np.random.default_rng(solving.run.key("groups")).exponential(size=len(cleared))
+        solving.done = lambda _: whole(0.9 + 0.1 * self.settled[cleared].mean())
+        self.settled[cleared] = False
+        order = cleared[np.argsort(-self._most[cleared] / lots)]
+        self._test_groups(grouping, order, min(self._until, solving.seconds + _CHECK_SECONDS))
+        self.settled |= settled
+        solving.done = whole
+
+    def _test_groups(self, grouping: _Grouping, order: Integers, until: float) -> None:
+        """Settle some places in order, until the counted seconds have reached `until`."""
+        solving, suspects = self._solving, list[Integers]()
         failures, tested = 1.0, 2.0
-        while not self.settled.all() and solving.run.seconds_left and solving.seconds < self._until:
+        while (
+            not self.settled[order].all() and solving.run.seconds_left and solving.seconds < until
+        ):
             waiting = ~self.settled
             for group in suspects:
                 waiting[group] = False
             # A group of this size passes about every second time.
             size = min(_LARGEST_GROUP, int(math.log(2) * tested / failures))
-            fresh = grouping.groups(self.by_bound(waiting), max(1, size), _TESTS - len(suspects))
+            fresh = grouping.groups(order[waiting[order]], max(1, size), _TESTS - len(suspects))
             halves = [group[: (len(group) + 1) // 2] for group in suspects]
             passed = self._test([*fresh, *halves])
             failures, tested = max(_MEMORY * failures, 0.1), _MEMORY * tested
@@ -170,7 +196,6 @@ class _Screening:
                 still.append(group[len(half) :] if is_harmless else half)
             # A group is no suspect once a member is settled, as that may have been the culprit.
             suspects = [group for group in still if len(group) and not self.settled[group].any()]
-        solving.done = whole
 
 
 class _Grouping:

@@ -21,7 +21,7 @@ from weakspot.measures.base import Measure
 from weakspot.measures.bursts import Bursts
 from weakspot.measures.costly import Costly, Outlook, Solution
 from weakspot.measures.pressure.settings import Settings, settings_of
-from weakspot.measures.pressure.simulation import Outcome, Simulation
+from weakspot.measures.pressure.simulation import Care, Outcome, Simulation
 from weakspot.measures.pressure.toolkit import Project, hydraulic_lines
 from weakspot.measures.supply import Supply
 from weakspot.network import Network, Valves
@@ -124,29 +124,31 @@ class Pressure(Costly[Simulation]):
 
     def solve(self, solver: Simulation, nodes: Flags, links: Flags) -> Solution:
         """Return what all junctions receive together."""
-        return self.attempt(solver, nodes, links, self._patience)
+        return self._solution(self._run(solver, nodes, links, self._patience, "usual"))
 
     def attempt(self, solver: Simulation, nodes: Flags, links: Flags, work: float) -> Solution:
-        """Return the same, or give up after about so many visits."""
-        outcome = self._run(solver, nodes, links, work, detailed=False)
+        """Return about the same from fewer trials, or give up after about so many visits."""
+        return self._solution(self._run(solver, nodes, links, work, "hasty"))
+
+    def _solution(self, outcome: Outcome) -> Solution:
         return Solution(self._total(outcome), outcome.converged, self._work(outcome))
 
     def outcome(self, world: Worlds) -> Outcome:
         """Run one world in detail."""
         solver = self.solver(self.model)
-        return self._run(solver, world.nodes[0], world.links[0], self._patience, detailed=True)
+        return self._run(solver, world.nodes[0], world.links[0], self._patience, "detailed")
 
     @property
     def _patience(self) -> float:
         return max(_LEAST_PATIENCE, _PATIENCE * self.work(self.model))
 
     def _run(
-        self, solver: Simulation, nodes: Flags, links: Flags, work: float, *, detailed: bool
+        self, solver: Simulation, nodes: Flags, links: Flags, work: float, care: Care
     ) -> Outcome:
         """Run one world, and return its figures in the order of the network's nodes and links."""
         shut = [*self.left_out.tolist(), *self.links[~links].tolist()]
         trials = work / _WORK_PER_TRIAL / (len(nodes) + len(links))
-        found = solver.run(shut, self._trapped(nodes, links), trials, detailed=detailed)
+        found = solver.run(shut, self._trapped(nodes, links), trials, care)
         received, demanded = found.received[self.nodes], found.demanded[self.nodes]
         received *= nodes & (received > _TRICKLE * demanded)
         if not found.solved:
@@ -180,11 +182,12 @@ class Pressure(Costly[Simulation]):
     def intact(self) -> Outcome:
         """The run in which nothing is lost."""
         nodes, links = (np.ones(len(part), np.bool_) for part in (self.nodes, self.links))
-        return self._run(self.solver(self.model), nodes, links, math.inf, detailed=False)
+        return self._run(self.solver(self.model), nodes, links, math.inf, "usual")
 
     def _total(self, outcome: Outcome) -> float:
         """Return what is received in all, without the solver's rounding."""
         whole, lost = self._whole, float(np.sum(outcome.demanded - outcome.received))
+        lost += outcome.overdrawn
         if not outcome.received.any():
             return 0.0
         return max(0.0, whole - round(lost, _DIGITS - math.ceil(math.log10(whole))))

@@ -6,7 +6,7 @@ import ctypes
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from epanet import toolkit as en
@@ -20,10 +20,16 @@ from weakspot.spelling import option
 HOUR = 3600
 _TRIALS, _EXTRA_TRIALS = 100.0, 10.0
 """A step gets this many trials, and then this many more in which no link changes its status."""
+_HASTY_TRIALS = 15.0
+"""A hasty run fixes the statuses after this many trials, as more mostly flip them to and fro."""
+_EMPTY = 1e-3
+"""A tank counts as empty with less than this share of its usable volume."""
 _MOST_STEPS = 200_000
 """A run cannot be stopped halfway, so one with more time steps is refused."""
 _SHORT = 0.99
 """A junction counts as short of water while it receives less than this share of its demand."""
+
+Care = Literal["hasty", "usual", "detailed"]
 
 
 class Outcome(NamedTuple):
@@ -35,6 +41,8 @@ class Outcome(NamedTuple):
     """How much each link carries, either way. Only a detailed run has these and the next."""
     short_from: Floats
     """The hour at which each node first falls short; infinite if it never does."""
+    overdrawn: float
+    """The flow that a hasty run took from empty tanks."""
     converged: bool
     solved: bool
     """False if the equations of some step had no solution at all."""
@@ -49,7 +57,6 @@ class Simulation:
         self.project = project = Project(settings.lines)
         pressures = settings.min_pressure, settings.required_pressure, settings.exponent
         project.call("setdemandmodel", en.PDA, *pressures)
-        project.call("setoption", en.TRIALS, _TRIALS)
         project.call("setoption", en.UNBALANCED, _EXTRA_TRIALS)
         self._accuracy: float = project.get("getoption", en.ACCURACY)[0]
         links = project.numbers(en.LINKCOUNT)
@@ -69,18 +76,14 @@ class Simulation:
         project.call("settimeparam", en.DURATION, ctypes.c_long(self._seconds))
 
     def run(
-        self,
-        shut: Iterable[int],
-        inflows: Mapping[int, float],
-        most_trials: float,
-        *,
-        detailed: bool = False,
+        self, shut: Iterable[int], inflows: Mapping[int, float], most_trials: float, care: Care
     ) -> Outcome:
         """Run with some links shut, and the negative demands of some nodes scaled by a factor.
 
         After `most_trials` the last step stands for the rest, and the run has not converged.
         """
         project, shut = self.project, list(shut)
+        project.call("setoption", en.TRIALS, _HASTY_TRIALS if care == "hasty" else _TRIALS)
         with ExitStack() as undo:
             for link in shut:
                 self._hold_shut(link + 1, undo)
@@ -93,25 +96,27 @@ class Simulation:
             for link in shut:
                 if self._types[link] >= en.PUMP:
                     project.call("setlinkvalue", link + 1, en.STATUS, 0.0)
-            return self._steps(most_trials, detailed=detailed)
+            return self._steps(most_trials, care)
 
-    def _steps(self, most_trials: float, *, detailed: bool) -> Outcome:
+    def _steps(self, most_trials: float, care: Care) -> Outcome:
         library, handle = self.project.library, self.project.handle
         now, step, statistic = ctypes.c_long(), ctypes.c_long(), ctypes.c_double()
         at_now, at_step, at_statistic = map(ctypes.byref, (now, step, statistic))
         rates, sums = np.zeros((2, 2, self._node_count))
         at_received, at_demanded = rates[0].ctypes, rates[1].ctypes
         flows, short_from = np.zeros(len(self._types)), np.full(self._node_count, np.inf)
-        converged, solved, trials = True, True, 0
+        converged, solved, trials, overdrawn = True, True, 0, 0.0
         for steps in range(1, _MOST_STEPS + 1):
             solved &= library.EN_runH(handle, at_now) <= FIRST_ERROR
             library.EN_getstatistic(handle, en.RELATIVEERROR, at_statistic)
-            converged &= statistic.value <= self._accuracy
+            converged &= solved and statistic.value <= self._accuracy
             library.EN_getstatistic(handle, en.ITERATIONS, at_statistic)
             trials += int(statistic.value)
             library.EN_getnodevalues(handle, en.DEMANDFLOW, at_received)
             library.EN_getnodevalues(handle, en.FULLDEMAND, at_demanded)
-            carried = self.project.values("link", en.FLOW) if detailed else None
+            carried = self.project.values("link", en.FLOW) if care == "detailed" else None
+            is_rushed = care == "hasty" and statistic.value > _HASTY_TRIALS
+            overdraft = self._drawn_from_empty_tanks() if is_rushed else 0.0
             library.EN_nextH(handle, at_step)
             left = self._seconds - now.value
             if trials > most_trials and step.value < left:
@@ -120,18 +125,26 @@ class Simulation:
             np.fmax(rates, 0.0, out=rates)
             np.minimum(rates[0], rates[1], out=rates[0])
             sums += share * rates
+            overdrawn += share * overdraft
             if carried is not None:
                 flows += share * np.abs(carried)
                 short_from[np.isinf(short_from) & (rates[0] < _SHORT * rates[1])] = now.value / HOUR
             if step.value == 0 or step.value >= left:
-                converged &= solved
-                return Outcome(
-                    sums[0], sums[1], flows, short_from, converged, solved, steps, trials
-                )
+                counts = converged, solved, steps, trials
+                return Outcome(sums[0], sums[1], flows, short_from, overdrawn, *counts)
         raise InputError(
             f"The model takes more than {_MOST_STEPS:,} time steps for one outage. Lengthen its "
             f"steps in [TIMES], or give a shorter {option('--outage')}."
         )
+
+    def _drawn_from_empty_tanks(self) -> float:
+        """Return the flow out of empty tanks, which a step with fixed statuses may leave open."""
+        volume, least, most, inflow = (
+            self.project.values("node", what)
+            for what in (en.TANKVOLUME, en.MINVOLUME, en.MAXVOLUME, en.DEMAND)
+        )
+        is_empty = volume - least < _EMPTY * (most - least)
+        return -float(inflow[is_empty].clip(max=0).sum())
 
     def _hold_shut(self, link: int, undo: ExitStack) -> None:
         """Keep controls, rules and patterns from opening a link, and close it if it is a pipe."""
