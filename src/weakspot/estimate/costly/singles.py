@@ -160,7 +160,8 @@ class _Screening:
         whole = solving.done
         solving.done = lambda _: whole(0.9 * self.settled[order].mean())
         self._test_groups(grouping, order, self._until)
-        settled, cleared = self.settled.copy(), np.flatnonzero(self._cleared & ~self.exact)
+        settled, has_room = self.settled.copy(), self._most - self.values > 2 * self._slack
+        cleared = np.flatnonzero(self._cleared & ~self.exact & has_room)
         lots = np.random.default_rng(solving.run.key("groups")).exponential(size=len(cleared))
         solving.done = lambda _: whole(0.9 + 0.1 * self.settled[cleared].mean())
         self.settled[cleared] = False
