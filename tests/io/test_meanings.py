@@ -4,12 +4,13 @@ import io
 import zipfile
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import weakspot
-from weakspot.io.side.candidates import read_links
+from weakspot.io.side.candidates import Conventions, read_links
 
 ROW_OF_FOUR = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")]
 
@@ -256,7 +257,12 @@ def test_a_price_per_length_is_multiplied_by_the_length(read):
     network = read("a,b,1\nb,c,1")
     for price, cost in {"cost_mile": 10, "Price (EUR/m)": 16093.44, "cost_m": 5}.items():
         offers = [{"from": "a", "to": "c", price: 5, "length (mi)": 2}]
-        assert read_links(offers, network, []).costs == pytest.approx([cost])
+        assert read_links(
+            offers,
+            network,
+            [],
+            Conventions(one_way=False, voltages=np.zeros(3), is_metric=True, wants_unit=False),
+        )[1] == pytest.approx([cost])
 
 
 def test_a_node_table_gives_statuses_and_demands(read):
