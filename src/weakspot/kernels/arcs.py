@@ -29,6 +29,10 @@ class Ways(NamedTuple):
     both_ways: Flags
     one_way: Indices
     """The edges that do not run both ways."""
+    joins: Flags
+    partners: Indices
+    """Link `e` joins its ends both ways if `joins[e]`, while it and `partners[e]` work. The partner
+    is a one-way link in the opposite direction, or else the link itself."""
     exits: Indices
     """Per node: the vertex that its edges leave. Exits of zones are numbered after the nodes."""
     zones: Indices

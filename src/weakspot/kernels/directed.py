@@ -1,8 +1,8 @@
 """Who reaches whom where some links run one way.
 
-The working two-way links are joined first, by union-find. What is left is usually a small graph.
-Its strong components are found by Tarjan's algorithm, and reachability among them is spread for 64
-components at a time, one to each bit of a machine word.
+The working two-way links, and pairs of opposite one-way links, are joined first by union-find. What
+is left is usually a small graph. Its strong components are found by Tarjan's algorithm, and
+reachability among them is spread for 64 components at a time, one to each bit of a machine word.
 """
 
 from typing import NamedTuple
@@ -139,7 +139,7 @@ def condense_world(ways: Ways, up: Flags, reach: Reach) -> tuple[int, int]:
     """Label a world, given its working links. Return its number of components and crossings."""
     parts, places, joining, groups, count = reach.parts, reach.places, reach.joining, 0, 0
     for link in range(len(up)):
-        joining[link] = up[link] & ways.both_ways[link]
+        joining[link] = up[link] & ways.joins[link] & up[ways.partners[link]]
     join_world(ways.tails, ways.heads, joining[: len(up)], places, reach.live)
     for vertex in range(len(places)):  # No parent exceeds its child, so it has its number by then.
         is_root = places[vertex] == vertex

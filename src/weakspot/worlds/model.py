@@ -154,12 +154,21 @@ class Model:
         at_zone = self.is_zone[self.tails] | self.is_zone[self.heads]
         back = np.flatnonzero(self.both_ways & at_zone)
         both_ways = np.append(self.both_ways & ~at_zone, np.zeros(len(back), np.bool_))
+        joins, partners = both_ways[: self.link_count].copy(), np.arange(self.link_count)
+        single = np.flatnonzero(~self.both_ways & ~at_zone)
+        tails, heads = (end[single].astype(np.int64) for end in (self.tails, self.heads))
+        codes, firsts = np.unique(heads * count + tails, return_index=True)
+        found = np.searchsorted(codes, tails * count + heads).clip(max=len(codes) - 1)
+        paired = (codes[found] == tails * count + heads) & (tails < heads)
+        joins[single[paired]], partners[single[paired]] = True, single[firsts[found[paired]]]
         return Ways(
             tails=exits[np.append(self.tails, self.heads[back])],
             heads=np.append(self.heads, self.tails[back]),
             links=np.append(np.arange(self.link_count), back).astype(np.uint32),
             both_ways=both_ways,
             one_way=np.flatnonzero(~both_ways).astype(np.uint32),
+            joins=joins,
+            partners=partners.astype(np.uint32),
             exits=exits,
             zones=zones,
         )
@@ -167,7 +176,10 @@ class Model:
     @cached_property
     def passes(self) -> float:
         """About how many passes over a world it takes to find its strong components."""
-        return 1.5 + 4 * len(self.ways.one_way) / max(1, self.link_count) if self.directed else 1.0
+        if not self.directed:
+            return 1.0
+        unpaired = len(self.ways.one_way) - 2 * np.count_nonzero(self.ways.joins & ~self.both_ways)
+        return 1.5 + 4 * max(0, int(unpaired)) / max(1, self.link_count)
 
     @property
     def batch_size(self) -> int:
@@ -237,7 +249,10 @@ class Model:
         nodes, links, _ = self.split(probabilities)
         present = (nodes > 0) | self.has_valves
         links *= present[self.tails] & present[self.heads]
-        return replace(self, probabilities=probabilities)
+        rest = replace(self, probabilities=probabilities)
+        if self.directed:  # The layout does not depend on the probabilities, so it is shared.
+            vars(rest)["ways"] = self.ways
+        return rest
 
     def draw(self, key: int, first: int, count: int) -> Worlds:
         """Return worlds `first` to `first + count` of the stream `key`."""
