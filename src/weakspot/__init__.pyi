@@ -17,6 +17,7 @@ from .results.hardening import Change, Hardening, OtherPlan
 from .results.info import Info, Probabilities
 from .results.isolation import ClosedSegment, Isolation
 from .results.loss import Loss
+from .results.pairs import Pair
 from .results.ranking import Ranked, Ranking
 from .results.shortage import Overload, Shedding, Shortage
 from .tasks.compare import compare
@@ -34,7 +35,7 @@ __all__ = [
     "Contribution", "CriticalResult", "Curve", "CurvePoint", "CutOff", "DamageMap", "Deficits",
     "Disaster", "Disk", "Element", "Estimate", "Estimates", "Evaluation", "Explanation", "Gate",
     "Hardening", "Info", "InputError", "Interrupted", "Isolation", "Loss", "LowerBound", "Network",
-    "OtherPlace", "OtherPlan", "Overload", "PeriodLoss", "Piece", "Probabilities", "Ranked",
+    "OtherPlace", "OtherPlan", "Overload", "Pair", "PeriodLoss", "Piece", "Probabilities", "Ranked",
     "Ranking", "RemovalOrder", "Risk", "Shedding", "Shortage", "Spread", "Trial", "WeakspotError",
     "compare", "critical", "curve", "disaster", "evaluate", "harden", "info", "rank", "read",
 ]  # fmt: skip

@@ -48,6 +48,8 @@ class RiskGroups(Stored):
     links: Indices
     node_groups: Indices = field(default_factory=_nobody)
     nodes: Indices = field(default_factory=_nobody)
+    costs: Floats | None = None
+    """What it costs to remove each group; None for 1 each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -428,6 +430,20 @@ class Network(Stored):
             return node
         label = self.labels[position]
         return f"{label} ({node})" if label in self._shared_labels else label
+
+    def members_of(self, elements: Iterable[int]) -> list[int]:
+        """Return some elements, with the nodes and links of each group in its place.
+
+        Node `v` is element `v`, the links follow the nodes, and the groups follow the links.
+        """
+        found, first = list[int](), self.node_count + self.link_count
+        for element in elements:
+            if (groups := self.groups) is None or element < first:
+                found.append(int(element))
+                continue
+            found += groups.nodes[groups.node_groups == element - first].tolist()
+            found += (self.node_count + groups.links[groups.groups == element - first]).tolist()
+        return list(dict.fromkeys(found))
 
     def link_id(self, position: int) -> str | None:
         """Return the id that the input gives the link at this position, if it gives one."""

@@ -63,6 +63,11 @@ class Measure(ABC):
         """Return a value that no world exceeds, whatever more is removed."""
         return self.best_value(model)
 
+    def reach(self, model: Model) -> float:
+        """Return how far a world that no sample has met is taken to lie from the others."""
+        maximum = self.maximum(model)
+        return maximum if maximum < math.inf else self.best_value(model) or 1.0
+
     def best_value(self, model: Model) -> float:
         """Return the measure of the world in which everything is up that can be."""
         return float(self.values(model, model.best_world())[0])

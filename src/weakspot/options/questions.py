@@ -16,6 +16,7 @@ from weakspot.options.shared import (
     Elements,
     LinkName,
     Measuring,
+    Parts,
     Protecting,
     Proving,
     Running,
@@ -193,7 +194,7 @@ class DisasterQuestion(Protecting, Proving, Asked):
     ]  # fmt: skip
     k: Annotated[int, Option("K", "How many disks strike. Default: 1.")] = 1
     _: KW_ONLY
-    elements: Annotated[Elements, Option("KIND", "What a disk takes. Default: both.")] = "both"
+    elements: Annotated[Parts, Option("KIND", "What a disk takes. Default: both.")] = "both"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -238,6 +239,11 @@ class EvaluateQuestion(Proving, Asked):
                "the first must reach the others.", repeatable=True),
     ] = ()  # fmt: skip
     all_terminal: Annotated[bool, Option("", "Give that of all remaining nodes.")] = False
+    pairs: Annotated[
+        bool,
+        Option("", "List each pair's chance of being connected: those of `terminals`, those with "
+               "traffic, or all."),
+    ] = False  # fmt: skip
     fail_above: _FailAbove = None
     method: Annotated[
         Literal["auto", "csp", "exact"],
@@ -311,7 +317,7 @@ class CompareQuestion(Protecting, Sampling, Asked):
 
     k: Annotated[float | str, _BUDGET]
     _: KW_ONLY
-    elements: Annotated[Elements, _ELEMENTS] = "nodes"
+    elements: Annotated[Parts, _ELEMENTS] = "nodes"
     methods: Annotated[
         str | Iterable[MethodName | OwnMethod] | Mapping[str, Any] | None,
         Option(

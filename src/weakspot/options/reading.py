@@ -125,7 +125,7 @@ class _Risks:
         ),
     ] = None
     groups: Annotated[
-        Any, Option("FILE", "Shared-risk groups: group, p, and a link or node.", _FRAME)
+        Any, Option("FILE", "Shared-risk groups: group, p, any cost, and a link or node.", _FRAME)
     ] = None
     scenarios: Annotated[
         Any,

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 from weakspot.options import Option
 from weakspot.options.reading import Conditions
 
-Elements = Literal["nodes", "links", "both"]
+Parts = Literal["nodes", "links", "both"]
+Elements = Literal[Parts, "groups"]
 MeasureName = Literal[
     "auto", "epc", "supply", "pressure", "capacity", "dc-flow", "traffic", "largest-component",
     "max-flow",
@@ -61,7 +62,8 @@ class Protecting:
     """What is never removed."""
 
     protect: Annotated[
-        Iterable[Hashable], Option("ID", "A node. It still fails at random.", repeatable=True)
+        Iterable[Hashable],
+        Option("ID", "A node or group. It still fails at random.", repeatable=True),
     ] = ()
     protect_links: Annotated[
         Iterable[LinkName],

@@ -84,6 +84,9 @@ class Protections(PriceList):
     def applied(self, network: Network, plan: Plan) -> Network:
         """Return the network in which the protected elements cost infinitely much to remove."""
         changes, nodes = as_array(plan), network.node_count
+        if (groups := network.groups) and len(self.prices) > (first := nodes + network.link_count):
+            costs = _priceless(groups.costs, len(groups.names), changes - first)
+            return replace(network, groups=replace(groups, costs=costs))
         return replace(
             network,
             node_costs=_priceless(network.node_costs, nodes, changes[changes < nodes]),

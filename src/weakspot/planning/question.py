@@ -50,6 +50,7 @@ class Question:
     """The attacker's budget; None to plan against random failures alone."""
     takes_new_links: bool = False
     """Whether a new link can be part of a loss."""
+    model_of: Callable[[Network], Model] = Model.of
     cut_sets: CutSets | None = None
     """Against random failures alone, the failures at which sampled worlds are aimed."""
 
@@ -95,7 +96,9 @@ class Question:
     @cached_property
     def unchanged(self) -> Problem:
         """The attacker's problem on the network as it stands."""
-        return Problem(Model.of(self.bare), self.measure_of(self.bare), self.costs, self.k or 0)
+        return Problem(
+            self.model_of(self.bare), self.measure_of(self.bare), self.costs, self.k or 0
+        )
 
     def problem(self, plan: Plan) -> Problem:
         """Return the attacker's problem once a plan is carried out."""
@@ -118,10 +121,10 @@ class Question:
             return replace(self.unchanged, costs=costs)
         network = self.offer.applied(self.bare, plan)
         if not isinstance(self.offer, Additions):
-            return replace(self.unchanged, model=Model.of(network))
+            return replace(self.unchanged, model=self.model_of(network))
         cost = self.offer.removal_cost if self.takes_new_links else np.inf
         costs = np.append(costs, np.full(len(plan), cost))
-        return Problem(Model.of(network), self.measure_of(network), costs, self.k or 0)
+        return Problem(self.model_of(network), self.measure_of(network), costs, self.k or 0)
 
     @cached_property
     def most_coins(self) -> int:

@@ -24,8 +24,11 @@ def of_nodes_and_links(network: Network, findings: Attributes) -> tuple[Attribut
 
 
 def per_element(network: Network, values: Mapping[int, Any], default: Any = None) -> list[Any]:
-    """Return a value for every element, given those of some."""
-    return [values.get(e, default) for e in range(network.node_count + network.link_count)]
+    """Return a value for every element, given those of some. A group gives its to its members."""
+    first = network.node_count + network.link_count
+    groups = [element for element in values if element >= first]
+    values = {m: values[g] for g in groups[::-1] for m in network.members_of([g])} | dict(values)
+    return [values.get(e, default) for e in range(first)]
 
 
 def of_removal(removal: Removed, flag: str) -> Attributes:
@@ -33,7 +36,7 @@ def of_removal(removal: Removed, flag: str) -> Attributes:
     from weakspot.worlds.model import Model
     from weakspot.worlds.pieces import piece_numbers
 
-    network, removed = removal.network, words.removed_elements(removal)
+    network, removed = removal.network, words.elements_of(removal.network, removal)
     lost = np.array(removed, dtype=np.int64)
     numbers = piece_numbers(
         Model.of(network), network.valves.closed_by(lost) if network.valves else lost

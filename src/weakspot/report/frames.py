@@ -88,8 +88,8 @@ def elements(network: Network, numbers: Sequence[int], kinds: str) -> Columns:
     elements = [Element.of(network, number) for number in numbers]
     columns: Columns = {"kind": [element.kind for element in elements]}
     if kinds != "links":
-        columns["id"] = [element.id if element.kind == "node" else None for element in elements]
-    if kinds != "nodes":
+        columns["id"] = [element.id if element.kind != "link" else None for element in elements]
+    if kinds in ("links", "both"):
         for name, ends in (("source", network.tails), ("target", network.heads)):
             columns[name] = [
                 network.nodes[ends[e.position]] if e.kind == "link" else None for e in elements

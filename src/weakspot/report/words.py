@@ -150,7 +150,10 @@ def element_name(network: Network, element: int) -> str:
 
 
 def removed_elements(result: Removed) -> list[int]:
-    """Return the elements of a removal: node `v` as `v`, and link `e` as `node_count + e`."""
+    """Return the numbers of a removal's groups, or else of its nodes and links."""
+    if result.group_positions:
+        first = result.network.node_count + result.network.link_count
+        return [first + group for group in result.group_positions]
     return elements_of(result.network, result)
 
 
@@ -162,7 +165,8 @@ def elements_of(network: Network, removal: Removed | Trial) -> list[int]:
 
 def element_number(network: Network, element: Element) -> int:
     """Return the number by which `removed_elements` lists an element."""
-    return element.position + (network.node_count if element.kind == "link" else 0)
+    firsts = {"link": network.node_count, "group": network.node_count + network.link_count}
+    return element.position + firsts.get(element.kind, 0)
 
 
 def by_importance(result: Removed) -> list[int]:
@@ -181,7 +185,8 @@ def removal_size(result: Removed) -> str:
 def size_of(network: Network, elements: Sequence[int]) -> str:
     """Like `removal_size`, for any elements."""
     nodes = sum(element < network.node_count for element in elements)
-    sizes = ((nodes, "node"), (len(elements) - nodes, "link"))
+    groups = sum(element >= network.node_count + network.link_count for element in elements)
+    sizes = ((nodes, "node"), (len(elements) - nodes - groups, "link"), (groups, "group"))
     return " and ".join(count(size, noun) for size, noun in sizes if size) or "nothing"
 
 

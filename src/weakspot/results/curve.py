@@ -37,10 +37,7 @@ class CurvePoint(Removed):
         return {
             "budget": self.budget,
             "cost": self.cost,
-            "removed_nodes": list(map(str, self.removed_nodes)),
-            "removed_links": [list(map(str, ends)) for ends in self.removed_links],
-            "removed_link_ids": self.removed_link_ids,
-            "removed_link_positions": list(self.link_positions),
+            **self._removal_fields(),
             **{name: getattr(self, name).to_dict() for name in ("after", "top_degree", "random")},
             **({"order": self.order.to_dict()} if self.order else {}),
             "lower_bound": self.lower_bound and self.lower_bound.to_dict(),

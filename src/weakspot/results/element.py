@@ -14,15 +14,15 @@ class Element:
     """Something that can be removed.
 
     Attributes:
-        kind: "node" or "link".
+        kind: "node", "link" or "group".
         position: Where it stands among the network's nodes or links; this tells parallel links
             apart.
-        id: The caller's own node object, or the two ends of a link.
+        id: The caller's own node object, the two ends of a link, or a group's name.
         label: The node's label, or those of the link's ends.
         link_id: The id that the input gives a link.
     """
 
-    kind: Literal["node", "link"]
+    kind: Literal["node", "link", "group"]
     position: int
     id: Hashable
     label: str
@@ -35,11 +35,14 @@ class Element:
 
     @classmethod
     def of(cls, network: Network, number: int) -> Element:
-        """Return node `number`, or link `number - node_count`."""
+        """Return an element by its number: first come the nodes, then the links and the groups."""
         if number < network.node_count:
             node, label = network.nodes[number], network.label(number)
             return cls(kind="node", position=number, id=node, label=label)
         link = number - network.node_count
+        if network.groups is not None and (group := link - network.link_count) >= 0:
+            name = network.groups.names[group]
+            return cls(kind="group", position=group, id=name, label=name)
         ends = (network.label(int(end[link])) for end in (network.tails, network.heads))
         is_one_way = network.directed and (network.two_way is None or not network.two_way[link])
         label = (" → " if is_one_way else " – ").join(ends)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from weakspot.results.cut_off import CutOff
 from weakspot.results.estimate import Estimate
 from weakspot.results.explanation import Piece
+from weakspot.results.pairs import Pair
 from weakspot.results.removal import RemovalResult
 from weakspot.results.shortage import Shedding
 
@@ -95,6 +96,7 @@ class Evaluation(RemovalResult):
         lone_nodes: How many of the pieces have one node.
         risks: The scenarios, hazard zones and shared-risk groups that cost most, costliest first.
         shedding: Under a measure with limits: the mean shed, and the chance of any.
+        pairs: With `pairs`: the chance that each pair is connected, the worst first.
         annual_loss: For a hazard with return periods: the loss at each, and the expected annual
             loss.
     """
@@ -111,6 +113,7 @@ class Evaluation(RemovalResult):
     risks: tuple[Risk, ...] = ()
     shedding: Shedding | None = None
     annual_loss: AnnualLoss | None = None
+    pairs: tuple[Pair, ...] = field(default=(), repr=False)
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -125,6 +128,7 @@ class Evaluation(RemovalResult):
             "risks": [risk.to_dict() for risk in self.risks],
             **(self.annual_loss.to_dict() if self.annual_loss else {}),
             **super()._fields(),
+            **({"pairs": [pair.to_dict() for pair in self.pairs]} if self.pairs else {}),
             **({"shedding": self.shedding.to_dict()} if self.shedding else {}),
             **({"cut_off": self.cut_off.to_list(self.network)} if self.cut_off else {}),
         }

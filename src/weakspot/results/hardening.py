@@ -154,6 +154,11 @@ class Hardening(Measured, Result):
         return self._ids("protect", "link")
 
     @property
+    def protected_groups(self) -> list[str]:
+        """The names of the shared-risk groups to protect."""
+        return self._ids("protect", "group")
+
+    @property
     def upgraded_links(self) -> list[tuple[Hashable, Hashable]]:
         """The two ends of each link to upgrade."""
         return self._ids("upgrade", "link")
@@ -172,6 +177,7 @@ class Hardening(Measured, Result):
         plain = ("by", "spend", "k", "elements", "cost", "optimal", "interrupted")
         parts = ("before", "after", "gain", "worst_before", "worst_after", "obvious")
         return {
+            **({"protected_groups": self.protected_groups} if self.elements == "groups" else {}),
             "protected_nodes": [str(node) for node in self.protected_nodes],
             **{name: [[str(u), str(v)] for u, v in getattr(self, name)] for name in links},
             **{name: getattr(self, name) for name in plain},

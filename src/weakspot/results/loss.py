@@ -22,11 +22,7 @@ class Loss(Removed):
     def to_dict(self) -> dict[str, Any]:
         """Return the loss as it appears in JSON."""
         return {
-            "removed_nodes": [str(node) for node in self.removed_nodes],
-            "removed_labels": [self.network.label(node) for node in self.node_positions],
-            "removed_links": [[str(u), str(v)] for u, v in self.removed_links],
-            "removed_link_ids": self.removed_link_ids,
-            "removed_link_positions": list(self.link_positions),
+            **self._removal_fields(),
             "after": self.after.to_dict(),
             "optimal": self.optimal,
         }

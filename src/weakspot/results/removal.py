@@ -25,11 +25,19 @@ class Removed(Documented):
         node_positions: The places of the removed nodes in `network.nodes`.
         link_positions: Where the removed elements stand in the network; this tells parallel links
             apart.
+        group_positions: The places of the removed groups. Their members are removed too.
     """
 
     network: Network = field(repr=False, compare=False)
     node_positions: tuple[int, ...]
     link_positions: tuple[int, ...]
+    group_positions: tuple[int, ...] = ()
+
+    @property
+    def removed_groups(self) -> list[str]:
+        """The names of the removed shared-risk groups."""
+        groups = self.network.groups
+        return [groups.names[group] for group in self.group_positions] if groups else []
 
     @property
     def removed_nodes(self) -> list[Hashable]:
@@ -45,6 +53,16 @@ class Removed(Documented):
     def removed_link_ids(self) -> list[str | None]:
         """The id that the input gives each removed link, or None."""
         return list(map(self.network.link_id, self.link_positions))
+
+    def _removal_fields(self) -> dict[str, Any]:
+        return {
+            "removed_nodes": [str(node) for node in self.removed_nodes],
+            "removed_labels": [self.network.label(node) for node in self.node_positions],
+            "removed_links": [[str(u), str(v)] for u, v in self.removed_links],
+            "removed_link_ids": self.removed_link_ids,
+            "removed_link_positions": list(self.link_positions),
+            **({"removed_groups": self.removed_groups} if self.group_positions else {}),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,11 +94,7 @@ class RemovalResult(Removed, Measured, Result):
 
     def _fields(self) -> dict[str, Any]:
         return {
-            "removed_nodes": [str(node) for node in self.removed_nodes],
-            "removed_labels": [self.network.label(node) for node in self.node_positions],
-            "removed_links": [[str(u), str(v)] for u, v in self.removed_links],
-            "removed_link_ids": self.removed_link_ids,
-            "removed_link_positions": list(self.link_positions),
+            **self._removal_fields(),
             **self._measure_fields(),
             **(
                 {"shortages": [area.to_dict() for area in self.shortages]} if self.shortages else {}

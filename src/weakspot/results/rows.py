@@ -7,6 +7,7 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.network import Network
+from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
 
@@ -35,6 +36,9 @@ def element_rows(network: Network, elements: Integers) -> Iterator[dict[str, Any
         if (link := element - count) < 0:
             name, label = ids[element], labels[element]
             yield {"id": name, "label": label, "kind": "node", "position": element, "link_id": None}
+            continue
+        if link >= len(tails):
+            yield Element.of(network, element).to_dict()
             continue
         yield {
             "id": [ids[tails[link]], ids[heads[link]]],

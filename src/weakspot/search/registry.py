@@ -71,10 +71,16 @@ def _for_capacity(problem: Problem) -> Searches:
     return Searches(capacity.search)
 
 
+def _among_groups(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
+    """Search with no start from a cut, as a cut of stand-ins says nothing of their groups."""
+    return local.improve(problem, [problem.top_degree(start)], run, effort)
+
+
 def _other_searches() -> dict[type[Measure], Callable[[Problem], Searches]]:
     """Return the table for all measures but pairs, which most runs need not import."""
     from weakspot.measures.capacity import Capacity
     from weakspot.measures.directed import DirectedPairs
+    from weakspot.measures.group_losses import GroupLosses
     from weakspot.measures.largest import LargestComponent
     from weakspot.measures.short_paths import ShortPaths
     from weakspot.measures.supply import Supply
@@ -87,6 +93,7 @@ def _other_searches() -> dict[type[Measure], Callable[[Problem], Searches]]:
         CarriedTraffic: _for_traffic,
         Supply: _for_supply,
         Capacity: _for_capacity,
+        GroupLosses: lambda problem: Searches(_among_groups),
         Bursts: lambda problem: Searches(segments.improve),
     }
 

@@ -138,9 +138,14 @@ class _TrialScorer:
         if isinstance(answer, str):
             self.trials.append(replace(trial, refusal=answer))
             return
-        nodes, links = positions(self._network, answer.removal)
+        places = positions(self._network, answer.removal)
         after = self._score(probability, frozenset(answer.removal.tolist()))
-        trial = replace(trial, after=after, node_positions=nodes, link_positions=links)
+        trial = replace(
+            trial,
+            after=after,
+            node_positions=places["node_positions"],
+            link_positions=places["link_positions"],
+        )
         self.trials.append(replace(trial, optimal=answer.optimal, gap=answer.gap))
         where = method if probability is None else f"{method} at p = {probability:g}"
         self.notes += [f"{where}: {note}" for note in answer.notes]

@@ -57,7 +57,6 @@ class CurveScorer:
         everything = problem.cost(np.flatnonzero(np.isfinite(problem.costs)))
         points = []
         for place, (budget, removal) in enumerate(zip(budgets, removals, strict=True)):
-            nodes, links = positions(self.task.network, removal)
             top_degree = scores[len(budgets) + place]
             leaves_no_choice = len(baselines[place]) == 0 or budget >= everything
             points.append(
@@ -65,8 +64,7 @@ class CurveScorer:
                     network=self.task.network,
                     budget=budget,
                     cost=problem.cost(removal),
-                    node_positions=nodes,
-                    link_positions=links,
+                    **positions(self.task.network, removal),
                     after=scores[place],
                     top_degree=top_degree,
                     random=top_degree if leaves_no_choice else randoms[place],
@@ -84,9 +82,8 @@ class CurveScorer:
                 if self.is_nested or point.after.value <= falling[-1].after.value
                 else falling[-1]
             )
-            nodes, links = best.node_positions, best.link_positions
-            moved = replace(point, node_positions=nodes, link_positions=links)
-            falling.append(replace(moved, cost=best.cost, after=best.after))
+            best = replace(best, top_degree=point.top_degree, random=point.random)
+            falling.append(replace(best, budget=point.budget, order=point.order))
         before = points[0].after
         if points[0].node_positions or points[0].link_positions:  # Some elements cost nothing.
             before = _remains(problem, [np.empty(0, np.int64)], self.task.run, _INTACT_WORK)[0]

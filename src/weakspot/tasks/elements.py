@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+from difflib import get_close_matches
 from numbers import Real
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from weakspot.errors import InputError
 from weakspot.io.tables.links import links_where
 from weakspot.lookup import Lookup
 from weakspot.network import Network
+from weakspot.options import given
 from weakspot.options.shared import LinkName, Protecting
 from weakspot.spelling import option, switch
 
@@ -56,6 +59,8 @@ def named_nodes(lookup: Lookup, names: object) -> list[int]:
 def removal_costs(network: Network, elements: str, safe: Protecting | None = None) -> Floats:
     """Return the cost of removing each element: infinite if it may not be removed."""
     safe = safe or Protecting()
+    if elements == "groups":
+        return _group_costs(network, safe)
     lookup, costs = Lookup(network), np.full(network.node_count + network.link_count, np.inf)
     nodes, links = costs[: network.node_count], costs[network.node_count :]
     if elements != "links":
@@ -119,11 +124,52 @@ def protected(network: Network, elements: str, costs: Floats) -> tuple[int, ...]
     return tuple(np.flatnonzero(costs != removal_costs(network, elements)).tolist())
 
 
-def positions(network: Network, removal: Integers) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """Split a removal into the positions of its nodes and of its links."""
-    is_link = removal >= network.node_count
-    links = removal[is_link] - network.node_count
-    return tuple(removal[~is_link].tolist()), tuple(links.tolist())
+class Places(TypedDict):
+    """Where the elements of a removal stand in their network, as the fields of a result."""
+
+    node_positions: tuple[int, ...]
+    link_positions: tuple[int, ...]
+    group_positions: tuple[int, ...]
+
+
+def positions(network: Network, removal: Integers) -> Places:
+    """Split a removal into its nodes, links and groups. A group adds its members."""
+    nodes, first = network.node_count, network.node_count + network.link_count
+    members = network.members_of(removal.tolist())
+    return Places(
+        node_positions=tuple(element for element in members if element < nodes),
+        link_positions=tuple(element - nodes for element in members if element >= nodes),
+        group_positions=tuple((removal[removal >= first] - first).tolist()),
+    )
+
+
+def group_numbers(network: Network, names: Iterable[Hashable]) -> list[int]:
+    """Return the named groups as elements."""
+    known = () if network.groups is None else network.groups.names
+    for name in names:
+        if str(name) not in known:
+            nearest = "".join(
+                f" Did you mean {n!r}?" for n in get_close_matches(str(name), known, 1)
+            )
+            raise InputError(f"There is no group {name!r}.{nearest}")
+    return [network.node_count + network.link_count + known.index(str(name)) for name in names]
+
+
+def _group_costs(network: Network, safe: Protecting) -> Floats:
+    """Return the costs where groups are lost. One that holds a protected link is protected."""
+    if (groups := network.groups) is None or network.link_count == 0:
+        raise InputError(
+            f"{option('--elements', 'groups')} needs shared-risk groups, and links. Give a table of "
+            f"groups with {option('--groups', placeholder='FILE')}."
+        )
+    members = replace(Protecting(**given(safe, Protecting)), protect=())
+    kept = np.array(protected(network, "both", removal_costs(network, "both", members)), np.int64)
+    own = np.ones(len(groups.names)) if groups.costs is None else groups.costs.copy()
+    own[groups.node_groups[np.isin(groups.nodes, kept)]] = np.inf
+    own[groups.groups[np.isin(network.node_count + groups.links, kept)]] = np.inf
+    costs = np.append(np.full(network.node_count + network.link_count, np.inf), own)
+    costs[group_numbers(network, listed(safe.protect))] = np.inf
+    return costs
 
 
 def listed(names: object) -> list[Hashable]:

@@ -27,6 +27,7 @@ from weakspot.options import public
 from weakspot.options.questions import EvaluateQuestion
 from weakspot.results.estimate import Estimate
 from weakspot.results.evaluation import Evaluation
+from weakspot.results.pairs import Pair
 from weakspot.runtime.run import Run
 from weakspot.spelling import option, switch
 from weakspot.tasks.checks import check_accuracy
@@ -102,6 +103,14 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
         _check_method(method, chosen, accuracy)
         if method == "csp" and accuracy == Accuracy():
             accuracy = _CSP_DEFAULT
+        pairs: tuple[Pair, ...] = ()
+        if asked.pairs:
+            from weakspot.tasks.pairs import pair_chances, wanted_pairs
+
+            listing = run.within(run.seconds_left / 2)
+            pairs = pair_chances(
+                network, model, wanted_pairs(network, named), listing, accuracy.samples
+            )
         per_node = run.within(run.seconds_left / 2)
         cut_off = chances_of_cut_off(network, model, chosen, per_node, accuracy.samples)
         share = (0.8 if model.has_shared_risks else 1) * (0.7 if chosen.sheds else 1)
@@ -132,6 +141,7 @@ def evaluate(asked: EvaluateQuestion) -> Evaluation:
         estimate=found.value,
         ties_closed=switched,
         gate=gate,
+        pairs=pairs,
         lost=lost,
         method=method,
         terminals=tuple(network.nodes[node] for node in named),

@@ -69,7 +69,8 @@ def harden(asked: HardenQuestion) -> Hardening:
             task.measure_of,
             costs,
             None if k is None else parse_budget(k, network, kinds, costs),
-            takes_new_links=isinstance(offer, Additions) and kinds != "nodes",
+            takes_new_links=isinstance(offer, Additions) and kinds in ("links", "both"),
+            model_of=task.model_of,
         )
         problem = question.unchanged
         notes = [*terms.notes, *_checked_offer(question, asked.max_length)]
@@ -86,7 +87,7 @@ def harden(asked: HardenQuestion) -> Hardening:
         figures = score(question, decision, FreshScorer(run.branch("score"), accuracy, notes))
         interrupted = run.halt.is_set()
     improved = offer.applied(offer.network, decision.after.plan)
-    bound = None
+    bound, added = None, improved.link_count - network.link_count
     if is_bounded:
         bound, _ = settled(ceiling.bound, figures.after, figures.after, optimal=is_worst)
     if not interrupted:  # These notes would blame the time limit for what Ctrl-C cut short.
@@ -113,7 +114,7 @@ def harden(asked: HardenQuestion) -> Hardening:
         cost=offer.cost(decision.after.plan),
         improved=improved,
         worst_before=_loss(network, decision.before, figures.before),
-        worst_after=_loss(improved, decision.after, figures.after),
+        worst_after=_loss(improved, decision.after, figures.after, added * (kinds == "groups")),
         gain=figures.gain,
         lower_bound=bound,
         optimal=decision.after.is_best,
@@ -265,12 +266,7 @@ def _rising(
     return tuple(rising)
 
 
-def _loss(network: Network, found: Attacked, after: Estimate) -> Loss:
-    nodes, links = positions(network, np.sort(found.removal))
-    return Loss(
-        network=network,
-        node_positions=nodes,
-        link_positions=links,
-        after=after,
-        optimal=found.is_worst,
-    )
+def _loss(network: Network, found: Attacked, after: Estimate, shift: int = 0) -> Loss:
+    """Return a loss. `shift` new links have come before the groups, if those are lost."""
+    places = positions(network, np.sort(found.removal) + shift)
+    return Loss(network=network, **places, after=after, optimal=found.is_worst)

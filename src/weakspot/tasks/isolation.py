@@ -12,6 +12,7 @@ def isolation_of(network: Network, removal: Integers) -> Isolation | None:
     """Return what a removal closes, if the network has valves and anything is removed."""
     if (valves := network.valves) is None or len(removal) == 0:
         return None
+    removal = np.array(network.members_of(removal), np.int64)
 
     def named(elements: Integers) -> tuple[Element, ...]:
         return tuple(Element.of(network, element) for element in elements.tolist())

@@ -20,6 +20,7 @@ from weakspot.planning.standards import Standards, typical
 from weakspot.results.element import Element
 from weakspot.spelling import flag_of, option
 from weakspot.tasks.checks import number_between
+from weakspot.tasks.elements import group_numbers
 
 KINDS_OF_PLAN = ("protect", "upgrade", "build")
 _ONLY_FOR = {"upgrade_to": "upgrade", "new_probability": "build", "max_km": "build"}
@@ -66,7 +67,16 @@ class Terms:
 
     def _protections(self, kinds: str, removable: np.ndarray) -> Protections:
         network, elements, costs = self.network, np.flatnonzero(removable), None
-        if self.asked.candidates is not None:
+        if kinds == "groups" and self.asked.candidates is not None:
+            offered = self.asked.candidates
+            if not isinstance(offered, list | tuple | set | dict):
+                raise InputError(
+                    f"{option('--candidates')} cannot list groups in a file. Without it every "
+                    "group can be protected, at a cost of 1."
+                )
+            elements = np.array(group_numbers(network, offered), np.int64)
+            costs = np.array([*offered.values()], float) if isinstance(offered, dict) else None
+        elif self.asked.candidates is not None:
             elements, costs, _ = tables.read_elements(
                 self.asked.candidates, network, kinds, False, self.notes
             )

@@ -12,6 +12,7 @@ from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError
 from weakspot.estimate.scoring import FreshScorer
 from weakspot.io.side.orders import read_order
+from weakspot.io.source.content import is_file, load
 from weakspot.measures.along_order import AlongOrder
 from weakspot.network import Network
 from weakspot.problem import Problem
@@ -22,6 +23,7 @@ from weakspot.runtime.run import Run
 from weakspot.search import auto
 from weakspot.search.drivers.beta import cheapest
 from weakspot.search.drivers.nested import fastest_order
+from weakspot.tasks.elements import group_numbers
 from weakspot.tasks.task import Task
 
 _SET_SHARE = 0.6
@@ -35,7 +37,15 @@ def own_order(given: Any, network: Network, elements: str, costs: Floats) -> Int
         if unknown := [name for name, score in given.items() if math.isnan(score)]:
             raise InputError(f"The score of {unknown[0]!r} is NaN. Give a number, or leave it out.")
         given = sorted(given, key=given.__getitem__, reverse=True)
+    if elements == "groups":
+        return np.array(group_numbers(network, _group_names(given)), np.int64)
     return read_order(given, network, elements, costs)
+
+
+def _group_names(given: Any) -> list[Any]:
+    """Return the distinct names in a list, or on the lines of a file."""
+    lines = map(str.strip, load(given).text().splitlines()) if is_file(given) else given
+    return list(dict.fromkeys(filter(None, lines)))
 
 
 def nested_order(problem: Problem, beta: float | None, run: Run) -> Integers:

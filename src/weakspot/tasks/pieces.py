@@ -6,6 +6,7 @@ import numpy as np
 
 from weakspot.arrays import Integers
 from weakspot.measures.base import Measure
+from weakspot.measures.group_losses import GroupLosses
 from weakspot.network import Network
 from weakspot.results.element import Element
 from weakspot.results.explanation import Piece
@@ -20,6 +21,9 @@ def list_pieces(
     network: Network, model: Model, measure: Measure, removal: Integers
 ) -> tuple[tuple[Piece, ...], int, int]:
     """Return the largest pieces, the number of all pieces, and that of lone nodes."""
+    if isinstance(measure, GroupLosses):
+        model, measure = measure.plain(model), measure.inner
+        removal = np.array(network.members_of(removal), np.int64)
     if network.valves is not None:
         removal = network.valves.closed_by(removal)
     numbers, degrees, pieces = piece_numbers(model, removal), expected_degrees(model), []

@@ -11,7 +11,7 @@ from weakspot.estimate.exact.mean import CHEAP_WORK, is_enumerable, swept_losses
 from weakspot.estimate.sampled.interval import Precision, estimate, estimate_from
 from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import SCORING
-from weakspot.estimate.single import Case, SingleEffects
+from weakspot.estimate.single import Case, SingleEffects, with_sharp_leaders
 from weakspot.measures.base import Measure
 from weakspot.measures.bursts import costly_part
 from weakspot.options import public
@@ -123,7 +123,8 @@ def _surveyed(probe: SingleEffects, run: Run, samples: int | None) -> Estimates:
         swept = swept_losses(probe.model, probe.measure, probe.cases[0].elements, run)
         if swept is not None:
             return swept
-    return survey(probe, run, worlds, exact_work=exact_work, enough=_leaders_are_known)
+    found = survey(probe, run, worlds, exact_work=exact_work, enough=_leaders_are_known)
+    return found if _leaders_are_known(found) else with_sharp_leaders(probe, found, run)
 
 
 def _leaders_are_known(losses: Estimates) -> bool:

@@ -8,11 +8,14 @@ from weakspot.arrays import Integers
 from weakspot.estimate.accuracy import Accuracy, bound_note
 from weakspot.estimate.sampled.first_order import blind_spot_note
 from weakspot.estimate.scoring import FreshScorer
+from weakspot.measures.base import Measure
+from weakspot.measures.group_losses import GroupLosses
 from weakspot.problem import Problem
 from weakspot.results.estimate import Estimate
 from weakspot.runtime.run import Run
 from weakspot.spelling import option
 from weakspot.tasks.task import Task
+from weakspot.worlds.model import Model
 
 
 @dataclass(frozen=True)
@@ -29,14 +32,21 @@ def score_removal(
     problem: Problem, removal: Integers, beta: float | None, accuracy: Accuracy, run: Run
 ) -> RemovalScores:
     """Return the scores, with notes on any that fall short of what was asked for."""
-    model, measure, scorer = problem.model, problem.measure, FreshScorer(run, accuracy)
-    after = scorer.main_figure(model.without(removal), measure, share=0.5)
-    before = scorer.main_figure(model, measure, share=0.5) if len(removal) else after
-    top = problem.top_degree()
+    scorer = FreshScorer(run, accuracy)
+
+    def left(lost: Integers) -> tuple[Model, Measure]:
+        model, measure = problem.model.without(lost), problem.measure
+        if isinstance(measure, GroupLosses):  # The plain measure has quicker and exact ways.
+            return measure.plain(model), measure.inner
+        return model, measure
+
+    model, top = problem.model, problem.top_degree()
+    after = scorer.main_figure(*left(removal), share=0.5)
+    before = scorer.main_figure(*left(removal[:0]), share=0.5) if len(removal) else after
     if np.array_equal(np.sort(top), np.sort(removal)):
         top_degree = after
     else:
-        top_degree = scorer.figure(model.without(top), measure, share=1) if len(top) else before
+        top_degree = scorer.figure(*left(top), share=1) if len(top) else before
     notes = scorer.notes or list(accuracy.shortfall(after, timed_out=run.limited))
     notes += bound_note("What the removal leaves", after)
     notes += () if after.proven else blind_spot_note(model, after.samples)

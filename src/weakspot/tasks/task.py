@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypedDict, TypeVar
 
+import numpy as np
+
 from weakspot.arrays import Floats, Integers
 from weakspot.errors import InputError, Interrupted
 from weakspot.io import read_network
@@ -17,6 +19,7 @@ from weakspot.io.source.content import recording
 from weakspot.kernels.crew import CREW
 from weakspot.measures.base import Measure
 from weakspot.measures.bursts import costly_part
+from weakspot.measures.group_losses import GroupLosses, with_stand_ins
 from weakspot.measures.registry import choose_measure, most_faithful
 from weakspot.network import Network
 from weakspot.options import given
@@ -31,6 +34,7 @@ from weakspot.runtime.executor import Executor, Threads, cores
 from weakspot.runtime.run import Run
 from weakspot.spelling import option
 from weakspot.tasks.checks import number_between, whole_number
+from weakspot.tasks.elements import removal_costs
 from weakspot.worlds.model import Model
 
 _Result = TypeVar("_Result")
@@ -62,6 +66,7 @@ class Task:
     began: float
     measure_of: Callable[[Network], Measure]
     """Gives the same measure for a changed network."""
+    model_of: Callable[[Network], Model]
     opened: list[str]
     """The files that were read beside the network, which no output may replace."""
 
@@ -75,7 +80,7 @@ class Task:
         if self.network.ties is None or self.is_own:
             return None
         network = self.network.with_ties_closed()
-        model, measure = Model.of(network), self.measure_of(network)
+        model, measure = self.model_of(network), self.measure_of(network)
         return replace(self, network=network, model=model, measure=measure)
 
     def problem(self, costs: Floats, budget: float) -> Problem:
@@ -90,6 +95,7 @@ class Task:
             network = replace(network, origin=replace(network.origin, files=files))
         wording, full = wording_of(measure.name, measure.unit), measure.full(self.model)
         wording = replace(wording, conditions=getattr(costly_part(measure), "conditions", ""))
+        worst = None if worst is None else np.array(network.members_of(worst), np.int64)
         every = [*network.notes, *caveats(measure.name, network, worst)]
         if wording.by_loss and full and (short := 1 - measure.best_value(self.model) / full) > 1e-6:
             every.append(
@@ -125,9 +131,22 @@ def started(asked: Asked, network: Network | None = None) -> Iterator[Task]:
     name = "epc" if asked.measure == "auto" and asked.needs_pairs else asked.measure
     name = most_faithful(network) if name == "auto" else name
     measure_of = partial(choose_measure, name, options=options)
+    model_of: Callable[[Network], Model] = Model.of
+    if getattr(asked, "elements", None) == "groups":
+        removal_costs(network, "groups")  # This refuses a network that has none.
+        measure_of = partial(_of_groups, measure_of, network.link_count)
+        model_of = partial(with_stand_ins, first=network.link_count)
+    elif fault := dict(network.origin.faults).get("group"):
+        raise InputError(fault)
     measure = measure_of(network)
     with open_run(asked) as run, recording() as opened:
-        yield Task(network, Model.of(network), measure, run, began, measure_of, opened)
+        yield Task(network, model_of(network), measure, run, began, measure_of, model_of, opened)
+
+
+def _of_groups(measure_of: Callable[[Network], Measure], first: int, network: Network) -> Measure:
+    assert network.groups is not None
+    stand_ins = slice(first, first + len(network.groups.names))
+    return GroupLosses(measure_of(network), stand_ins, network.valves is not None)
 
 
 def finished(result: _Result) -> _Result:

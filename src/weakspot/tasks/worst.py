@@ -41,12 +41,10 @@ def scored_losses(
             break
         model = problem.model.without(removal)
         figures.append(scorer.figure(model, problem.measure, 1 / (len(removals) - done)))
-    losses = []
-    for removal, after in zip(removals, figures, strict=False):
-        nodes, links = positions(network, removal)
-        losses.append(
-            Loss(network=network, node_positions=nodes, link_positions=links, after=after)
-        )
+    losses = [
+        Loss(network=network, **positions(network, removal), after=after)
+        for removal, after in zip(removals, figures, strict=False)
+    ]
     return (losses[0], *sorted(losses[1:], key=lambda loss: loss.after.value))
 
 

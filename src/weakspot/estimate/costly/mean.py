@@ -126,7 +126,7 @@ def _sampled(
     chance, maximum = surprises.chance_of(least), solving.question.measure.maximum(model)
     centre = base - float(surprises.chances @ first.losses)
     random, remainders = np.random.default_rng(run.key("score")), np.empty(0)
-    converged = first.converged
+    converged, reach = first.converged, solving.question.measure.reach(model)
     while True:
         count = min(most - len(remainders), max(_FIRST_WORLDS, len(remainders)), model.batch_size)
         solving.done = lambda share: (len(remainders) + share * count) / most  # noqa: B023
@@ -135,7 +135,7 @@ def _sampled(
         new = (solved.values - base + flags @ first.losses)[np.isfinite(solved.values)]
         remainders, converged = np.append(remainders, new), converged & solved.converged.all()
         value = centre + chance * (remainders.mean() if len(remainders) else 0.0)
-        margin = first.doubt + chance * _margin(remainders, first.losses, maximum)
+        margin = first.doubt + chance * _margin(remainders, first.losses, reach)
         is_narrow = margin <= min(_OF_VALUE * value, _OF_LOSS * abs(base - value))
         if len(remainders) >= most or run.seconds_left == 0 or (is_narrow and not is_fixed):
             break
@@ -143,12 +143,12 @@ def _sampled(
     return Estimate(value=value, low=low, high=high, samples=len(remainders), converged=converged)
 
 
-def _margin(remainders: Floats, losses: Floats, maximum: float) -> float:
+def _margin(remainders: Floats, losses: Floats, reach: float) -> float:
     """Return the half-width for the mean remainder, with room for a kind of world not yet met.
 
     Such a world may take as much as the worst that was seen, or all if none took anything.
     """
     if len(remainders) < 2:
-        return maximum
-    step = float(np.abs(np.append(remainders, losses)).max()) or maximum
+        return reach
+    step = float(np.abs(np.append(remainders, losses)).max()) or reach
     return float(Moments.of(remainders).noise[0]) + step * min(1, UNSEEN / len(remainders))

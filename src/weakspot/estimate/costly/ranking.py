@@ -50,12 +50,12 @@ def losses(
     passes = _passes(solving, surprises.worlds(flags), elements)
     shares = np.full(len(passes), chance / max(1, len(passes)))
     found = _mixed([first, *passes], np.append(1 - shares.sum(), shares))
-    maximum = measure.maximum(model)
-    margins: Floats | float = maximum
+    maximum, reach = measure.maximum(model), measure.reach(model)
+    margins: Floats | float = reach
     if len(passes) > 1:
         # In a kind of world that was not met, a loss may double or vanish, or match the worst.
         changes = np.array([other.values - first.values for other in passes])
-        steps = np.maximum(np.abs(found.values), float(np.abs(changes).max(initial=0)) or maximum)
+        steps = np.maximum(np.abs(found.values), float(np.abs(changes).max(initial=0)) or reach)
         margins = Moments.of(changes).noise + steps * min(1, UNSEEN / len(passes))
     return replace(
         found,

@@ -80,8 +80,8 @@ class _Screening:
         self._solving, self._world, self._elements, self._until = solving, world, elements, until
         question = solving.question
         self._base = solving.base(world)
-        self._maximum = question.measure.maximum(question.model)
-        self._slack = question.measure.tolerance * self._maximum
+        self._reach = question.measure.reach(question.model)
+        self._slack = question.measure.tolerance * self._reach
         likely, most, known = solving.outlook(world, elements)
         is_down = ~np.hstack(world[:2])[0, elements]
         self._most = np.minimum(most, self._base.value)
@@ -95,7 +95,7 @@ class _Screening:
     def estimates(self) -> Estimates:
         """Return the losses. One that is not settled may be anything within the outlook's bound."""
         values, slack = self.values, np.where(self.exact, 0.0, self._slack)
-        floor = np.minimum(values, self._base.value - self._maximum)
+        floor = np.minimum(values, self._base.value - self._reach)
         lows = np.where(self.settled, np.maximum(values - slack, floor), floor)
         highs = np.where(self.settled, values + slack, np.maximum(values + slack, self._most))
         converged = self._converged if self._solving.can_diverge else None

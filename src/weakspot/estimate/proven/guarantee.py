@@ -63,6 +63,11 @@ def prove(model: Model, measure: Measure, run: Run, epsilon: float, delta: float
         return Figures.exactly(mean)
     if (maximum := measure.maximum(model)) == 0:
         return Figures.of(Estimate.exactly(0.0), maximum)
+    if maximum == math.inf:
+        raise InputError(
+            f"{option('--epsilon')} needs a value that no world exceeds, and none is known for "
+            f"{measure.name}."
+        )
     worlds = WorldSampler(Value(model, measure), run.key("proof"))
     proof = _pilot(worlds, maximum, worlds.work, run, epsilon, delta)
     suits_csp = measure.allows_csp and not model.scenario_count

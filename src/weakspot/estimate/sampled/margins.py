@@ -103,6 +103,8 @@ class Margins:
         if controls is not None:  # Two sets of failures may be credited with the same loss.
             room_above = room_above + controls.harms.max(initial=0)
         step = self._step(moments, values)
+        if maximum == np.inf:
+            step = np.minimum(step, probe.measure.reach(probe.model) + moments.most - moments.least)
         leap = np.maximum(step, np.abs(values))
         lopsided = (moments.most - moments.mean) - (moments.mean - moments.least)
         common, rare, split = self._chances(size * self.sampler.unaimed_share)

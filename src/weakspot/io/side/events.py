@@ -46,7 +46,7 @@ _SCENARIOS = _EventKind("scenario", "scenario,probability,link", _SCENARIO, CHAN
 
 
 class _EventTable(NamedTuple):
-    """The fields of `RiskGroups` and of `Scenarios`, in their order."""
+    """The fields of `RiskGroups`, in their order. `Scenarios` has all but the last."""
 
     names: tuple[str, ...]
     probabilities: Floats
@@ -54,6 +54,7 @@ class _EventTable(NamedTuple):
     links: Indices
     node_events: Indices
     nodes: Indices
+    costs: Floats | None
 
 
 def read_groups(given: Any, resolver: Resolver, draft: Draft) -> RiskGroups:
@@ -68,7 +69,7 @@ def read_scenarios(given: Any, resolver: Resolver, draft: Draft) -> Scenarios:
     harmful = {*events.link_events.tolist(), *events.node_events.tolist()}
     if harmless := [name for at, name in enumerate(events.names) if at not in harmful]:
         draft.notes.append(f"Nothing is taken down by {listed(harmless, 3)}.")
-    return Scenarios(*events._replace(probabilities=events.probabilities / max(1.0, total)))
+    return Scenarios(*events._replace(probabilities=events.probabilities / max(1.0, total))[:-1])
 
 
 def chances(table: Table, column: str) -> Floats:
@@ -84,18 +85,31 @@ def _read(given: Any, flag: str, kind: _EventKind, resolver: Resolver, draft: Dr
         chance = table.find(kind.chances)
         name = table.find(kind.names) or _name_column(table.without([chance]))
         columns = resolver.columns(table.without([name]))
-        if not (name and chance and columns.names):
+        if not (name and (chance or kind is _GROUPS) and columns.names):
             raise InputError(
                 f"Its columns are {listed(table.columns)}. It needs {kind.example}; a column link "
                 "or node, or the two columns source and target, may name what fails."
             )
         events, owners = _number_names(table, name, kind.noun)
-        if kind is _SCENARIOS:
+        if chance is None:
+            values = np.ones(len(owners))
+            draft.faults["group"] = (
+                f"{flag} gives the groups no probability. Add a column p, with the probability "
+                f"that each is up, or let groups be what is lost, by {option('--elements', 'groups')}."
+            )
+        elif kind is _SCENARIOS:
             values = chances(table, chance)
         else:
             values, account = read_fractions(table, chance, remedy="Write it as 0.9 or as 90%.")
             draft.remarks.append(f"Each group is up with the probability {account}.")
-        probabilities = _one_for_each(table, chance, values, owners, events, kind.noun)
+        probabilities = _one_for_each(
+            table, chance or name, values, owners, events, kind.noun, "probability"
+        )
+        costs, cost = None, table.find(names.COST) if kind is _GROUPS else None
+        if cost is not None:
+            costs = _one_for_each(
+                table, cost, table.amounts(cost), owners, events, kind.noun, "cost"
+            )
         if kind is _SCENARIOS and (total := probabilities.sum()) > 1 + _ROUNDING:
             raise InputError(
                 f"The probabilities of the {len(events):,} scenarios sum to {total:.10g}, but at "
@@ -103,7 +117,7 @@ def _read(given: Any, flag: str, kind: _EventKind, resolver: Resolver, draft: Dr
                 f"strike independently, use {option('--groups')} or {option('--hazard')}."
             )
         rows = resolver.rows(table, columns, "links", blanks=kind is _SCENARIOS)
-        unused = table.without([name, chance, *columns.names])
+        unused = table.without([name, chance, cost, *columns.names])
         for column in filter(vocabulary.speaks_of_elements, unused.columns):
             cells = list(filter(as_text, table.objects(column)))
             if cells and all(map(resolver.knows, cells)):
@@ -121,7 +135,9 @@ def _read(given: Any, flag: str, kind: _EventKind, resolver: Resolver, draft: Dr
     links = sorted({(owner, link) for owner, row in owned for link in row.links})
     nodes = sorted({(owner, node) for owner, row in owned for node in row.nodes})
     pairs = (np.array(pairs, dtype=np.uint32).reshape(-1, 2).T for pairs in (links, nodes))
-    return _EventTable(tuple(events), probabilities, *(side for pair in pairs for side in pair))
+    return _EventTable(
+        tuple(events), probabilities, *(side for pair in pairs for side in pair), costs
+    )
 
 
 def _name_column(table: Table) -> str | None:
@@ -157,18 +173,24 @@ def _number_names(table: Table, column: str, noun: str) -> tuple[list[str], list
 
 
 def _one_for_each(
-    table: Table, column: str, values: Floats, groups: list[int], group_names: list[str], noun: str
+    table: Table,
+    column: str,
+    values: Floats,
+    groups: list[int],
+    group_names: list[str],
+    noun: str,
+    what: str,
 ) -> Floats:
-    """Return each group's probability, which only one of its rows needs to give."""
+    """Return each group's probability or cost, which only one of its rows needs to give."""
     found = np.full(len(group_names), np.nan)
     for row in np.flatnonzero(~np.isnan(values)).tolist():
         if abs(found[groups[row]] - values[row]) > 1e-12:
             problem = f"but an earlier row gives {quoted(group_names[groups[row]])} another value"
-            raise table.error(row, column, problem, f"A {noun} has one probability.")
+            raise table.error(row, column, problem, f"A {noun} has one {what}.")
         found[groups[row]] = values[row]
     for group in np.flatnonzero(np.isnan(found))[:1]:
         raise InputError(
             f"{table.heading(groups.index(group))}: the {noun} {quoted(group_names[group])} has no "
-            "probability. Give it on one of its rows."
+            f"{what}. Give it on one of its rows."
         )
     return found

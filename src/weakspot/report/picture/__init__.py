@@ -67,3 +67,6 @@ class Picture:
     shading: Shading | None = None
     shows_supply: bool = False
     """Whether colours say who is cut off from the supplies, and not which piece a node is in."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "removal", self.network.members_of(self.removal))

@@ -11,7 +11,7 @@ from weakspot.report.attributes import Attributes
 from weakspot.report.blocks import Block, Column, Page, Paragraph, SummaryTable
 from weakspot.report.frames import Columns
 from weakspot.report.picture import Picture
-from weakspot.report.views import brief, consequences, cut_off, shortages
+from weakspot.report.views import brief, consequences, cut_off, pairs, shortages
 from weakspot.report.views.base import View
 from weakspot.results.estimate import Estimate
 from weakspot.results.evaluation import AnnualLoss, Evaluation, Risk
@@ -36,6 +36,7 @@ class EvaluationView(View[Evaluation]):
             *self._opening(),
             _figures(result),
             *([shortages.figures(result.shedding, result.unit)] if result.shedding else []),
+            *self._pairs(rows),
             *consequences.summary(result, rows),
             *([parts.pieces(result)] if result.pieces else []),
             *self._hazards(),
@@ -46,7 +47,9 @@ class EvaluationView(View[Evaluation]):
     def answer(self, rows: int) -> list[Block]:
         """Return the value with its interval, and one table."""
         result = self.result
-        tables = brief.of_removal(result, self._hazards(), [*self._cut_off(rows), _figures(result)])
+        tables = brief.of_removal(
+            result, self._pairs(rows) or self._hazards(), [*self._cut_off(rows), _figures(result)]
+        )
         shown = parts.foremost(result, result.estimate)
         if shown.exact or _figures(result) in tables:
             return [*self._opening(), *tables]
@@ -59,6 +62,9 @@ class EvaluationView(View[Evaluation]):
         found = f"{_answer(result, _state(result))} {parts.switching(result)}".strip()
         texts = filter(None, [found, parts.verdict(result, result.estimate)])
         return [Paragraph(text, "strong") for text in texts]
+
+    def _pairs(self, rows: int) -> list[Block]:
+        return [pairs.table(self.result.pairs, rows)] if self.result.pairs else []
 
     def _hazards(self) -> list[Block]:
         """Return the levels of a hazard, which have a table of their own, and other risks."""
@@ -74,6 +80,8 @@ class EvaluationView(View[Evaluation]):
     def columns(self) -> Columns:
         """Return a single row; with chances of being cut off, that row again for each node."""
         result = self.result
+        if result.pairs:
+            return pairs.columns(result.pairs)
         row = {
             "measure": [result.measure],
             **frames.estimates("estimate", [result.estimate]),

@@ -66,7 +66,7 @@ class RankingView(View[Ranking]):
     def _places(self, most: int) -> list[int]:
         """Return the first places of the ranking. With valves, each segment takes only one."""
         order, valves = self.result.order, self.result.network.valves
-        if valves is None:
+        if valves is None or self.result.elements == "groups":
             return list(range(min(most, len(order))))
         segments = np.where(valves.segments[order] < 0, -1 - order, valves.segments[order])
         return sorted(np.unique(segments, return_index=True)[1].tolist())[:most]
