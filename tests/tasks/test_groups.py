@@ -63,9 +63,14 @@ def test_every_command_agrees_with_brute_force(reading, tmp_path):
     curve = weakspot.curve(**asked, k=2)
     points = [left(reading, tuple(point.removed_groups)) for point in curve.points]
     assert points == pytest.approx([worst(reading, k) for k in range(3)])
+    assert all(
+        p.after.low - 1e-9 <= v <= p.after.high + 1e-9
+        for p, v in zip(curve.points, points, strict=True)
+    )
     plan = weakspot.harden(**asked, by="protect", spend=1, k=1)
     best = max(worst(reading, 1, among) for among in combinations((*DUCTS, "hut"), 4))
     assert left(reading, tuple(plan.worst_after.removed_groups)) == pytest.approx(best)
+    assert plan.after.value == pytest.approx(best)
     assert plan.to_dict()["protected_groups"] == [plan.changes[0].element.id]
     for result in (ranking, found, curve, plan):
         assert "group" in result.details()
@@ -78,7 +83,14 @@ def test_links_are_planned_against_the_loss_of_a_group(plan):
     found = weakspot.harden(network("plain", p=1), **plan, spend=1, k=1, elements="groups", seed=1)
     again = weakspot.critical(found.improved, 1, elements="groups", seed=1)
     assert found.after.value == pytest.approx(again.after.value)
-    assert found.worst_after.removed_groups == again.removed_groups
+    members = {
+        "remove": found.worst_after.removed_nodes,
+        "remove_link_ids": found.worst_after.removed_link_ids,
+    }
+    assert weakspot.evaluate(found.improved, **members).estimate.value == pytest.approx(
+        again.after.value
+    )
+    assert "new link" not in found.details().partition("weak spot")[2].partition("\n")[0]
     assert found.after.value > found.before.value
 
 

@@ -75,8 +75,10 @@ def test_a_sampled_mean_may_lie_far_above_the_value_with_everything_up():
         return float(np.sum(~links)) ** 2
 
     ring = weakspot.read(nx.cycle_graph(40), probability=0.7)
-    found = weakspot.evaluate(ring, measure=down, seed=1).estimate
-    assert found.low <= 40 * 0.3 * 0.7 + 12**2 <= found.high < 1.2 * found.low
+    mean = 40 * 0.3 * 0.7 + 12**2
+    found = [weakspot.evaluate(ring, measure=down, samples=400, seed=s).estimate for s in range(60)]
+    assert sum(each.low <= mean <= each.high < 1.2 * each.low for each in found) >= 54
+    assert np.mean([each.value for each in found]) == pytest.approx(mean, rel=0.01)
     for command, options in (("rank", {}), ("curve", {"k": 1}), ("critical", {"k": 1})):
         result = getattr(weakspot, command)(ring, measure=down, time_limit=1, seed=1, **options)
         json.dumps(result.to_dict(), allow_nan=False)

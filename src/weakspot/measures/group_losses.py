@@ -79,7 +79,9 @@ class GroupLosses(Measure):
         plain, spared = self.plain(model), worlds.links[:, self.stand_ins]
         groups, links = worlds.groups.copy(), np.delete(worlds.links, self.stand_ins, axis=1)
         groups[:, : spared.shape[1]] &= spared
-        left = Worlds(worlds.nodes.copy(), np.ascontiguousarray(links), groups, worlds.keys)
+        nodes_left, links_left, _ = plain.split(plain.probabilities > 0)
+        links = np.ascontiguousarray(links & links_left)
+        left = Worlds(worlds.nodes & nodes_left, links, groups, worlds.keys)
         return self.inner.values(plain, plain.settle(left))
 
     def without_valves(self, model: Model) -> tuple[Model, Measure]:

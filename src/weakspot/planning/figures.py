@@ -26,7 +26,7 @@ from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
 from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
-from weakspot.worlds.model import Model, Worlds, all_but, keeping
+from weakspot.worlds.model import Worlds, all_but, keeping
 
 _OF_GAIN = 0.01
 """The half-width that is aimed for, as a share of the plan's gain."""
@@ -224,7 +224,7 @@ class _Differences(Probe):
                 question.bare, np.zeros(len(changes)), links, standards=standards
             )
             network = carriers.applied(question.bare, tuple(range(len(changes))))
-            model, measure = Model.of(network), question.measure_of(network)
+            model, measure = question.model_of(network), question.measure_of(network)
         return cls(model, measure, question, changes, tuple(cases), firsts, seconds)
 
     def values(self, worlds: Worlds) -> Floats:
@@ -285,7 +285,7 @@ class _Differences(Probe):
         if isinstance(offer, LinkOffer):
             coins = worlds.links[:, count + np.searchsorted(self.changes, as_array(plan))]
             worlds = worlds._replace(links=worlds.links[:, :count])
-            worlds = changed(worlds, model, offer.links(plan), coins)
+            worlds = changed(worlds, model, self.question.links(plan), coins)
         if len(removal):
             worlds = keeping(model, worlds, all_but(model, removal))
         return measure.values(model, worlds)

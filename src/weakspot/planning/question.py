@@ -106,6 +106,12 @@ class Question:
             return self.unchanged
         return self._remembered(plan)
 
+    def links(self, plan: Plan) -> Integers:
+        """Return where a plan's links stand in its model. New ones follow any groups' stand-ins."""
+        assert isinstance(self.offer, LinkOffer)
+        stand_ins = self.unchanged.model.link_count - self.bare.link_count
+        return self.offer.links(plan) + stand_ins * isinstance(self.offer, Additions)
+
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_remembered"}
 

@@ -194,7 +194,7 @@ class PlanScorer:
         for first in range(0, len(origins), size):
             rows = slice(first, first + size)
             worlds = Worlds._make(part.take(origins[rows], axis=0) for part in self.worlds)
-            yield changed(worlds, model, offer.links(plan), coins[rows]), shares[rows]
+            yield changed(worlds, model, self.question.links(plan), coins[rows]), shares[rows]
 
     def _outcomes(self, plan: Plan) -> tuple[Integers, Flags, Floats]:
         """Return, for each world with a plan: the world without it, its coins and its share."""

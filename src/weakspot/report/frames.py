@@ -106,8 +106,8 @@ def names(network: Network, removal: Removed | Trial) -> str:
 def link_ids(network: Network, numbers: Sequence[int], kinds: str) -> Columns:
     """Return the column with the id of each element that is a link, if any may be."""
     links = (number - network.node_count for number in numbers)
-    ids = [network.link_id(link) if link >= 0 else None for link in links]
-    return {} if kinds == "nodes" else {"link_id": ids}
+    ids = [network.link_id(link) if 0 <= link < network.link_count else None for link in links]
+    return {} if kinds in ("nodes", "groups") else {"link_id": ids}
 
 
 def removed_link_ids(network: Network, removals: Sequence[Removed | Trial]) -> Columns:

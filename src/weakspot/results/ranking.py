@@ -68,7 +68,7 @@ class Ranking(Measured, Result):
         if self.ties_closed is not None:
             for row, loss in zip(ranking, estimate_rows(self.ties_closed), strict=True):
                 row["ties_closed"] = loss
-        if self.network.valves is not None and self.elements != "groups":
+        if self.network.valves is not None:
             for row, segment in zip(ranking, segment_rows(self.network, self.order), strict=True):
                 row |= segment
         return {

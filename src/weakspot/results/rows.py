@@ -59,7 +59,8 @@ def segment_rows(network: Network, elements: Integers) -> Iterator[dict[str, Any
     if network.demands is not None:
         sums = np.bincount(valves.segments[: network.node_count], network.demands, len(demands))
         demands = [float(f"{amount:.12g}") for amount in sums]
-    for segment in valves.segments[elements].tolist():
+    # A group, which follows the nodes and links, lies in no one segment.
+    for segment in np.append(valves.segments, -1).take(elements, mode="clip").tolist():
         if segment < 0:
             yield {"segment": None, "valves_to_close": [], "demand_inside": None}
             continue

@@ -159,8 +159,8 @@ def _group_costs(network: Network, safe: Protecting) -> Floats:
     """Return the costs where groups are lost. One that holds a protected link is protected."""
     if (groups := network.groups) is None or network.link_count == 0:
         raise InputError(
-            f"{option('--elements', 'groups')} needs shared-risk groups, and links. Give a table of "
-            f"groups with {option('--groups', placeholder='FILE')}."
+            f"{option('--elements', 'groups')} needs shared-risk groups, and links. Give a table "
+            f"of groups with {option('--groups', placeholder='FILE')}."
         )
     members = replace(Protecting(**given(safe, Protecting)), protect=())
     kept = np.array(protected(network, "both", removal_costs(network, "both", members)), np.int64)

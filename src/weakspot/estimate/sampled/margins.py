@@ -102,9 +102,10 @@ class Margins:
         room_above = maximum - values if lost is None else lost
         if controls is not None:  # Two sets of failures may be credited with the same loss.
             room_above = room_above + controls.harms.max(initial=0)
-        step = self._step(moments, values)
+        room_below, step = values - floor, self._step(moments, values)
         if maximum == np.inf:
-            step = np.minimum(step, probe.measure.reach(probe.model) + moments.most - moments.least)
+            room_above = probe.measure.reach(probe.model) + moments.most - moments.least
+            room_below = np.minimum(room_below, room_above)
         leap = np.maximum(step, np.abs(values))
         lopsided = (moments.most - moments.mean) - (moments.mean - moments.least)
         common, rare, split = self._chances(size * self.sampler.unaimed_share)
@@ -116,7 +117,7 @@ class Margins:
             triple = MARGINS.splits * float(surprise_chances(probe.model).max()) ** 3
             leap = np.maximum(step, controls.harms.max(initial=0))
         margins = []
-        for room, sign in ((values - floor, -1), (room_above, 1)):
+        for room, sign in ((room_below, -1), (room_above, 1)):
             seen = np.hypot(moments.noise, np.maximum(sign * lopsided, 0) * UNSEEN / size)
             reach = np.minimum(room, step)
             unseen = np.maximum(split * np.minimum(room, leap), rare * reach)

@@ -125,7 +125,6 @@ def build_network(
             advice=advice,
             outage_times=draft.outage_times,
             per_km=draft.per_km,
-            faults=tuple(draft.faults.items()),
             closed_kept=options.keep_closed,
         ),
     )
@@ -133,6 +132,7 @@ def build_network(
     network = _as_operated(network, draft, links, closed_nodes, bare, options)
     origin = replace(
         network.origin,
+        faults=tuple(draft.faults.items()),
         unused=unused_columns(draft),
         remarks=tuple(dict.fromkeys(draft.remarks)),
         reading="; ".join(draft.reading),

@@ -95,7 +95,7 @@ def _read(given: Any, flag: str, kind: _EventKind, resolver: Resolver, draft: Dr
             values = np.ones(len(owners))
             draft.faults["group"] = (
                 f"{flag} gives the groups no probability. Add a column p, with the probability "
-                f"that each is up, or let groups be what is lost, by {option('--elements', 'groups')}."
+                f"that each is up, or let them be lost, by {option('--elements', 'groups')}."
             )
         elif kind is _SCENARIOS:
             values = chances(table, chance)

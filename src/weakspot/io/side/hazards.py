@@ -100,7 +100,8 @@ def _groups(found: Zones, network: Network) -> RiskGroups:
     added = _members(found.zones + len(old.names), found.elements, network)
     members = map(np.append, (old.groups, old.links, old.node_groups, old.nodes), added)
     probabilities = np.append(old.probabilities, 1 - found.values)
-    return RiskGroups((*old.names, *found.names), probabilities, *members)
+    costs = None if old.costs is None else np.append(old.costs, np.ones(len(found.names)))
+    return replace(RiskGroups((*old.names, *found.names), probabilities, *members), costs=costs)
 
 
 def _levels(found: Zones, network: Network) -> Scenarios:

@@ -1,7 +1,7 @@
 """The map of a result. A view describes it as a `Picture`, which `compose` turns into shapes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from weakspot.arrays import Floats
 from weakspot.network import Network
@@ -70,3 +70,5 @@ class Picture:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "removal", self.network.members_of(self.removal))
+        marked = [replace(h, elements=self.network.members_of(h.elements)) for h in self.highlights]
+        object.__setattr__(self, "highlights", marked)

@@ -149,7 +149,8 @@ def _names(result: Hardening, loss: Loss) -> str:
     first_new, elements = result.network.node_count + result.network.link_count, []
     for element in words.removed_elements(loss)[:13]:
         name = words.element_name(loss.network, element)
-        elements.append(f"the new link {name}" if element >= first_new else name)
+        is_new = element >= first_new and not loss.group_positions
+        elements.append(f"the new link {name}" if is_new else name)
     return words.listing(elements, 12, len(words.removed_elements(loss))) or "nothing"
 
 
