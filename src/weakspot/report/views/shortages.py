@@ -27,13 +27,17 @@ def overloads(found: tuple[Overload, ...] | None, most: int) -> list[Block]:
         return [] if found is None else [Paragraph(said)]
     outages = {each.outage for each in found} - {None}
     caused = [each for each in found if each.outage or not outages]
-    shown, remarks = caused[:most], []
-    if outages:
-        remarks.append(f"Losses that overload some link: {len(outages):,}.")
+    shown, worst = caused[:most], caused[0]
+    highest = f"{worst.link.name} at {worst.loading:,.1f}% of its rating"
+    if worst.outage:
+        how_many = "1 loss overloads" if len(outages) == 1 else f"{len(outages):,} losses overload"
+        said = f"{how_many} some link. The loss of {worst.outage.name} leaves {highest} (exact)."
+    else:
+        how_many = "1 link is" if len(found) == 1 else f"{len(found):,} links are"
+        said = f"{how_many} overloaded, with {highest} (exact)."
     if already := len(found) - len(caused):
-        remarks.append(f"Links that are overloaded with nothing lost: {already:,}.")
-    if len(shown) < len(found):
-        remarks.append(f"The JSON has all {len(found):,} overloads.")
+        said += f" Links that are overloaded with nothing lost: {already:,}."
+    remark = f"The JSON has all {len(found):,}." if len(shown) < len(found) else ""
     columns = [
         Column("loss", [each.outage.name for each in shown if each.outage]),
         Column("overloaded link", [each.link.name for each in shown]),
@@ -41,8 +45,8 @@ def overloads(found: tuple[Overload, ...] | None, most: int) -> list[Block]:
         Column("rating", [words.number(each.rating) for each in shown], numeric=True),
         Column("loading", [f"{each.loading:,.1f}%" for each in shown], numeric=True),
     ]
-    title = "Overloads at the case's own dispatch, before any redispatch (exact)"
-    return [SummaryTable([column for column in columns if column.cells], title, " ".join(remarks))]
+    table = SummaryTable(columns, "Overloads before any redispatch (exact)", remark)
+    return [Paragraph(f"At the case's own dispatch, {said}"), table]
 
 
 def ranking_columns(result: Ranking) -> Columns:
