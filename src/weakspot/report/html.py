@@ -5,8 +5,9 @@ import hashlib
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.resources import files
+from itertools import groupby
 from typing import Any
 
 import jinja2
@@ -15,17 +16,20 @@ from weakspot import __version__
 from weakspot.errors import InputError
 from weakspot.report import words
 from weakspot.report.blocks import Page, Paragraph, Section, SummaryTable
+from weakspot.report.page_data import network_data, table_data
 from weakspot.report.parts import fact_table
 from weakspot.report.picture import CRITICAL_COLOUR, LINK_COLOUR, PIECE_COLOURS, Picture
 from weakspot.report.picture.compose import compose, link_legend, piece_legend
 from weakspot.report.picture.labels import place_labels
-from weakspot.report.picture.scene import WIDTH, Damage
+from weakspot.report.picture.overlays import outcome_colours
+from weakspot.report.picture.scene import WIDTH, Damage, Shape
 from weakspot.report.views import view_of
-from weakspot.report.views.base import View
+from weakspot.report.views.base import ALL_ROWS, View
 from weakspot.results.base import Result
 from weakspot.spelling import file_name
 
-_MOST_NOTES = 50
+_SCRIPTS = ("text.js", "network.js", "map.js", "table.js", "selection.js")
+_MOST_NOTES, _ROWS_AT_ONCE = 50, 100
 _WIDE, _NARROW = (9.0, 4.2), (4.8, 4.4)
 """The sizes of a chart, in inches."""
 
@@ -35,7 +39,7 @@ def render_report(result: Result, command: str | None = None) -> str:
     view = view_of(result)
     if not view.title:
         raise InputError(f"There is no report of {type(result).__name__}. Save it as .json.")
-    page, picture, script = view.page(), view.picture(), _asset("report.js")
+    page, picture, script = view.page(), view.picture(), _assets(_SCRIPTS)
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
@@ -43,7 +47,10 @@ def render_report(result: Result, command: str | None = None) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(text=words.shortened, number=words.number, svg=_svg)
+    environment.filters.update(
+        text=words.shortened, number=words.number, svg=_svg, table_data=table_data
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.tests["table"] = lambda block: isinstance(block, SummaryTable)
     return environment.get_template("report.html").render(
         title=view.title,
@@ -51,9 +58,10 @@ def render_report(result: Result, command: str | None = None) -> str:
         heading=view.heading().text,
         page=page,
         sections=[*page.sections, _input(view, page), _reproduction(result, command or page.call)],
-        picture=picture and _map(picture),
+        picture=_map(page.ranked or picture, is_ranked=page.ranked is not None),
+        rows_at_once=_ROWS_AT_ONCE,
         colours={"critical": CRITICAL_COLOUR, "link": LINK_COLOUR, "pieces": PIECE_COLOURS},
-        style=_asset("report.css"),
+        style=_assets(["page.css", "map.css"]),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -61,6 +69,10 @@ def render_report(result: Result, command: str | None = None) -> str:
 
 def _asset(name: str) -> str:
     return (files("weakspot.report") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _assets(names: Sequence[str]) -> str:
+    return "\n".join(map(_asset, names))
 
 
 def _svg(draw: Callable[[Any], None]) -> str:
@@ -89,14 +101,30 @@ def _drawn(
     return svg.replace("<svg", f'<svg class="{name}"', 1), tuple(figure.get_size_inches().tolist())
 
 
-def _map(picture: Picture) -> dict[str, Any]:
-    damage = Damage.of(picture)
-    scene = compose(damage)
+def _map(picture: Picture | None, *, is_ranked: bool) -> dict[str, Any] | None:
+    if picture is None:
+        return None
+    damage, network = Damage.of(picture), picture.network
+    scene, outcomes = compose(damage), outcome_colours(picture)
+    if is_ranked and scene.dot_of_node is None:
+        return None  # Discs for the pieces have no place for an element.
+    can_select = not scene.is_summary or (is_ranked and network.link_count <= 2 * ALL_ROWS)
+
+    def shapes(kind: str) -> list[tuple[str, list[Shape]]]:
+        """Return the shapes of a kind by colour, as one path for many keeps the page quick."""
+        chosen = (shape for shape in scene.shapes if shape.kind == kind)
+        runs = groupby(chosen, lambda shape: shape.colour)
+        return [(colour, list(alike)) for colour, alike in runs]
+
     return {
         "scene": scene,
+        "shapes": shapes,
+        "view": lambda colour: "only-after" if colour in outcomes else "",
+        "network": network_data(network, scene) if can_select else None,
+        "is_ranked": is_ranked,
         "width": WIDTH,
         "directed": picture.network.directed,
-        "by_piece": not (picture.shows_supply or picture.shading),
+        "by_piece": not picture.shows_supply,
         "labels": place_labels(scene),
         "pieces": {view: piece_legend(scene, damage, view) for view in ("before", "after")},
         "links": link_legend(scene),
@@ -121,6 +149,8 @@ def _reproduction(result: Any, code: str) -> Section:
     lead = f"Made by weakspot {__version__} with seed {result.seed} in {result.seconds:.1f} s."
     if code.startswith("weakspot "):
         lead += " Files are named without their folders."
-    if getattr(result, "time_limit", None) or getattr(result, "interrupted", False):
-        lead += " The clock ended this search, so another run may find another removal."
+    if getattr(result, "interrupted", False):
+        lead += " It was interrupted, so another run may give another answer."
+    elif getattr(result, "time_limit", None) and not getattr(result, "optimal", False):
+        lead += " Under a time limit, another run may give another answer."
     return Section("How to reproduce this", lead, code=code)

@@ -45,7 +45,7 @@ def piece_legend(
     scene: Scene, damage: Damage, view: str, prefix: str = ""
 ) -> list[tuple[int, str]]:
     """Return each colour of the view "before" or "after", and what it stands for."""
-    if damage.picture.shading and scene.dot_of_node is not None:
+    if view == "after" and damage.picture.shading and scene.dot_of_node is not None:
         return []
     if damage.picture.shows_supply:
         counts = np.bincount(damage.palettes[view == "after"], minlength=SMALL + 1).tolist()

@@ -89,7 +89,8 @@ def _draw_shapes(scene: Scene, ax: Axes, scale: float) -> None:
             wash = to_rgba_array(colours, 0.12)
             drawn = PolyCollection(paths, facecolors=wash, edgecolors=colours, zorder=0.5)
         else:
-            drawn = LineCollection(paths, colors=colours, lw=4 * scale, zorder=1.5)
+            width = 4 if kind == "stroke" else 1.2
+            drawn = LineCollection(paths, colors=colours, lw=width * scale, zorder=1.5)
         ax.add_collection(drawn, autolim=False)
 
 

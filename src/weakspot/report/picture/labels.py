@@ -20,6 +20,8 @@ _MOST_HIDDEN = 20.0
 """The most that covering plain nodes costs, so that a mark in a dense place is still named."""
 _MOST_UNCROWDED, _CLEARING, _CROWDED_COST = 1000, 26.0, 10.0
 """Among more dots than this, a label pays that cost for lying within that distance of the cut."""
+_BESIDE, _MISLEADING = 12.0, 12.0
+"""A label that lies this near to another mark would seem to name it, and pays that cost."""
 _BURYING = 40.0
 """The cost of covering a mark. A label that would cost this much is dropped."""
 
@@ -60,12 +62,14 @@ def place_labels(scene: Scene) -> list[Label]:
     for index in scene.named:
         dot, best = scene.dots[index], None
         others = harm * (np.arange(len(harm)) != index)
+        rivals = dots[others == _BURYING] + (0, 0, _BESIDE, _BESIDE)
         for penalty, label, box in _spots(dot, scene):
             if not _overlaps(taken, box).any():
                 crossed = min(2.0, 0.1 * _overlaps(strokes, box).sum())
                 hidden = min(_MOST_HIDDEN, (others * (others < _BURYING)) @ _overlaps(dots, box))
                 buried = (others * (others == _BURYING)) @ _overlaps(dots, box)
                 cost = penalty + hidden + buried + crossed + crowding * _overlaps(cut, box).any()
+                cost += _MISLEADING * _overlaps(rivals, box).any()
                 if best is None or cost < best[0]:
                     best = cost, label, box
         if best is not None and best[0] < _BURYING:

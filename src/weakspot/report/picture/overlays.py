@@ -1,13 +1,23 @@
 """Add a picture's areas, shading and highlights to the scene of its network."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
+from weakspot.network import Network
 from weakspot.report import words
-from weakspot.report.picture import CRITICAL_COLOUR, PIECE_COLOURS, SMALL, Highlight, Shading
+from weakspot.report.picture import (
+    CRITICAL_COLOUR,
+    PIECE_COLOURS,
+    SMALL,
+    Highlight,
+    Picture,
+    Shading,
+)
+from weakspot.report.picture.marks import apart
 from weakspot.report.picture.places import Canvas
 from weakspot.report.picture.scene import Damage, Dot, LegendKey, Scene, Shape, halfway
 
@@ -15,7 +25,7 @@ _HIGHLIGHT_COLOURS = ("#7b2cbf", "#00857a", "#b8860b")
 _SHADES = ("#c9d8e4", "#e8c25a", "#e8853a", "#c1391f", "#5e0f1c")
 _CLASS_SHADES = (2, 4)
 _MOST_HIGHLIGHTED, _MOST_NAMED = 500, 20
-_MOST_STROKES = 12_000
+_MOST_STROKES, _MOST_HIGHEST = 12_000, 10
 _WIDE_RANGE, _WIDEST_RANGE = 100, 1e5
 
 
@@ -28,32 +38,80 @@ def overlaid(scene: Scene, damage: Damage, canvas: Canvas) -> Scene:
         shapes = [Shape(outline, CRITICAL_COLOUR, "area") for outline in outlines]
         scene = _with(scene, shapes, [LegendKey("area", CRITICAL_COLOUR, names)])
     if picture.shading:
-        scene = _shaded(scene, picture.shading)
+        scene = _shaded(scene, damage, picture.shading)
+    for highlight, colour in _coloured(picture):
+        scene = _highlighted(scene, damage, canvas, highlight, colour)
+    if picture.areas:  # What an area takes must be seen to lie inside it.
+        return scene
+    return apart(scene, 0 if scene.is_summary else picture.network.node_count)
+
+
+def outcome_colours(picture: Picture) -> set[str]:
+    """Return the colours of what the removal brings about, which the view before it lacks."""
+    return {*_SHADES, *(colour for each, colour in _coloured(picture) if each.is_outcome)}
+
+
+def _coloured(picture: Picture) -> Iterator[tuple[Highlight, str]]:
     shown = (one for one in picture.highlights if len(one.elements))
     # The first colour is too like that of the nodes which are cut off.
-    for highlight, colour in zip(shown, cycle(_HIGHLIGHT_COLOURS[picture.shows_supply :])):
-        scene = _highlighted(scene, damage, canvas, highlight, colour)
-    return scene
+    return zip(shown, cycle(_HIGHLIGHT_COLOURS[picture.shows_supply :]))
 
 
 def _with(scene: Scene, shapes: list[Shape], keys: list[LegendKey]) -> Scene:
     return replace(scene, shapes=[*scene.shapes, *shapes], legend=[*scene.legend, *keys])
 
 
-def _shaded(scene: Scene, shading: Shading) -> Scene:
-    """Colour each dot by the highest value among its nodes."""
+def _shaded(scene: Scene, damage: Damage, shading: Shading) -> Scene:
+    """Colour each node and link by its value, or each square by its highest. Name the highest."""
     assert scene.dot_of_node is not None
-    values = np.full(int(scene.dot_of_node.max()) + 1, np.nan)
-    np.fmax.at(values, scene.dot_of_node, shading.values)
-    grades, names, keys = (_by_class if shading.classes else _by_amount)(values, shading)
-    dots = list(scene.dots)
-    for place, (value, grade) in enumerate(zip(values.tolist(), grades.tolist(), strict=True)):
-        if np.isnan(value):
-            dots[place] = replace(dots[place], colour=PIECE_COLOURS[SMALL])
-        elif not dots[place].critical:
-            detail = f"{dots[place].detail}; {names[place]}"
-            dots[place] = replace(dots[place], colour=_SHADES[grade], detail=detail)
-    return _with(replace(scene, dots=dots), [], keys)
+    network, count = damage.network, int(scene.dot_of_node.max()) + 1
+    of_nodes, of_links = np.split(shading.values, [network.node_count])
+    values = np.full(count, np.nan)
+    np.fmax.at(values, scene.dot_of_node, of_nodes)
+    if scene.is_summary:
+        np.fmax.at(values, scene.dot_of_node[network.tails[: len(of_links)]], of_links)
+    else:
+        values = np.append(values, of_links)
+    least = int(len(damage.removal) > 0)  # The faintest shade would hide what a loss does.
+    grades, names, keys = (
+        _by_class(values, shading) if shading.classes else _by_amount(values, shading, least)
+    )
+    dots, strokes = list(scene.dots), []
+    for place in np.argsort(values, kind="stable").tolist():
+        is_shaded, shade = not np.isnan(values[place]), _SHADES[grades[place]]
+        if place >= count:
+            if is_shaded:
+                strokes.append(Shape(scene.path(scene.lines[place - count]), shade, "stroke"))
+        elif not (dot := dots[place]).critical:
+            if is_shaded:
+                dots[place] = replace(dot, colour=shade, detail=f"{dot.detail}; {names[place]}")
+            else:
+                dots[place] = replace(dot, colour=PIECE_COLOURS[SMALL], radius=0.7 * dot.radius)
+    named = [dot for dot in scene.named if dots[dot].is_mark]
+    for place in [] if scene.is_summary else _highest(network, values):
+        named.append(place if place < count else len(dots))
+        if place >= count:
+            at = halfway(scene.path(scene.lines[place - count]))
+            dot = _dot_on(damage, place, at, names[place], _SHADES[grades[place]])
+            dots.append(replace(dot, radius=4))
+    named = list(dict.fromkeys(named + scene.named))
+    return _with(replace(scene, dots=dots, named=named), strokes, keys)
+
+
+def _highest(network: Network, values: Floats) -> list[int]:
+    """Return the elements to name: by value and then demand, and of links one for each value."""
+    demands = np.zeros(len(values))
+    demands[: network.node_count] = 0 if network.demands is None else network.demands
+    order = np.lexsort((-demands, -values))
+    order = order[values[order] > 0]
+    is_repeat = np.append(False, np.diff(values[order]) == 0)[: len(order)]
+    kept = order[~(is_repeat & (order >= network.node_count))]
+    return [int(element) for element in kept[:_MOST_HIGHEST]]
+
+
+def _dot_on(damage: Damage, element: int, at: complex, detail: str, colour: str) -> Dot:
+    """Return a coloured dot that bears the name of an element."""
+    return replace(damage.mark(element, at, 5), critical=False, detail=detail, colour=colour)
 
 
 def _by_class(values: Floats, shading: Shading) -> tuple[Integers, list[str], list[LegendKey]]:
@@ -64,15 +122,17 @@ def _by_class(values: Floats, shading: Shading) -> tuple[Integers, list[str], li
     return np.take(_CLASS_SHADES, classes), [shading.classes[at] for at in classes], keys
 
 
-def _by_amount(values: Floats, shading: Shading) -> tuple[Integers, list[str], list[LegendKey]]:
-    """Like `_by_class`, in five grades, which go by ratios if the range is wide."""
+def _by_amount(
+    values: Floats, shading: Shading, least: int
+) -> tuple[Integers, list[str], list[LegendKey]]:
+    """Like `_by_class`, in the grades from `least` up, which go by ratios if the range is wide."""
     known = np.nan_to_num(values)
     high = known.max()
     low = known[known > 0].min(initial=high)
-    edges = np.linspace(low, high, 6)
+    edges = np.linspace(0, high, 6 - least)
     if high > _WIDE_RANGE * low:
-        edges = np.geomspace(max(low, high / _WIDEST_RANGE), high, 6)
-    grades = np.searchsorted(edges[1:-1], known)
+        edges = np.geomspace(max(low, high / _WIDEST_RANGE), high, 6 - least)
+    grades = least + np.searchsorted(edges[1:-1], known)
     keys: list[LegendKey] = []
     for grade in np.unique(grades[~np.isnan(values)]).tolist():
         top = f"up to {words.number(float(known[grades == grade].max()))}"
@@ -90,7 +150,7 @@ def _highlighted(
         dot = None if scene.is_summary else scene.dots[node]
         return complex(dot.x, dot.y) if dot else complex(canvas.points[node])
 
-    paths: list[tuple[list[complex], str, str]] = []
+    paths: list[tuple[list[complex], int]] = []
     for element in highlight.elements[: _MOST_HIGHLIGHTED if highlight.is_named else _MOST_STROKES]:
         if (link := element - network.node_count) < 0:
             path = [place(element)]
@@ -98,12 +158,13 @@ def _highlighted(
             path = [place(network.tails[link]), place(network.heads[link])]
         else:
             path = scene.path(scene.lines[link])
-        paths.append((path, damage.name(element), details.get(element, highlight.label)))
-    shapes = [Shape(path, colour, "stroke") for path, _, _ in paths if len(path) > 1]
+        paths.append((path, element))
+    shapes = [Shape(path, colour, "stroke") for path, _ in paths if len(path) > 1]
     marks = []
-    for path, name, detail in paths if highlight.is_named else ():
+    for path, element in paths if highlight.is_named else ():
         at, radius = halfway(path), 9 if len(path) == 1 and len(paths) <= _MOST_NAMED else 5
-        marks.append(Dot(at.real, at.imag, radius, name, detail, colour=colour, highlighted=True))
+        dot = _dot_on(damage, element, at, details.get(element, highlight.label), colour)
+        marks.append(replace(dot, radius=radius, highlighted=True))
     added = range(
         len(scene.dots), len(scene.dots) + min(len(marks), _MOST_NAMED * highlight.is_labelled)
     )
