@@ -1,4 +1,5 @@
 import io
+import itertools
 from dataclasses import replace
 
 import brute
@@ -144,3 +145,11 @@ def test_comparisons_are_bars_or_lines(hostile):
 def test_other_results_are_refused_by_name(hostile):
     with pytest.raises(weakspot.InputError, match="no plot of Info"):
         weakspot.info(hostile).plot()
+
+
+def test_marks_at_one_place_are_moved_apart():
+    bundle = replace(weakspot.read([("a", "b", 0.9)] * 5), coordinates=np.eye(2))
+    marks = [dot for dot in compose(Damage.of(Picture(bundle, range(2, 7)))).dots if dot.is_mark]
+    assert len(marks) == 5
+    for a, b in itertools.combinations(marks, 2):
+        assert np.hypot(a.x - b.x, a.y - b.y) >= a.radius + b.radius

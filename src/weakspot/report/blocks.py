@@ -86,4 +86,4 @@ class Page:
     headline: str = ""
     """One short sentence with the damage. Without one, the finding is the headline."""
     ranked: Picture | None = None
-    """The map of a ranking. The first section stands right below it, as its index."""
+    """The map of a ranking. The first section's table stands right below it."""

@@ -39,7 +39,10 @@ def render_report(result: Result, command: str | None = None) -> str:
     view = view_of(result)
     if not view.title:
         raise InputError(f"There is no report of {type(result).__name__}. Save it as .json.")
-    page, picture, script = view.page(), view.picture(), _assets(_SCRIPTS)
+    page, script = view.page(), _assets(_SCRIPTS)
+    drawn = _map(page.ranked or view.picture(), is_ranked=page.ranked is not None)
+    sections = [*page.sections, _input(view, page), _reproduction(result, command or page.call)]
+    index = sections.pop(0).blocks if drawn and page.ranked else ()
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
@@ -57,8 +60,9 @@ def render_report(result: Result, command: str | None = None) -> str:
         name=file_name(result.network.origin.name),
         heading=view.heading().text,
         page=page,
-        sections=[*page.sections, _input(view, page), _reproduction(result, command or page.call)],
-        picture=_map(page.ranked or picture, is_ranked=page.ranked is not None),
+        sections=sections,
+        picture=drawn,
+        index=index,
         rows_at_once=_ROWS_AT_ONCE,
         colours={"critical": CRITICAL_COLOUR, "link": LINK_COLOUR, "pieces": PIECE_COLOURS},
         style=_assets(["page.css", "map.css"]),

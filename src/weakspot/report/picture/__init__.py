@@ -49,6 +49,8 @@ class Shading:
     """The values of the links may follow those of the nodes."""
     classes: Sequence[str] = ()
     """If set, the values are places in this list of up to two names."""
+    span: float = 1e5
+    """Values that are this many times smaller than the highest are not told apart."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,14 +62,14 @@ def place_labels(scene: Scene) -> list[Label]:
     for index in scene.named:
         dot, best = scene.dots[index], None
         others = harm * (np.arange(len(harm)) != index)
-        rivals = dots[others == _BURYING] + (0, 0, _BESIDE, _BESIDE)
+        rivals = dots[others == _BURYING]
         for penalty, label, box in _spots(dot, scene):
             if not _overlaps(taken, box).any():
                 crossed = min(2.0, 0.1 * _overlaps(strokes, box).sum())
                 hidden = min(_MOST_HIDDEN, (others * (others < _BURYING)) @ _overlaps(dots, box))
                 buried = (others * (others == _BURYING)) @ _overlaps(dots, box)
                 cost = penalty + hidden + buried + crossed + crowding * _overlaps(cut, box).any()
-                cost += _MISLEADING * _overlaps(rivals, box).any()
+                cost += _MISLEADING * _misleads(label, box, rivals)
                 if best is None or cost < best[0]:
                     best = cost, label, box
         if best is not None and best[0] < _BURYING:
@@ -78,9 +78,19 @@ def place_labels(scene: Scene) -> list[Label]:
     return labels
 
 
+def _misleads(label: Label, box: Floats, rivals: Floats) -> bool:
+    """Tell whether a label lies beside another mark, or its leader runs through one."""
+    leader = complex(label.dot.x, label.dot.y) + (label.leader or 0) * np.linspace(0.3, 1, 8)
+    gaps = np.abs(leader[:, np.newaxis] - (rivals[:, 0] + 1j * rivals[:, 1]))
+    is_beside = _overlaps(rivals, box + np.array([0, 0, _BESIDE, _BESIDE])).any()
+    return bool(is_beside or (label.leader is not None and (gaps < rivals[:, 2] + 2).any()))
+
+
 def _spots(dot: Dot, scene: Scene) -> Iterator[tuple[float, Label, Floats]]:
     """Yield a penalty, a label and its box (middle and half sizes) for each spot on the page."""
-    text, size = shortened(dot.short_name or dot.name, _LONGEST), 15.0 if dot.is_mark else 13.0
+    # A bare number would be taken for a node's.
+    name = f"link {dot.short_name}" if dot.short_name.isdigit() else dot.short_name or dot.name
+    text, size = shortened(name, _LONGEST), 15.0 if dot.is_mark else 13.0
     letters = sum(1.7 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
     letters += 0.25 * sum(map(str.isupper, text))
     across, down = (0.31 if dot.is_mark else 0.28) * size * letters + 2, 0.62 * size

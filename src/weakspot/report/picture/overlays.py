@@ -26,7 +26,7 @@ _SHADES = ("#c9d8e4", "#e8c25a", "#e8853a", "#c1391f", "#5e0f1c")
 _CLASS_SHADES = (2, 4)
 _MOST_HIGHLIGHTED, _MOST_NAMED = 500, 20
 _MOST_STROKES, _MOST_HIGHEST = 12_000, 10
-_WIDE_RANGE, _WIDEST_RANGE = 100, 1e5
+_WIDE_RANGE = 100
 
 
 def overlaid(scene: Scene, damage: Damage, canvas: Canvas) -> Scene:
@@ -86,7 +86,7 @@ def _shaded(scene: Scene, damage: Damage, shading: Shading) -> Scene:
             if is_shaded:
                 dots[place] = replace(dot, colour=shade, detail=f"{dot.detail}; {names[place]}")
             else:
-                dots[place] = replace(dot, colour=PIECE_COLOURS[SMALL], radius=0.7 * dot.radius)
+                dots[place] = replace(dot, colour=PIECE_COLOURS[SMALL])
     named = [dot for dot in scene.named if dots[dot].is_mark]
     for place in [] if scene.is_summary else _highest(network, values):
         named.append(place if place < count else len(dots))
@@ -94,7 +94,7 @@ def _shaded(scene: Scene, damage: Damage, shading: Shading) -> Scene:
             at = halfway(scene.path(scene.lines[place - count]))
             dot = _dot_on(damage, place, at, names[place], _SHADES[grades[place]])
             dots.append(replace(dot, radius=4))
-    named = list(dict.fromkeys(named + scene.named))
+    named = list(dict.fromkeys(named + ([] if strokes else scene.named)))
     return _with(replace(scene, dots=dots, named=named), strokes, keys)
 
 
@@ -131,7 +131,7 @@ def _by_amount(
     low = known[known > 0].min(initial=high)
     edges = np.linspace(0, high, 6 - least)
     if high > _WIDE_RANGE * low:
-        edges = np.geomspace(max(low, high / _WIDEST_RANGE), high, 6 - least)
+        edges = np.geomspace(max(low, high / shading.span), high, 6 - least)
     grades = least + np.searchsorted(edges[1:-1], known)
     keys: list[LegendKey] = []
     for grade in np.unique(grades[~np.isnan(values)]).tolist():
@@ -162,7 +162,8 @@ def _highlighted(
     shapes = [Shape(path, colour, "stroke") for path, _ in paths if len(path) > 1]
     marks = []
     for path, element in paths if highlight.is_named else ():
-        at, radius = halfway(path), 9 if len(path) == 1 and len(paths) <= _MOST_NAMED else 5
+        at, is_large = halfway(path), len(path) == 1 and len(paths) <= _MOST_NAMED
+        radius = 9 if is_large and highlight.is_labelled else 5
         dot = _dot_on(damage, element, at, details.get(element, highlight.label), colour)
         marks.append(replace(dot, radius=radius, highlighted=True))
     added = range(

@@ -41,6 +41,7 @@ const camera = map && (() => {
   const MOST_ZOOM = 200;
   const MOST_REVEALED = 120;
   const SMALLEST_LABEL = 0.8; // As a share of its size on a map that is drawn in full.
+  const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
   const tip = document.getElementById("tip");
   const revealed = canvas.querySelector(".revealed");
   const labels = [...canvas.querySelectorAll(".labels text")];
@@ -73,22 +74,27 @@ const camera = map && (() => {
   const under = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(canvas.getScreenCTM().inverse());
   const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 3 < b.bottom && b.top + 3 < a.bottom;
 
-  // Keeps labels large enough to read. Those that then lack room yield to more important ones.
+  // Keeps labels large enough to read. One that then lacks room moves beside its dot, or is hidden.
   function arrangeLabels() {
     const scale = canvas.getScreenCTM().a / view.zoom;
     const larger = Math.max(1, SMALLEST_LABEL / scale);
     canvas.style.setProperty("--m", larger);
-    const frame = canvas.getBoundingClientRect();
-    for (const label of labels) label.removeAttribute("dx");
-    const boxes = labels.map((label) => label.getBoundingClientRect());
-    const taken = [];
+    for (const label of labels) label.style.translate = "";
+    const [frame, ...boxes] = [canvas, ...labels].map((shape) => shape.getBoundingClientRect());
+    const origins = labels.map((label) => label.parentNode.getScreenCTM());
+    const taken = [...canvas.querySelectorAll(".mark, .square")].map((mark) => mark.getBoundingClientRect());
+    const isFree = (box) => (view.zoom > 1 || (box.left >= frame.left && box.right <= frame.right)) && !taken.some((other) => meet(box, other));
     boxes.forEach((box, place) => {
-      const shift = view.zoom > 1 ? 0 : clamp(0, frame.left + 2 - box.left, frame.right - 2 - box.right);
-      box.x += shift;
-      labels[place].setAttribute("dx", shift / scale / larger);
-      const isCrowded = larger > 1 && taken.some((other) => meet(box, other));
-      labels[place].parentNode.classList.toggle("crowded", isCrowded);
-      if (!isCrowded) taken.push(box);
+      const { e: x, f: y } = origins[place];
+      const beside = SIDES.map(([across, down]) => new DOMRect(x + across * (box.width / 2 + 9) - box.width / 2, y + down * (box.height / 2 + 6) - box.height / 2, box.width, box.height));
+      // A leader that grew with its label would carry it off to another mark.
+      const spots = larger > 1.5 && labels[place].previousElementSibling ? beside : [box, ...beside];
+      const room = larger === 1 || labels[place].matches(".inside") ? box : spots.find(isFree);
+      labels[place].parentNode.classList.toggle("crowded", !room);
+      labels[place].parentNode.classList.toggle("moved", room !== box);
+      if (!room) return;
+      labels[place].style.translate = `${(room.x - box.x) / scale / view.zoom}px ${(room.y - box.y) / scale / view.zoom}px`;
+      taken.push(room);
     });
     if (view.zoom > 1) revealNames(frame, taken, scale * larger);
   }

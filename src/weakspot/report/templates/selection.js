@@ -1,6 +1,6 @@
 // Shows the selected element on the map, and in the panel what its loss cuts off.
 if (network) {
-  const MOST_UNFOLDED = 60;
+  const MOST_UNFOLDED = 12;
   const MOST_CHOICES = 12;
   const overlay = canvas.querySelector(".chosen");
   const isNode = (element) => element < network.nodeCount;
@@ -43,7 +43,7 @@ if (network) {
     const lead = make("strong", {}, sentence);
     lead.dataset.key = key;
     const text = unbroken(names.join(", "));
-    if (names.length <= MOST_UNFOLDED) return [make("p", {}, lead, " ", text)];
+    if (key === "valves" || names.length <= MOST_UNFOLDED) return [make("p", {}, lead, " ", text)];
     return [make("p", {}, lead), make("details", {}, make("summary", {}, "Their names"), text)];
   }
 
@@ -60,9 +60,9 @@ if (network) {
     if (isSegment) {
       const [closing, inside] = [[...new Set(valves.map(({ name }) => name))], lost.filter(isNode)];
       parts.push(...listed("valves", `${counted(closing.length, "valve")} to close${closing.length ? ":" : "."}`, closing));
-      parts.push(...listed("closed", `Inside are ${counted(lost.length - inside.length, "link")} and ${withDemand(inside)}${inside.length ? ":" : "."}`, names(inside)));
+      parts.push(...listed("closed", `Inside are ${counted(lost.length - inside.length, "link")} and ${withDemand(inside)}.`, names(inside)));
     }
-    const from = network.supplies.length ? "every supply" : "the largest piece";
+    const from = network.supplies.length ? "the supplies" : "the largest piece";
     if (!cutOff.length) return [...parts, make("p", {}, `No other node is cut off from ${from}.`)];
     return [...parts, ...listed("cut-off", `Cut off from ${from}: ${withDemand(cutOff)}.`, names(cutOff))];
   }

@@ -11,10 +11,10 @@ function make(tag, properties, ...children) {
   return made;
 }
 
-// Returns text in which no line ends inside a short id, such as P-137.
+// Returns text in which no line ends inside a short id, such as P-137, or a link's ends.
 function unbroken(text) {
   const fragment = new DocumentFragment();
-  text.split(/(?<=^|\s)(\S{1,12}-\S{1,12})(?=\s|$)/).forEach((part, place) => {
+  text.split(/(?<=^|\s)(\(\S{1,9} [–→] \S{1,9}\)\S?|\S{1,12}-\S{1,12})(?=\s|$)/).forEach((part, place) => {
     fragment.append(place % 2 ? make("span", { className: "id" }, part) : part);
   });
   return fragment;
@@ -25,7 +25,7 @@ const select = (element) => dispatchEvent(new CustomEvent("selected", { detail: 
 const onSelected = (act) => addEventListener("selected", (event) => act(event.detail));
 
 for (const holder of document.querySelectorAll("p, td")) {
-  if (holder.textContent.includes("-")) holder.replaceChildren(unbroken(holder.textContent));
+  if (!holder.children.length && /[-–→]/.test(holder.textContent)) holder.replaceChildren(unbroken(holder.textContent));
 }
 
 addEventListener("beforeprint", () => {

@@ -17,6 +17,8 @@ from weakspot.results.ranking import Ranking
 
 _MOST_VALVES = 40
 """A row names this many. Selecting it names them all."""
+_SPAN = 3**5
+"""Each of the five colours stands for losses up to three times those of the one before."""
 _UNBALANCED = (
     "EPANET could not balance every time step of the runs marked unbalanced, so those losses are "
     "rough."
@@ -105,5 +107,5 @@ def _picture(result: Ranking) -> Picture:
     return Picture(
         network,
         highlights=cut_off.supplies(network),
-        shading=Shading(f"{result.unit} lost ({kind})", values),
+        shading=Shading(f"{result.unit} lost ({kind})", values, span=_SPAN),
     )

@@ -19,7 +19,7 @@ from weakspot.results.explanation import NEARLY, Contribution, Spread
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_PIECES, _MOST_LISTED = 8, 2000
+_MOST_LISTED = 2000
 
 
 def page(result: CriticalResult) -> Page:
@@ -156,7 +156,7 @@ def _pieces(result: CriticalResult) -> Section | None:
     """Return the pieces that remain, and how much the outcome varies from world to world."""
     if (explanation := result.explanation) is None:
         return None
-    table = parts.pieces(explanation, _MOST_PIECES)
+    table = parts.pieces(explanation, ALL_ROWS)
     spreads = {"Before": explanation.spread_before, "After": explanation.spread_after}
     days = [_days(result, when, spread) for when, spread in spreads.items() if spread]
     return Section("What remains", blocks=[table, *map(Paragraph, filter(None, days))])
