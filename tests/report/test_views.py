@@ -19,20 +19,21 @@ def feeder():
 def test_supply_is_told_as_what_is_lost(feeder):
     text = str(weakspot.evaluate(feeder, measure="supply"))
     assert "the expected loss is 3 kW of demand, which is 7.5% of all (exact)" in text
-    text = str(weakspot.critical(feeder, 1, measure="supply", protect=["s", "a"], method="degree"))
+    asked = {"measure": "supply", "protect": ["s", "a"], "method": "degree"}
+    text = weakspot.critical(feeder, 1, **asked).details()
     assert "rises from 3 to 30 kW of demand, which is 75.0% of all (exact)" in text
     assert "kW of demand lost (exact)" in text
     assert "harden" in text
 
 
 def test_a_saved_page_has_its_curve_and_rendering_starts_no_work(hostile, tmp_path, monkeypatch):
-    result = weakspot.critical(hostile, 2, explain=False, seed=1)
+    result = weakspot.critical(hostile, 2, curve=True, seed=1)
+    monkeypatch.setattr(Threads, "__init__", pytest.fail)
     result.save(tmp_path / "a.html")
     saved = (tmp_path / "a.html").read_text()
     assert "How the damage grows" in saved
     assert "What each loss adds" in saved
-    monkeypatch.setattr(Threads, "__init__", pytest.fail)
-    assert "How the damage grows" not in render_report(result)
+    assert "How the damage grows" not in render_report(replace(result, curve=None))
 
 
 @pytest.mark.parametrize(
@@ -66,6 +67,33 @@ def test_a_shared_risk_is_named_with_its_cost(tmp_path):
 def test_a_page_warns_at_the_top_of_a_worse_loss_that_its_curve_found(tmp_path):
     hub = [("hub", f"leaf {n}") for n in range(3)]
     path = [(n, n + 1) for n in range(10)]
-    weakspot.critical(hub + path, 2, probability=1, method="degree").save(tmp_path / "a.html")
+    result = weakspot.critical(hub + path, 2, probability=1, method="degree", curve=True)
+    result.save(tmp_path / "a.html")
     header = (tmp_path / "a.html").read_text().partition("</header>")[0]
-    assert "A worse loss turned up while this page was made" in header
+    assert "A worse loss turned up on the curve" in header
+
+
+def tables_in(text):
+    return sum("\n  " in block for block in text.split("\n\n"))
+
+
+def test_the_readmes_example_is_short_and_details_give_the_rest():
+    result = weakspot.critical("topozoo:TataNld", 5, probability=0.9, seed=1)
+    short, whole = str(result), result.details()
+    assert len(short.split()) <= 150
+    assert tables_in(short) == 1 < tables_in(whole)
+    assert short.split("\n\n")[:2] == whole.split("\n\n")[:2]
+    assert "No 5 nodes can bring it below" in short
+
+
+def test_the_short_text_keeps_a_verdict_and_shows_who_is_cut_off(feeder):
+    asked = {"measure": "supply", "elements": "links", "fail_above": 0.5}
+    text = str(weakspot.critical(feeder, 1, **asked))
+    assert "Failed: more than the limit of 50% is lost." in text
+    assert tables_in(text) == 1
+    assert ["2", "40", "40"] in [line.split()[:3] for line in text.splitlines()]
+
+
+def test_the_short_text_names_all_of_a_large_removal(hostile):
+    text = str(weakspot.critical(hostile, 7, method="degree", explain=False))
+    assert text.partition("The removal")[2].count("\n  ") == 1 + 7
