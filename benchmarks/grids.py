@@ -115,7 +115,7 @@ def triples(options: argparse.Namespace) -> None:
 
 
 def traffic(options: argparse.Namespace) -> None:
-    """Rank the links of germany50 with its own demands, at capacities from tight to ample."""
+    """Rank the links of germany50 with its own demands, at a tight and an ample capacity."""
     network = weakspot.read("sndlib:germany50", probability=1)
     header("capacity of a link", "p", "shed when intact", "worst loss", "rank, s")
     trips = zip(
@@ -125,7 +125,7 @@ def traffic(options: argparse.Namespace) -> None:
         links, demands = Path(folder, "links.csv"), Path(folder, "demands.csv")
         with demands.open("w", newline="") as stream:
             csv.writer(stream).writerows([("origin", "destination", "amount"), *trips])
-        for capacity, p in itertools.product((80, 160, 320), (1, 0.999)):
+        for capacity, p in itertools.product((80, 160), (1, 0.999)):
             ends = zip(network.tails, network.heads, strict=True)
             links.write_text(
                 "source,target,capacity\n" + "".join(f"{u},{v},{capacity}\n" for u, v in ends)

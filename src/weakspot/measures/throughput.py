@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from weakspot.measures.route_program import RouteProgram
 
 MOST_PAIRS, MOST_LINKS = 20_000, 2_000
-_SOLVE_WORK, _WORK_PER_PAIR = 2e5, 2e3
+_SOLVE_WORK, _WORK_PER_PAIR = 2e5, 1.5e4
+"""The visits of a warm solve where many links are full. With room to spare it takes a fifth."""
 _ROOM = 1 + 1e-5
 _DIGITS = 9
 """A value is rounded to this many digits of all traffic, which hides the solver's own rounding."""
