@@ -117,19 +117,19 @@ def test_a_listed_line_gets_a_reactance_by_its_length_and_joins_one_voltage():
 TOWN = """[JUNCTIONS]
 A 0 0
 B 0 10
-"C 1" 0 25
+C 0 25
 [RESERVOIRS]
 R 40
 [PIPES]
 p1 R A 100 400 120
 p2 A B 1000 300 110
-p3 B "C 1" 1000 100 100
+p3 B C 1000 100 100
 {}
 [COORDINATES]
 R 0 0
 A 100 0
 B 1100 0
-"C 1" 1100 1000
+C 1100 1000
 [OPTIONS]
 Units LPS
 [END]
@@ -145,7 +145,7 @@ def test_a_new_pipe_restores_pressure_as_the_model_with_that_pipe_does(tmp_path)
     result = weakspot.harden(town(tmp_path), "build", 1, measure="pressure", seed=1)
     (pipe,) = result.changes
     assert (pipe.diameter, pipe.diameter_unit, pipe.roughness) == (100, "mm", 110)
-    tail, head = (f'"{end}"' for end in pipe.element.id)
+    tail, head = pipe.element.id
     built = town(tmp_path, f"new {tail} {head} {1000 * pipe.length_km} 100 110")
     assert result.before.value < 0.9 * result.after.value
     assert result.after.value == pytest.approx(
@@ -157,7 +157,7 @@ def test_a_new_pipe_restores_pressure_as_the_model_with_that_pipe_does(tmp_path)
 
 
 def test_a_table_gives_pipes_in_any_unit(tmp_path):
-    sizes = {"source": "A", "target": "C 1", "length (ft)": 5000, "roughness": 130}
+    sizes = {"source": "A", "target": "C", "length (ft)": 5000, "roughness": 130}
     rows = [{**sizes, "diameter (in)": inches, "id": f"{inches}in"} for inches in (1, 8)]
     (pipe,) = weakspot.harden(
         town(tmp_path), "build", 1, measure="pressure", candidates=rows, seed=1

@@ -12,6 +12,7 @@ Interfaces 36, 2006).
     question, losses     what is asked; a loss under any plan
     scorer, judge        plans under losses, on common worlds or exactly
     pool                 the attacks so far
+    leads                the few links that a slow measure scores
     regions              the next links, by the regions that attacks cut off
     protect              the next plan by a hitting set
     links, link_search   the next plan by trying all, or by local search

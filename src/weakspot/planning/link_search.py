@@ -16,7 +16,7 @@ from weakspot.arrays import Floats, Integers
 from weakspot.estimate.rounding import LOOSE_ROUNDING, TINY_COST
 from weakspot.planning.losses import Losses
 from weakspot.planning.offers import LinkOffer, Plan, as_array, as_plan
-from weakspot.planning.parameters import LINKS, PLANNING, Sieve
+from weakspot.planning.parameters import LINKS, PLANNING
 from weakspot.planning.question import Question, room
 from weakspot.planning.scorer import PlanScorer
 from weakspot.runtime.allowance import Allowance
@@ -163,7 +163,8 @@ class _LinkSearch:
         aim = max(self._level, values.min()) + LINKS.near_softnesses * self._softness
         self._rng.shuffle(order[1 : np.count_nonzero(values < aim)])
         lifted, merits = np.empty((0, len(places))), np.zeros(len(places))
-        for most_changes, most_losses in (Sieve(len(places), LINKS.first_losses), *LINKS.sieves):
+        sieves = LINKS.sieves if self._scorer.question.has_gains else LINKS.recounted_sieves
+        for most_changes, most_losses in sieves:
             if len(rows := order[len(lifted) : most_losses]) == 0:
                 break
             if len(places) > most_changes:

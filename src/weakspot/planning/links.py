@@ -9,6 +9,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.planning.link_search import Round, propose
+from weakspot.planning.losses import Losses
 from weakspot.planning.offers import Additions, LinkOffer, Plan, as_array, as_plan
 from weakspot.planning.parameters import LINKS, PLANNING, REGIONS
 from weakspot.planning.pool import Pool, Standing
@@ -28,7 +29,7 @@ class LinkPlanner:
         self._bounds: dict[Plan, dict[int, float]] = {}
         self._rounds = 0
         self._regions: Regions | None = None
-        if isinstance(question.offer, Additions) and question.k:
+        if isinstance(question.offer, Additions) and question.k and not question.is_costly:
             self._regions = Regions(question)
             pool.on_attack = self._regions.add
 
@@ -86,17 +87,22 @@ class LinkPlanner:
         pool, question = self._pool, self._pool.question
         jobs = []
         rounds = LINKS.fewest_random_rounds if question.k is None else LINKS.fewest_rounds
+        rounds = rounds if question.has_gains else min(rounds, LINKS.recounted_rounds)
         seconds = min(allowance.left, allowance.seconds / rounds)
-        count, most = LINKS.shortlist, max(LINKS.most_listed, self._offer.network.link_count)
-        if not question.has_gains:
-            count = most = LINKS.recounted
+        most = max(LINKS.most_listed, self._offer.network.link_count)
         for lane in range(allowance.cores(pool.run)):
-            start, key = starts[lane % len(starts)], self._next_key()
-            changes = self._shortlist(start, budget, count, most, key)
-            size = min(worlds, self._affordable_worlds(changes, budget, start, seconds))
+            start, key, losses = starts[lane % len(starts)], self._next_key(), pool.losses
+            changes = self._shortlist(start, budget, LINKS.shortlist, most, key)
+            if not question.has_gains:
+                order = np.argsort(pool.screen.values(start, losses, allowance), kind="stable")
+                losses = losses[order[: LINKS.recounted_losses]]
+                changes = self._few(start, losses, changes, budget, seconds, key)
+            size = min(
+                worlds, self._affordable_worlds(changes, len(losses), budget, start, seconds)
+            )
             share = Allowance(seconds, allowance.timed, allowance.halt)
-            losses = pool.losses.elements, pool.losses.pieces
-            jobs.append(Round(*losses, start, starts[-1], changes, budget, size, key, share))
+            known = losses.elements, losses.pieces
+            jobs.append(Round(*known, start, starts[-1], changes, budget, size, key, share))
         found = pool.run.map(propose, pool.question, jobs)
         allowance.spend(sum(proposal.seconds for proposal in found))
         self._good = np.unique(np.concatenate([proposal.good for proposal in found]))
@@ -114,17 +120,49 @@ class LinkPlanner:
             changes = offer.shortlist(np.union1d(good, as_array(start)), count, rng)
         return changes[offer.costs(changes) <= room(budget)]
 
+    def _few(
+        self,
+        start: Plan,
+        losses: Losses,
+        changes: Integers,
+        budget: float,
+        seconds: float,
+        key: int,
+    ) -> Integers:
+        """Return as many of some changes as a round can score one by one, with the start's own."""
+        from weakspot.planning.leads import leads
+
+        question, rng = self._pool.question, np.random.default_rng(key)
+        each = self._pool.screen.gains_seconds(1) * min(len(losses), LINKS.recounted_sieves[0][1])
+        additions = 1 + self._lacking(changes, budget, start)
+        count = int(
+            np.clip(seconds / each / additions / 2, LINKS.fewest_recounted, LINKS.recounted)
+        )
+        if len(changes) <= count:
+            return changes
+        failures = question.worst_failures[question.worst_failures < len(question.costs)]
+        removals = [row[row >= 0] for row in losses.removals(start)[: math.ceil(additions)]]
+        led = leads(question, start, [*removals, *failures[:, np.newaxis]], changes, rng)
+        led = led[(self._offer.costs(led) <= room(budget)) & ~np.isin(led, start)]
+        led = led[: int(LINKS.led_share * count)]
+        good = rng.permutation(np.intersect1d(self._good, changes))[: (count - len(led)) // 2]
+        others = rng.choice(changes, count - len(led) - len(good), replace=False)
+        return np.unique(np.concatenate([led, good, others, as_array(start)]))
+
+    def _lacking(self, changes: Integers, budget: float, start: Plan) -> float:
+        """Return about how many changes it takes to fill a plan."""
+        price = np.median(self._offer.costs(changes)) if len(changes) else 0.0
+        return float(min((budget - self._offer.cost(start)) / price if price else 0, len(changes)))
+
     def _affordable_worlds(
-        self, changes: Integers, budget: float, start: Plan, seconds: float
+        self, changes: Integers, losses: int, budget: float, start: Plan, seconds: float
     ) -> int:
         """Return on how many worlds a round can fill its plan, and then make some moves."""
-        world, losses = self._pool.question.world_seconds, len(self._pool.losses)
-        most = LINKS.promising if self._pool.question.k is None else LINKS.sieves[0].most_changes
+        world = self._pool.question.world_seconds
+        most = LINKS.promising if self._pool.question.k is None else LINKS.sieves[1].most_changes
         gains = self._pool.question.gains_seconds(min(len(changes), most))
         step = losses * world + min(losses, LINKS.sieves[-1].most_losses) * gains
-        price = np.median(self._offer.costs(changes)) if len(changes) else 0.0
-        lacking = (budget - self._offer.cost(start)) / price if price else 0.0
-        steps = min(lacking, len(changes)) + LINKS.fewest_steps
+        steps = self._lacking(changes, budget, start) + LINKS.fewest_steps
         return max(LINKS.fewest_worlds, int(seconds / step / steps))
 
     def _try_all(self, budget: float, allowance: Allowance) -> float:

@@ -22,6 +22,13 @@ class PlanningParameters:
     """A network with up to this many nodes and links gets just those seconds."""
     growth: float = 0.17
     """For a larger network, the seconds grow with this power of its nodes and links."""
+    solves: int = 6000
+    most_solving_seconds: float = 120.0
+    """A costly measure gets the time for this many solves, up to so many seconds."""
+    singles_share: float = 0.3
+    """Solving its single failures may take this share of that time, on top."""
+    guides: int = 8
+    """Where it cannot afford a sample, plans are compared under this many of those failures."""
     first_attacks: int = 8
     """Planning lasts at least this many times the first attack, so that slow attacks still try some
     plans."""
@@ -172,10 +179,8 @@ class LinkParameters:
     watched: int = 200
     """This many of the worst losses are scored again after each added link. Others keep their
     value."""
-    first_losses: int = 6
-    """To choose a link, every candidate is first scored under this many of the worst losses."""
-    sieves: tuple[Sieve, ...] = (Sieve(1500, 20), Sieve(250, 64))
-    """The steps that follow. Wider ones miss the best link less often, and take longer."""
+    sieves: tuple[Sieve, ...] = (Sieve(1 << 62, 6), Sieve(1500, 20), Sieve(250, 64))
+    """The steps in choosing a link. Wider ones miss the best link less often, and take longer."""
     hope: float = 0.3
     """The share of its gain that a link keeps under a loss that could take that link as well."""
     most_listed: int = 20_000
@@ -184,6 +189,17 @@ class LinkParameters:
     """The candidates on that shortlist. More miss fewer good links, and slow every move."""
     recounted: int = 48
     """The candidates on the shortlist if the measure must be taken anew for each of them."""
+    fewest_recounted: int = 6
+    """A slow measure gets a shorter list, down to this."""
+    recounted_rounds: int = 6
+    recounted_losses: int = 12
+    """The fewest rounds under such a measure, and the most losses that a round knows."""
+    recounted_sieves: tuple[Sieve, ...] = (Sieve(1 << 62, 2), Sieve(8, 12))
+    """The steps in choosing a link under such a measure."""
+    led_share: float = 0.75
+    """The share of its shortlist that is aimed at the worst losses. The rest is bred."""
+    near_nodes: int = 12
+    """All pairs of this many nodes around a lost element are candidates for that."""
     parents: int = 32
     """This many of the links that a round added last are kept, to breed the next shortlist from."""
     exponentials_per_second: float = 1e8

@@ -14,6 +14,7 @@ from weakspot.estimate.rounding import ROUNDING
 from weakspot.estimate.sampled.cut_sets import CutSets, find_cut_sets
 from weakspot.estimate.sampled.tilt import TILT
 from weakspot.measures.base import Measure
+from weakspot.measures.bursts import costly_part
 from weakspot.network import Network
 from weakspot.planning.offers import (
     Additions,
@@ -28,7 +29,7 @@ from weakspot.planning.parameters import PLANNING
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND, visits_left
 from weakspot.runtime.run import Run
-from weakspot.worlds.model import Model
+from weakspot.worlds.model import Model, Worlds
 
 _REMEMBERED_PLANS = 8
 
@@ -52,23 +53,86 @@ class Question:
     """Whether a new link can be part of a loss."""
     model_of: Callable[[Network], Model] = Model.of
     cut_sets: CutSets | None = None
-    """Against random failures alone, the failures at which sampled worlds are aimed."""
+    """The failures at which sampled worlds are aimed, if `heeds_failures`."""
 
     def with_cut_sets(self, run: Run) -> Question:
         """Return the question with its cut sets, if failures are so rare that it needs them."""
         model = self.unchanged.model
         risks = 1 - model.probabilities[model.uncertain]
-        if self.k is not None or len(risks) == 0:
+        if len(risks) == 0 or not self.heeds_failures:
             return self
-        if np.median(risks) > PLANNING.seldom and risks.min() >= TILT.rare:
+        if not self.fails_seldom and risks.min() >= TILT.rare:
             return self
         work = min(
             PLANNING.cut_set_seconds * VISITS_PER_SECOND, visits_left(run, PLANNING.cut_set_share)
         )
         with run.interruptible():
-            found = find_cut_sets(self._probe, run.key("cut sets"), work)
-            return replace(self, cut_sets=found)
+            if self.is_costly:
+                return replace(self, cut_sets=self._single_failures(run))
+            return replace(self, cut_sets=find_cut_sets(self._probe, run.key("cut sets"), work))
         return self
+
+    def _single_failures(self, run: Run) -> CutSets | None:
+        """Return the coins that do harm alone under a costly measure, as far as time allows."""
+        from weakspot.estimate.costly.singles import single_losses
+        from weakspot.estimate.costly.solving import Solving
+
+        model, share = self.unchanged.model, PLANNING.singles_share
+        run = run.within(share * run.seconds_left)
+        solving = Solving(model, self.unchanged.measure, run, "Solving single failures")
+        coins = model.uncertain[model.probabilities[model.uncertain] >= 0.5]
+        elements, groups = np.split(coins, [np.searchsorted(coins, model.element_count)])
+        intact = self.failing(groups[:0])
+        harms = single_losses(solving, intact, elements, share * self.usual_seconds).losses.values
+        left = solving.worlds(self.failing(groups)).values
+        harms = np.append(harms, left[0] - left[1:])
+        coins, harms = coins[harms > 0], harms[harms > 0]
+        risks = 1 - model.probabilities[coins]
+        return CutSets(coins[:, np.newaxis], risks, harms) if len(coins) else None
+
+    def failing(self, coins: Integers) -> Worlds:
+        """Return the likeliest world, and then that world with each of some coins down."""
+        model = self.unchanged.model
+        up = np.tile(model.probabilities >= 0.5, (1 + len(coins), 1))
+        up[1 + np.arange(len(coins)), coins] = False
+        return model.fixed(up)
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether the measure runs a solver for each world, so that a plan meets few worlds."""
+        return costly_part(self.unchanged.measure) is not None
+
+    @property
+    def heeds_failures(self) -> bool:
+        """Whether the worlds must be aimed at failures, for plans to differ on them."""
+        return self.k is None or (self.is_costly and isinstance(self.offer, Upgrades))
+
+    @cached_property
+    def fails_seldom(self) -> bool:
+        """Whether the coins are so reliable that the likeliest world is a good guide."""
+        model = self.unchanged.model
+        risks = 1 - model.probabilities[model.uncertain]
+        return len(risks) == 0 or bool(np.median(risks) <= PLANNING.seldom)
+
+    @cached_property
+    def worst_failures(self) -> Integers:
+        """The few coins that do most harm alone, given how often they fail; the worst first."""
+        if (sets := self.cut_sets) is None:
+            return np.empty(0, np.int64)
+        coins = sets.members[np.argsort(-sets.chances * sets.harms, kind="stable"), 0]
+        return np.array([*dict.fromkeys(coins.tolist())][: PLANNING.guides], np.int64)
+
+    @cached_property
+    def busiest(self) -> list[int]:
+        """The few links that carry most with nothing lost, as elements."""
+        model, measure = self.unchanged.model, self.unchanged.measure
+        loads = measure.carried(model)
+        if (costly := costly_part(measure)) is not None:
+            likely, most, _ = costly.outlook(model, model.best_world())
+            flows = np.where(np.isfinite(most), most, likely)[model.node_count :]
+            loads = flows if flows.any() else loads
+        order = np.argsort(-loads, kind="stable")[: PLANNING.guides if self.k is None else 1]
+        return [model.node_count + link for link in order.tolist()]
 
     def above_reference(self, values: Floats) -> Floats:
         """Return values of the measure as the planner compares them.
@@ -184,7 +248,8 @@ class Question:
         """The counted work of planning without a time limit."""
         base = PLANNING.random_seconds if self.k is None else PLANNING.attack_seconds
         size = max(1.0, len(self.costs) / PLANNING.base_elements)
-        return float(base * size**PLANNING.growth)
+        solving = min(PLANNING.solves * self.world_seconds, PLANNING.most_solving_seconds)
+        return max(float(base * size**PLANNING.growth), solving * self.is_costly)
 
     def loss_of(self, plan: Plan, removal: Integers) -> Integers:
         """Return a removal from the network that a plan makes, as a loss."""

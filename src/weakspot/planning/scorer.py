@@ -25,6 +25,8 @@ _MOST_GAINS = 1 << 19
 """The most worlds times candidates whose gains are held at once, which bounds the memory."""
 _FEWEST_TILTED = 64
 """A sample of at least this many worlds is tilted if it would miss some failures."""
+_FEWEST_FOR_COSTLY = 512
+"""Under a costly measure, a few chosen worlds do better than a sample of fewer than this."""
 _FEWEST_MEETINGS = 2
 """A sample may miss a failure that it is expected to meet fewer times than this."""
 _NEARBY_WORLDS = 64
@@ -47,6 +49,8 @@ class PlanScorer:
     key: int | None
     """The key of the sample; None if these are all worlds, and a plan's coins fall every way
     too."""
+    is_guide: bool = False
+    """Whether these are the likeliest world and a few with one failure, in place of a sample."""
     _coins: dict[int, Flags] = field(default_factory=dict)
 
     @classmethod
@@ -61,6 +65,10 @@ class PlanScorer:
         is_few = count << min(question.most_coins, _MOST_COINS) <= max(size, exact_size)
         if is_few and not measure.is_noisy(model):
             return cls(question, *_joined(WorldSet(model, "every", count)), None)
+        if question.is_costly and question.fails_seldom and size < _FEWEST_FOR_COSTLY:
+            coins = question.worst_failures
+            odds = np.append(1.0, 1 / model.probabilities[coins] - 1)
+            return cls(question, question.failing(coins), odds / odds.sum(), key, is_guide=True)
         chances = model.probabilities[model.uncertain]
         meetings = size * np.minimum(chances, 1 - chances)
         sees_all = question.cut_sets is None and np.all(meetings >= _FEWEST_MEETINGS)
@@ -73,7 +81,7 @@ class PlanScorer:
     def thinned(self, size: int, rng: np.random.Generator) -> PlanScorer:
         """Return a rougher scorer, on about `size` evenly spread worlds of a sample."""
         step = len(self.shares) // size
-        if self.key is None or step < 2:
+        if self.key is None or self.is_guide or step < 2:
             return self
         rows = slice(rng.integers(step), None, step)
         worlds = Worlds._make(np.ascontiguousarray(part[rows]) for part in self.worlds)
@@ -199,15 +207,21 @@ class PlanScorer:
     def _outcomes(self, plan: Plan) -> tuple[Integers, Flags, Floats]:
         """Return, for each world with a plan: the world without it, its coins and its share."""
         chances, count = self._offer.chances(as_array(plan)), len(self.shares)
-        if self.key is not None:
+        if self.is_guide:  # The likeliest outcome, and each doubtful coin the other way.
+            doubtful = np.minimum(chances, 1 - chances) > PLANNING.seldom
+            flips = np.eye(1 + len(plan), len(plan), -1, np.bool_)[np.append(True, doubtful)]
+            coins = (chances >= 0.5) ^ flips
+        elif self.key is None:
+            uncertain = np.flatnonzero(chances < 1)
+            numbers = np.arange(1 << len(uncertain))[:, np.newaxis]
+            coins = np.ones((len(numbers), len(plan)), np.bool_)
+            coins[:, uncertain] = numbers >> np.arange(len(uncertain)) & 1
+        else:
             coins = np.stack(list(map(self._coin, plan, chances)), axis=1)
             return np.arange(count), coins, self.shares
-        uncertain = np.flatnonzero(chances < 1)
-        numbers = np.arange(1 << len(uncertain))[:, np.newaxis]
-        coins = np.ones((len(numbers), len(plan)), np.bool_)
-        coins[:, uncertain] = numbers >> np.arange(len(uncertain)) & 1
-        shares = np.outer(np.where(coins, chances, 1 - chances).prod(axis=1), self.shares)
-        return np.tile(np.arange(count), len(numbers)), coins.repeat(count, axis=0), shares.ravel()
+        odds = np.where(coins, chances, 1 - chances).prod(axis=1)
+        shares = np.outer(odds / odds.sum() if self.is_guide else odds, self.shares)
+        return np.tile(np.arange(count), len(coins)), coins.repeat(count, axis=0), shares.ravel()
 
     def _coin(self, change: int, chance: float) -> Flags:
         """Return the worlds in which a change works: the same in any plan.
