@@ -100,7 +100,7 @@ class LinkPlanner:
             size = min(
                 worlds, self._affordable_worlds(changes, len(losses), budget, start, seconds)
             )
-            share = Allowance(seconds, allowance.timed, allowance.halt)
+            share = allowance.for_job(seconds)
             known = losses.elements, losses.pieces
             jobs.append(Round(*known, start, starts[-1], changes, budget, size, key, share))
         found = pool.run.map(propose, pool.question, jobs)
@@ -168,36 +168,36 @@ class LinkPlanner:
     def _try_all(self, budget: float, allowance: Allowance) -> float:
         """Bound every plan by the known losses, and attack those that could be the best.
 
-        A *stem* is a plan without its last change. All stems are listed, and one pass gives the
-        gains of all last changes of a stem.
+        A prefix is a plan without its last change. All prefixes are listed, and one pass gives the
+        gains of all last changes after a prefix.
         """
         pool, changes = self._pool, self._offer.listed
         if changes is None:
             return math.inf
         changes = changes[self._offer.costs(changes) <= room(budget)]
-        each = pool.judge.gains_seconds(len(changes)) * LINKS.stem_gains + LINKS.stem_seconds
-        stems = _stems(self._offer.costs(changes), room(budget), allowance.left / each)
-        if stems is None:
+        each = pool.judge.gains_seconds(len(changes)) * LINKS.prefix_gains + LINKS.prefix_seconds
+        prefixes = _prefixes(self._offer.costs(changes), room(budget), allowance.left / each)
+        if prefixes is None:
             return math.inf
         maximum = -math.inf
-        for stem in stems:
-            plan = as_plan(changes[list(stem)])
-            rest = changes[stem[-1] + 1 :] if stem else changes
+        for prefix in prefixes:
+            plan = as_plan(changes[list(prefix)])
+            rest = changes[prefix[-1] + 1 :] if prefix else changes
             maximum = max(maximum, self._try_each(plan, rest, budget, allowance))
             if allowance.exhausted:
                 return math.inf
         return maximum
 
     def _try_each(
-        self, stem: Plan, changes: Integers, budget: float, allowance: Allowance
+        self, prefix: Plan, changes: Integers, budget: float, allowance: Allowance
     ) -> float:
         """Try a plan with each one of some further changes. Return a value that none exceeds.
 
-        The bounds of these plans are kept for the smaller budgets, which have the same stems.
+        The bounds of these plans are kept for the smaller budgets, which have the same prefixes.
         """
         pool, best = self._pool, self._pool.best(budget, allowance)
-        changes = changes[self._offer.costs(changes) <= room(budget) - self._offer.cost(stem)]
-        known = self._bounds.setdefault(stem, {})
+        changes = changes[self._offer.costs(changes) <= room(budget) - self._offer.cost(prefix)]
+        known = self._bounds.setdefault(prefix, {})
         bounds = np.array([known.get(change, math.inf) for change in changes.tolist()])
         row, level = best.loss, best.value
         met: set[int] = set()
@@ -206,12 +206,12 @@ class LinkPlanner:
             if row not in met:
                 met.add(row)
                 loss = pool.losses[row : row + 1]
-                gains = pool.judge.gains(stem, loss, changes[waiting], allowance)[0]
-                lifted = pool.judge.values(stem, loss, allowance) + gains
+                gains = pool.judge.gains(prefix, loss, changes[waiting], allowance)[0]
+                lifted = pool.judge.values(prefix, loss, allowance) + gains
                 bounds[waiting] = np.minimum(bounds[waiting], lifted)
             at = np.argmax(np.where(waiting, bounds, -math.inf))
             if pool.beats(bounds[at], level):
-                plan = as_plan([*stem, changes[at]])
+                plan = as_plan([*prefix, changes[at]])
                 self._try(plan, best, allowance)
                 row = pool.standing(plan, allowance).loss
                 best = pool.best(budget, allowance)
@@ -223,19 +223,19 @@ class LinkPlanner:
         return level
 
 
-def _stems(costs: Floats, budget: float, most: float) -> list[tuple[int, ...]] | None:
+def _prefixes(costs: Floats, budget: float, most: float) -> list[tuple[int, ...]] | None:
     """Return every ascending choice that a later item can extend, unless there are over `most`."""
     cheapest_after = np.append(np.minimum.accumulate(costs[::-1])[::-1], np.inf)[1:]
 
-    def longer(stem: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
-        first = stem[-1] + 1 if stem else 0
-        left = budget - costs[list(stem)].sum()
+    def longer(prefix: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+        first = prefix[-1] + 1 if prefix else 0
+        left = budget - costs[list(prefix)].sum()
         fitting = first + np.flatnonzero(costs[first:] + cheapest_after[first:] <= left)
-        return ((*stem, item) for item in fitting.tolist())
+        return ((*prefix, item) for item in fitting.tolist())
 
-    stems: list[tuple[int, ...]] = [()]
-    for stem in stems:  # The list grows while it is read.
-        stems.extend(longer(stem))
-        if len(stems) > most:
+    prefixes: list[tuple[int, ...]] = [()]
+    for prefix in prefixes:  # The list grows while it is read.
+        prefixes.extend(longer(prefix))
+        if len(prefixes) > most:
             return None
-    return stems
+    return prefixes

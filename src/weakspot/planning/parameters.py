@@ -204,9 +204,9 @@ class LinkParameters:
     """This many of the links that a round added last are kept, to breed the next shortlist from."""
     exponentials_per_second: float = 1e8
     """The terms of a soft minimum that count as one second."""
-    stem_seconds: float = 1e-3
+    prefix_seconds: float = 1e-3
     """When every plan is tried, the nominal seconds for each plan less its last change."""
-    stem_gains: float = 0.5
+    prefix_gains: float = 0.5
     """Each such plan is also taken to cost this share of scoring the gains of all changes."""
 
 

@@ -131,6 +131,8 @@ class Standards:
 class Pipes:
     """The pipes of an EPANET model. Diameters are in its own unit, which is mm or inches."""
 
+    model: tuple[str, str]
+    """The text of the model before its [END], and the rest."""
     nodes: list[str]
     ids: frozenset[str]
     """The ids of all its links, also of those that the network leaves out."""
@@ -146,7 +148,8 @@ class Pipes:
         from weakspot.io.formats.epanet import is_metric, sections_of
         from weakspot.io.tables.numbers import to_number
 
-        sections = sections_of(network.hydraulics or "")
+        text = network.hydraulics or ""
+        sections, last = sections_of(text), next(_END.finditer(text)).start()
         rows = [words for _, words in sections["PIPES"] if len(words) >= 6]
         sizes = np.array([[*map(to_number, words[4:6])] for words in rows], float).reshape(-1, 2)
         widest: dict[str, float] = {}
@@ -156,6 +159,7 @@ class Pipes:
         usual = typical(sizes[:, 0], 300.0 if metric else 12.0)
         lengths = network.link_lengths
         return cls(
+            (text[:last], text[last:]),
             nodes,
             frozenset(w[0] for kind in ("PIPES", "PUMPS", "VALVES") for _, w in sections[kind]),
             metric,
@@ -187,7 +191,7 @@ class Pipes:
             ids=np.array([*ids], object),
         )
 
-    def added(self, model: str, links: NewLinks) -> str:
+    def added(self, links: NewLinks) -> str:
         """Return the text of the model with some more pipes. A one-way pipe has a check valve."""
         lengths = links.lengths * (1000 if self.is_metric else 1000 / 0.3048)
         ends = ([_word(self.nodes[node]) for node in end] for end in (links.tails, links.heads))
@@ -198,8 +202,8 @@ class Pipes:
                 links.ids, *ends, sizes, links.one_way, strict=True
             )
         ]
-        end = next(_END.finditer(model)).start()
-        return "".join([model[:end], "\n[PIPES]\n", *rows, model[end:]]) if rows else model
+        section = "".join(["\n[PIPES]\n", *rows]) if rows else ""
+        return section.join(self.model)
 
 
 def _word(name: str) -> str:

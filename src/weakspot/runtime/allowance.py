@@ -6,6 +6,7 @@ without a time limit repeat exactly, on any machine and any number of threads.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from weakspot.runtime import clock
@@ -42,7 +43,7 @@ class Allowance:
 
     def renewed(self) -> Allowance:
         """Return as many seconds, running from now. A job starts so, wherever it runs."""
-        return Allowance(self.seconds, self.timed, self.halt)
+        return self.for_job(self.seconds)
 
     def part(self, share: float) -> Allowance:
         """Return a share of what remains, as an allowance of its own that draws on this one."""
@@ -51,6 +52,18 @@ class Allowance:
     def within(self, seconds: float) -> Allowance:
         """Like `part`, for at most so many of the seconds that remain."""
         return Allowance(max(0.0, min(seconds, self.left)), self.timed, self.halt, self)
+
+    def for_job(self, seconds: float) -> Allowance:
+        """Return some seconds for a job on any worker. The caller counts them as spent."""
+        return Allowance(seconds, self.timed, self.halt)
+
+    def rounds(self, first: float, growth: float, kept: float = 0.0) -> Iterator[float]:
+        """Yield the seconds of ever longer restarts. The last takes all but the seconds `kept`."""
+        seconds = first
+        while (left := self.left - kept) >= (1 + growth) * seconds:
+            yield seconds
+            seconds *= growth
+        yield max(0.0, left)
 
     def spend(self, seconds: float) -> None:
         """Count some work."""

@@ -94,7 +94,7 @@ class Run:
 
 
 def wait_for(job: Pending, heartbeat: Callable[[], None]) -> Outcome:  # type: ignore[type-var]
-    """Wait for a job in short spells, so that Ctrl-C and progress get through everywhere."""
+    """Wait for a job, a moment at a time, so that Ctrl-C and progress get through everywhere."""
     while True:
         try:
             outcome: Outcome = job.result(_HEARTBEAT)

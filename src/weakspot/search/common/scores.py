@@ -12,7 +12,7 @@ from weakspot.measures.base import Measure
 from weakspot.problem import Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
-from weakspot.search.common.starts import StartBoard
+from weakspot.search.common.starts import AGREEMENT, StartBoard, Tolerance
 from weakspot.worlds.worldset import MOST_HELD_COINS, WorldSet
 
 _CALL_WORK = 2e4
@@ -77,6 +77,7 @@ class Incumbent:
         self._scorer = scorer
         self.best, self.value = first, math.inf
         self.board = StartBoard()
+        self._values: dict[tuple[int, ...], float] = {}
 
     def begin(self, removals: Sequence[Integers]) -> None:
         """Score the first removals, and the intact network for the board."""
@@ -86,10 +87,21 @@ class Incumbent:
     def enter(self, removals: Sequence[Integers], allowance: Allowance | None = None) -> Floats:
         """Score some removals, and return their scores. Of equal ones, the earliest stays."""
         values = self._scorer(removals, allowance)
+        for removal, value in zip(removals, values.tolist(), strict=True):
+            self._values.setdefault(tuple(sorted(removal.tolist())), value)
         winner = int(np.argmin(values))
         if values[winner] < self.value:
             self.best, self.value = removals[winner], float(values[winner])
         return values
+
+    def ranked(self) -> list[Integers]:
+        """Return all removals so far but the empty one, best first."""
+        names = sorted(filter(None, self._values), key=self._values.__getitem__)
+        return [np.array(name, np.int64) for name in names]
+
+    def agreeing(self, tolerance: Tolerance = AGREEMENT) -> int:
+        """Return how many independent starts agree with the best removal."""
+        return self.board.agreeing(self.value, tolerance)
 
 
 def score_each(question: tuple[Measure, WorldSet], removals: Sequence[Integers]) -> list[float]:

@@ -129,8 +129,8 @@ class _Register:
 def _search_elsewhere(problem: Problem, register: _Register, run: Run) -> None:
     """Search again and again, until the finds are too mild to list.
 
-    Before each search the *heart* of the latest find is barred: the element without which that
-    removal does the least damage.
+    Before each search the most vital element of the latest find is barred: the one without which
+    that removal does the least damage.
     """
     barred = np.zeros(len(problem.costs), np.bool_)
     latest = register.chosen[0]
@@ -141,8 +141,8 @@ def _search_elsewhere(problem: Problem, register: _Register, run: Run) -> None:
             return
         run.progress("Searching for other losses", turn / most)
         spared = register.damages([np.delete(latest, at) for at in range(len(latest))])
-        heart = int(latest[spared.argmin()])
-        barred |= _around(problem.model, heart, failures // DISTINCT.widening)
+        vital = int(latest[spared.argmin()])
+        barred |= _around(problem.model, vital, failures // DISTINCT.widening)
         rest = replace(problem, costs=np.where(barred, np.inf, problem.costs))
         step = replace(run.branch("top", turn), progress=lambda *_: None)
         answer = auto.search(

@@ -15,7 +15,7 @@ from weakspot.runtime.run import Run
 from weakspot.search.common.scores import Incumbent
 from weakspot.search.largest.contraction import Contraction
 from weakspot.search.largest.decycling import return_order
-from weakspot.search.largest.division import DivisionJob, divide, spell_seconds
+from weakspot.search.largest.division import DivisionJob, divide, sweep_seconds
 from weakspot.search.largest.parameters import DIVISION, LOAD
 from weakspot.search.largest.replicas import Replicas
 from weakspot.search.local import search as local
@@ -67,7 +67,7 @@ def _bisect_limit(
 
     Return the latest fresh division that nothing went on from, as an independent start.
     """
-    if allowance.left < LOAD.bisections * DIVISION.fewest_spells * spell_seconds(problem.model):
+    if allowance.left < LOAD.bisections * DIVISION.fewest_sweeps * sweep_seconds(problem.model):
         return None
     contraction = Contraction.of(problem)
     order = return_order(contraction.graph, allowance.part(DIVISION.decycling_share))
@@ -82,7 +82,7 @@ def _bisect_limit(
         seconds = allowance.left / (LOAD.bisections - step)
         cores = allowance.cores(run)
         # One job goes on from the best removal and the others start afresh, so at least two run.
-        share = Allowance(seconds * min(1, cores / 2), allowance.timed, run.halt)
+        share = allowance.for_job(seconds * min(1, cores / 2))
         jobs = [
             DivisionJob(limit, None if lane else start, step, run.key("limit", step, lane), share)
             for lane in range(max(2, cores))
@@ -143,7 +143,7 @@ def _anneal_replicas(
                 worlds=worlds,
                 temperature=_between(LOAD.first_heat, LOAD.last_heat, done),
                 key=run.key("dismantle", str(done), replica),
-                allowance=Allowance(seconds, allowance.timed, run.halt),
+                allowance=allowance.for_job(seconds),
             )
             for replica, start in enumerate(replicas.removals)
         ]

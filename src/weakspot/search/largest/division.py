@@ -1,6 +1,6 @@
 """The cheapest removal that leaves no piece above a limit, with every link up.
 
-Annealing runs in *spells*. After each spell the pieces are numbered and weighed afresh.
+After each sweep of the annealing, the pieces are numbered and weighed afresh.
 """
 
 import math
@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.kernels.anneal_division import REMOVED, new_division, put_back, renumber
-from weakspot.kernels.anneal_division import sweep as anneal_spell
+from weakspot.kernels.anneal_division import REMOVED, new_division, put_back, renumber, sweep
 from weakspot.problem import Answer, Problem
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
@@ -39,19 +38,19 @@ def reach(
     limit = max(level, contraction.least_limit)
     allowance = Allowance.of(run, default=effort * DIVISION.usual_seconds)
     order = return_order(contraction.graph, allowance.part(DIVISION.decycling_share))
-    seconds = DIVISION.first_spells * spell_seconds(problem.model)
+    first = DIVISION.first_sweeps * sweep_seconds(problem.model)
     cores = allowance.cores(run)
     fresh: list[Integers] = []
     continued: list[Integers] = []
     board = StartBoard()
     with run.interruptible():
-        while not fresh or not allowance.exhausted:
+        for seconds in allowance.rounds(first, DIVISION.growth):
+            if fresh and seconds == 0:
+                break
             run.progress("Searching", allowance.done)
-            is_last = allowance.left < (1 + DIVISION.growth) * seconds
-            seconds = allowance.left if is_last else seconds
             count = cores if start is None else max(1, cores - 1)
             turns = math.ceil((count + (start is not None)) / cores)
-            share = Allowance(seconds / turns, allowance.timed, run.halt)
+            share = allowance.for_job(seconds / turns)
             numbers = range(len(fresh), len(fresh) + count)
             jobs = [DivisionJob(limit, None, n, run.key("fresh", n), share) for n in numbers]
             if start is not None:
@@ -61,10 +60,9 @@ def reach(
             for job, found in zip(jobs, run.map(divide, (contraction, order), jobs), strict=True):
                 (fresh if job.start is None else continued).append(found)
             allowance.spend(seconds)
-            seconds *= DIVISION.growth
             board.scores = [problem.cost(removal) for removal in fresh]
             agreeing = board.agreeing(min(board.scores))
-            if is_last or (agreeing >= DIVISION.agreeing and not allowance.timed):
+            if agreeing >= DIVISION.agreeing and not allowance.timed:
                 break
     best = min([*fresh, *continued, problem.candidates], key=problem.cost)
     agreeing = board.agreeing(problem.cost(best))
@@ -76,10 +74,10 @@ def reach(
     )
 
 
-def spell_seconds(model: Model) -> float:
-    """Return the nominal seconds of one spell of annealing, with its renumbering."""
+def sweep_seconds(model: Model) -> float:
+    """Return the nominal seconds of one sweep of annealing, with its renumbering."""
     slots = model.node_count + 2 * model.link_count
-    return DIVISION.spell_seconds + (DIVISION.spell_passes + 1) * slots * DIVISION.slot_seconds
+    return DIVISION.sweep_seconds + (DIVISION.sweep_passes + 1) * slots * DIVISION.slot_seconds
 
 
 def divide(shared: tuple[Contraction, Integers], job: DivisionJob) -> Integers:
@@ -88,13 +86,13 @@ def divide(shared: tuple[Contraction, Integers], job: DivisionJob) -> Integers:
     allowance = job.allowance.renewed()
     graph = contraction.graph
     first_limit = job.limit
-    seconds = spell_seconds(contraction.problem.model)
+    seconds = sweep_seconds(contraction.problem.model)
     share, hottest = DIVISION.openings[job.number % len(DIVISION.openings)]
     if job.start is not None:
         pieces, order = contraction.pieces(job.start, job.limit)
     else:
         pieces = np.full(len(order), REMOVED)
-        if allowance.left > DIVISION.fewest_spells * seconds:
+        if allowance.left > DIVISION.fewest_sweeps * seconds:
             first_limit = max(share * job.limit, contraction.least_limit)
     division = new_division(graph, pieces, job.key)
     renumber(graph, division)
@@ -105,12 +103,12 @@ def divide(shared: tuple[Contraction, Integers], job: DivisionJob) -> Integers:
     paid = contraction.problem.costs[contraction.removal(best)]
     hottest *= DIVISION.link_heat if contraction.problem.removes_links else 1
     hottest, coldest = np.median(paid[paid > 0]) * np.array([hottest, DIVISION.coldest])
-    work = int(DIVISION.spell_passes * (len(graph.weights) + len(graph.neighbours)))
+    work = int(DIVISION.sweep_passes * (len(graph.weights) + len(graph.neighbours)))
     while lowest > 0 and not allowance.exhausted:
         done = allowance.done
         to_rise = max(0.0, 1 - done / DIVISION.rising_share)
         limit = max(first_limit, first_limit**to_rise * job.limit ** (1 - to_rise))
-        anneal_spell(graph, division, limit, hottest * (coldest / hottest) ** done, work)
+        sweep(graph, division, limit, hottest * (coldest / hottest) ** done, work)
         cost, largest = renumber(graph, division)
         if cost < lowest and largest <= job.limit:
             lowest, best = cost, division.pieces.copy()

@@ -60,23 +60,23 @@ class DivisionParameters:
     rising_share: float = 0.7
     """The share of a start after which the limit has its full size. More lets pieces grow more
     slowly, and leaves less time to settle."""
-    spell_passes: float = 1.5
-    """The moves of one spell, in passes over the graph. More spend less on renumbering, and notice
+    sweep_passes: float = 1.5
+    """The moves of one sweep, in passes over the graph. More spend less on renumbering, and notice
     later that a piece has split."""
-    first_spells: int = 150
-    """The length of the first starts, in spells. More makes early agreement surer, and later."""
+    first_sweeps: int = 150
+    """The length of the first starts, in sweeps. More makes early agreement surer, and later."""
     growth: int = 2
     """Each round of starts is this many times longer than the last."""
-    fewest_spells: int = 10
-    """A start with no time for more spells than this begins at the whole limit. The limit is not
+    fewest_sweeps: int = 10
+    """A start with no time for more sweeps than this begins at the whole limit. The limit is not
     bisected at all if each step would have fewer."""
     agreeing: int = 5
     """Without a time limit, the search ends once this many starts agree. Fewer is quicker and less
     sure."""
     slot_seconds: float = 2e-8
     """The nominal seconds that one pass takes for each node and each end of a link."""
-    spell_seconds: float = 3e-5
-    """The nominal seconds of one spell, however small the network."""
+    sweep_seconds: float = 3e-5
+    """The nominal seconds of one sweep, however small the network."""
 
 
 @dataclass(frozen=True)

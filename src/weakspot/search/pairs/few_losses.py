@@ -75,11 +75,11 @@ def _most_seconds(population: Population) -> float:
     """Return the most seconds of a default search, which are more where cutting is slow."""
     if population.allowance.timed:
         return np.inf
-    return max(FEW.most_seconds, FEW.fewest_fillings * _filling_seconds(population))
+    return max(FEW.most_seconds, FEW.fewest_constructions * _construction_seconds(population))
 
 
-def _filling_seconds(population: Population) -> float:
-    """Return the nominal seconds of one *filling*: spending the whole budget on cuts once."""
+def _construction_seconds(population: Population) -> float:
+    """Return the nominal seconds of one construction, which spends the whole budget on cuts."""
     network = population.instance.flow_network
     flows = len(population.members[0].removal) + FEW.extra_flows
     return flows * (len(network.graph.heads) * network.arc_seconds + FEW.flow_seconds)
@@ -87,9 +87,9 @@ def _filling_seconds(population: Population) -> float:
 
 def _chain_seconds(population: Population, total: float) -> float:
     """Return the length of one chain, if all generations together have `total` seconds."""
-    filling = _filling_seconds(population)
-    wanted = max(FEW.fillings_per_chain * filling, total / FEW.most_generations)
-    shortest = min(total, FEW.fewest_chain_fillings * filling)
+    construction = _construction_seconds(population)
+    wanted = max(FEW.constructions_per_chain * construction, total / FEW.most_generations)
+    shortest = min(total, FEW.fewest_chain_constructions * construction)
     return min(wanted, max(total / FEW.fewest_generations, shortest))
 
 

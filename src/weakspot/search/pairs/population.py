@@ -164,7 +164,7 @@ class Population:
     def job(self, kind: ChainKind, start: Integers, schedule: Schedule, seconds: float) -> ChainJob:
         """Return the orders for a chain of this length."""
         key = int(self.random.integers(1 << 63))
-        allowance = Allowance(max(seconds, _SHORTEST_SECONDS), self.allowance.timed, self.run.halt)
+        allowance = self.allowance.for_job(max(seconds, _SHORTEST_SECONDS))
         return ChainJob(kind, start, schedule, self.round_seconds, self.worlds, key, allowance)
 
     def run_chains(

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class FewLossParameters:
-    """A *filling* is the time that flows take to spend the whole budget on cuts once.
+    """A construction spends the whole budget on cuts once, and its time is the unit here.
 
     Links are *doubtful* if their uncertainty is `WIDE.most_uncertainty` or more.
     """
 
     # When the strategy is tried.
     most_losses: int = 100
-    """The most elements that the budget may buy. More need too many flows for each filling."""
+    """The most elements that the budget may buy. More need too many flows for each construction."""
     fewest_nodes: int = 200
     """The fewest nodes. In a smaller network annealing finds the cuts too, and compiles less."""
     nodes_per_loss: int = 15
@@ -47,18 +47,18 @@ class FewLossParameters:
     # The time.
     most_seconds: float = 1.65
     """The most seconds of a default search. Cuts agree quickly, so more seldom finds better."""
-    fewest_fillings: int = 24
-    """A default search goes beyond those seconds if they pay for fewer fillings than this."""
+    fewest_constructions: int = 24
+    """A default search goes beyond those seconds if they pay for fewer constructions than this."""
     extra_flows: int = 4
-    """A filling is taken to need one flow per removed element, and this many more."""
+    """A construction is taken to need one flow per removed element, and this many more."""
     flow_seconds: float = 1e-4
     """The nominal seconds of each such flow, on top of the time for its arcs."""
-    fillings_per_chain: int = 60
-    """The fillings that a chain should have. More find more in each chain, in fewer chains."""
+    constructions_per_chain: int = 60
+    """The constructions that a chain should have. More find more in each chain, in fewer chains."""
     fewest_generations: int = 6
     """Chains are cut short to allow this many generations, so that starts can agree."""
-    fewest_chain_fillings: int = 3
-    """Chains are not cut shorter than this many fillings for that."""
+    fewest_chain_constructions: int = 3
+    """Chains are not cut shorter than this many constructions for that."""
     most_generations: int = 40
     """The most generations. Further time makes the chains longer."""
     shortest_last: float = 0.25
