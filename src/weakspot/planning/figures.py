@@ -77,6 +77,8 @@ def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFi
     after = left(chosen, _MAIN_SHARE)
     before = left(first, _MAIN_SHARE) if chosen.plan else after
     others = [*decision.obvious, *decision.by_budget.values()]
+    if question.is_costly:
+        return _each_alone(question, decision, scorer, before, after)
     pairs = [(first, chosen), *((first, o) for o in others), *((o, chosen) for o in others)]
     pairs += [(less, chosen) for less in decision.without.values()]
     gain, *rest = scorer.to_the_end(
@@ -101,6 +103,41 @@ def score(question: Question, decision: Decision, scorer: FreshScorer) -> PlanFi
     ]
     split = len(decision.obvious)
     return PlanFigures(before, after, gain, plans[:split], plans[split:], worths)
+
+
+def _each_alone(
+    question: Question, decision: Decision, scorer: FreshScorer, before: Estimate, after: Estimate
+) -> PlanFigures:
+    """Score each plan by itself. A costly measure affords too few worlds for paired differences."""
+    known = {_name(decision.before): before, _name(decision.after): after}
+    cases = [*decision.obvious, *decision.by_budget.values(), *decision.without.values()]
+    due = {name: case for case in cases if (name := _name(case)) not in known}
+    worlds = PLANNING.singles_share * question.usual_seconds / question.world_seconds
+    for done, (name, case) in enumerate(due.items()):
+        problem = question.problem(case.plan)
+        model, share = problem.model.without(case.removal), 1 / (len(due) - done)
+        known[name] = scorer.side_figure(model, problem.measure, 2 * worlds / len(due), share)
+
+    def shown(case: Attacked) -> tuple[Estimate, Estimate]:
+        left = known[_name(case)]
+        return left, gain if left is after else _excess(left, before)
+
+    gain = _excess(after, before)
+    worths = [_excess(after, known[_name(less)]) for less in decision.without.values()]
+    obvious, steps = (
+        [*map(shown, some)] for some in (decision.obvious, decision.by_budget.values())
+    )
+    return PlanFigures(before, after, gain, obvious, steps, worths)
+
+
+def _excess(one: Estimate, other: Estimate) -> Estimate:
+    """Return the difference of two estimates, which may be negative."""
+    if one is other:
+        return Estimate.exactly(0.0)
+    value = one.value - other.value
+    low = value - math.hypot(one.value - one.low, other.high - other.value)
+    high = value + math.hypot(one.high - one.value, other.value - other.low)
+    return replace(difference(one, other), value=value, low=low, high=high)
 
 
 def _reconciled(before: Estimate, after: Estimate, gain: Estimate) -> tuple[Estimate, Estimate]:

@@ -39,6 +39,7 @@ class Round(NamedTuple):
     """The shortlist, ascending."""
     budget: float
     worlds: int
+    """The size of the sample; 0 for the likeliest world alone."""
     key: int
     allowance: Allowance
 
@@ -70,7 +71,11 @@ class _LinkSearch:
         self._offer, self._job = question.offer, job
         self._allowance = job.allowance.renewed()
         self._losses = Losses(question, job.losses, job.pieces)
-        self._scorer = PlanScorer.of(question, job.key, job.worlds)
+        self._scorer = (
+            PlanScorer.of(question, job.key, job.worlds)
+            if job.worlds
+            else PlanScorer.guide(question, job.key)
+        )
         self._rng = np.random.default_rng(job.key)
         self._costs = self._offer.costs(job.changes)
         self._good: list[int] = []

@@ -100,7 +100,7 @@ class LinkPlanner:
             size = min(
                 worlds, self._affordable_worlds(changes, len(losses), budget, start, seconds)
             )
-            share = allowance.for_job(seconds)
+            size, share = 0 if pool.ignores_chance else size, allowance.for_job(seconds)
             known = losses.elements, losses.pieces
             jobs.append(Round(*known, start, starts[-1], changes, budget, size, key, share))
         found = pool.run.map(propose, pool.question, jobs)

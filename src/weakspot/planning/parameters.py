@@ -22,13 +22,22 @@ class PlanningParameters:
     """A network with up to this many nodes and links gets just those seconds."""
     growth: float = 0.17
     """For a larger network, the seconds grow with this power of its nodes and links."""
-    solves: int = 6000
+    setup_solves: int = 3
+    """Building a costly measure for a plan's new links counts as this many solves."""
+    solves: int = 5000
     most_solving_seconds: float = 120.0
     """A costly measure gets the time for this many solves, up to so many seconds."""
     singles_share: float = 0.3
     """Solving its single failures may take this share of that time, on top."""
     guides: int = 8
     """Where it cannot afford a sample, plans are compared under this many of those failures."""
+    slight_chance: float = 0.1
+    """If random failures add at most this share to the damage of the worst loss, new links are
+    proposed and first attacked in the likeliest world alone."""
+    full_choices: int = 50
+    least_share: float = 0.25
+    """That is so much quicker that planning then gets only a share of its usual seconds: the changes
+    of a plan times the elements of a loss, divided by `full_choices`, but at least this."""
     first_attacks: int = 8
     """Planning lasts at least this many times the first attack, so that slow attacks still try some
     plans."""

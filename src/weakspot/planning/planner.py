@@ -67,6 +67,8 @@ class _Deliberation:
         self._obvious: list[Plan] = [()]
         self._answers: dict[Standing, Answer] = {}
         """What the full attack on a plan found."""
+        self._brevity = 1.0
+        """The share of the usual seconds that this question needs."""
         self._chosen: Standing | None = None
         self._notes: tuple[str, ...] = ()
 
@@ -95,11 +97,16 @@ class _Deliberation:
         first = self._attack_afresh((), PLANNING.first_effort, "Attacking the network")
         if first.optimal:
             pool.try_every_loss(always=first.seconds < PLANNING.quick_seconds)
+        pool.weigh_chance(first, self._unlimited)
         quiet = replace(run.branch("obvious"), progress=lambda *_: pool.report())
         self._obvious = obvious_plans(question, quiet)
         for plan in self._obvious:
             pool.attack(plan, pool.firm_effort, self._unlimited)
         seconds = max(question.usual_seconds, PLANNING.first_attacks * first.seconds)
+        if pool.ignores_chance:
+            choices = len(first.removal) * max(map(len, self._obvious))
+            self._brevity = min(1.0, max(choices / PLANNING.full_choices, PLANNING.least_share))
+            seconds *= self._brevity
         share = 1 if question.k is None else 1 - PLANNING.kept_attacks * PLANNING.attack_share
         allowance = Allowance.of(run, default=seconds, share=share)
         pool.report = lambda: run.progress("Planning", allowance.done)
@@ -117,7 +124,8 @@ class _Deliberation:
         and finds a cheaper plan that is as good. A plan that takes the lead is tested in turn.
         """
         pool, spend, allowance = self._pool, self._question.spend, self._unlimited
-        until = pool.attacking_seconds + PLANNING.testing_share * self._question.usual_seconds
+        testing = PLANNING.testing_share * self._brevity * self._question.usual_seconds
+        until = pool.attacking_seconds + testing
         leader = None
         while leader is not pool.best(spend, allowance):
             is_late = leader is not None and (

@@ -13,7 +13,7 @@ from weakspot.arrays import Integers
 from weakspot.estimate.rounding import TINY
 from weakspot.planning.judge import choose_judge
 from weakspot.planning.losses import Losses
-from weakspot.planning.offers import Plan
+from weakspot.planning.offers import Additions, Plan
 from weakspot.planning.parameters import PLANNING
 from weakspot.planning.question import Question, room
 from weakspot.planning.scorer import PlanScorer
@@ -21,6 +21,7 @@ from weakspot.problem import Answer
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
 from weakspot.search import auto
+from weakspot.worlds.model import Model
 
 
 @dataclass(eq=False)
@@ -55,6 +56,8 @@ class Pool:
         size = PLANNING.screen_seconds / question.world_seconds
         self.screen = PlanScorer.of(question, run.key("screen"), size)
         self.losses = Losses.none(question)
+        self.ignores_chance = False
+        """Whether rounds and trial attacks see only the likeliest world. The judge sees all."""
         self._rows: dict[bytes, int] = {}
         self._standings: dict[Plan, Standing] = {}
         self._attacked: dict[Plan, Standing] = {}
@@ -72,6 +75,17 @@ class Pool:
         self.firm_effort = 1.0
         if always:
             self.slight_effort = self.quick_effort = 1.0
+
+    def weigh_chance(self, first: Answer, allowance: Allowance) -> None:
+        """Decide from the first attack whether random failures matter beside the worst loss."""
+        question, model = self.question, self.question.unchanged.model
+        is_open = question.k and len(model.uncertain) and not (first.optimal or question.is_costly)
+        if is_open and isinstance(question.offer, Additions):
+            certain, measure = _likeliest(model), question.unchanged.measure
+            left = measure.best_value(certain.without(first.removal))
+            by_chance = abs(left - self.standing((), allowance).value)
+            damage = measure.best_value(certain) - left
+            self.ignores_chance = by_chance < PLANNING.slight_chance * damage
 
     def add(self, losses: Iterable[Integers]) -> Integers:
         """Keep some losses, and return their rows."""
@@ -109,7 +123,11 @@ class Pool:
         if run.limited:
             run = run.within(min(effort * self._attack_seconds, allowance.left))
         problem = self.question.problem(plan)
-        answer = auto.search(problem, start, run, effort)
+        if self.ignores_chance and effort < self.firm_effort:
+            certain = replace(problem, model=_likeliest(problem.model))
+            answer = replace(auto.search(certain, start, run, effort), optimal=False)
+        else:
+            answer = auto.search(problem, start, run, effort)
         seconds = answer.seconds + PLANNING.call_seconds * PLANNING.attack_calls
         allowance.spend(seconds)
         self.attacking_seconds += seconds
@@ -185,3 +203,8 @@ class Pool:
             values = self.judge.values(standing.plan, self.losses[rows], allowance)
             if values.min() <= standing.value:
                 standing.value, standing.loss = float(values.min()), int(rows[values.argmin()])
+
+
+def _likeliest(model: Model) -> Model:
+    """Return the model in which each coin is certain to fall on its likelier side."""
+    return replace(model, probabilities=(model.probabilities >= 0.5).astype(np.float64))

@@ -222,6 +222,12 @@ class Question:
         return visits / VISITS_PER_SECOND
 
     @property
+    def setup_seconds(self) -> float:
+        """The counted work of building a solver for a plan's new links."""
+        is_rebuilt = self.is_costly and isinstance(self.offer, Additions)
+        return PLANNING.setup_solves * self.world_seconds * is_rebuilt
+
+    @property
     def has_gains(self) -> bool:
         """Whether the gains of all changes come from the worlds of one plan."""
         return self.has_shortcut or isinstance(self.offer, Upgrades)

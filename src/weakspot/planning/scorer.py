@@ -66,9 +66,7 @@ class PlanScorer:
         if is_few and not measure.is_noisy(model):
             return cls(question, *_joined(WorldSet(model, "every", count)), None)
         if question.is_costly and question.fails_seldom and size < _FEWEST_FOR_COSTLY:
-            coins = question.worst_failures
-            odds = np.append(1.0, 1 / model.probabilities[coins] - 1)
-            return cls(question, question.failing(coins), odds / odds.sum(), key, is_guide=True)
+            return cls.guide(question, key)
         chances = model.probabilities[model.uncertain]
         meetings = size * np.minimum(chances, 1 - chances)
         sees_all = question.cut_sets is None and np.all(meetings >= _FEWEST_MEETINGS)
@@ -77,6 +75,13 @@ class PlanScorer:
         sampler = WorldSampler.of(Value(model, measure), key, size, cut_sets=question.cut_sets)
         worlds, weights = sampler.worlds(0, size)
         return cls(question, worlds, weights / weights.sum(), key)
+
+    @classmethod
+    def guide(cls, question: Question, key: int) -> PlanScorer:
+        """Return a scorer on the likeliest world, and on those with one of the worst failures."""
+        coins = question.worst_failures
+        odds = np.append(1.0, 1 / question.unchanged.model.probabilities[coins] - 1)
+        return cls(question, question.failing(coins), odds / odds.sum(), key, is_guide=True)
 
     def thinned(self, size: int, rng: np.random.Generator) -> PlanScorer:
         """Return a rougher scorer, on about `size` evenly spread worlds of a sample."""
@@ -106,7 +111,7 @@ class PlanScorer:
             found = self.question.above_reference(measure.values(model, worlds))
             values[rows] += found.reshape(-1, len(shares)) @ shares
             allowance.spend(len(worlds.keys) * self.question.world_seconds)
-        allowance.spend(PLANNING.call_seconds)
+        allowance.spend(PLANNING.call_seconds + self.question.setup_seconds * bool(plan))
         return values
 
     def gains(self, plan: Plan, losses: Losses, changes: Integers, allowance: Allowance) -> Floats:
@@ -145,7 +150,8 @@ class PlanScorer:
     def gains_seconds(self, count: int) -> float:
         """Return the counted seconds to find the gains of `count` changes under one loss."""
         calls = _SHORTCUT_CALLS if self.question.has_gains else count
-        return calls * PLANNING.call_seconds + self.size * self.question.gains_seconds(count)
+        each = PLANNING.call_seconds + self.question.setup_seconds
+        return calls * each + self.size * self.question.gains_seconds(count)
 
     def _gains_in(
         self, problem: Problem, worlds: Worlds, changes: Integers
