@@ -300,7 +300,8 @@ class _Differences(Probe):
         likeliest = model.fixed(model.probabilities[np.newaxis] >= 0.5)
         value = self.question.unchanged.measure.values(model, likeliest)
         is_whole = measure.is_monotone and not self.offsets(value, self.maximum).any()
-        return replace(known, members=members, missed=known.missed if is_whole else math.inf)
+        missed, count = known.missed if is_whole else math.inf, len(self.model.probabilities)
+        return replace(known, members=members, missed=missed, coin_count=count)
 
     @property
     def _skips_worlds(self) -> bool:

@@ -35,9 +35,9 @@ class PlanningParameters:
     """If random failures add at most this share to the damage of the worst loss, new links are
     proposed and first attacked in the likeliest world alone."""
     full_choices: int = 50
-    least_share: float = 0.25
-    """That is so much quicker that planning then gets only a share of its usual seconds: the changes
-    of a plan times the elements of a loss, divided by `full_choices`, but at least this."""
+    least_share: float = 0.3
+    """That is so much quicker that planning then gets only a share of its usual seconds: the
+    changes of a plan times the elements of a loss, divided by `full_choices`, but at least this."""
     first_attacks: int = 8
     """Planning lasts at least this many times the first attack, so that slow attacks still try some
     plans."""

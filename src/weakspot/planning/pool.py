@@ -86,6 +86,8 @@ class Pool:
             by_chance = abs(left - self.standing((), allowance).value)
             damage = measure.best_value(certain) - left
             self.ignores_chance = by_chance < PLANNING.slight_chance * damage
+        if self.ignores_chance:  # One world needs no long search, and a firm attack follows.
+            self.trial_efforts = self.trial_efforts[:1]
 
     def add(self, losses: Iterable[Integers]) -> Integers:
         """Keep some losses, and return their rows."""

@@ -88,7 +88,8 @@ class Question:
         harms = np.append(harms, left[0] - left[1:])
         coins, harms = coins[harms > 0], harms[harms > 0]
         risks = 1 - model.probabilities[coins]
-        return CutSets(coins[:, np.newaxis], risks, harms) if len(coins) else None
+        count = len(model.probabilities)
+        return CutSets(coins[:, np.newaxis], risks, harms, count) if len(coins) else None
 
     def failing(self, coins: Integers) -> Worlds:
         """Return the likeliest world, and then that world with each of some coins down."""
