@@ -79,6 +79,11 @@ def follow_python(text):
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
+def test_the_guide_to_own_functions():
+    shutil.copy(DOCS.with_name("examples") / "fibre.csv", "fibre.csv")
+    follow_python(page("guides/own.md"))
+
+
 def test_the_python_page():
     follow_python(page("reference/python.md"))
 

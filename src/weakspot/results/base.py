@@ -11,6 +11,7 @@ import numpy as np
 
 from weakspot.network import Network
 from weakspot.results.documented import Documented
+from weakspot.results.plain import Plain
 from weakspot.spelling import file_name
 from weakspot.stored import Stored
 
@@ -24,7 +25,7 @@ FORMAT_VERSION = 1
 
 # The methods that show a result import `report` when called, as that stands above it.
 @dataclass(frozen=True, kw_only=True)
-class Result(Stored, Documented):
+class Result(Stored, Documented, Plain):
     """The answer of one public function.
 
     Attributes:
@@ -34,15 +35,6 @@ class Result(Stored, Documented):
 
     network: Network = field(repr=False, compare=False)
     notes: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as the command line prints it with `--json`."""
-        return {
-            "format_version": FORMAT_VERSION,
-            **self._fields(),
-            "network": identify(self.network),
-            "notes": list(self.notes),
-        }
 
     def to_frame(self, library: Literal["polars", "pandas"] = "polars") -> Any:
         """Return the result's main table as a Polars data frame, or as a pandas one."""
@@ -88,8 +80,10 @@ class Result(Stored, Documented):
 
         return view_of(self)
 
-    def _fields(self) -> dict[str, Any]:
-        raise NotImplementedError
+    _keys = "notes"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, "network": identify(self.network)}
 
 
 def identify(network: Network) -> dict[str, Any]:

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from weakspot.network import Network
 from weakspot.results.base import Result
-from weakspot.results.element import link_ends
 from weakspot.results.estimate import Estimate
 from weakspot.results.measured import Measured
+from weakspot.results.plain import Plain
+from weakspot.results.removal import Removed
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class Trial(Plain):
     """One method at one link probability.
 
     Attributes:
@@ -37,6 +37,8 @@ class Trial:
     refusal: str | None = None
     optimal: bool = False
     gap: float | None = None
+
+    _keys = "probability method before after seconds refusal optimal gap"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,29 +67,12 @@ class Comparison(Measured, Result):
     time_limit: float | None = None
     interrupted: bool = False
 
-    def _fields(self) -> dict[str, Any]:
-        plain = ("elements", "budget", "seed", "seconds", "interrupted")
-        return {
-            "trials": [_trial_fields(self.network, trial) for trial in self.trials],
-            "methods": list(self.methods),
-            "sweep": list(self.sweep),
-            **{name: getattr(self, name) for name in plain},
-            **self._measure_fields(),
-        }
+    _keys = "methods sweep elements budget seed seconds interrupted"
 
-
-def _trial_fields(network: Network, trial: Trial) -> dict[str, Any]:
-    links = (link_ends(network, link) for link in trial.link_positions)
-    return {
-        "probability": trial.probability,
-        "method": trial.method,
-        "before": trial.before.to_dict(),
-        "after": trial.after and trial.after.to_dict(),
-        "seconds": trial.seconds,
-        "removed_nodes": [str(network.nodes[node]) for node in trial.node_positions],
-        "removed_links": [[str(u), str(v)] for u, v in links],
-        "removed_link_ids": list(map(network.link_id, trial.link_positions)),
-        "refusal": trial.refusal,
-        "optimal": trial.optimal,
-        "gap": trial.gap,
-    }
+    def _other_keys(self) -> dict[str, Any]:
+        trials = []
+        for trial in self.trials:
+            nodes, links = trial.node_positions, trial.link_positions
+            removed = Removed(network=self.network, node_positions=nodes, link_positions=links)
+            trials.append(trial.to_dict() | removed.to_dict())
+        return {"trials": trials}

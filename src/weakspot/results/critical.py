@@ -63,18 +63,7 @@ class CriticalResult(RemovalResult):
     in_doubt: bool = False
     curve: Curve | None = field(default=None, repr=False)
 
-    def _fields(self) -> dict[str, Any]:
-        plain = ("method", "elements", "budget", "beta", "cost", "optimal", "gap", "interrupted")
-        return {
-            **super()._fields(),
-            "before": self.before.to_dict(),
-            "after": self.after.to_dict(),
-            "top_degree": self.top_degree and self.top_degree.to_dict(),
-            "lower_bound": self.lower_bound and self.lower_bound.to_dict(),
-            **{name: getattr(self, name) for name in plain},
-            "starts": self.starts,
-            "agreeing_starts": self.agreeing_starts,
-            "in_doubt": self.in_doubt,
-            "explanation": self.explanation and self.explanation.to_dict(),
-            "worst": [loss.to_dict() for loss in self.worst],
-        }
+    _keys = (
+        "before after top_degree lower_bound method elements budget beta cost optimal gap "
+        "interrupted starts agreeing_starts in_doubt explanation worst"
+    )

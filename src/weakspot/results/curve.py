@@ -32,16 +32,8 @@ class CurvePoint(Removed):
     order: Estimate | None = None
     lower_bound: LowerBound | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the point as it appears in JSON."""
-        return {
-            "budget": self.budget,
-            "cost": self.cost,
-            **self._removal_fields(),
-            **{name: getattr(self, name).to_dict() for name in ("after", "top_degree", "random")},
-            **({"order": self.order.to_dict()} if self.order else {}),
-            "lower_bound": self.lower_bound and self.lower_bound.to_dict(),
-        }
+    _keys = "budget cost after top_degree random lower_bound"
+    _keys_if_any = "order"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,13 +84,8 @@ class Curve(Measured, Result):
     nested: RemovalOrder | None = None
     own_order: RemovalOrder | None = None
 
-    def _fields(self) -> dict[str, Any]:
-        orders = {"nested": self.nested, "own_order": self.own_order}
-        plain = ("elements", "seed", "seconds", "interrupted")
-        return {
-            "curve": [point.to_dict() for point in self.points],
-            "before": self.before.to_dict(),
-            **{name: getattr(self, name) for name in plain},
-            **{name: order.to_dict() for name, order in orders.items() if order},
-            **self._measure_fields(),
-        }
+    _keys = "before elements seed seconds interrupted"
+    _keys_if_any = "nested own_order"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return {"curve": [point.to_dict() for point in self.points]}

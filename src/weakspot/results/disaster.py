@@ -1,15 +1,16 @@
 """The result of `disaster`."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from weakspot.results.estimate import Estimate
 from weakspot.results.explanation import Piece
+from weakspot.results.plain import Plain
 from weakspot.results.removal import RemovalResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class Disk:
+class Disk(Plain):
     """A disk: around a longitude and latitude with a radius in km, or in the coordinates' unit.
 
     Attributes:
@@ -26,13 +27,11 @@ class Disk:
     hits: tuple[int, ...] = field(repr=False)
     near: str
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the disk as it appears in JSON."""
-        return {"x": self.x, "y": self.y, "radius": self.radius, "near": self.near}
+    _keys = "x y radius near"
 
 
 @dataclass(frozen=True, kw_only=True)
-class OtherPlace:
+class OtherPlace(Plain):
     """The worst disk that hits nothing that a worse one does, and what it leaves on its own.
 
     Attributes:
@@ -43,9 +42,14 @@ class OtherPlace:
     disk: Disk
     after: Estimate
 
+    _keys = "after"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return self.disk.to_dict()
+
 
 @dataclass(frozen=True, kw_only=True)
-class DamageMap:
+class DamageMap(Plain):
     """How much of the measure one disk takes, for centres all over the network.
 
     Attributes:
@@ -59,6 +63,8 @@ class DamageMap:
     y: tuple[float, ...]
     lost: tuple[float, ...]
     samples: int | None
+
+    _keys = "x y lost samples"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,20 +110,10 @@ class Disaster(RemovalResult):
         """Whether it is proven that no other placement does more damage."""
         return self.complete and self.search_samples is None
 
-    def _fields(self) -> dict[str, Any]:
-        plain = ("optimal", "complete", "search_samples", "elements", "interrupted")
-        others = [{**o.disk.to_dict(), "after": o.after.to_dict()} for o in self.other_places]
-        damage = asdict(self.damage_map)
-        return {
-            "disks": [disk.to_dict() for disk in self.disks],
-            "radius_unit": self.radius_unit or None,
-            **super()._fields(),
-            "before": self.before.to_dict(),
-            "after": self.after.to_dict(),
-            **{name: getattr(self, name) for name in plain},
-            "pieces": [piece.to_dict() for piece in self.pieces],
-            "piece_count": self.piece_count,
-            "lone_nodes": self.lone_nodes,
-            "other_places": others,
-            "damage_map": damage | {name: list(damage[name]) for name in ("x", "y", "lost")},
-        }
+    _keys = (
+        "disks before after optimal complete search_samples elements interrupted pieces "
+        "piece_count lone_nodes other_places damage_map"
+    )
+
+    def _other_keys(self) -> dict[str, Any]:
+        return {"radius_unit": self.radius_unit or None}

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
+from weakspot.results.plain import Plain
+
 _LOOSEST = 2
 """An interval that reaches beyond this factor on both sides is only a bound."""
 
@@ -73,7 +75,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LowerBound:
+class LowerBound(Plain):
     """With probability `confidence`, no removal within the budget leaves less than `value`.
 
     Attributes:
@@ -86,6 +88,4 @@ class LowerBound:
     confidence: float
     method: str
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the bound as it appears in JSON."""
-        return asdict(self)
+    _keys = "value confidence method"

@@ -8,12 +8,13 @@ from weakspot.results.cut_off import CutOff
 from weakspot.results.estimate import Estimate
 from weakspot.results.explanation import Piece
 from weakspot.results.pairs import Pair
+from weakspot.results.plain import Plain
 from weakspot.results.removal import RemovalResult
 from weakspot.results.shortage import Shedding
 
 
 @dataclass(frozen=True, kw_only=True)
-class Risk:
+class Risk(Plain):
     """A scenario, or a group of nodes and links that fail together, and what it costs.
 
     Attributes:
@@ -33,14 +34,11 @@ class Risk:
         """The loss times the probability: what ruling it out would gain on average."""
         return self.loss.times(self.probability)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the risk as it appears in JSON."""
-        losses = {"loss": self.loss.to_dict(), "expected_loss": self.expected_loss.to_dict()}
-        return {"name": self.name, "kind": self.kind, "probability": self.probability, **losses}
+    _keys = "name kind probability loss expected_loss"
 
 
 @dataclass(frozen=True, kw_only=True)
-class PeriodLoss:
+class PeriodLoss(Plain):
     """One level of a hazard, and what it costs.
 
     Attributes:
@@ -52,6 +50,8 @@ class PeriodLoss:
     years: float
     probability: float
     loss: Estimate
+
+    _keys = "years probability loss"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,14 +68,7 @@ class AnnualLoss:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the keys that it adds to the JSON."""
-        periods = [
-            {
-                "years": period.years,
-                "probability": period.probability,
-                "loss": period.loss.to_dict(),
-            }
-            for period in self.periods
-        ]
+        periods = [period.to_dict() for period in self.periods]
         return {"expected_annual_loss": self.expected.to_dict(), "return_periods": periods}
 
 
@@ -115,20 +108,12 @@ class Evaluation(RemovalResult):
     annual_loss: AnnualLoss | None = None
     pairs: tuple[Pair, ...] = field(default=(), repr=False)
 
-    def _fields(self) -> dict[str, Any]:
+    _keys = "estimate lost method all_terminal pieces piece_count lone_nodes risks"
+    _keys_if_any = "pairs shedding"
+
+    def _other_keys(self) -> dict[str, Any]:
         return {
-            "estimate": self.estimate.to_dict(),
-            "lost": self.lost and self.lost.to_dict(),
-            "method": self.method,
             "terminals": [str(node) for node in self.terminals],
-            "all_terminal": self.all_terminal,
-            "pieces": [piece.to_dict() for piece in self.pieces],
-            "piece_count": self.piece_count,
-            "lone_nodes": self.lone_nodes,
-            "risks": [risk.to_dict() for risk in self.risks],
             **(self.annual_loss.to_dict() if self.annual_loss else {}),
-            **super()._fields(),
-            **({"pairs": [pair.to_dict() for pair in self.pairs]} if self.pairs else {}),
-            **({"shedding": self.shedding.to_dict()} if self.shedding else {}),
             **({"cut_off": self.cut_off.to_list(self.network)} if self.cut_off else {}),
         }

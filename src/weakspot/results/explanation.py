@@ -1,17 +1,18 @@
 """Why a removal hurts."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
+from weakspot.results.plain import Plain
 
 NEARLY = 0.8
 """An alternative does at least this share of the damage of the element that it replaces."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Alternative:
+class Alternative(Plain):
     """An element that would do nearly the same damage in the place of a chosen one.
 
     Attributes:
@@ -22,13 +23,14 @@ class Alternative:
     element: Element
     change: Estimate
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the alternative as it appears in JSON."""
-        return {**self.element.to_dict(), "change": self.change.to_dict()}
+    _keys = "change"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return self.element.to_dict()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Contribution:
+class Contribution(Plain):
     """The part that one chosen element plays.
 
     Attributes:
@@ -41,18 +43,14 @@ class Contribution:
     regain: Estimate
     alternatives: tuple[Alternative, ...] | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the contribution as it appears in JSON."""
-        others = None if self.alternatives is None else [a.to_dict() for a in self.alternatives]
-        return {
-            **self.element.to_dict(),
-            "regain": vars(self.regain).copy(),
-            "alternatives": others,
-        }
+    _keys = "regain alternatives"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return self.element.to_dict()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Piece:
+class Piece(Plain):
     """Nodes that still hang together after the removal, when all remaining links are up.
 
     Attributes:
@@ -69,15 +67,12 @@ class Piece:
     demand: float | None = None
     cut_off: float | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the piece as it appears in JSON."""
-        examples = [node.to_dict() for node in self.examples]
-        demands = {} if self.demand is None else {"demand": self.demand, "cut_off": self.cut_off}
-        return {"size": self.size, "weight": self.weight, **demands, "examples": examples}
+    _keys = "size weight examples"
+    _keys_if_any = "demand cut_off"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Spread:
+class Spread(Plain):
     """Percentiles of the measure over worlds: a bad day, a typical day and a good day.
 
     Attributes:
@@ -94,9 +89,11 @@ class Spread:
     samples: int
     exact: bool
 
+    _keys = "p5 p50 p95 samples exact"
+
 
 @dataclass(frozen=True, kw_only=True)
-class Explanation:
+class Explanation(Plain):
     """What each removed element contributes, and what the network falls into.
 
     Attributes:
@@ -118,14 +115,4 @@ class Explanation:
     spread_after: Spread | None
     notes: tuple[str, ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the explanation as it appears in JSON."""
-        return {
-            "contributions": [contribution.to_dict() for contribution in self.contributions],
-            "pieces": [piece.to_dict() for piece in self.pieces],
-            "piece_count": self.piece_count,
-            "lone_nodes": self.lone_nodes,
-            "spread_before": self.spread_before and asdict(self.spread_before),
-            "spread_after": self.spread_after and asdict(self.spread_after),
-            "notes": list(self.notes),
-        }
+    _keys = "contributions pieces piece_count lone_nodes spread_before spread_after notes"

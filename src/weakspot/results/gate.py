@@ -1,11 +1,12 @@
 """The verdict on a limit to what may be lost."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
+
+from weakspot.results.plain import Plain
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gate:
+class Gate(Plain):
     """Whether the share that is lost is shown to be within a limit. An estimate shows nothing.
 
     Attributes:
@@ -20,6 +21,4 @@ class Gate:
     confidence: float
     passed: bool
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the verdict as it appears in JSON."""
-        return asdict(self)
+    _keys = "limit lost_at_most confidence passed"

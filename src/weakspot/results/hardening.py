@@ -10,13 +10,14 @@ from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate, LowerBound
 from weakspot.results.loss import Loss
 from weakspot.results.measured import Measured
+from weakspot.results.plain import Plain
 
 DESIGN = ("capacity", "reactance", "voltage_kv", "diameter", "diameter_unit", "roughness")
 """The fields of a `Change` that only a new link has."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class Change(Plain):
     """A node or link that a plan protects, upgrades or builds.
 
     Attributes:
@@ -45,16 +46,14 @@ class Change:
     diameter_unit: str | None = None
     roughness: float | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the change as it appears in JSON."""
-        plain = {
-            name: getattr(self, name) for name in ("cost", "probability", "length_km", *DESIGN)
-        }
-        return {**self.element.to_dict(), **plain, "gain": self.gain.to_dict()}
+    _keys = "cost probability length_km gain"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return self.element.to_dict() | {name: getattr(self, name) for name in DESIGN}
 
 
 @dataclass(frozen=True, kw_only=True)
-class OtherPlan:
+class OtherPlan(Plain):
     """A plan that is shown beside the chosen one.
 
     Attributes:
@@ -73,16 +72,10 @@ class OtherPlan:
     gain: Estimate
     optimal: bool = False
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the plan as it appears in JSON."""
-        return {
-            "budget": self.budget,
-            "cost": self.cost,
-            "changes": [element.to_dict() for element in self.elements],
-            "after": self.after.to_dict(),
-            "gain": self.gain.to_dict(),
-            "optimal": self.optimal,
-        }
+    _keys = "budget cost after gain optimal"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return {"changes": [element.to_dict() for element in self.elements]}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,21 +165,15 @@ class Hardening(Measured, Result):
         elements = [change.element for change in self.changes if self.by == by]
         return [element.id for element in elements if element.kind == kind]
 
-    def _fields(self) -> dict[str, Any]:
+    _keys = (
+        "by spend k elements cost optimal interrupted before after gain worst_before worst_after "
+        "obvious changes by_budget lower_bound spectral seed seconds"
+    )
+    _keys_if_any = "protected_groups"
+
+    def _other_keys(self) -> dict[str, Any]:
         links = ("protected_links", "upgraded_links", "new_links")
-        plain = ("by", "spend", "k", "elements", "cost", "optimal", "interrupted")
-        parts = ("before", "after", "gain", "worst_before", "worst_after", "obvious")
         return {
-            **({"protected_groups": self.protected_groups} if self.elements == "groups" else {}),
             "protected_nodes": [str(node) for node in self.protected_nodes],
             **{name: [[str(u), str(v)] for u, v in getattr(self, name)] for name in links},
-            **{name: getattr(self, name) for name in plain},
-            **{name: getattr(self, name).to_dict() for name in parts},
-            "changes": [change.to_dict() for change in self.changes],
-            "by_budget": [plan.to_dict() for plan in self.by_budget],
-            **self._measure_fields(),
-            "lower_bound": self.lower_bound and self.lower_bound.to_dict(),
-            "spectral": self.spectral and self.spectral.to_dict(),
-            "seed": self.seed,
-            "seconds": self.seconds,
         }

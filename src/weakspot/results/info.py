@@ -1,15 +1,16 @@
 """How a network was read."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from weakspot.results.base import Result
+from weakspot.results.plain import Plain
 
 __all__ = ["Info", "Probabilities"]
 
 
 @dataclass(frozen=True)
-class Probabilities:
+class Probabilities(Plain):
     """Where the link probabilities came from, and their range.
 
     Attributes:
@@ -23,6 +24,8 @@ class Probabilities:
     low: float
     high: float
     mean: float
+
+    _keys = "source low high mean"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,33 +90,16 @@ class Info(Result):
     one_way_links: int = 0
     open_ties: int = 0
 
-    def _fields(self) -> dict[str, Any]:
+    _keys = (
+        "name format nodes links linked_pairs components largest_component isolated_nodes "
+        "directed groups probabilities examples link_examples length_km supplies demand traffic "
+        "zones scenarios segments unused remarks open_ties"
+    )
+
+    def _other_keys(self) -> dict[str, Any]:
         return {
-            "name": self.name,
-            "format": self.format,
-            "nodes": self.nodes,
-            "links": self.links,
-            "linked_pairs": self.linked_pairs,
-            "components": self.components,
-            "largest_component": self.largest_component,
-            "isolated_nodes": self.isolated_nodes,
-            "directed": self.directed,
-            "groups": self.groups,
-            "probabilities": asdict(self.probabilities) if self.probabilities else None,
             "columns": dict(self.columns),
-            "examples": list(self.examples),
-            "link_examples": list(self.link_examples),
             "link_columns": list(self.network.link_columns),
-            "length_km": self.length_km,
-            "supplies": self.supplies,
-            "demand": self.demand,
             "demand_unit": self.network.demand_unit or None,
-            "traffic": self.traffic,
-            "zones": self.zones,
-            "scenarios": self.scenarios,
-            "segments": self.segments,
-            "unused": list(self.unused),
-            "remarks": list(self.remarks),
             "one_way_links": int(self.network.one_way.sum()),
-            "open_ties": self.open_ties,
         }

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from weakspot.results.element import Element
+from weakspot.results.plain import Plain
 
 
 @dataclass(frozen=True, kw_only=True)
-class ClosedSegment:
+class ClosedSegment(Plain):
     """The nodes and links between the valves around a burst.
 
     Attributes:
@@ -26,19 +27,14 @@ class ClosedSegment:
     links: tuple[Element, ...]
     demand: float | None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the segment as it appears in JSON."""
-        parts = {"bursts": self.bursts, "nodes": self.nodes, "links": self.links}
-        return {
-            "segment": self.number,
-            "valves_to_close": list(self.valves_to_close),
-            "demand": self.demand,
-            **{name: [element.to_dict() for element in part] for name, part in parts.items()},
-        }
+    _keys = "valves_to_close demand bursts nodes links"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return {"segment": self.number}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Isolation:
+class Isolation(Plain):
     """The segments that a removal closes, with all else up. All figures are exact.
 
     Attributes:
@@ -53,11 +49,4 @@ class Isolation:
     demand_inside: float | None
     demand_behind: float | None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the isolation as it appears in JSON."""
-        return {
-            "segments": [segment.to_dict() for segment in self.segments],
-            "behind": [node.to_dict() for node in self.behind],
-            "demand_inside": self.demand_inside,
-            "demand_behind": self.demand_behind,
-        }
+    _keys = "segments behind demand_inside demand_behind"

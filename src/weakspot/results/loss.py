@@ -1,7 +1,6 @@
 """One of several removals that a result shows."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from weakspot.results.estimate import Estimate
 from weakspot.results.removal import Removed
@@ -19,10 +18,4 @@ class Loss(Removed):
     after: Estimate
     optimal: bool = False
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the loss as it appears in JSON."""
-        return {
-            **self._removal_fields(),
-            "after": self.after.to_dict(),
-            "optimal": self.optimal,
-        }
+    _keys = "after optimal"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from weakspot.results.plain import Plain
+
 
 @dataclass(frozen=True, kw_only=True)
 class Wording:
@@ -16,12 +18,12 @@ class Wording:
     """If set, a small shortfall from the whole is spelled out, as so many of these: "pairs"."""
     by_loss: bool = False
     """Whether its owner thinks in what is lost, which is then shown in place of what is left."""
-    conditions: str = ""
+    conditions: str = field(default="", repr=False)
     """What a solver assumed, for the heading."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measured:
+class Measured(Plain):
     """The part of a result that names its measure.
 
     Attributes:
@@ -47,14 +49,11 @@ class Measured:
             return f"the expected {self.unit}"
         return self.wording.share or f"the {self.unit}"
 
-    def _measure_fields(self) -> dict[str, Any]:
-        given = {
-            "measure_options": dict(self.measure_options),
-            "measure_fingerprint": self.measure_fingerprint,
-            "unit": self.unit if self.measure_fingerprint else None,
-        }
-        given = {key: value for key, value in given.items() if value}
-        return {"measure": self.measure, **given, "full": self.full}
+    _keys = "measure full"
+    _keys_if_any = "measure_options measure_fingerprint"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return {"unit": self.unit} if self.measure_fingerprint else {}
 
 
 def demand_in(unit: str) -> str:

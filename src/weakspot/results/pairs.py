@@ -5,12 +5,13 @@ from typing import Any
 
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
+from weakspot.results.plain import Plain
 
 MINUTES_A_YEAR = 525_600
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pair:
+class Pair(Plain):
     """Two nodes, and how likely a route of working links is to lead from the first to the second.
 
     Attributes:
@@ -33,8 +34,7 @@ class Pair:
         """How long there is no route, if the links' probabilities are shares of time."""
         return self.apart.times(MINUTES_A_YEAR)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the pair as it appears in JSON."""
-        estimates = {name: getattr(self, name) for name in ("chance", "apart", "minutes_a_year")}
-        ends = {"source": str(self.source.id), "target": str(self.target.id)}
-        return ends | {name: estimate.to_dict() for name, estimate in estimates.items()}
+    _keys = "chance apart minutes_a_year"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return {"source": str(self.source.id), "target": str(self.target.id)}

@@ -61,8 +61,9 @@ class Ranking(Measured, Result):
         """Every element with its loss."""
         return tuple(self.top(len(self.order)))
 
-    def _fields(self) -> dict[str, Any]:
-        plain = ("elements", "seed", "seconds")
+    _keys = "before elements seed seconds"
+
+    def _other_keys(self) -> dict[str, Any]:
         rows = zip(element_rows(self.network, self.order), estimate_rows(self.losses), strict=True)
         ranking = [{**element, "loss": loss} for element, loss in rows]
         if self.ties_closed is not None:
@@ -71,10 +72,4 @@ class Ranking(Measured, Result):
         if self.network.valves is not None:
             for row, segment in zip(ranking, segment_rows(self.network, self.order), strict=True):
                 row |= segment
-        return {
-            "ranking": ranking,
-            "before": self.before.to_dict(),
-            **{name: getattr(self, name) for name in plain},
-            **self._measure_fields(),
-            **overload_fields(self.overloads),
-        }
+        return {"ranking": ranking, **overload_fields(self.overloads)}

@@ -13,11 +13,12 @@ from weakspot.results.estimate import Estimate
 from weakspot.results.gate import Gate
 from weakspot.results.isolation import Isolation
 from weakspot.results.measured import Measured
+from weakspot.results.plain import Plain
 from weakspot.results.shortage import Overload, Shortage, overload_fields
 
 
 @dataclass(frozen=True, kw_only=True)
-class Removed(Documented):
+class Removed(Documented, Plain):
     """Some nodes and links of a network.
 
     Attributes:
@@ -54,14 +55,15 @@ class Removed(Documented):
         """The id that the input gives each removed link, or None."""
         return list(map(self.network.link_id, self.link_positions))
 
-    def _removal_fields(self) -> dict[str, Any]:
+    _keys = "removed_link_ids"
+    _keys_if_any = "removed_groups"
+
+    def _other_keys(self) -> dict[str, Any]:
         return {
             "removed_nodes": [str(node) for node in self.removed_nodes],
             "removed_labels": [self.network.label(node) for node in self.node_positions],
             "removed_links": [[str(u), str(v)] for u, v in self.removed_links],
-            "removed_link_ids": self.removed_link_ids,
             "removed_link_positions": list(self.link_positions),
-            **({"removed_groups": self.removed_groups} if self.group_positions else {}),
         }
 
 
@@ -92,18 +94,9 @@ class RemovalResult(Removed, Measured, Result):
     ties_closed: Estimate | None = None
     gate: Gate | None = None
 
-    def _fields(self) -> dict[str, Any]:
-        return {
-            **self._removal_fields(),
-            **self._measure_fields(),
-            **(
-                {"shortages": [area.to_dict() for area in self.shortages]} if self.shortages else {}
-            ),
-            **({"isolation": self.isolation.to_dict()} if self.isolation else {}),
-            **({"ties_closed": self.ties_closed.to_dict()} if self.ties_closed else {}),
-            **({"deficits": self.deficits.to_dict(self.network)} if self.deficits else {}),
-            **({"gate": self.gate.to_dict()} if self.gate else {}),
-            **overload_fields(self.overloads),
-            "seed": self.seed,
-            "seconds": self.seconds,
-        }
+    _keys = "seed seconds"
+    _keys_if_any = "shortages isolation ties_closed gate"
+
+    def _other_keys(self) -> dict[str, Any]:
+        deficits = {"deficits": self.deficits.to_dict(self.network)} if self.deficits else {}
+        return deficits | overload_fields(self.overloads)

@@ -7,10 +7,11 @@ from typing import Any
 from weakspot.results.cut_off import HOURS_A_YEAR
 from weakspot.results.element import Element
 from weakspot.results.estimate import Estimate
+from weakspot.results.plain import Plain
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shortage:
+class Shortage(Plain):
     """An area that cannot get all its demand, when all that remains of the network is up.
 
     Attributes:
@@ -28,17 +29,11 @@ class Shortage:
     generation: float
     shed: float
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the shortage as it appears in JSON."""
-        return {
-            "nodes": [node.to_dict() for node in self.nodes],
-            "full_links": [link.to_dict() for link in self.full_links],
-            **{name: getattr(self, name) for name in ("demand", "generation", "shed")},
-        }
+    _keys = "nodes full_links demand generation shed"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Overload:
+class Overload(Plain):
     """A link above its rating at a case's own dispatch, before any operator acts.
 
     Attributes:
@@ -58,15 +53,10 @@ class Overload:
         """The flow as a percentage of the rating."""
         return 100 * self.flow / self.rating if self.rating else math.inf
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the overload as it appears in JSON."""
-        return {
-            "outage": self.outage and self.outage.to_dict(),
-            "link": self.link.to_dict(),
-            "flow": self.flow,
-            "rating": self.rating,
-            "loading": self.loading if self.rating else None,
-        }
+    _keys = "outage link flow rating"
+
+    def _other_keys(self) -> dict[str, Any]:
+        return {"loading": self.loading if self.rating else None}
 
 
 def overload_fields(overloads: tuple[Overload, ...] | None) -> dict[str, Any]:
@@ -75,7 +65,7 @@ def overload_fields(overloads: tuple[Overload, ...] | None) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shedding:
+class Shedding(Plain):
     """How much demand is shed on average, and how often any is.
 
     Attributes:
@@ -100,7 +90,4 @@ class Shedding:
         """The shed in a year, such as MWh, if the probabilities are shares of time."""
         return self.expected.times(HOURS_A_YEAR) if self.in_time else None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the figures as they appear in JSON."""
-        names = ("expected", "chance", "hours_a_year", "energy_a_year")
-        return {name: (found := getattr(self, name)) and found.to_dict() for name in names}
+    _keys = "expected chance hours_a_year energy_a_year"
