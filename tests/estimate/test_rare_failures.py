@@ -8,12 +8,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from small_problems import new_run
 
 import weakspot
+from benchmarks.worlds import sampled_chances
 from weakspot.estimate.exact.frontier import connection_chances, plan_sweep, swept_pairs
 from weakspot.estimate.probes import Value
+from weakspot.estimate.sampled.interval import HEADLINE, figures
 from weakspot.estimate.sampled.sampler import WorldSampler
+from weakspot.estimate.sampled.survey import survey
+from weakspot.estimate.single import Case, SingleEffects, with_sharp_leaders
 from weakspot.measures.pairs import Pairs
+from weakspot.measures.registry import choose_measure
 from weakspot.worlds.model import Model
 
 
@@ -126,13 +132,59 @@ def test_a_loss_that_the_sample_cannot_support_is_a_bound_with_a_note():
     assert not result.estimate.is_bound
 
 
-def test_tilted_worlds_weigh_each_surprise_by_its_true_chance():
+@pytest.mark.parametrize(
+    ("p", "terminals", "apart"),
+    [(0.9, (23, 78), 2.132246e-04), (0.99, (23, 78), 2.001017e-08), (0.999, (), 4.040086e-06)],
+)
+def test_a_rare_disconnection_of_a_wide_grid_has_a_relative_error(p, terminals, apart):
+    """The true values are from the decision diagrams of junkawahara/reliability_tdzdd."""
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(10, 10), first_label=1)
+    asked = {"terminals": terminals, "all_terminal": not terminals}
+    lost = weakspot.evaluate(grid, probability=p, seed=1, **asked).lost
+    assert 0.95 * apart < lost.low <= apart <= lost.high < 1.05 * apart
+
+
+@pytest.mark.parametrize("name", ["4-cube, all nodes", "complete graph of 8"])
+def test_every_one_of_many_equal_cuts_is_counted(name):
+    truth, found = sampled_chances(name, range(4))
+    assert all(0.95 * truth < one.low <= truth <= one.high < 1.05 * truth for one in found)
+
+
+@pytest.mark.parametrize("measure", ["epc", "supply"])
+def test_a_reliable_network_gives_its_loss_to_a_quarter_percent(measure):
+    """Rings of 12 in a row, with a leaf at every node. The sweep gives the true loss."""
+    links = [link for first in range(0, 110, 11) for link in ring(first, 12, 0.999)]
+    network = build([*links, *((node, 111 + node, 0.9995) for node in range(111))])
+    network = replace(network, supplies=np.isin(np.arange(222), [0, 150]))
+    model, chosen = Model.of(network), choose_measure(measure, network)
+    truth = weakspot.evaluate(network, measure=measure, method="exact").lost.value
+    sampled = replace(HEADLINE, sweep_work=0)
+    found = [figures(model, chosen, new_run(seed), sampled).lost for seed in range(3)]
+    assert all(one.low <= truth <= one.high for one in found)
+    assert all(0.9975 * one.value <= one.low < one.high <= 1.0025 * one.value for one in found)
+
+
+def test_the_worst_losses_of_a_ranking_are_sharpened_on_more_worlds():
+    network, _ = two_rings(300, 0.999, 0.999, 1)
+    model, links = Model.of(network), network.node_count + np.arange(network.link_count)
+    effects = Pairs().effects(model, with_links=True)
+    probe = SingleEffects(model, Pairs(), (Case(links[:0], links),), effects)
+    rough = survey(probe, new_run(), 200)
+    sharp = with_sharp_leaders(probe, rough, new_run())[600]
+    truth = (
+        0.999 * (300 - 2 * ring_loss(300, 0.999) / 300) * (300.5 - 2 * ring_loss(300, 0.999) / 300)
+    )
+    assert sharp.low <= truth <= sharp.high
+    assert sharp.high - sharp.low < (rough[600].high - rough[600].low) / 2
+
+
+def test_biased_worlds_weigh_each_failure_by_its_true_chance():
     model = Model.of(build([(0, 1, 1e-7), (1, 2, 0.999), (2, 3, 1 - 1e-9), (3, 0, 0.5)]))
     worlds, weights = WorldSampler.of(Value(model, Pairs()), 1, 50_000).worlds(0, 50_000)
-    surprises = worlds.links != [False, True, True, True]
+    failures = worlds.links != [False, True, True, True]
     assert weights.max() <= 2
     assert weights.mean() == pytest.approx(1, rel=0.02)
-    assert weights @ surprises / 50_000 == pytest.approx([1e-7, 1e-3, 1e-9, 0.5], rel=0.1, abs=0)
+    assert weights @ failures / 50_000 == pytest.approx([1e-7, 1e-3, 1e-9, 0.5], rel=0.1, abs=0)
 
 
 @settings(max_examples=20)

@@ -75,6 +75,23 @@ def test_the_choice_of_a_pass_follows_the_failures_and_changes_no_value(p, is_sp
     assert np.array_equal(found, pairs.values.__wrapped__(pairs, model, worlds))
 
 
+@pytest.mark.parametrize("name", ["epc", "supply"])
+@settings(max_examples=30, deadline=None)
+@given(seed=st.integers(0, 2**32))
+def test_two_links_that_do_harm_only_together_have_one_label(name, seed):
+    model, measure = varied(seed, name)
+    quick = sparse.lay_out(measure, model, measure.component_sum(model))
+    labels, count = quick.cut_labels(), model.link_count
+    pairs = np.column_stack(np.triu_indices(count, 1))
+    alone, together = (
+        quick.values(failures_of(model.node_count + links))[:, 0] < quick.tally.best * (1 - 1e-12)
+        for links in (np.arange(count)[:, np.newaxis], pairs)
+    )
+    assert not labels[alone].any()
+    cuts = pairs[together & ~alone[pairs].any(axis=1)]
+    assert np.array_equal(labels[cuts[:, 0]], labels[cuts[:, 1]])
+
+
 def test_a_link_that_never_works_counts_in_a_world_that_has_it_repaired():
     model = Model.of(network_of(nx.path_graph(5000), 1)).without(np.array([7000]))
     worlds = model.draw(1, 0, 30)
@@ -94,3 +111,14 @@ def test_drawn_failures_have_their_chances_and_are_independent():
 
     forced = stream.draw(5, 0, failures_of(np.full((1000, 2), 8)))
     assert np.all(SetSums.of(sets[2:3], np.ones(1), 12)(forced) == 1)
+
+
+@settings(max_examples=20, deadline=None)
+@given(st.integers(0, 2**32))
+def test_a_few_links_of_a_huge_network_are_scored_with_the_others_contracted(seed):
+    model, pairs = varied(seed, "epc")
+    links = model.node_count + np.arange(1, model.link_count - 1, 3)
+    walks, worlds = pairs.effects(model, with_links=True), model.draw(seed, 0, 3)
+    expected = walks.values(worlds, links[:0], links)
+    found = [walks._of_links(up, links - model.node_count) for up in worlds.links]
+    assert np.array(found) == pytest.approx(expected, abs=1e-13 * model.weights.sum() ** 2)

@@ -32,7 +32,7 @@ def test_the_bound_exceeds_the_optimum_no_more_often_than_its_confidence_allows(
     probability, monkeypatch
 ):
     monkeypatch.setattr(sampled_bound, "_MOST_WORLDS", 16)  # Small samples are the harder case.
-    monkeypatch.setattr("weakspot.worlds.worldset._MOST_SURPRISING_COINS", 1 << 12)
+    monkeypatch.setattr("weakspot.worlds.worldset._MOST_UNUSUAL_COINS", 1 << 12)
     network = small.network_of(nx.gnm_random_graph(7, 10, seed=2), probability)
     problem = small.problem_of(network, 1)
     best = small.optimum(network, problem)

@@ -148,7 +148,7 @@ def test_stratified_worlds_are_unbiased_and_steadier_than_independent_ones():
         np.array(
             [draw(model, key, 8).mean(problem.measure.values, np.array([1])) for key in range(600)]
         )
-        for draw in (WorldSet.surprising, WorldSet.independent)
+        for draw in (WorldSet.with_unusual, WorldSet.independent)
     )
     assert abs(even.mean() - truth) < 4 * even.std() / 600**0.5
     assert even.std() < plain.std()

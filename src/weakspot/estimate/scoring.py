@@ -1,7 +1,7 @@
 """The one policy for scoring what a removal leaves, where the figure is reported to a user.
 
 - The worlds come from the stream "score", which no search draws from. Removals that are scored in
-  one run meet the same worlds.
+  one run meet the same worlds, except where the sparse pass makes worlds cheap.
 - A figure is exact wherever that is cheap.
 - An accuracy that the user asked for is not cut short by the time limit. If it would take hours,
   the figure is an ordinary estimate, with a note.

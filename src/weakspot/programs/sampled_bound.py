@@ -27,7 +27,7 @@ from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run, wait_for
 from weakspot.spelling import option
 from weakspot.worlds.enumeration import without_idle_coins
-from weakspot.worlds.worldset import WorldSet, chance_of_surprise
+from weakspot.worlds.worldset import WorldSet, chance_of_unusual_world
 
 _SAMPLES = 8
 """The number of independent samples. More narrow the limit, and leave each less time."""
@@ -110,7 +110,7 @@ def sampled_bound(
         confidence = 1.0
     else:
         outcomes = _replicate(problem, incumbent, most, run)
-        value = _lower_limit(outcomes, chance_of_surprise(model))
+        value = _lower_limit(outcomes, chance_of_unusual_world(model))
         confidence = _CONFIDENCE
     sampled = LowerBound(value=value, confidence=confidence, method="sampled")
     bound = sampled if sampled.value >= proven.value else proven
@@ -156,7 +156,7 @@ def _bound_sample(task: _Task, key: int) -> _Outcome:
     if task.worlds == "every":
         worlds, gap = WorldSet.every(model), _EXACT_GAP
     else:
-        worlds, gap = WorldSet.surprising(model, key, task.worlds), _GAP
+        worlds, gap = WorldSet.with_unusual(model, key, task.worlds), _GAP
     tree = Tree(task.problem, worlds, task.incumbent, allowance, gap)
     checkpoint = _FIRST_CHECK
     earlier = 0.0
@@ -169,14 +169,14 @@ def _bound_sample(task: _Task, key: int) -> _Outcome:
     return _Outcome(tree.bound, tree.value, worlds.size, allowance.done if tree.solved else 1.0)
 
 
-def _lower_limit(outcomes: list[_Outcome], surprise: float) -> float:
+def _lower_limit(outcomes: list[_Outcome], unusual: float) -> float:
     """Return the one-sided 95% limit for the mean of the bounds, by the module's formula."""
     if len(outcomes) not in _STUDENT:
         return 0.0
     bounds = np.array([outcome.bound for outcome in outcomes])
     noise = _STUDENT[len(bounds)] * bounds.std(ddof=1) / math.sqrt(len(bounds))
     draws = sum(outcome.draws for outcome in outcomes)
-    unseen = bounds.mean() * min(surprise, _UNSEEN / draws)
+    unseen = bounds.mean() * min(unusual, _UNSEEN / draws)
     return float(bounds.mean() - max(noise, unseen)) * SAFETY
 
 

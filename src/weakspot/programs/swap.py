@@ -83,6 +83,6 @@ def polish(problem: Problem, removal: Integers, run: Run) -> Integers:
     with run.interruptible():
         if run.seconds_left > 0:
             run.progress("Swapping", PROGRESS_BEFORE_SWAPS)
-            worlds = WorldSet.surprising(problem.model, run.key("swap"), WORLDS)
+            worlds = WorldSet.with_unusual(problem.model, run.key("swap"), WORLDS)
             removal = SwapSearch(problem, worlds).improve(removal, run)
     return removal

@@ -17,7 +17,7 @@ from weakspot.worlds.model import Model, Worlds, all_but, usable
 
 MOST_HELD_COINS = 3e7
 """A set with more worlds times coins than this is drawn again for each use, and not kept."""
-_MOST_SURPRISING_COINS = 1 << 22
+_MOST_UNUSUAL_COINS = 1 << 22
 
 Batch = tuple[Worlds, Floats]
 """Some worlds, and the share of each in the mean."""
@@ -54,12 +54,12 @@ class WorldSet:
         return cls(model, "stratified", size, key)
 
     @classmethod
-    def surprising(cls, model: Model, key: int, count: int) -> WorldSet:
+    def with_unusual(cls, model: Model, key: int, count: int) -> WorldSet:
         """Return a stratified sample in which about `count` worlds are not the likeliest one."""
         if len(model.uncertain) == 0:
             return cls.every(model)
-        most = max(count, _MOST_SURPRISING_COINS // len(model.probabilities))
-        size = min(count / max(chance_of_surprise(model), 1e-12), most)
+        most = max(count, _MOST_UNUSUAL_COINS // len(model.probabilities))
+        size = min(count / max(chance_of_unusual_world(model), 1e-12), most)
         return cls.stratified(model, key, int(size))
 
     @classmethod
@@ -130,7 +130,7 @@ class WorldSet:
             yield model.fixed(coins)
 
 
-def chance_of_surprise(model: Model) -> float:
+def chance_of_unusual_world(model: Model) -> float:
     """Return the probability that a world is not the likeliest one."""
     chances = model.probabilities[model.uncertain]
     return -math.expm1(np.log1p(-np.minimum(chances, 1 - chances)).sum())

@@ -104,7 +104,7 @@ def _swept_after(model: Model, measure: Measure, removals: Integers, run: Run) -
 
 
 def is_enumerable(probe: Probe, work: float) -> bool:
-    """Say whether there is one world only, or all of them can be probed within `work`."""
+    """Say whether there is one world only, or all of them can be measured within `work`."""
     count = world_count(probe.model)
     if count > 1 and probe.work <= work:
         count = world_count(without_idle_coins(probe.model))

@@ -97,9 +97,9 @@ def estimate_from_components(model: Model, samples: int, run: Run) -> Estimate:
     squares = moments.squares.item() + UNSEEN * value**2
     below = quantile * math.sqrt(squares / max(1, size - 1) / size)
     above = moments.noise.item()
-    can_surprise = np.ptp(model.weights) > 0 or np.any(model.probabilities[rare_coins(model)] < 0.5)
+    has_outliers = np.ptp(model.weights) > 0 or np.any(model.probabilities[rare_coins(model)] < 0.5)
     if (
-        can_surprise
+        has_outliers
         or value * size < _ENOUGH_EVENTS * stream.scale * model.weights.max()
         or above <= ROUNDING * value
     ):

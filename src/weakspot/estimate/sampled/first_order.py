@@ -40,7 +40,7 @@ class PassParameters:
     failure does together with common ones."""
     most_share: float = 2.5
     """If the fewest passes under the measure itself cost more than this multiple of the sample's
-    work, connected pairs stand in for it. They aim the tilt, but take no noise out."""
+    work, connected pairs stand in for it. They aim the biasing, but take no noise out."""
     quick_visits: int = 20
     """A pass of up to this many visits per element is always cheap enough, whatever
     `most_share`."""
@@ -72,7 +72,7 @@ class SingleLosses(NamedTuple):
     sure: Floats
     """The least cost in any pass. Its mean over worlds is known, so it is a control variate."""
     possible: Floats
-    """By how much the highest cost exceeded `sure`, which tells the tilt where to aim."""
+    """By how much the highest cost exceeded `sure`, which tells the biasing where to aim."""
     passes: int
     """The number of passes under the measure itself; 0 if connected pairs stood in for it."""
     screened: Flags

@@ -132,7 +132,7 @@ def figures(model: Model, measure: Measure, run: Run, precision: Precision = DEF
         precision = replace(precision, of_loss=min(precision.of_loss, precision.of_sparse_loss))
         planned = max(first, int(precision.loss_work / probe.sparse_work))
     sampler = _sampler(probe, run, first, planned)
-    if sampler.tilt is not None and sampler.singles is not None and sampler.singles.passes:
+    if sampler.biasing is not None and sampler.singles is not None and sampler.singles.passes:
         first = max(ROUNDS.fewest_first, first // ROUNDS.saving_by_passes)
     if probe.sparse_work is not None:
         first = max(first, int(ROUNDS.first_sparse_work / sampler.work))

@@ -16,10 +16,10 @@ The first term is for what the sample has shown:
 
 The second term is the chance of an event that was not met, times how far it could move a sample:
 
-- `common` bounds the chance of an event made of common surprises alone, `rare` that of an event
+- `common` bounds the chance of an event made of common failures alone, `rare` that of an event
   that needs rare ones, and `split` that of a few particular rare failures which split the network.
   Each is the smaller of w·U/N and a bound from the coins' own probabilities, where w is the largest
-  weight that `tilt` gives to a world with the event. Without a tilt, w is 1 and the last two are 0.
+  weight of a world with the event. Without failure biasing, w is 1 and the last two are 0.
   Where worlds are aimed at cut sets, N counts only the others. But if nothing can happen unless a
   cut set fails, no chance exceeds w·U/N for the aimed worlds plus that of the sets not found.
   Where every harmful pair of failures is a control variate, what two failures do beyond that is an
@@ -41,7 +41,7 @@ import numpy as np
 from weakspot.arrays import Flags, Floats
 from weakspot.estimate.sampled.moments import UNSEEN, Moments
 from weakspot.estimate.sampled.sampler import WorldSampler
-from weakspot.estimate.sampled.tilt import TILT, Tilt, surprise_chances
+from weakspot.estimate.sampled.tilt import TILT, Biasing, unlikely_chances
 from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
 
@@ -114,7 +114,7 @@ class Margins:
             common, rare, split = (min(chance, most) for chance in (common, rare, split))
         triple = 0.0
         if controls is not None and controls.is_thorough:
-            triple = MARGINS.splits * float(surprise_chances(probe.model).max()) ** 3
+            triple = MARGINS.splits * float(unlikely_chances(probe.model).max()) ** 3
             leap = np.maximum(step, controls.harms.max(initial=0))
         margins = []
         for room, sign in ((room_below, -1), (room_above, 1)):
@@ -142,21 +142,23 @@ class Margins:
 
     def _chances(self, size: float) -> tuple[float, float, float]:
         """Return the chances `common`, `rare` and `split` of the module's formula."""
-        if (tilt := self.sampler.tilt) is None:
+        if (biasing := self.sampler.biasing) is None:
             return min(UNSEEN / size, self._common_chance), 0.0, 0.0
-        common = min(tilt.jointly.weights[0] * UNSEEN / size, self._common_chance)
-        rare, split = np.maximum(self._of_one(tilt, size), self._of_several(tilt, size))
+        common = min(biasing.jointly.weights[0] * UNSEEN / size, self._common_chance)
+        rare, split = np.maximum(self._of_one(biasing, size), self._of_several(biasing, size))
         return common, rare, split
 
-    def _of_one(self, tilt: Tilt, size: float) -> tuple[float, float]:
-        """Return the chances `rare` and `split` for events that need one rare surprise."""
+    def _of_one(self, biasing: Biasing, size: float) -> tuple[float, float]:
+        """Return the chances `rare` and `split` for events that need one rare failure."""
         singles = self.sampler.singles
-        chances, rates, weights = tilt.singly
-        screened = np.zeros(len(chances), bool) if singles is None else singles.screened[tilt.coins]
+        chances, rates, weights = biasing.singly
+        screened = (
+            np.zeros(len(chances), bool) if singles is None else singles.screened[biasing.coins]
+        )
         passes = screened * (0 if singles is None else singles.passes)
         is_met = (size * rates >= MARGINS.meetings) | (passes > 0)
-        # A rare surprise that was met may do more together with a common one, in a pair that was
-        # not met. `partners` is the chance of the likeliest such common surprise.
+        # A rare failure may do more damage together with a common one, in a combination that no
+        # sample contained. `partners` is the chance of the likeliest such common failure.
         place = np.searchsorted(self._common_chances, UNSEEN / (size * rates + passes))
         partners = np.zeros(len(place))
         partners[place > 0] = self._common_chances[place[place > 0] - 1]
@@ -169,40 +171,45 @@ class Margins:
         split = MARGINS.splits * chances[hidden].max(initial=0)
         return bound(left.sum(), left > 0), bound(split, hidden)
 
-    def _of_several(self, tilt: Tilt, size: float) -> tuple[float, float]:
-        """Return the chances `rare` and `split` for events that need several rare surprises.
+    def _of_several(self, biasing: Biasing, size: float) -> tuple[float, float]:
+        """Return the chances `rare` and `split` for events that need several rare failures.
 
-        The smallest number of surprises decides whose combinations were not all met.
+        The smallest number of failures decides whose combinations were not all met.
         """
-        chances, rates, weights = tilt.jointly
+        chances, rates, weights = biasing.jointly
         for count in range(2, len(rates)):
             if size * rates[count] < MARGINS.meetings or count == TILT.deepest:
                 unseen = weights[count] * UNSEEN / size
-                any_such = tilt.chances.sum() ** count / math.factorial(count)
+                any_such = biasing.chances.sum() ** count / math.factorial(count)
                 return min(unseen, any_such), min(unseen, MARGINS.splits * chances[count])
         return 0.0, 0.0
 
     @cached_property
     def _common_chances(self) -> Floats:
-        """The chances of the surprises that are not rare, in ascending order."""
-        chances = surprise_chances(self.sampler.probe.model)
+        """The chances of the failures that are not rare, in ascending order."""
+        chances = unlikely_chances(self.sampler.probe.model)
         chances.sort()
         return chances[np.searchsorted(chances, TILT.rare) :]
 
     @cached_property
     def _common_chance(self) -> float:
-        """A bound on the chance that a world with no rare surprise is not the likeliest."""
+        """A bound on the chance that a world with no rare failure is not the likeliest."""
         return 1.0 if self.sampler.probe.is_noisy else float(self._common_chances.sum())
 
     @cached_property
     def _common_reach(self) -> Floats | float:
         """How far the common coins alone can move each column."""
         probe, model = self.sampler.probe, self.sampler.probe.model
-        if self.sampler.tilt is None or not self._common_chance or probe.is_jumpy or probe.is_noisy:
+        if (
+            self.sampler.biasing is None
+            or not self._common_chance
+            or probe.is_jumpy
+            or probe.is_noisy
+        ):
             return math.inf
         if not probe.measure.is_monotone:  # The two extreme worlds then bound nothing.
             return math.inf
-        is_common = surprise_chances(model) >= TILT.rare
+        is_common = unlikely_chances(model) >= TILT.rare
         likely = model.probabilities >= 0.5
         extremes = np.array([likely & ~is_common, likely | is_common])
         extremes[1, model.first_scenario :] = True

@@ -1,4 +1,4 @@
-"""A stream of probed worlds, with importance sampling and a control variate for rare failures."""
+"""A stream of sampled worlds, with importance sampling and a control variate for rare failures."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.probes import Probe, job_size
 from weakspot.estimate.sampled.cut_sets import CUT_SETS, CutSets
 from weakspot.estimate.sampled.first_order import SingleLosses
-from weakspot.estimate.sampled.tilt import Tilt, surprise_chances
+from weakspot.estimate.sampled.tilt import Biasing, unlikely_chances
 from weakspot.kernels.failures import Failures
 from weakspot.measures.sparse import sparse_pass
 from weakspot.worlds.failures import FailureStream, failures_at, failures_where
@@ -23,21 +23,21 @@ _MOST_FOR_CENTRE = 15
 """The most worlds of that small sample. A rough centre serves nearly as well as the true one."""
 _FEWEST_MEETINGS = 100
 """A plain sample serves if all sets of one or two failures are known, and it meets this many."""
-_TILT_WORK, _SPARSE_TILT_WORK = 150, 70
-"""The visits that tilting adds to a whole world, and to a list of failures."""
+_BIASING_WORK, _SPARSE_BIASING_WORK = 150, 70
+"""The visits that biasing adds to a whole world, and to a list of failures."""
 
 
 @dataclass(frozen=True, eq=False)
 class WorldSampler:
     """Independent samples whose mean is the probe's mean less `centre`.
 
-    `of` chooses the tilt and the centre. A sampler without them gives the probe's plain values.
+    `of` chooses the biasing and the centre. A sampler without them gives the probe's plain values.
     Where the probe has a sparse pass, worlds are drawn as lists of failures.
     """
 
     probe: Probe
     key: int
-    tilt: Tilt | None = None
+    biasing: Biasing | None = None
     singles: SingleLosses | None = None
     controls: CutSets | None = None
     """The control variate: the harms of those of these sets that fail in a world are added back to
@@ -46,7 +46,7 @@ class WorldSampler:
     """A typical row of values. Weights multiply only the offsets from it, which keeps noise
     small."""
     cut_sets: CutSets | None = None
-    """If given, most worlds are aimed at these, and only the others are tilted."""
+    """If given, most worlds are aimed at these, and only the others are biased."""
 
     @classmethod
     def of(
@@ -62,18 +62,18 @@ class WorldSampler:
         model = probe.model
         harms = None if singles is None else singles.possible
         plain = cls(probe, key ^ 1, None, singles, controls)
-        tilt = Tilt.of(model, harms, is_noisy=probe.is_noisy)
-        if tilt is None and cut_sets is None and controls is None:
+        biasing = Biasing.of(model, harms, is_noisy=probe.is_noisy)
+        if biasing is None and cut_sets is None and controls is None:
             return replace(plain, key=key)
         known = controls.chances.sum() if controls and controls.is_thorough else 0
-        if tilt is not None and worlds * known >= _FEWEST_MEETINGS:
-            tilt = tilt.switched_off()
-        if surprise_chances(model).sum() < 1:
+        if biasing is not None and worlds * known >= _FEWEST_MEETINGS:
+            biasing = biasing.switched_off()
+        if unlikely_chances(model).sum() < 1:
             typical = probe.values(model.fixed(plain._likely[np.newaxis]))
         else:
             count = int(min(worlds * _CENTRE_SHARE, _MOST_FOR_CENTRE)) | 1
             typical = plain.samples(0, count) + plain._mean_credit
-        return cls(probe, key, tilt, singles, controls, np.median(typical, axis=0), cut_sets)
+        return cls(probe, key, biasing, singles, controls, np.median(typical, axis=0), cut_sets)
 
     @property
     def unaimed_share(self) -> float:
@@ -83,15 +83,15 @@ class WorldSampler:
     @property
     def is_plain(self) -> bool:
         """Whether the samples are just the probe's values."""
-        return self.tilt is None and self.controls is None and self.cut_sets is None
+        return self.biasing is None and self.controls is None and self.cut_sets is None
 
     @cached_property
     def work(self) -> float:
         """The visits that one sample counts as."""
-        is_tilted = self.tilt is not None and self.tilt.is_on
+        is_biased = self.biasing is not None and self.biasing.is_on
         if self._stream is None:
-            return self.probe.work + _TILT_WORK * is_tilted
-        return (self.probe.sparse_work or 0) + _SPARSE_TILT_WORK * is_tilted
+            return self.probe.work + _BIASING_WORK * is_biased
+        return (self.probe.sparse_work or 0) + _SPARSE_BIASING_WORK * is_biased
 
     @property
     def job_size(self) -> int:
@@ -107,30 +107,30 @@ class WorldSampler:
 
     def worlds(self, first: int, count: int) -> tuple[Worlds, Floats]:
         """Return some whole worlds, and for each a weight whose mean is 1."""
-        worlds, surprises = self._whole_worlds(first, count)
-        return worlds, self._weights(surprises)
+        worlds, failures = self._whole_worlds(first, count)
+        return worlds, self._weights(failures)
 
     def _batch(self, first: int, count: int) -> Floats:
         probe = self.probe
         if self._stream is None:
-            worlds, surprises = self._whole_worlds(first, count)
+            worlds, failures = self._whole_worlds(first, count)
             values = probe.values(worlds)
         else:
             forced = failures_at(*self._forced(first, count), count)
-            surprises = self._stream.draw(self.key, first, forced)
+            failures = self._stream.draw(self.key, first, forced)
             sparse, removals = sparse_pass(probe.measure, probe.model), probe.as_removals
             assert sparse is not None
             assert removals is not None
-            values = sparse.values(surprises, removals)
+            values = sparse.values(failures, removals)
         if self.is_plain:
             return values
         offsets = probe.offsets(values, self.centre)
         if self.controls is not None:
-            offsets += self.controls.harm_in(surprises)
-        return offsets * self._weights(surprises)[:, np.newaxis] - self._mean_credit
+            offsets += self.controls.harm_in(failures)
+        return offsets * self._weights(failures)[:, np.newaxis] - self._mean_credit
 
     def _whole_worlds(self, first: int, count: int) -> tuple[Worlds, Failures]:
-        """Return some worlds, and those of their surprises that change a weight or a credit."""
+        """Return some worlds, and those of their failures that change a weight or a credit."""
         model = self.probe.model
         worlds = model.flip(self.key, first, count)
         rows, forced = self._forced(first, count)
@@ -138,31 +138,31 @@ class WorldSampler:
             return model.settle(worlds), failures_at(rows, forced, count)
         coins = np.hstack(worlds[:3])
         coins[rows, forced] = ~self._likely[forced]
-        surprises = failures_where((coins != self._likely) & self._watched)
-        return model.fixed(coins)._replace(keys=worlds.keys), surprises
+        failures = failures_where((coins != self._likely) & self._watched)
+        return model.fixed(coins)._replace(keys=worlds.keys), failures
 
     def _forced(self, first: int, count: int) -> tuple[Integers, Integers]:
-        """Return the world and the coin of each surprise that is added, in the order of worlds."""
+        """Return the world and the coin of each failure that is added, in the order of worlds."""
         sets = np.empty((0, 1), np.int64)
         if self.cut_sets is not None:
             sets = self.cut_sets.aim(count, [self.key, first, 1])
         rows, coins = np.repeat(np.arange(len(sets)), sets.shape[1]), sets.ravel()
-        if self.tilt is None or not self.tilt.is_on:
+        if self.biasing is None or not self.biasing.is_on:
             return rows, coins
-        tilted, extras = self.tilt.extra_surprises(count - len(sets), [self.key, first])
-        return np.append(rows, len(sets) + tilted), np.append(coins, extras)
+        biased, extras = self.biasing.extra_failures(count - len(sets), [self.key, first])
+        return np.append(rows, len(sets) + biased), np.append(coins, extras)
 
-    def _weights(self, surprises: Failures) -> Floats:
-        weights = np.ones(len(surprises.starts) - 1)
-        if self.tilt is not None and self.tilt.is_on:
-            weights = self.tilt.weights(surprises)
-        return weights if self.cut_sets is None else self.cut_sets.weights(surprises, weights)
+    def _weights(self, failures: Failures) -> Floats:
+        weights = np.ones(len(failures.starts) - 1)
+        if self.biasing is not None and self.biasing.is_on:
+            weights = self.biasing.weights(failures)
+        return weights if self.cut_sets is None else self.cut_sets.weights(failures, weights)
 
     @cached_property
     def _stream(self) -> FailureStream | None:
-        """Draws lists of failures, unless a rare coin's surprise is that it works."""
-        tilts_up = self.tilt is not None and not self._likely[self.tilt.coins].all()
-        is_sparse = self.probe.sparse_work is not None and not tilts_up
+        """Draws lists of failures, unless some coin is biased towards coming up."""
+        biases_up = self.biasing is not None and not self._likely[self.biasing.coins].all()
+        is_sparse = self.probe.sparse_work is not None and not biases_up
         return FailureStream.of(self.probe.model) if is_sparse else None
 
     @cached_property
@@ -174,8 +174,8 @@ class WorldSampler:
         watched = np.zeros_like(self._likely)
         for sets in filter(None, (self.controls, self.cut_sets)):
             watched[sets.members] = True
-        if self.tilt is not None:
-            watched[self.tilt.coins] = True
+        if self.biasing is not None:
+            watched[self.biasing.coins] = True
         return watched
 
     @cached_property

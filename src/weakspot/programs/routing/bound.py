@@ -32,7 +32,7 @@ from weakspot.results.estimate import LowerBound
 from weakspot.runtime.allowance import Allowance
 from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model
-from weakspot.worlds.worldset import chance_of_surprise
+from weakspot.worlds.worldset import chance_of_unusual_world
 
 _SAFETY = 1e-10
 """This share of the trees' weight is taken off, so that rounding cannot lift a bound too high."""
@@ -62,7 +62,7 @@ class RoutingBound:
         if sample.cycle:
             return LowerBound(value=max(0.0, value), confidence=1.0, method="routing")
         worlds = self.passes * sample.world_count
-        value *= 1 - min(chance_of_surprise(sample.model), ROUTING.unseen / worlds)
+        value *= 1 - min(chance_of_unusual_world(sample.model), ROUTING.unseen / worlds)
         value -= student_quantile(self.passes) * self.deviation / math.sqrt(self.passes)
         return LowerBound(value=max(0.0, value), confidence=0.95, method="routing")
 
