@@ -19,7 +19,6 @@ from weakspot.search.common.cuts.cutter import FlowNetwork
 from weakspot.search.common.cuts.one_way import OneWayJob, worst_unions
 from weakspot.search.common.scores import Incumbent
 from weakspot.search.local import search as local
-from weakspot.search.local.parameters import LOCAL
 from weakspot.worlds.pieces import piece_numbers
 
 
@@ -27,19 +26,27 @@ from weakspot.worlds.pieces import piece_numbers
 class DirectedParameters:
     """How the time is shared between directed cuts and the local search."""
 
+    pairs_share: float = 0.15
+    """The share of the time and effort that first goes to undirected pairs."""
     cuts_share: float = 0.5
     """The most of the time that goes to cuts."""
     most_counted_share: float = 0.2
     """Without a time limit, they get at most this share of the local search's usual work."""
-    rounds: int = 2
-    """The rounds of independent starts, one on each core. One more goes on from the best."""
+    rounds: tuple[float, ...] = (0.15, 0.35, 1.5, 1.0)
+    """The length of each round of starts, one on each core. The last goes on from the best, and the
+    others are independent."""
+    agreeing: int = 3
+    """Without a time limit, the rounds end once this many starts agree with the best removal."""
     element_seconds: float = 3e-5
-    """Without a time limit, a round takes at most this long for each element of the network and
-    each one that the budget buys."""
+    """Without a time limit, a round of length 1 takes at most this long for each element of the
+    network and each one that the budget buys."""
     arc_seconds: float = 1.2e-8
     """The nominal seconds for a flow to look at one arc."""
     polish_share: float = 0.3
     """Without a time limit, the local search gets only this share of its work if cuts lead."""
+    polish_per_loss: float = 10.0
+    """If the starts also agree, that share is at most this many times the share of the measure that
+    random failures take, as only those are hidden from the cuts."""
     fringe_share: float = 0.05
     """A fringe is small if it has less than this share of the pairs that the undirected answer
     parts. The local search then gets this share of its work, and no directed cuts are sought."""
@@ -50,10 +57,10 @@ DIRECTED = DirectedParameters()
 
 def search(problem: Problem, start: Integers | None, run: Run, effort: float) -> Answer:
     """Return the best removal found, from a start if one is given."""
-    found = local.best_against_pairs(problem, start, run, effort, LOCAL.start_share)
+    found = local.best_against_pairs(problem, start, run, effort, DIRECTED.pairs_share)
     if not _has_small_fringe(problem, found.removal):
         return local.improve(problem, local.starts_from(problem, found), run, effort, _improve)
-    rest = 1 - LOCAL.start_share - DIRECTED.fringe_share
+    rest = 1 - DIRECTED.pairs_share - DIRECTED.fringe_share
     again = local.best_against_pairs(problem, found.removal, run.branch("again"), effort, rest)
     starts = [*local.starts_from(problem, again), found.removal]
     answer = local.improve(problem, starts, run, effort * DIRECTED.fringe_share)
@@ -79,22 +86,32 @@ def _has_small_fringe(problem: Problem, removal: Integers) -> bool:
 
 def _improve(problem: Problem, incumbent: Incumbent, run: Run, allowance: Allowance) -> None:
     share = DIRECTED.cuts_share if allowance.timed else DIRECTED.most_counted_share
-    seconds = share * allowance.left / (DIRECTED.rounds + 1)
+    seconds = share * allowance.left / sum(DIRECTED.rounds)
     if not allowance.timed:
         size = local.usual_size(problem) * problem.model.element_count
         seconds = min(seconds, DIRECTED.element_seconds * size)
     network, before = FlowNetwork.of(problem, DIRECTED.arc_seconds), incumbent.value
-    for turn in range(DIRECTED.rounds + 1):
+    board, is_agreed = incumbent.board, False
+    for turn, length in enumerate(DIRECTED.rounds):
         run.progress("Searching", allowance.done)
-        is_fresh, each = turn < DIRECTED.rounds, Allowance(seconds, allowance.timed, run.halt)
+        is_fresh = turn + 1 < len(DIRECTED.rounds)
+        each = Allowance(length * seconds, allowance.timed, run.halt)
         given = incumbent.best[:0] if is_fresh else incumbent.best
         keys = [run.key("one way", turn, core) for core in range(allowance.cores(run))]
         for found in run.map(worst_unions, network, [OneWayJob(given, key, each) for key in keys]):
             lowest = float(incumbent.enter(list(map(problem.top_degree, found)), allowance).min())
-            incumbent.board.scores += [lowest] * is_fresh
-        allowance.spend(seconds)
-    cuts_lead = incumbent.value < before or incumbent.board.agreeing(incumbent.value) > 0
+            board.scores += [lowest] * is_fresh
+        allowance.spend(length * seconds)
+        if (
+            is_agreed := not allowance.timed
+            and board.agreeing(incumbent.value) >= DIRECTED.agreeing
+        ):
+            break
+    cuts_lead = incumbent.value < before or board.agreeing(incumbent.value) > 0
     if not cuts_lead:  # The worst loss is no cut, so those starts say nothing of the answer.
-        incumbent.board.scores.clear()
+        board.scores.clear()
     share = DIRECTED.polish_share if cuts_lead and not allowance.timed else 1.0
-    local.descend(problem, incumbent, run, allowance.part(share))
+    if is_agreed and (best := problem.measure.maximum(problem.model)) > 0:
+        share = min(share, DIRECTED.polish_per_loss * (1 - board.intact / best))
+    if share > 0:
+        local.descend(problem, incumbent, run, allowance.part(share))

@@ -1,6 +1,5 @@
 """Independent starts, each of which grows cuts, packs them, and swaps on sampled worlds."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import ClassVar, Protocol
 
@@ -18,9 +17,6 @@ from weakspot.search.delivery.pool import IsolatingCut
 from weakspot.search.local.search import usual_size
 from weakspot.worlds.model import all_but
 from weakspot.worlds.worldset import MOST_HELD_COINS, WorldSet
-
-Proposer = Callable[[Problem, WorldSet, StartJob, Allowance], list[Integers]]
-"""Finds removals by cuts with every link up, best first. The worlds are those of the start."""
 
 
 class CutSource(Protocol):
@@ -41,26 +37,13 @@ def search_by_cuts(
     problem: Problem, new_cuts: type[CutSource], given: list[Integers], run: Run, effort: float
 ) -> Answer:
     """Return the best of the given removals and of some starts that each pack their own cuts."""
-    propose = partial(_best_packings, new_cuts)
-    return search_from_proposals(problem, propose, new_cuts.shortest_start, given, run, effort)
-
-
-def search_from_proposals(
-    problem: Problem,
-    propose: Proposer,
-    shortest_start: float,
-    given: list[Integers],
-    run: Run,
-    effort: float,
-) -> Answer:
-    """Return the best of the given removals and of some starts that anneal what is proposed."""
     allowance = Allowance.of(run, default=effort * DELIVERY.usual_seconds)
     seconds = DELIVERY.first_seconds * usual_size(problem) * problem.model.element_count
-    seconds += shortest_start
-    return search_from_starts(problem, partial(_start, propose), given, seconds, run, allowance)
+    seconds += new_cuts.shortest_start
+    return search_from_starts(problem, partial(_start, new_cuts), given, seconds, run, allowance)
 
 
-def _start(propose: Proposer, problem: Problem, start: StartJob) -> list[Integers]:
+def _start(new_cuts: type[CutSource], problem: Problem, start: StartJob) -> list[Integers]:
     """Run one start, and return its annealed removal followed by its best proposals."""
     allowance = start.allowance.renewed()
     is_certain = len(problem.model.uncertain) == 0
@@ -74,7 +57,7 @@ def _start(propose: Proposer, problem: Problem, start: StartJob) -> list[Integer
         worlds = WorldSet.stratified(problem.model, start.key, worlds.size)
     finalists = [] if start.given is None else [start.given]
     if not only_swaps and problem.cost(problem.candidates) > 0 and not allowance.exhausted:
-        finalists += propose(problem, worlds, start, allowance.part(1 - share))
+        finalists += _best_packings(new_cuts, problem, worlds, start, allowance.part(1 - share))
     if len(finalists) > 1 and not allowance.exhausted:
         finalists.sort(key=lambda removal: worlds.mean(problem.measure.values, removal))
         allowance.spend(len(finalists) * worlds.size * _count_seconds(problem))
