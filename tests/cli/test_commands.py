@@ -23,13 +23,13 @@ def flat(text):
 def test_options_and_keywords_are_the_same(name):
     options = {option.name for option in app.commands[name].params}
     keywords = set(inspect.signature(getattr(weakspot, name)).parameters)
-    assert options - {"json", "o", "report"} == keywords - {"progress", "curve"}
+    assert options - {"json", "details", "o", "report"} == keywords - {"progress", "curve"}
 
 
 def test_the_help_starts_with_what_most_runs_need(run):
     first = run("critical --help").stdout.split(":\n", 1)[1].split("\n\n")[0]
     flags = re.findall(r"^  (-[\w-]+)", first, re.MULTILINE)
-    assert flags == ["-k", "--elements", "--measure", "-p", "-o", "--report"]
+    assert flags == ["-k", "--elements", "--measure", "-p", "--details", "-o", "--report"]
 
 
 @pytest.mark.parametrize("name", app.commands)
@@ -47,12 +47,13 @@ def test_the_help_names_every_method(run):
 
 
 def test_critical_in_words(run):
-    outcome = run("critical net.csv -k 1")
+    outcome = run("critical net.csv -k 1 --details")
     assert "that of 1 node: c." in outcome.stdout
     # Without c: a-b, d-e, e-f by either link, and d-f through e.
     assert f"after {0.9 + 0.9 + 0.9 + 0.9 * 0.9:.2f} 23.4% " in flat(outcome.stdout)
     assert "2 pieces" in outcome.stdout
-    assert "parallel" in outcome.stderr
+    assert outcome.stderr == ""
+    assert "parallel" in run("info net.csv").stdout
     assert "Note" not in outcome.stdout
 
 
@@ -76,7 +77,7 @@ def test_top_degree_is_compared_by_damage(run):
     # 36 pairs; leaf0 leaves 10 + 3, and the hub 28.
     assert (
         f"{1 - (36 - 28) / (36 - 13):.1%} less damage (exact)"
-        in run("critical kite.csv -p 1 -k 1").stdout
+        in run("critical kite.csv -p 1 -k 1 --details").stdout
     )
 
 
@@ -91,7 +92,7 @@ def test_the_bound_in_words(value, confidence, sentence):
     bound = weakspot.LowerBound(value=value, confidence=confidence, method="sampled")
     result = weakspot.critical(weakspot.read("net.csv"), 1)
     assert "No single node can do more damage (proven)" in str(result)
-    text = str(replace(result, lower_bound=bound, optimal=False))
+    text = replace(result, lower_bound=bound, optimal=False).details()
     least = math.floor(1000 * value / result.full) / 10
     assert f"No single node can bring it below {least}%" in text
     assert sentence in text
@@ -106,7 +107,8 @@ def test_hundreds_of_elements_are_cut_short(run):
 
 @pytest.mark.parametrize("options", ["-k 0", "-k 6", "-k 100%", "-k 2 --no-explain", "--beta 50%"])
 def test_edge_budgets_are_put_into_words(run, options):
-    assert "after" in run(f"critical net.csv {options}").stdout
+    assert "the share of node pairs" in run(f"critical net.csv {options}").stdout
+    assert "after" in run(f"critical net.csv {options} --details").stdout
 
 
 def test_pairs_lost_at_high_availability(run):

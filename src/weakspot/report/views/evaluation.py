@@ -47,8 +47,12 @@ class EvaluationView(View[Evaluation]):
     def answer(self, rows: int) -> list[Block]:
         """Return the value with its interval, and one table."""
         result = self.result
+        others = [shortages.figures(result.shedding, result.unit)] if result.shedding else []
+        others += [parts.pieces(result)] if result.pieces and result.piece_count > 1 else []
         tables = brief.of_removal(
-            result, self._pairs(rows) or self._hazards(), [*self._cut_off(rows), _figures(result)]
+            result,
+            [*self._pairs(rows), *self._hazards()],
+            [*self._cut_off(rows), *others, _figures(result)],
         )
         shown = parts.foremost(result, result.estimate)
         if shown.exact or _figures(result) in tables:

@@ -30,9 +30,7 @@ def page(result: CriticalResult) -> Page:
     shown = {title: parts.foremost(result, value) for title, value in figures.items()}
     unit = parts.foremost_unit(result)
     cards = [parts.card(title, value, unit, result.full) for title, value in shown.items()]
-    remarks = [_meaning(result), sentences.top_degree_sentence(result)]
-    if result.cost != len(words.removed_elements(result)):
-        remarks.append(f"The removal costs {words.number(result.cost)}.")
+    remarks = [_meaning(result), sentences.top_degree_sentence(result), sentences.cost(result)]
     sections = [_curve(result), _contributions(result), _pieces(result)]
     sections[:0] = consequences.sections(result, ALL_ROWS)
     if sentence := sentences.certainty(result):

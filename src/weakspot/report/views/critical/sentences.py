@@ -34,6 +34,14 @@ def opening(result: CriticalResult) -> str:
     return " ".join(filter(None, [*finding(result), *more]))
 
 
+def cost(result: CriticalResult) -> str:
+    """Say what the removal costs, unless that is just its size."""
+    if result.cost == len(words.removed_elements(result)):
+        return ""
+    budget = "" if result.budget is None else f" of a budget of {words.number(result.budget)}"
+    return f"The removal costs {words.number(result.cost)}{budget}."
+
+
 def top_degree_sentence(result: CriticalResult) -> str | None:
     """Say how much less damage the usual guess, the best-connected elements, would have shown."""
     baseline, damage = result.top_degree, result.before.value - result.after.value

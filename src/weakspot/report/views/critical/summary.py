@@ -33,8 +33,7 @@ def describe(result: CriticalResult, rows: int) -> list[Block]:
 def answer(result: CriticalResult, rows: int) -> list[Block]:
     """Return the finding, how good it is known to be, and the table that matters most."""
     blocks = _opening(result)
-    if doubt := sentences.agreement(result):
-        blocks.append(Paragraph(doubt))
+    blocks += map(Paragraph, filter(None, [sentences.cost(result), sentences.agreement(result)]))
     if not (removed := words.removed_elements(result)):
         return blocks
     chosen = _chosen(result, rows, is_brief=True)
@@ -65,9 +64,7 @@ def _remarks(result: CriticalResult) -> Iterator[str | None]:
         lost = result.before.short_of(full)
         amount = f"{words.figure(lost)} {result.wording.lost}"
         yield f"Before, on average {amount} are lost ({words.trust(lost)})."
-    if result.cost != len(words.removed_elements(result)):
-        budget = "" if result.budget is None else f" of a budget of {words.number(result.budget)}"
-        yield f"The removal costs {words.number(result.cost)}{budget}."
+    yield sentences.cost(result)
     yield sentences.top_degree_sentence(result)
     yield sentences.certainty(result)
 
