@@ -37,7 +37,7 @@ _YEARS = re.compile(
 )
 
 
-class Asked(NamedTuple):
+class HazardTerms(NamedTuple):
     """What the options say of one file. A probability or period is a number or a column."""
 
     probability: Any = None
@@ -57,7 +57,7 @@ class Zones(NamedTuple):
     is_raster: bool = False
 
 
-def read_zones(given: Any, asked: Asked, network: Network, draft: Draft) -> Zones:
+def read_zones(given: Any, asked: HazardTerms, network: Network, draft: Draft) -> Zones:
     """Return the zones in a file or a Python object."""
     flag, packed = option("--hazard"), list[Content]()
     places = placed_nodes(network, flag)
@@ -104,7 +104,7 @@ def _elsewhere(hazard: Floats, network: Floats) -> InputError:
     )
 
 
-def _chances(table: Table, size: int, asked: Asked) -> tuple[str | None, Floats, bool]:
+def _chances(table: Table, size: int, asked: HazardTerms) -> tuple[str | None, Floats, bool]:
     """Return the column, each zone's chance or return period, and whether they are periods."""
     by_period = asked.period is not None
     given = asked.period if by_period else asked.probability
@@ -203,7 +203,7 @@ def _touched(layer: Layer, network: Network) -> tuple[Integers, Integers]:
 
 
 def _of_raster(
-    path: Path | None, data: bytes | None, asked: Asked, network: Network, draft: Draft
+    path: Path | None, data: bytes | None, asked: HazardTerms, network: Network, draft: Draft
 ) -> Zones:
     """Return a raster as one zone: its cells above the level."""
     level = 0.0 if asked.above is None else to_number(asked.above, None)

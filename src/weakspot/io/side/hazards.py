@@ -16,7 +16,7 @@ from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.geo.columns import is_geo_frame
 from weakspot.io.options import Options, several
-from weakspot.io.side.hazard_files import Asked, Zones, read_zones
+from weakspot.io.side.hazard_files import HazardTerms, Zones, read_zones
 from weakspot.io.source.content import is_file, name_of
 from weakspot.io.tables.numbers import to_number
 from weakspot.io.wording import counted
@@ -37,7 +37,7 @@ def with_hazards(network: Network, options: Options, draft: Draft) -> Network:
             "chances of the hazards. Give one; a column in a file can give the other."
         )
     keywords = ("hazard_probability", "return_period", "hazard_above")
-    asked = map(Asked, *(_for_each_file(options, keyword, len(files)) for keyword in keywords))
+    asked = map(HazardTerms, *(_for_each_file(options, keyword, len(files)) for keyword in keywords))
     found = [read_zones(file, own, network, draft) for file, own in zip(files, asked, strict=True)]
     if not any(zones.is_raster for zones in found):
         options.refuse("hazard_above", because="no hazard is a raster")
