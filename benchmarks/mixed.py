@@ -16,9 +16,9 @@ _QUESTIONS = {
 }
 
 
-def write_city(path: Path, side: int = _SIDE) -> Path:
+def write_city(path: Path) -> Path:
     """Write a grid of streets, of which some are missing and some run one way."""
-    random, corners = np.random.default_rng(1), np.arange(side * side).reshape(side, side)
+    random, corners = np.random.default_rng(1), np.arange(_SIDE**2).reshape(_SIDE, _SIDE)
     tails = np.append(corners[:, :-1], corners[:-1])
     ends = random.permuted(np.column_stack([tails, np.append(corners[:, 1:], corners[1:])]), axis=1)
     ends = ends[random.random(len(ends)) < _KEPT_SHARE]
@@ -28,23 +28,22 @@ def write_city(path: Path, side: int = _SIDE) -> Path:
 
 
 def main() -> None:
-    """Print the seconds of each command as the links are marked, and with all of them two-way."""
+    """Print the seconds of each command as the links are marked, and with all of them two-way.
+
+    A case with no file is a generated city of about 30,000 nodes.
+    """
     harness.warm_up()
     header("network", "command", "as marked, s", "undirected, s")
     with tempfile.TemporaryDirectory() as folder:
         for case in harness.cases("mixed"):
             name, command = case["file"], case["command"]
-            path = (
-                write_city(Path(folder) / name)
-                if name == "city.csv"
-                else harness.network_file(name)
-            )
+            path = harness.network_file(name) if name else write_city(Path(folder) / "city.csv")
             first, *more = _QUESTIONS[command]
             words = first, path, *more, "--measure", case["measure"], "--elements", "links"
             words += "-p", 0.999, "--seed", 1, "--json"
             marked = f"{run_weakspot(*words).seconds:.1f}"
             both = f"{run_weakspot(*words, '--undirected').seconds:.1f}" if case["compared"] else ""
-            row(Path(name).stem, f"{command}, {case['measure']}", marked, both)
+            row(path.stem, f"{command}, {case['measure']}", marked, both)
 
 
 if __name__ == "__main__":
