@@ -34,9 +34,9 @@ Removal = frozenset[int]
 class CostlyParameters:
     """How the search spends its solves. Seconds are counted work on `NOMINAL_CORES` cores."""
 
-    usual_seconds: float = 25.0
+    usual_seconds: float = 32.0
     """The most for the heuristics, without a time limit."""
-    proof_seconds: float = 12.0
+    proof_seconds: float = 9.0
     """The most for trying every removal. For up to two losses that a quick test can rule out, the
     N − 2 criterion, it is `screened_seconds`."""
     screened_seconds: float = 30.0

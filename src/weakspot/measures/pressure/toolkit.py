@@ -11,7 +11,6 @@ import functools
 import os
 import re
 import tempfile
-import threading
 import weakref
 from pathlib import Path
 from typing import Any
@@ -39,13 +38,15 @@ _LONGEST_LINE = 1000
 """EPANET would read the end of a longer line as a line of its own."""
 _QUOTED, _SPACE = re.compile(r'(?<![^ ])"+([^"]*)"*'), "\x7f"
 """EPANET reads past the end of a line with a quoted id, so a stand-in replaces the id's spaces."""
-_OPENING = threading.Lock()
-"""EPANET's parser keeps state between calls, so only one thread may read a model at a time."""
 
 
 @functools.cache
 def _library() -> ctypes.CDLL:
-    return ctypes.CDLL(str(min(Path(en.__file__).parent.glob("*epanet2*"))))
+    """Return the library. Only a solve lets other threads run, as switching costs time too."""
+    path = str(min(Path(en.__file__).parent.glob("*epanet2*")))
+    library = ctypes.PyDLL(path)
+    library.EN_runH = ctypes.CDLL(path).EN_runH  # type: ignore[attr-defined]
+    return library
 
 
 def hydraulic_lines(text: str) -> list[str]:
@@ -81,7 +82,7 @@ class Project:
         self.library, self.handle = _library(), ctypes.c_void_p()
         self.library.EN_createproject(ctypes.byref(self.handle))
         weakref.finalize(self, _release, self.library, self.handle).atexit = False
-        with tempfile.TemporaryDirectory(prefix="weakspot") as folder, _OPENING:
+        with tempfile.TemporaryDirectory(prefix="weakspot") as folder:
             source, report = Path(folder, "model.inp"), Path(folder, "report.txt")
             source.write_text(text + "\n", self.encoding)
             if self._open(source, os.devnull) > FIRST_ERROR:
