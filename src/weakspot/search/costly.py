@@ -29,6 +29,11 @@ from weakspot.worlds.worldset import WorldSet
 
 Removal = frozenset[int]
 
+_PARTS = 64
+"""A proof looks at the time about this often."""
+_OVERRUN = 1.4
+"""A proof is broken off after this many times the seconds that were allowed for it."""
+
 
 @dataclass(frozen=True)
 class CostlyParameters:
@@ -69,15 +74,18 @@ def search(
     allowance = Allowance.of(run, default=effort * COSTLY.usual_seconds)
     state = _Search(problem, run, allowance)
     given = [] if start is None else [problem.fitted(start)]
-    optimal = False
+    is_complete = False
     with run.interruptible():
         proof = state.plan_proof(effort)
-        if proof is None or state.is_screened:
+        if proof is not None and not state.is_screened:
+            is_complete = state.solve_all(*proof)
+        if not is_complete:
             given += _proposals(cheap, problem, state.solving.question, start, run, effort)
-        state.score([frozenset(removal.tolist()) for removal in [*given, problem.candidates[:0]]])
-        if proof is None or state.is_screened:
+            state.score([frozenset(), *(frozenset(removal.tolist()) for removal in given)])
             state.improve(once=proof is not None)
-        optimal = proof is not None and state.prove(*proof)
+        if proof is not None and state.is_screened:
+            is_complete = state.rule_out(*proof)
+    optimal = is_complete and state.converged
     best, *others = [*map(_array, state.ranked()[: MOST_OTHERS + 1])] or given or [_array(())]
     seconds = state.solving.seconds / NOMINAL_CORES
     return Answer(best, optimal=optimal, others=tuple(others), seconds=seconds)
@@ -117,7 +125,7 @@ class _Search:
         self._outlooks: dict[Removal, Outlook] = {}
         self._gains = np.zeros(problem.model.element_count)
         """The most that the further loss of each element has added to any removal."""
-        self._converged = True
+        self.converged = True
         self._random = np.random.default_rng(run.key("shortlists"))
         question = self.solving.question
         self._screening = question.measure.screening_work(problem.model) / VISITS_PER_SECOND
@@ -157,7 +165,7 @@ class _Search:
         arrays, before = list(map(_array, new)), self.solving.seconds
         solved = [self.solving.after(world, arrays) for world in self._worlds]
         (allowance or self._allowance).spend((self.solving.seconds - before) / NOMINAL_CORES)
-        self._converged &= all(found.converged.all() for found in solved)
+        self.converged &= all(found.converged.all() for found in solved)
         means = (self._shares @ np.array([found.values for found in solved])).tolist()
         self._values |= {
             r: mean for r, mean in zip(new, means, strict=True) if not math.isnan(mean)
@@ -277,17 +285,28 @@ class _Search:
             return None
         most = max(1, seconds * self._cores / each)
         rows = affordable_sets(problem, problem.candidates, problem.max_cost, most)
-        return None if rows is None else (rows, 2 * seconds)
+        return None if rows is None else (rows, _OVERRUN * seconds)
 
-    def prove(self, rows: Integers, seconds: float) -> bool:
-        """Solve or rule out each removal, and say whether all were and all solves converged."""
+    def solve_all(self, rows: Integers, seconds: float) -> bool:
+        """Solve each removal, and say whether some seconds were enough for that."""
+        solving, done = self.solving, self.solving.done
+        allowance = Allowance(seconds, self._allowance.timed, solving.run.halt)
+        parts = np.array_split(rows, min(_PARTS, 1 + len(rows) // COSTLY.width))
+        solved = 0
+        solving.done = lambda share: (solved + share * len(parts[0])) / len(rows)
+        for part in parts:
+            if not allowance.exhausted:
+                removals = [frozenset(row) - {-1} for row in part.tolist()]
+                solved += int(np.isfinite(self.score(removals, allowance)).sum())
+        solving.done = done
+        return solved == len(rows)
+
+    def rule_out(self, rows: Integers, seconds: float) -> bool:
+        """Put each removal to the quick test, solve the rest, and say whether all were."""
         solving, run = self.solving, self.solving.run
-        solving.stage, solving.done = "Trying every removal", lambda share: share
-        if not self.is_screened:
-            removals = [frozenset(row) - {-1} for row in rows.tolist()]
-            return bool(np.isfinite(self.score(removals)).all()) and self._converged
+        solving.stage = "Trying every removal"
         until, jobs = solving.seconds + seconds * NOMINAL_CORES, self._families(rows)
-        wave = max(COSTLY.batch, len(jobs) // 64)
+        wave = max(COSTLY.batch, len(jobs) // _PARTS)
         for first in range(0, len(jobs), wave):
             if run.seconds_left == 0 or (not run.limited and solving.seconds > until):
                 return False
@@ -297,12 +316,12 @@ class _Search:
             for (_, removal, _, _), (elements, solutions) in zip(due, outcomes, strict=False):
                 solving.count(solutions)
                 for element, found in zip(elements.tolist(), solutions, strict=True):
-                    self._converged &= found.converged is not False
+                    self.converged &= found.converged is not False
                     if found.value < due[0][3]:
                         self._values[frozenset([*removal.tolist(), element])] = found.value
             if len(outcomes) < len(due):
                 return False
-        return self._converged
+        return True
 
     def _families(self, rows: Integers) -> list[tuple[Integers, Integers]]:
         """Split each removal into its least harmful element and the rest, and group by the rest.
