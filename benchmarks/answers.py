@@ -65,6 +65,10 @@ CASES = {
 def answer(command: str) -> Any:
     """Return the JSON of one command, run with seed 1."""
     words = [word.replace("@", str(data_folder())) for word in command.split()]
+    # The record holds one question for each case, whatever the defaults become.
+    words += [] if "--measure" in words else ["--measure", "epc"]
+    words += [] if "--directed" in words else ["--undirected"]
+    words += ["--keep-closed"] if "--valves" in words else ["--keep-closed", "--valves", "none"]
     ran = CliRunner().invoke(app, [*words, "--seed", "1", "--json"])
     if ran.exit_code:
         sys.exit(f"{command} failed:\n{ran.output}")
@@ -72,9 +76,9 @@ def answer(command: str) -> Any:
 
 
 def differences(old: Any, new: Any, place: str) -> Iterator[str]:
-    """Yield each recorded value that has changed, apart from the times that runs took."""
+    """Yield each recorded value that has changed, apart from times, notes and names."""
     if isinstance(old, dict) and isinstance(new, dict):
-        for key in sorted(old.keys() - {"seconds"}):
+        for key in sorted(old.keys() - {"seconds", "notes", "name"}):
             yield from differences(old[key], new.get(key), f"{place}.{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for position, pair in enumerate(zip(old, new, strict=True)):

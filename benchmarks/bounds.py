@@ -18,7 +18,7 @@ def main() -> None:
     harness.warm_up()
     header("network", "p", "k", *_KINDS)
     for name, p, k in BACKBONES:
-        options = {"probability": p, "explain": False, "seed": 1}
+        options = {"probability": p, "measure": "epc", "explain": False, "seed": 1}
         found = [weakspot.critical(name, k, **options, **more) for more in _KINDS.values()]
         shares = (f"{each.lower_bound.value / each.after.value:.1%}" for each in found)
         row(name.partition(":")[2], p, k, *shares)

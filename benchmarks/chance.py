@@ -92,7 +92,7 @@ def greedy(network: weakspot.Network, by: str) -> float:
 
 def _ratios(name: str, by: str, probability: float) -> list[float]:
     """Return, for each of five seeds, the loss that our plan removes over greedy's."""
-    network = weakspot.read(name, probability=probability)
+    network = replace(weakspot.read(name, probability=probability), traffic=None)
     options = {"upgrade_to": 1} if by == "upgrade" else {}
     before, left = lost(network), {}
     plans = [weakspot.harden(network, by, SPEND, seed=s, threads=1, **options) for s in range(1, 6)]

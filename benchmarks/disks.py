@@ -32,7 +32,18 @@ def main() -> None:
     _published()
     header("network", "p", "radius", "disks", "pairs left", "search", "seconds")
     for case, p, radius, k in _LARGER:
-        given = ["-p", p, "--radius", radius, "-k", k, "--seed", 1, "--json"]
+        given = [
+            "-p",
+            p,
+            "--radius",
+            radius,
+            "-k",
+            k,
+            *harness.PAIRS_AS_DRAWN,
+            "--seed",
+            1,
+            "--json",
+        ]
         done = run_weakspot("disaster", harness.network_file(case["file"]), *given)
         found = done.json
         sure = "proven" if found["optimal"] else "complete" if found["complete"] else "incomplete"

@@ -45,7 +45,7 @@ def tiger(graph: nx.Graph, by: str, spend: int) -> dict[str, list]:
 def _ours(case: harness.Case, graph: nx.Graph, by: str, *more: object) -> tuple[int, float]:
     """Return what our plan leaves, and its seconds."""
     options = ("-p", 1, "--by", by, "--spend", case[f"{by}_spend"], "-k", case["k"], "--json")
-    done = run_weakspot("harden", case["network"], *options, *more)
+    done = run_weakspot("harden", case["network"], *options, "--measure", "epc", *more)
     nodes = weakspot.read(case["network"], probability=1).nodes
     number = {str(node): at for at, node in enumerate(nodes)}
     plan = [number[node] for node in done.json["protected_nodes"]]

@@ -23,6 +23,10 @@ ROOT = Path(__file__).parent.parent
 SEEDS = (1, 2, 3)
 LONGER = 4
 """Where no reference figure is known, a run of ours with this many times the time gives one."""
+AS_DRAWN = ("--undirected", "--keep-closed", "--valves", "none")
+"""Every listed link works both ways and is lost alone, as peers and reference figures assume."""
+PAIRS_AS_DRAWN = (*AS_DRAWN, "--measure", "epc")
+READ_AS_DRAWN: dict[str, Any] = {"undirected": True, "keep_closed": True, "valves": "none"}
 Case = dict[str, str]
 PEERS = ("cndetector==0.6.0", "graph-tiger==0.8.0", "kahip==3.25")
 
@@ -147,7 +151,7 @@ def rescore(network: weakspot.Network, removal: Sequence[Any], samples: int) -> 
     links = [each for each in removal if isinstance(each, tuple | list)]
     nodes = [each for each in removal if not isinstance(each, tuple | list)]
     found = weakspot.evaluate(
-        network, remove=nodes, remove_links=links, samples=samples, seed=2**40
+        network, measure="epc", remove=nodes, remove_links=links, samples=samples, seed=2**40
     )
     return found.estimate.value
 

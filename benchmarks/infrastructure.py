@@ -37,9 +37,11 @@ def _measure(case: Case, found: dict[str, list[float]]) -> None:
     """Add the figures of one case to those of its network."""
     path, elements = harness.network_file(case["file"]), case["elements"]
     repeats = "parallel" if path.suffix == ".inp" else "duplicates"
-    network = weakspot.read(path, probability=_PROBABILITY, repeats=repeats)
+    network = weakspot.read(
+        path, probability=_PROBABILITY, repeats=repeats, **harness.READ_AS_DRAWN
+    )
     command = ["critical", path, "-p", _PROBABILITY, "-k", case["k"], "--repeats", repeats]
-    command += ["--json", "--elements", elements, "--seed"]
+    command += [*harness.PAIRS_AS_DRAWN, "--json", "--elements", elements, "--seed"]
     is_compared = int(case["k"]) == _PEER_K
     runs = [run_weakspot(*command, seed) for seed in harness.SEEDS[: None if is_compared else 1]]
     lefts, longer = [_left(network, done) for done in runs], harness.LONGER * runs[0].seconds

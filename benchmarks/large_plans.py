@@ -32,6 +32,7 @@ def main() -> None:
     header("network", "by", *columns)
     for case, by, seeds in _CASES:
         command = ["harden", harness.network_file(case["file"]), "-p", 0.99, "--by", by, "-k", 10]
+        command += harness.PAIRS_AS_DRAWN
         runs, further = [], []
         for seed in range(1, seeds + 1):
             with tempfile.TemporaryDirectory() as folder:
@@ -39,7 +40,9 @@ def main() -> None:
                 runs.append(
                     run_weakspot(*command, "--spend", 20, "--json", "--seed", seed, "-o", path)
                 )
-                attack = weakspot.critical(path, 10, explain=False, no_bound=True, seed=100 + seed)
+                attack = weakspot.critical(
+                    path, 10, measure="epc", explain=False, no_bound=True, seed=100 + seed
+                )
             further.append(attack.after.value / runs[-1].json["after"]["value"])
         found = [done.json for done in runs]
         rivals = [

@@ -35,7 +35,7 @@ def main() -> None:
     columns = ("best published", "betweenness", "its seconds", "ours", "our seconds")
     header("network", *columns, "ours ÷ our prototype")
     for case in harness.cases("orders"):
-        path = harness.network_file(case["file"])
+        path = harness.network_file(case["network"])
         network = weakspot.read(path, probability=1)
         ends = np.column_stack([network.tails, network.heads])
         graph = igraph.Graph(network.node_count, ends.tolist())

@@ -19,7 +19,7 @@ def _rank_bursts() -> None:
         path = harness.network_file(case["file"])
         command = ["rank", path, "-p", 1, "--measure", "supply", "--elements", "links", "--json"]
         network, means = weakspot.read(path, probability=1, valves="all"), []
-        for valves in ([], ["--valves", "all"]):
+        for valves in (["--valves", "none"], ["--valves", "all"]):
             done = run_weakspot(*command, *valves)
             rows, total = done.json["ranking"], done.json["full"]
             losses = np.array([each["loss"]["value"] for each in rows]) / total
