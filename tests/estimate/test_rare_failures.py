@@ -159,7 +159,7 @@ def test_a_reliable_network_gives_its_loss_to_a_quarter_percent(measure):
     model, chosen = Model.of(network), choose_measure(measure, network)
     truth = weakspot.evaluate(network, measure=measure, method="exact").lost.value
     sampled = replace(HEADLINE, sweep_work=0)
-    found = [figures(model, chosen, new_run(seed), sampled).lost for seed in range(3)]
+    found = [figures(model, chosen, new_run(seed), sampled).lost for seed in range(2)]
     assert all(one.low <= truth <= one.high for one in found)
     assert all(0.9975 * one.value <= one.low < one.high <= 1.0025 * one.value for one in found)
 

@@ -63,7 +63,8 @@ class Walks(Effects):
         parts, ends = np.unique(np.append(tails[between], heads[between]), return_inverse=True)
         weights, nobody = np.bincount(labels, model.weights)[parts], labels[:0]
         certain = np.ones(len(parts) + len(between))
-        small = Model(*ends.astype(np.uint32).reshape(2, -1), weights, certain, nobody, nobody)
+        tails, heads = ends.astype(np.uint32).reshape(2, -1)
+        small = Model(tails, heads, weights, certain, nobody, nobody)
         effects = np.zeros(len(links))
         if len(between):
             graph = build_graph(small, with_links=True)

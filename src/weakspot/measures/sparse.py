@@ -187,7 +187,7 @@ def lay_out(measure: Measure, model: Model, counted: ComponentSum) -> SparsePass
     owners = np.append(model.node_groups, model.member_groups).astype(np.int64)
     members = np.append(model.member_nodes, count + model.member_links.astype(np.int64))
     group_count = len(model.probabilities) - model.element_count
-    groups = failures_at(owners, members[np.argsort(owners)], group_count)
+    groups = failures_at(owners, members[np.argsort(owners)].astype(np.int64), group_count)
     present = np.append(nodes, links)
     return SparsePass(
         forest, tally, (*groups, model.first_scenario), counted, present, _work(model)
@@ -209,7 +209,7 @@ def _drop_unsupplied(forest: Forest, one_way: Indices) -> Indices:
     while not supplied[fed := heads[supplied[tails]]].all():
         supplied[fed] = True
     forest.sums[~supplied[forest.roots], :2] = 0
-    return one_way[supplied[tails]]
+    return np.compress(supplied[tails], one_way, axis=0)
 
 
 def _listed_trips(forest: Forest, counted: ComponentSum) -> tuple[Indices, Indices, Floats]:

@@ -21,8 +21,9 @@ _CENTRE_SHARE = 1 / 16
 """The centre is the median of a small sample, which has this share of the main one's worlds."""
 _MOST_FOR_CENTRE = 15
 """The most worlds of that small sample. A rough centre serves nearly as well as the true one."""
-_FEWEST_MEETINGS = 100
-"""A plain sample serves if all sets of one or two failures are known, and it meets this many."""
+_SET_MEETINGS, _COIN_MEETINGS = 100, 10
+"""Where all sets of one or two failures are known, a plain sample serves if it meets so many of
+them, and so often each failure whose cost varied from pass to pass."""
 _BIASING_WORK, _SPARSE_BIASING_WORK = 150, 70
 """The visits that biasing adds to a whole world, and to a list of failures."""
 
@@ -65,9 +66,10 @@ class WorldSampler:
         biasing = Biasing.of(model, harms, is_noisy=probe.is_noisy)
         if biasing is None and cut_sets is None and controls is None:
             return replace(plain, key=key)
-        known = controls.chances.sum() if controls and controls.is_thorough else 0
-        if biasing is not None and worlds * known >= _FEWEST_MEETINGS:
-            biasing = biasing.switched_off()
+        if biasing is not None and harms is not None and controls and controls.is_thorough:
+            rarest = biasing.chances[harms[biasing.coins] > 0].min(initial=1)
+            if worlds * min(controls.chances.sum() / _SET_MEETINGS, rarest / _COIN_MEETINGS) >= 1:
+                biasing = biasing.switched_off()
         if unlikely_chances(model).sum() < 1:
             typical = probe.values(model.fixed(plain._likely[np.newaxis]))
         else:
