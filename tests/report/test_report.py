@@ -437,3 +437,24 @@ def test_the_headline_and_the_cards_show_the_same_figures(show, abilene):
         re.findall(r"\S+%", page.inner_text("#headline"))
         == page.locator(".figure").all_inner_texts()[:2]
     )
+
+
+def test_a_group_is_a_row_whose_members_show_on_the_map(show, tmp_path):
+    (ducts := tmp_path / "ducts.csv").write_text(
+        "group,source,target\nduct,a,b\nduct,a,e\npole,c,d\n"
+    )
+    ring = weakspot.read(list(itertools.pairwise("abcdea")), probability=1, groups=ducts)
+    page = show(weakspot.rank(ring, elements="groups", seed=1))
+    assert ids(page) == ["duct", "pole"]
+    page.click("#network tbody td")
+    assert "Cut off from the largest piece: 1 node. a" in page.inner_text("#selection")
+    assert page.get_attribute(".halo", "d").count("M") == 2
+
+
+def test_a_ranking_that_is_drawn_in_squares_can_still_be_explored(show):
+    path = weakspot.Network.from_arrays(range(6100), range(1, 6101), 1)
+    path = replace(path, coordinates=np.column_stack(np.divmod(np.arange(6101.0), 600)))
+    page = show(weakspot.rank(path, elements="links", top=20, seed=1))
+    page.click("#network tbody td")
+    assert "Cut off from the largest piece: 3,050 nodes" in page.inner_text("#selection")
+    assert page.locator(".summary .ring").is_visible()
