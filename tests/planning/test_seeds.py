@@ -84,7 +84,7 @@ def test_the_spectral_rule_links_the_ends_of_a_ladder():
     assert sorted(node % 10 for node in link.id) == [1, 8]
     assert result.after.value >= result.spectral.after.value
     assert result.to_dict()["spectral"]["cost"] == 1
-    assert "link across the bottleneck" in str(result)
+    assert "link across the bottleneck" in result.details()
 
 
 def test_only_building_on_two_way_links_has_a_spectral_plan():

@@ -55,10 +55,11 @@ def network_data(network: Network, scene: Scene) -> dict[str, Any]:
             if sides[0] != sides[1]
         ]
     if (groups := network.groups) is not None:
-        data["groups"] = [{"name": words.printable(name), "members": []} for name in groups.names]
-        members = np.append(groups.nodes, network.node_count + groups.links).tolist()
-        for group, member in zip([*groups.node_groups, *groups.groups], members, strict=True):
-            data["groups"][group]["members"].append(member)
+        first = network.node_count + network.link_count
+        data["groups"] = [
+            {"name": words.printable(name), "members": network.members_of([at])}
+            for at, name in enumerate(groups.names, start=first)
+        ]
     return data
 
 

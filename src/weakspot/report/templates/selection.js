@@ -69,7 +69,7 @@ if (network) {
 
   function explain(element, loss) {
     const shape = network.dots ? null : isNode(element) ? dots[element] : lines[element - network.nodeCount];
-    const figures = tables.find((table) => table.elements.includes(element))?.figuresOf(element);
+    const figures = map.dataset.view === "after" && tables.find((table) => table.elements.includes(element))?.figuresOf(element);
     const facts = [figures, shape && !(figures && map.matches(".ranked") && isNode(element)) && describe(shape)[1]];
     const beside = network.beside(element);
     panel.replaceChildren(

@@ -68,11 +68,6 @@ def remark(result: Ranking) -> str:
                 "A loss leaves out what would be lost anyway, so it can be less than the demand "
                 "inside."
             )
-    if caused := [each for each in result.overloads or () if each.outage]:
-        sentences.append(
-            "Losses that overload a link at the case's own dispatch: "
-            f"{len({each.outage for each in caused}):,}, up to {caused[0].loading:,.1f}% (exact)."
-        )
     return " ".join(sentences)
 
 
