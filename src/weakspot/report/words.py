@@ -105,7 +105,7 @@ def interval(estimate: Estimate, full: float | None = None) -> str:
 def trust(estimate: Estimate, full: float | None = None) -> str:
     """Say how far a figure can be trusted: "estimated, 95% interval 52.1 to 52.6"."""
     if estimate.exact:
-        return "exact"
+        return estimate.kind
     return f"{estimate.kind}, {confidence(estimate.confidence)} interval {interval(estimate, full)}"
 
 

@@ -259,7 +259,7 @@ class _Search:
             self._allowance.spend(len(parts) * self.solving.each + screening)
             if len(self._outlooks) > MOST_OTHERS:
                 self._outlooks.clear()
-            known, likely = known.all(axis=0), self._shares @ likely
+            known, likely = np.logical_and.reduce(known), self._shares @ likely
             most = np.where(known, likely, self._shares @ most)
             self._outlooks[removal] = Outlook(likely, most, known)
         return self._outlooks[removal]

@@ -83,7 +83,7 @@ def _enumerated(solving: Solving) -> Estimate | None:
         solved = solving.worlds(worlds)
         total, converged = (
             total + float(solved.values @ chances),
-            converged & solved.converged.all(),
+            converged and all(solved.converged),
         )
     solving.run = run
     return None if math.isnan(total) else Estimate.exactly(total, converged)
@@ -133,7 +133,7 @@ def _sampled(
         flags = surprises.draw(least, count, random)
         solved = solving.worlds(surprises.worlds(flags))
         new = (solved.values - base + flags @ first.losses)[np.isfinite(solved.values)]
-        remainders, converged = np.append(remainders, new), converged & solved.converged.all()
+        remainders, converged = np.append(remainders, new), converged and all(solved.converged)
         value = centre + chance * (remainders.mean() if len(remainders) else 0.0)
         margin = first.doubt + chance * _margin(remainders, first.losses, reach)
         is_narrow = margin <= min(_OF_VALUE * value, _OF_LOSS * abs(base - value))

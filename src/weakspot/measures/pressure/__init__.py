@@ -174,8 +174,8 @@ class Pressure(Costly[Simulation]):
         stores = self.supply.supplies & (self.inflows == 0)
         room = np.bincount(pieces, np.where(stores, np.inf, self.supply.demands))
         wells = np.flatnonzero(self.inflows)
-        shares = nodes[wells] * np.nan_to_num(room[pieces[wells]], posinf=1e100)
-        shares /= np.bincount(pieces, self.inflows)[pieces[wells]]
+        entering = np.bincount(pieces, self.inflows)[pieces[wells]]
+        shares = np.where(nodes[wells], room[pieces[wells]] / entering, 0.0)
         return dict(zip(self.nodes[wells][shares < 1].tolist(), shares[shares < 1], strict=True))
 
     @cached_property

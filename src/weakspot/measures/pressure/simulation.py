@@ -101,7 +101,11 @@ class Simulation:
     def _steps(self, most_trials: float, care: Care) -> Outcome:
         library, handle = self.project.library, self.project.handle
         now, step, statistic = ctypes.c_long(), ctypes.c_long(), ctypes.c_double()
-        at_now, at_step, at_statistic = map(ctypes.byref, (now, step, statistic))
+        at_now, at_step, at_statistic = (
+            ctypes.byref(now),
+            ctypes.byref(step),
+            ctypes.byref(statistic),
+        )
         rates, sums = np.zeros((2, 2, self._node_count))
         at_received, at_demanded = rates[0].ctypes, rates[1].ctypes
         flows, short_from = np.zeros(len(self._types)), np.full(self._node_count, np.inf)

@@ -107,8 +107,8 @@ class Project:
     def get(self, name: str, *arguments: Any, kinds: str = "d") -> list[Any]:
         """Return the outputs of a function: a double for each "d", an int for "i", a long "l"."""
         types = {"d": ctypes.c_double, "i": ctypes.c_int, "l": ctypes.c_long}
-        outputs = [types[kind]() for kind in kinds]
-        self.call(name, *arguments, *map(ctypes.byref, outputs))
+        outputs: list[Any] = [types[kind]() for kind in kinds]
+        self.call(name, *arguments, *(ctypes.byref(output) for output in outputs))
         return [output.value for output in outputs]
 
     def integer(self, name: str, *arguments: Any) -> int:
