@@ -32,7 +32,7 @@ _CALL_ELEMENTS = 1 << 21
 def factorise(limits: Limits, reactances: Floats) -> Circuit | None:
     """Return the circuit of a grid, or None if negative reactances leave it without factors."""
     count, tails, heads = len(limits.demands), limits.tails, limits.heads
-    susceptances, roots = 1 / reactances, np.empty(count, np.uint32)
+    susceptances, roots = np.reciprocal(reactances), np.empty(count, np.uint32)
     label_components(tails, heads, susceptances != 0, roots)
     # Each island is tied to the ground at one node, which a balanced dispatch leaves at angle 0.
     grounded = np.unique(roots)

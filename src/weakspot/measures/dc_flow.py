@@ -76,12 +76,12 @@ class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
                 f"a column 'reactance', or use {other}."
             )
         if (unusable := np.isnan(reactances) | (reactances == 0)).any():
-            link = Element.of(network, network.node_count + int(unusable.argmax())).name
-            raise InputError(f"{flag} needs a reactance other than 0 for {link!r}. Give it one.")
+            name = Element.of(network, network.node_count + int(unusable.argmax())).name
+            raise InputError(f"{flag} needs a reactance other than 0 for {name!r}. Give it one.")
         if (one_way := np.isfinite(reactances) & ~Model.of(network).both_ways).any():
-            link = Element.of(network, network.node_count + int(one_way.argmax())).name
+            name = Element.of(network, network.node_count + int(one_way.argmax())).name
             raise InputError(
-                f"Under {flag} only a DC line can run one way, and {link!r} has a reactance. Add "
+                f"Under {flag} only a DC line can run one way, and {name!r} has a reactance. Add "
                 f"{switch('--undirected')}, or use {other}."
             )
         grid, pushes = network.grid or Grid(), np.zeros(network.link_count)
@@ -180,7 +180,7 @@ class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
         if (screen := self._screen_for(model, world)) is None:
             return super().stays_above(model, world, elements, level)
         losses = single_losses(_flags(world), elements)
-        return screen.overloads(losses, np.full(len(elements), allowed), _STEPS) == 0
+        return np.equal(screen.overloads(losses, np.full(len(elements), allowed), _STEPS), 0)
 
     @cached_property
     def _screens(self) -> list[Screen | None]:

@@ -74,8 +74,9 @@ class SheddingProgram:
         self._highs = highspy.Highs()
         self._set(_OPTIONS)
         self._build(limits, reactances)
-        self._first_basis = _power_flow_basis(limits, finite)
-        self._highs.setBasis(self._first_basis)
+        self._highs.setBasis(_power_flow_basis(limits, finite))
+        self._highs.run()
+        self._first_basis = self._highs.getBasis()
 
     def shed(self, world: Worlds) -> float:
         """Return the least that one world must shed.
@@ -174,20 +175,15 @@ class SheddingProgram:
 
 def _power_flow_basis(limits: Limits, is_ac: Flags) -> highspy.HighsBasis:
     """Return a basis of all flows and angles, which spares a pivot for each of them."""
-    count, kinds = len(limits.demands), highspy.HighsBasisStatus
+    count, status = len(limits.demands), highspy.HighsBasisStatus
+    basic, lower, free = status.kBasic, status.kLower, status.kZero
     roots = np.empty(count, np.uint32)
     label_components(limits.tails, limits.heads, is_ac, roots)
-    is_root = roots == np.arange(count)
-    flows = np.where(np.isinf(limits.backwards), kinds.kZero, kinds.kLower)
-    basis = highspy.HighsBasis()
-    basis.col_status = [
-        *np.where(is_ac, kinds.kBasic, flows),
-        *[kinds.kLower] * count,
-        *np.where(is_root, kinds.kZero, kinds.kBasic),
-        *[kinds.kLower] * count,
-    ]
-    basis.row_status = [
-        *np.where(is_root, kinds.kBasic, kinds.kUpper),
-        *np.where(is_ac, kinds.kLower, kinds.kBasic),
-    ]
+    is_root, basis = roots == np.arange(count), highspy.HighsBasis()
+    unbounded = np.isinf(limits.backwards)
+    flows = [basic if ac else free if unbounded[link] else lower for link, ac in enumerate(is_ac)]
+    angles = [free if root else basic for root in is_root]
+    balances = [basic if root else status.kUpper for root in is_root]
+    basis.col_status = [*flows, *[lower] * count, *angles, *[lower] * count]
+    basis.row_status = [*balances, *(lower if ac else basic for ac in is_ac)]
     return basis

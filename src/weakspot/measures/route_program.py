@@ -128,4 +128,4 @@ class RouteProgram:
         is_full = is_needed & (loads[pairs:] > self._open - _TOLERANCE)
         flows = np.bincount(self._owners, loads[pairs:] * (loads[pairs:] > _TOLERANCE))
         full = np.bincount(self._owners, is_full) > 0
-        return Routing(loads[:pairs] * self._unit, is_short, flows * self._unit, full)
+        return Routing(loads[:pairs] * self._unit, is_short, flows.astype(float) * self._unit, full)

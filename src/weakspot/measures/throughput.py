@@ -67,9 +67,9 @@ class Throughput(Costly["RouteProgram"], LimitedDelivery):
                 f"{network.link_count:,}. {other} counts all traffic that has a route."
             )
         origins, destinations = (ends.astype(np.uint32) for ends in np.divmod(pairs, count))
-        traffic = Traffic(origins, destinations, 1.0 * np.bincount(places, given.amounts))
+        traffic = Traffic(origins, destinations, np.bincount(places, given.amounts).astype(float))
         demands, own = (
-            1.0 * np.bincount(destinations, traffic.amounts, count),
+            np.bincount(destinations, traffic.amounts, count).astype(float),
             network.reverse_ratings,
         )
         ends, none = (network.tails.copy(), network.heads.copy()), np.zeros(count)

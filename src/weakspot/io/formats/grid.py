@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -143,7 +143,9 @@ class Case:
         others = (limit for bus, limit in self._limits.items() if bus not in self.slacks)
         if not any(self._outputs.values()) and any(others):  # The case has no dispatch.
             self.slacks = set()
-        buses = {bus: self._add_node(bus, per_megawatt) for bus in self.voltages}
+        buses: dict[Hashable, Bus] = {
+            bus: self._add_node(bus, per_megawatt) for bus in self.voltages
+        }
         branches = [branch for *_, branch in self._branches]
         stated &= all(0 < (next(iter(b.ratings), 0) or 0) < 1e100 for b in branches)
         levels = max((len(branch.ratings) for branch in branches), default=0)
