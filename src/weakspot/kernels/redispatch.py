@@ -345,7 +345,7 @@ def _scale_down(circuit: Circuit, outage: Outage, start: Dispatch, factor: float
     return True
 
 
-class Losses(NamedTuple):
+class LostElements(NamedTuple):
     """A world, and some removals from it: number `i` is `elements[starts[i]:starts[i + 1]]`."""
 
     up: Flags
@@ -359,7 +359,7 @@ def fill_overloads(
     circuit: Circuit,
     outage: Outage,
     start: Dispatch,
-    losses: Losses,
+    losses: LostElements,
     allowed: Floats,
     steps: int,
     overloads: Floats,

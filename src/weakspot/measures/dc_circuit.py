@@ -14,7 +14,7 @@ from weakspot.kernels.components import label_components
 from weakspot.kernels.redispatch import (
     Circuit,
     Dispatch,
-    Losses,
+    LostElements,
     fill_overloads,
     find_flows,
     new_outage,
@@ -68,14 +68,14 @@ class Screen:
     def relieved(self, up: Flags, allowed: float, steps: int) -> Screen | None:
         """Return the screen that starts from a dispatch for one world, if one is found."""
         outage, overloads = new_outage(self.circuit, self._most_lost(up, 0)), np.empty(1)
-        losses = Losses(up, np.zeros(2, np.int64), np.empty(0, np.int64))
+        losses = LostElements(up, np.zeros(2, np.int64), np.empty(0, np.int64))
         fill_overloads(
             self.circuit, outage, self.start, losses, np.array([allowed]), steps, overloads
         )
         start = self.start._replace(injections=outage.injections)
         return None if overloads[0] else Screen(self.circuit, start)
 
-    def overloads(self, losses: Losses, allowed: Floats, steps: int) -> Floats:
+    def overloads(self, losses: LostElements, allowed: Floats, steps: int) -> Floats:
         """Return 0 for each removal after which no more than is allowed need be shed, if that can
         be shown. For the others return a rough size of their overloads.
         """
@@ -114,6 +114,6 @@ class Screen:
         return min(int(lost + further), _MOST_COMPENSATED)
 
 
-def single_losses(up: Flags, elements: Integers) -> Losses:
+def single_losses(up: Flags, elements: Integers) -> LostElements:
     """Return the removals of one element each."""
-    return Losses(up, np.arange(len(elements) + 1), np.array(elements, np.int64))
+    return LostElements(up, np.arange(len(elements) + 1), np.array(elements, np.int64))

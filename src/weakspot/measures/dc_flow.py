@@ -15,7 +15,7 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.errors import InputError
 from weakspot.grid import Bus, Grid
-from weakspot.kernels.redispatch import Dispatch, Losses
+from weakspot.kernels.redispatch import Dispatch, LostElements
 from weakspot.measures.base import Measure
 from weakspot.measures.capacity import Capacity
 from weakspot.measures.costly import Costly, Outlook, Solution
@@ -156,7 +156,7 @@ class DcFlow(Costly["SheddingProgram"], LimitedDelivery):
         down = ~np.hstack([worlds.nodes, worlds.links])
         starts = np.append(0, np.cumsum(down.sum(axis=1)))
         elements = np.flatnonzero(down) % model.element_count
-        losses = Losses(np.ones(model.element_count, np.bool_), starts, elements)
+        losses = LostElements(np.ones(model.element_count, np.bool_), starts, elements)
         return np.where(screen.overloads(losses, sheds, _STEPS) > 0, np.nan, self._delivered(sheds))
 
     def outlook(self, model: Model, world: Worlds, wanted: Integers | None = None) -> Outlook:

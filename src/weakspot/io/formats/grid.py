@@ -44,7 +44,7 @@ def star_reactances(between: Sequence[float]) -> list[float]:
     return [sum(between) / 2 - between[opposite] for opposite in (1, 2, 0)]
 
 
-class Case:
+class PowerCase:
     """Gathers a draft. A bus that is out of service takes its branches, loads and supply along."""
 
     def __init__(self, place: str = "line") -> None:

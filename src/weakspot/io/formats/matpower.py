@@ -5,7 +5,7 @@ import re
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.formats.grid import Branch, Case
+from weakspot.io.formats.grid import Branch, PowerCase
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
@@ -48,7 +48,7 @@ _Rows = list[tuple[int, list[str]]]
 def parse(content: Content, options: Options) -> Draft:
     """Read buses as nodes, and branches, DC lines and switches as links."""
     text = _without_comments(content.text())
-    buses, branches, case = _matrix(text, "bus"), _matrix(text, "branch"), Case()
+    buses, branches, case = _matrix(text, "bus"), _matrix(text, "branch"), PowerCase()
     if not buses or not branches:
         raise InputError(
             "There is no `mpc.bus = [...]` and `mpc.branch = [...]`. The file is read as text and "
@@ -78,7 +78,7 @@ def parse(content: Content, options: Options) -> Draft:
     return case.draft((base and to_number(base[1])) or 100, unit, per_megawatt)
 
 
-def _add_generators(case: Case, rows: _Rows, per_megawatt: int) -> None:
+def _add_generators(case: PowerCase, rows: _Rows, per_megawatt: int) -> None:
     """Add the generators, and the dispatchable loads that are written among them.
 
     Such a load can only draw power. MATPOWER requires that one of its reactive limits be 0.
@@ -112,7 +112,7 @@ def _bus_names(text: str) -> list[str]:
     return [" ".join(name.replace("''", "'").split()) for name in found]
 
 
-def _add_branches(case: Case, rows: _Rows) -> None:
+def _add_branches(case: PowerCase, rows: _Rows) -> None:
     """Add the branches. MATPOWER knows one by its row, so that is its id."""
     for row, (number, words) in enumerate(rows, start=1):
         ratings = [_limit(case, words, column, number) for column in _RATINGS]
@@ -123,7 +123,7 @@ def _add_branches(case: Case, rows: _Rows) -> None:
         case.branch(_bus(words, 0, number), _bus(words, 1, number), branch)
 
 
-def _add_other_links(case: Case, dc_lines: _Rows, switches: _Rows) -> None:
+def _add_other_links(case: PowerCase, dc_lines: _Rows, switches: _Rows) -> None:
     for row, (number, words) in enumerate(dc_lines, start=1):
         line = Branch(f"dcline {row}", "dcline", number, _number(words, _DC_STATUS) != 0)
         least, most = (_limit(case, words, column, number) for column in (_DC_LEAST, _DC_MOST))
@@ -137,7 +137,7 @@ def _add_other_links(case: Case, dc_lines: _Rows, switches: _Rows) -> None:
         case.branch(_bus(words, 0, number), _bus(words, 1, number), switch)
 
 
-def _limit(case: Case, words: list[str], column: int, number: int) -> float | None:
+def _limit(case: PowerCase, words: list[str], column: int, number: int) -> float | None:
     if (limit := _number(words, column)) is None and words[column:]:
         case.fault("rating", f"Line {number}: the rating is no number. Correct it.")
     return limit
@@ -152,7 +152,7 @@ def _required(words: list[str], column: int, number: int, noun: str) -> float:
     return value or 0
 
 
-def _check_code(text: str, case: Case) -> None:
+def _check_code(text: str, case: PowerCase) -> None:
     """Refuse code that changes the tables. Code that sets only reactances stops only DC flow."""
     for change in _CHANGE.finditer(text):
         columns, start = change[2] or "", change.start()

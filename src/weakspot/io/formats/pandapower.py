@@ -9,7 +9,7 @@ from typing import Any
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.draft.routes import route_of_points
-from weakspot.io.formats.grid import Branch, Case
+from weakspot.io.formats.grid import Branch, PowerCase
 from weakspot.io.formats.pandapower_ratings import BASE_MVA, cell, rated_branch, rated_windings
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
@@ -53,7 +53,7 @@ _Net = dict[str, dict[str, _Row]]
 
 def parse(content: Content, options: Options) -> Draft:
     """Read buses as nodes, and lines, transformers and switches between buses as links."""
-    net, case = _tables(load_json(content.text())), Case("link")
+    net, case = _tables(load_json(content.text())), PowerCase("link")
     if not net["bus"]:
         raise InputError("There are no buses. Save the network with pandapower.to_json.")
     for table in _REFUSED:
@@ -147,7 +147,7 @@ def _power(row: _Row, columns: tuple[str, ...]) -> float:
     return power * cell(row, "scaling", 1)
 
 
-def _add_loads(case: Case, net: _Net) -> None:
+def _add_loads(case: PowerCase, net: _Net) -> None:
     for table, columns in _LOADS.items():
         for bus, row, place in _running(net, table):
             power = _power(row, columns)
@@ -163,7 +163,7 @@ def _add_loads(case: Case, net: _Net) -> None:
                 case.load(bus, power, place)
 
 
-def _add_generators(case: Case, net: _Net) -> None:
+def _add_generators(case: PowerCase, net: _Net) -> None:
     """Make supplies of what can keep an island alive, which in pandapower only a slack can."""
     others, case.negative_loads_supply = set(), False
     for table in _GENERATORS:
@@ -188,7 +188,7 @@ def _add_generators(case: Case, net: _Net) -> None:
         )
 
 
-def _add_branches(case: Case, net: _Net) -> None:
+def _add_branches(case: PowerCase, net: _Net) -> None:
     opened = {
         (_SWITCHED.get(str(row.get("et"))), as_text(row.get("element")), as_text(row.get("bus")))
         for row in net["switch"].values()

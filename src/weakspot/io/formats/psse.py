@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
-from weakspot.io.formats.grid import Branch, Case, star_reactances
+from weakspot.io.formats.grid import Branch, PowerCase, star_reactances
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content
 from weakspot.io.tables.numbers import to_number
@@ -98,7 +98,7 @@ def parse(content: Content, options: Options) -> Draft:
     ]
     blocks = _blocks(lines[3:])
     version = _version(lines[0][1] if lines else "", blocks)
-    sections, case = _named(blocks, version), Case()
+    sections, case = _named(blocks, version), PowerCase()
     if "branch" not in sections:
         raise InputError("The branch data is missing or has no closing 0. Is the file cut short?")
     base = to_number(_Record(1, _fields(lines[0][1])).text(1)) or 100
@@ -190,7 +190,7 @@ def _named(blocks: list[tuple[list[_Record], str]], version: int) -> dict[str, l
     return sections
 
 
-def _add_buses(case: Case, sections: dict[str, list[_Record]], version: int) -> None:
+def _add_buses(case: PowerCase, sections: dict[str, list[_Record]], version: int) -> None:
     for record in sections["bus"]:
         bus, kind, name = record.bus(0), record.number(3), " ".join(record.text(1).split())
         case.bus(bus, {"name": name}, record.place, record.number(2), kind != _ISOLATED)
@@ -222,7 +222,7 @@ def _add_buses(case: Case, sections: dict[str, list[_Record]], version: int) -> 
 
 
 def _add_branches(
-    case: Case, sections: dict[str, list[_Record]], version: int, base: float
+    case: PowerCase, sections: dict[str, list[_Record]], version: int, base: float
 ) -> None:
     rating, status = (7, 23) if version >= 34 else (6, 13)
     length = status + 1 + (version >= 31) + (version >= 36)
@@ -255,7 +255,7 @@ def _branch(record: _Record, kind: str, in_service: bool) -> Branch:
     return Branch(name, kind, record.line, in_service)
 
 
-def _add_transformers(case: Case, records: Iterator[_Record], base: float) -> None:
+def _add_transformers(case: PowerCase, records: Iterator[_Record], base: float) -> None:
     for first in records:
         buses = [first.bus(end) for end in range(3 if first.number(2) else 2)]
         impedances, *windings = _following(records, 1 + len(buses), first)
@@ -300,7 +300,7 @@ def _reactance(impedances: _Record, pair: int, code: float, base: float) -> floa
     return reactance if code == _ON_SYSTEM_BASE else reactance * base / own_base
 
 
-def _add_direct_current(case: Case, sections: dict[str, list[_Record]]) -> None:
+def _add_direct_current(case: PowerCase, sections: dict[str, list[_Record]]) -> None:
     """Add what joins buses through converters: DC lines, DC grids and series FACTS devices."""
     for kind in ("dc line", "vsc dc line"):
         records = iter(sections[kind])

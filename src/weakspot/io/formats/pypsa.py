@@ -15,7 +15,7 @@ from weakspot.arrays import Floats
 from weakspot.errors import InputError
 from weakspot.io.draft import Draft
 from weakspot.io.draft.routes import route_of_geometry
-from weakspot.io.formats.grid import Branch, Case
+from weakspot.io.formats.grid import Branch, PowerCase
 from weakspot.io.options import Options
 from weakspot.io.source.content import Content, load
 from weakspot.io.tables.body import table_of_rows
@@ -127,7 +127,7 @@ class _Components:
 
 def parse(content: Content, options: Options) -> Draft:
     """Read buses as nodes, and lines, transformers and links as links."""
-    folder, case = content.path, Case("link")
+    folder, case = content.path, PowerCase("link")
     assert folder is not None
     loads = _Components(folder, "loads", options)
     totals = loads.history("p_set", 0) @ np.array(loads.active(), float)
@@ -146,7 +146,7 @@ def parse(content: Content, options: Options) -> Draft:
     return case.draft(_BASE_MVA)
 
 
-def _add_buses(case: Case, tables: dict[str, _Components]) -> None:
+def _add_buses(case: PowerCase, tables: dict[str, _Components]) -> None:
     buses, system = tables["buses"], tables["network"].texts("srid")
     if not buses.names:
         raise InputError("buses.csv lists no bus. Save the network with export_to_csv_folder.")
@@ -158,7 +158,7 @@ def _add_buses(case: Case, tables: dict[str, _Components]) -> None:
         case.bus(bus, place, buses.table.place(row), voltages[row], True)
 
 
-def _add_loads(case: Case, tables: dict[str, _Components]) -> None:
+def _add_loads(case: PowerCase, tables: dict[str, _Components]) -> None:
     """Add loads and shunts. A store is counted on for no more than it is set to give."""
     carriers = dict(zip(tables["buses"].names, tables["buses"].texts("carrier"), strict=True))
     loads, shunts = tables["loads"], tables["shunt_impedances"]
@@ -179,7 +179,7 @@ def _add_loads(case: Case, tables: dict[str, _Components]) -> None:
             case.generator(bus, place, powers[row], powers[row], is_supply=False)
 
 
-def _add_generators(case: Case, generators: _Components) -> None:
+def _add_generators(case: PowerCase, generators: _Components) -> None:
     """Make a supply of each generator, as PyPSA lets any of them balance an island."""
     signs, carriers = generators.numbers("sign", 1), generators.texts("carrier")
     limits = generators.sizes("p_nom") * generators.numbers("p_max_pu", 1) * signs
@@ -195,7 +195,7 @@ def _add_generators(case: Case, generators: _Components) -> None:
     case.slacks.update(slacks)
 
 
-def _add_branches(case: Case, tables: dict[str, _Components]) -> None:
+def _add_branches(case: PowerCase, tables: dict[str, _Components]) -> None:
     kinds = {
         "line": tables["lines"],
         "transformer": tables["transformers"],
@@ -239,7 +239,7 @@ def _add_branches(case: Case, tables: dict[str, _Components]) -> None:
 
 
 def _reactances(
-    case: Case, kind: str, table: _Components, tables: dict[str, _Components]
+    case: PowerCase, kind: str, table: _Components, tables: dict[str, _Components]
 ) -> Floats:
     """Return reactances in per unit. A line's is in ohms, and a transformer's on its own size."""
     own, types = tables["line_types"], table.texts("type")
