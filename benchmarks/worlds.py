@@ -93,12 +93,14 @@ def _edge_lists(folder: Path) -> list[Path]:
     import pandapower.networks
 
     networks = {Path(file).stem: weakspot.read(network_file(file), probability=1) for file in FILES}
-    networks["case9241pegase"] = weakspot.read(pandapower.networks.case9241pegase(), probability=1)
-    for name, network in networks.items():
-        ends = zip(network.tails, network.heads, strict=True)
+    links = {name: [*zip(each.tails, each.heads, strict=True)] for name, each in networks.items()}
+    grid = pandapower.networks.case9241pegase()
+    branches = grid.line[["from_bus", "to_bus"]], grid.trafo[["hv_bus", "lv_bus"]]
+    links["case9241pegase"] = [ends for table in branches for ends in table.to_numpy().tolist()]
+    for name, ends in links.items():
         lines = (f"{link},{u},{v}\n" for link, (u, v) in enumerate(ends))
         (folder / f"{name}.csv").write_text("id,source,target\n" + "".join(lines))
-    return [folder / f"{name}.csv" for name in networks]
+    return [folder / f"{name}.csv" for name in links]
 
 
 def _worlds(paths: list[Path], versions: list[str]) -> None:

@@ -2,8 +2,8 @@
 
 For a coin that is more likely down than up, read "failure" as its coming up. Whether a failure is
 rare is a property of each coin, however often the others fail. Each world is drawn as usual and
-then gets a Poisson number of extra failures, whose mean is picked at random from `TILT.extras`. One
-of those means is 0, so no weight exceeds 1 ÷ the share of worlds with that mean (Hesterberg,
+then gets a Poisson number of extra failures, whose mean is picked at random from a few. One of
+those means is 0, so no weight exceeds 1 ÷ the share of worlds with that mean (Hesterberg,
 "Weighted average importance sampling and defensive mixture distributions", 1995).
 """
 
