@@ -34,7 +34,7 @@ _FRAGMENT = np.dtype(
 )
 
 
-class Forest(NamedTuple):
+class SpanningForest(NamedTuple):
     """A breadth-first spanning forest of the two-way links that can work."""
 
     arcs: Arcs
@@ -102,7 +102,7 @@ def _search(arcs: Arcs, two_way: Flags, queue: Indices, parents: Indices, by_lin
 
 
 @inner
-def _list_chords(forest: Forest, two_way: Flags, nodes: Indices, reach: IndexRows) -> None:
+def _list_chords(forest: SpanningForest, two_way: Flags, nodes: Indices, reach: IndexRows) -> None:
     """List the chords at each position, and the lowest and highest position that it reaches."""
     arcs, listed = forest.arcs, 0
     for at in range(len(nodes)):
@@ -117,7 +117,7 @@ def _list_chords(forest: Forest, two_way: Flags, nodes: Indices, reach: IndexRow
 
 
 @kernel
-def grow_forest(forest: Forest, two_way: Flags, values: FloatRows) -> None:
+def grow_forest(forest: SpanningForest, two_way: Flags, values: FloatRows) -> None:
     """Fill a forest whose arcs are set. `values` has each node's own share of `sums`."""
     positions, count = forest.positions, len(forest.positions)
     queue, parents = np.empty(count, np.uint32), np.full(count, _NONE, np.uint32)
@@ -160,7 +160,9 @@ def _mark_top(scratch: _Scratch, position: np.uint32) -> None:
 
 
 @inline
-def _fail_link(forest: Forest, scratch: _Scratch, link: np.uint32, stamp: np.uint32) -> None:
+def _fail_link(
+    forest: SpanningForest, scratch: _Scratch, link: np.uint32, stamp: np.uint32
+) -> None:
     scratch.stamps[np.uint32(len(forest.positions)) + link] = stamp
     top = forest.lower_ends[link]
     if top != _NONE:
@@ -169,7 +171,7 @@ def _fail_link(forest: Forest, scratch: _Scratch, link: np.uint32, stamp: np.uin
 
 
 @inline
-def _fail(forest: Forest, scratch: _Scratch, element: np.uint32, stamp: np.uint32) -> None:
+def _fail(forest: SpanningForest, scratch: _Scratch, element: np.uint32, stamp: np.uint32) -> None:
     """Take down a link, or a node with its links."""
     if element >= len(forest.positions):
         _fail_link(forest, scratch, np.uint32(element - len(forest.positions)), stamp)
@@ -181,7 +183,7 @@ def _fail(forest: Forest, scratch: _Scratch, element: np.uint32, stamp: np.uint3
 
 
 @inline
-def _cut(forest: Forest, scratch: _Scratch) -> np.uint32:
+def _cut(forest: SpanningForest, scratch: _Scratch) -> np.uint32:
     """Turn the marked tops into fragments in preorder, clear the marks, and return the count."""
     fragments, count, above = scratch.fragments, np.uint32(0), np.uint32(0)
     for block in range(len(scratch.used)):
@@ -237,7 +239,11 @@ def _run(scratch: _Scratch, count: np.uint32, stop: np.uint32, below: np.uint32)
 
 @inline
 def _join(
-    forest: Forest, scratch: _Scratch, count: np.uint32, fragment: np.uint32, stamp: np.uint32
+    forest: SpanningForest,
+    scratch: _Scratch,
+    count: np.uint32,
+    fragment: np.uint32,
+    stamp: np.uint32,
 ) -> None:
     """Join a fragment to those that its working chords reach, until one of them is anchored.
 
@@ -275,7 +281,7 @@ def _lost_pairs(scratch: _Scratch, count: np.uint32) -> float:
 
 @inline
 def _lost_demand(
-    forest: Forest, tally: Tally, scratch: _Scratch, count: np.uint32, stamp: np.uint32
+    forest: SpanningForest, tally: Tally, scratch: _Scratch, count: np.uint32, stamp: np.uint32
 ) -> float:
     fragments, ends, working = scratch.fragments, scratch.ends, 0
     for row in range(len(tally.one_way)):
@@ -296,7 +302,7 @@ def _lost_demand(
 
 @inline
 def _largest(
-    forest: Forest, tally: Tally, scratch: _Scratch, count: np.uint32, stamp: np.uint32
+    forest: SpanningForest, tally: Tally, scratch: _Scratch, count: np.uint32, stamp: np.uint32
 ) -> float:
     fragments, largest = scratch.fragments, 0.0
     for at in range(count):
@@ -337,7 +343,7 @@ def _lost_trips(tally: Tally, scratch: _Scratch, count: np.uint32) -> float:
 
 
 @inline
-def _value(forest: Forest, tally: Tally, scratch: _Scratch, stamp: np.uint32) -> float:
+def _value(forest: SpanningForest, tally: Tally, scratch: _Scratch, stamp: np.uint32) -> float:
     """Return the value of the world whose failures are marked."""
     for row in range(len(tally.one_way)):
         _mark_top(scratch, forest.roots[tally.one_way[row, 0]])
@@ -370,7 +376,7 @@ def _value(forest: Forest, tally: Tally, scratch: _Scratch, stamp: np.uint32) ->
 
 @kernel
 def measure_failures(
-    forest: Forest,
+    forest: SpanningForest,
     tally: Tally,
     groups: tuple[Integers, Indices, int],
     worlds: Failures,
@@ -394,7 +400,7 @@ def measure_failures(
 
 @inline
 def _measure_each(
-    forest: Forest,
+    forest: SpanningForest,
     tally: Tally,
     groups: tuple[Integers, Indices, int],
     worlds: Failures,

@@ -17,7 +17,7 @@ import numpy as np
 from weakspot.arrays import Flags, Floats, Indices, Integers, Words
 from weakspot.kernels.arcs import list_arcs, new_arcs
 from weakspot.kernels.failures import Failures
-from weakspot.kernels.fragments import Forest, Tally, grow_forest, measure_failures
+from weakspot.kernels.fragments import SpanningForest, Tally, grow_forest, measure_failures
 from weakspot.worlds.failures import failure_chances, failures_at, failures_where
 from weakspot.worlds.model import Model, Worlds
 
@@ -58,7 +58,7 @@ class ComponentSum(NamedTuple):
 class SparsePass:
     """A measure, made ready for the worlds of one model."""
 
-    forest: Forest
+    forest: SpanningForest
     tally: Tally
     groups: tuple[Integers, Indices, int]
     counted: ComponentSum
@@ -158,7 +158,7 @@ def lay_out(measure: Measure, model: Model, counted: ComponentSum) -> SparsePass
     arcs = new_arcs(count, 2 * model.link_count)
     list_arcs(model.tails, model.heads, links, links, arcs)
     positions, stops, roots = np.empty((3, count), np.uint32)
-    forest = Forest(
+    forest = SpanningForest(
         arcs=arcs,
         positions=positions,
         lower_ends=np.empty(model.link_count, np.uint32),
@@ -203,7 +203,7 @@ def _work(model: Model) -> float:
     return _WORLD_WORK + FAILURE_WORK * failures + _ONE_WAY_WORK * int(one_way)
 
 
-def _drop_unsupplied(forest: Forest, one_way: Indices) -> Indices:
+def _drop_unsupplied(forest: SpanningForest, one_way: Indices) -> Indices:
     """Take the weight off the trees that no source reaches, and return the links that matter."""
     supplied, tails, heads = forest.sums[:, 2] > 0, *forest.roots[one_way[:, :2]].T
     while not supplied[fed := heads[supplied[tails]]].all():
@@ -212,7 +212,7 @@ def _drop_unsupplied(forest: Forest, one_way: Indices) -> Indices:
     return np.compress(supplied[tails], one_way, axis=0)
 
 
-def _listed_trips(forest: Forest, counted: ComponentSum) -> tuple[Indices, Indices, Floats]:
+def _listed_trips(forest: SpanningForest, counted: ComponentSum) -> tuple[Indices, Indices, Floats]:
     """List each trip that can be made at the positions of both its ends."""
     if counted.trips is None:
         return forest.roots[:0], forest.roots[:0], np.empty(0)
