@@ -87,7 +87,8 @@ def swept_losses(model: Model, measure: Measure, elements: Integers, run: Run) -
     """
     if (sums := _swept_after(model, measure, np.append(-1, elements)[:, np.newaxis], run)) is None:
         return None
-    side = int(np.argmin(sums[0]))  # Of the value and the loss, the smaller keeps more digits.
+    # Of the value and the loss, the smaller keeps more digits, unless it is itself a difference.
+    side = 0 if model.directed else int(np.argmin(sums[0]))
     losses = np.abs(sums[1:, side] - sums[0, side])
     noise = ROUNDING * sums[0, side]
     exact = losses >= noise
@@ -155,11 +156,15 @@ def _swept_as_pairs(
     if (equivalent := measure.as_pairs(model)) is None:
         return None
     other, factor = equivalent
-    sweep = frontier.plan_sweep(other, work)
-    if sweep is None or len(removals) * frontier.sweep_work(sweep) > work:
-        return None
     added_nodes = other.node_count - model.node_count
     elements = removals + added_nodes * (removals >= model.node_count)
-    sums = frontier.swept_pairs(sweep, elements)
+    sums = None
+    if other.directed:
+        sums = frontier.swept_one_way(other, elements, work)
+    elif (sweep := frontier.plan_sweep(other, work)) is not None:
+        is_quick = len(removals) * frontier.sweep_work(sweep) <= work
+        sums = frontier.swept_pairs(sweep, elements) if is_quick else None
+    if sums is None:
+        return None
     sums[sums < _NOTHING * sums.sum(axis=1, keepdims=True)] = 0
     return sums * factor

@@ -6,10 +6,12 @@ is known as frontier-based search.
 
 - `plan` orders the links so that the frontier stays small, and lays out all its states.
 - `sums` carries probabilities through those states: for connected pairs, and for terminals.
+- `one_way` does both at once where links have directions, for a narrower frontier.
 
 A node that can fail is a step of its own. Groups and scenarios take one sweep per outcome.
 """
 
+from weakspot.estimate.exact.frontier.one_way import swept_one_way
 from weakspot.estimate.exact.frontier.plan import WIDEST, plan_sweep
 from weakspot.estimate.exact.frontier.sums import (
     chance_apart,
@@ -28,5 +30,6 @@ __all__ = [
     "pairs_after",
     "plan_sweep",
     "sweep_work",
+    "swept_one_way",
     "swept_pairs",
 ]

@@ -44,10 +44,10 @@ def plan_sweep(model: Model, work: float = math.inf) -> Sweep | None:
     risks = _groups_alone(model)
     most = min(_MOST_STATES, (work - STEP_WORK * len(links)) / _STATE_WORK)
     ends = np.column_stack([model.tails[links], model.heads[links]]).astype(np.int64)
-    if world_count(risks) * len(links) > _MOST_SPARED or (order := _order(ends, most)) is None:
+    if world_count(risks) * len(links) > _MOST_SPARED or (order := order_links(ends, most)) is None:
         return None
     elements = _steps(model, np.column_stack([ends, model.node_count + links])[order])
-    places, arriving, leaving = _assign_places(elements[:, :2])
+    places, arriving, leaving = assign_places(elements[:, :2])
     states = np.arange(places.max() + 1, dtype=np.uint8)[np.newaxis]
     joins, targets, renames = [], [], []
     for at, leaves in zip(places, leaving, strict=True):
@@ -82,7 +82,7 @@ def _groups_alone(model: Model) -> Model:
     return replace(model, probabilities=probabilities)
 
 
-def _order(ends: Integers, most_states: float) -> Integers | None:
+def order_links(ends: Integers, most_states: float) -> Integers | None:
     """Return the links in the order, of several greedy ones, that keeps the frontier smallest."""
     neighbours: dict[int, set[int]] = {}
     for u, v in ends.tolist():
@@ -138,7 +138,7 @@ def _steps(model: Model, links: Integers) -> Integers:
     return np.insert(links, firsts[failing] // 2, nodes[failing, np.newaxis], axis=0)
 
 
-def _assign_places(ends: Integers) -> tuple[Integers, Flags, Flags]:
+def assign_places(ends: Integers) -> tuple[Integers, Flags, Flags]:
     """Return, per step and end: the node's place, and whether this is its first and last step."""
     left, held = Counter(ends.ravel().tolist()), dict[int, int]()
     places, (arriving, leaving) = np.empty_like(ends), np.zeros((2, *ends.shape), np.bool_)
