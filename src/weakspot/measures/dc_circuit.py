@@ -52,9 +52,18 @@ def factorise(limits: Limits, reactances: Floats) -> Circuit | None:
     lower.eliminate_zeros()
     below, most = lower.tocoo(), float(limits.demands.sum())
     return Circuit(
-        *(tails, heads, susceptances, limits.ratings, limits.backwards, limits.demands),
-        *(np.minimum(limits.generation, most), limits.supplies),
-        *(nodes[below.row], nodes[below.col], below.data, found.U.diagonal()[found.perm_c]),
+        tails=tails,
+        heads=heads,
+        susceptances=susceptances.astype(np.float64),
+        ratings=limits.ratings,
+        backwards=limits.backwards,
+        demands=limits.demands,
+        generation=np.minimum(limits.generation, most),
+        supplies=limits.supplies,
+        rows=nodes[below.row],
+        columns=nodes[below.col],
+        entries=below.data.astype(np.float64),
+        pivots=found.U.diagonal()[found.perm_c].astype(np.float64),
     )
 
 
