@@ -57,7 +57,7 @@ class Pool:
         self.screen = PlanScorer.of(question, run.key("screen"), size)
         self.losses = Losses.none(question)
         self.ignores_chance = False
-        """Whether rounds and trial attacks see only the likeliest world. The judge sees all."""
+        """Whether all but the judge and the full attack see only the likeliest world."""
         self._rows: dict[bytes, int] = {}
         self._standings: dict[Plan, Standing] = {}
         self._attacked: dict[Plan, Standing] = {}
@@ -86,8 +86,8 @@ class Pool:
             by_chance = abs(left - self.standing((), allowance).value)
             damage = measure.best_value(certain) - left
             self.ignores_chance = by_chance < PLANNING.slight_chance * damage
-        if self.ignores_chance:  # One world needs no long search, and a firm attack follows.
-            self.trial_efforts = self.trial_efforts[:1]
+        if self.ignores_chance:  # One world needs a shorter search than a sample does.
+            self.trial_efforts, self.firm_effort = self.trial_efforts[:1], self.firm_effort / 2
 
     def add(self, losses: Iterable[Integers]) -> Integers:
         """Keep some losses, and return their rows."""
@@ -125,7 +125,7 @@ class Pool:
         if run.limited:
             run = run.within(min(effort * self._attack_seconds, allowance.left))
         problem = self.question.problem(plan)
-        if self.ignores_chance and effort < self.firm_effort:
+        if self.ignores_chance and effort < 1:
             certain = replace(problem, model=_likeliest(problem.model))
             answer = replace(auto.search(certain, start, run, effort), optimal=False)
         else:
