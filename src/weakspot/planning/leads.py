@@ -35,7 +35,7 @@ def leads(
     """
     offer, problem = question.offer, question.problem(plan)
     assert isinstance(offer, Additions)
-    orders = []
+    orders: list[Integers] = []
     for removal in removals:
         orders += _rejoining(offer, problem, removal, changes, rng)
         orders += [_beside(offer, problem, element, changes, rng) for element in removal.tolist()]

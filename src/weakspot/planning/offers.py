@@ -188,7 +188,7 @@ class Additions(LinkOffer):
             ratings=_longer(network.ratings, new.capacities),
             reverse_ratings=_longer(network.reverse_ratings, np.full(count, np.nan)),
             reactances=_longer(network.reactances, new.reactances),
-            hydraulics=pipes and pipes.added(new),
+            hydraulics=None if pipes is None else pipes.added(new),
             valves=valves
             and replace(valves, segments=np.append(valves.segments, np.full(count, -1))),
             link_lengths=_longer(network.link_lengths, new.lengths),

@@ -32,6 +32,8 @@ from weakspot.runtime.run import Run
 from weakspot.worlds.model import Model, Worlds
 
 _REMEMBERED_PLANS = 8
+_SCREENED_LINKS = 256
+"""A measure that must test each link for what it carries tests only this many."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +131,8 @@ class Question:
         model, measure = self.unchanged.model, self.unchanged.measure
         loads = measure.carried(model)
         if (costly := costly_part(measure)) is not None:
-            likely, most, _ = costly.outlook(model, model.best_world())
+            wanted = model.node_count + np.argsort(-loads, kind="stable")[:_SCREENED_LINKS]
+            likely, most, _ = costly.outlook(model, model.best_world(), wanted)
             flows = np.where(np.isfinite(most), most, likely)[model.node_count :]
             loads = flows if flows.any() else loads
         order = np.argsort(-loads, kind="stable")[: PLANNING.guides if self.k is None else 1]

@@ -22,7 +22,6 @@ from weakspot.spelling import flag_of, option
 from weakspot.tasks.checks import number_between
 from weakspot.tasks.elements import group_numbers
 
-KINDS_OF_PLAN = ("protect", "upgrade", "build")
 _ONLY_FOR = {"upgrade_to": "upgrade", "new_probability": "build", "max_km": "build"}
 _BY_LENGTH = ("max_km", "cost_per_km")
 
@@ -38,8 +37,6 @@ class Terms:
 
     def __post_init__(self) -> None:
         by = self.asked.by
-        if by not in KINDS_OF_PLAN:
-            raise InputError(f"{option('--by')} is {by!r}. Choose protect, upgrade or build.")
         for name, its_own in _ONLY_FOR.items():
             if getattr(self.asked, name) is not None and by != its_own:
                 raise InputError(
