@@ -100,3 +100,15 @@ def test_listing_every_link_from_both_ends_changes_nothing(links, records, rando
     random.shuffle(doubled)
     found = [(min(u, v), max(u, v), p) for u, v, p in links(weakspot.read(doubled))]
     assert sorted(found) == sorted(upward)
+
+
+def test_a_list_that_is_given_twice_does_not_double_every_link(tmp_path):
+    rows, path = "".join(f"{v} {v + 1}\n" for v in range(1, 31)), tmp_path / "links.txt"
+    path.write_text(rows * 2)
+    with pytest.raises(weakspot.InputError, match="Every pair is listed more than once"):
+        weakspot.read(path, probability=1)
+    assert weakspot.read(path, probability=1, repeats="parallel").link_count == 60
+    for kind, links in (("unweighted", 30), ("positive", 60)):
+        path.write_text(f"% sym {kind}\n{rows * 2}")
+        repeats = "parallel" if kind == "positive" else None
+        assert weakspot.read(path, probability=1, repeats=repeats).link_count == links

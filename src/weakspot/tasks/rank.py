@@ -68,14 +68,22 @@ def rank(asked: RankQuestion) -> Ranking:
         else:
             before = estimate_from(model, chosen, opening, samples)
         losses = _losses(task, ranked, samples, share=0.5 if closed else 1)
+        is_late = run.limited and run.seconds_left <= (asked.time_limit or 0) / 2 * bool(closed)
         switched = closed and _losses(closed, ranked, samples, share=1)
         overloads = list_overloads(task, ranked[:0], ranked)
     order = np.argsort(-losses.values, kind="stable")[:top]
     notes = bound_note("The worst loss", losses[order[0]]) if len(order) else ()
+    if not costly_part(chosen):
+        notes += _shortfall(samples, losses)
+    elif is_late and not losses.exact.all():
+        notes += (
+            "The time limit ended the solves, so a loss with a wide interval is only a guess, and "
+            f"may be far higher. Give a longer {option('--time-limit')}.",
+        )
     if len(order) < len(ranked):
         notes += (f"{option('--top', top)} keeps the worst {top:,} of {len(ranked):,}.",)
     return Ranking(
-        **task.fields(notes + (() if costly_part(chosen) else _shortfall(samples, losses))),
+        **task.fields(notes),
         order=ranked[order],
         losses=losses.take(order),
         ties_closed=None if switched is None else switched.take(order),

@@ -115,7 +115,7 @@ class _Merger:
     def merge(self, records: Integers) -> None:
         """Apply the rules to the records whose pair is listed more than once."""
         self.values = self.values.copy()
-        repeats = self._options.repeats
+        repeats = self._options.repeats or ("duplicates" if self._draft.simple else None)
         physical = self._draft.physical or repeats == "parallel"
         if repeats == "duplicates":
             records = self._drop_duplicates(records, physical)
@@ -232,6 +232,21 @@ class _Merger:
         groups, firsts = _group(self._keys(records, self.two_way[records]))
         if extra := len(records) - len(firsts):
             example = self._draft.describe(records[records != records[firsts][groups]].min())
+            draft = self._draft
+            is_told = self._options.repeats or draft.physical or draft.routes or self._ids
+            listed = np.count_nonzero(self.owners == np.arange(len(self.owners)))
+            is_whole = len(records) == listed - np.count_nonzero(draft.tails == draft.heads)
+            if (
+                is_whole
+                and np.bincount(groups).min() > 1
+                and len(firsts) >= _MANY_PAIRS
+                and not is_told
+            ):
+                raise InputError(
+                    f"Every pair is listed more than once, such as {example}. If each row is a "
+                    f"link of its own, give {option('--repeats', 'parallel')}. If the rows only repeat, "
+                    f"give {option('--repeats', 'duplicates')}."
+                )
             self._draft.remarks.append(
                 f"Kept {counted(extra, 'repeat')} of a pair, such as {example}, as parallel links "
                 f"that fail independently; {option('--repeats', 'duplicates')} counts each pair "

@@ -37,6 +37,8 @@ class Draft:
     are arcs, which run only from tail to head. None if the file does not say."""
     physical: bool = False
     """Whether each record is a link of its own, even beside one in the opposite direction."""
+    simple: bool = False
+    """Whether the file declares that no pair has two links, so that a repeat is a duplicate."""
     mirrored: bool = False
     """Whether the format lists each link from both ends, so that merging them needs no note."""
     unnamed_values: str | None = None

@@ -18,7 +18,7 @@ from weakspot.io.tables.separators import split_rows
 from weakspot.io.tables.table import Table
 
 _SAMPLE = 500
-_KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\s+\w+")
+_KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\s+(\w+)")
 _KONECT_COLUMNS = ("source", "target", "weight", "time")
 
 
@@ -37,6 +37,7 @@ def parse(content: Content, options: Options) -> Draft:
     # From here on the rows hold the text, and a large file need not be in memory twice.
     content.data = b""
     draft = draft_of_rows(rows, options, konect[1] if konect else None)
+    draft.simple = bool(konect and konect[2] in ("unweighted", "posweighted", "signed", "weighted"))
     gmns.apply_config(draft, content.path)
     draft.format += f", separated by {separator}"
     return draft
