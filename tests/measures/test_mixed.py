@@ -13,16 +13,18 @@ from small_problems import new_run, problem_of
 
 import weakspot
 from weakspot import Network
-from weakspot.estimate.exact.mean import exact_mean
+from weakspot.estimate.exact.mean import _swept_as_pairs, exact_mean
 from weakspot.io.side.segments import WHOLE_LINK, Valve, valves_of
 from weakspot.measures.directed import DirectedPairs
 from weakspot.measures.effects import Recounts
 from weakspot.measures.registry import choose_measure
 from weakspot.measures.supply import Supply
+from weakspot.measures.terminals import Terminals
 from weakspot.problem import Answer
 from weakspot.search.drivers.ceiling import quick_ceiling
 from weakspot.search.segments import on_segments
 from weakspot.worlds.model import Model
+from weakspot.worlds.worldset import WorldSet
 
 NODES, LINKS = 6, 9
 QUESTIONS = {
@@ -209,6 +211,28 @@ def test_the_worst_bursts_where_one_way_links_split_segments():
     assert split
 
 
+@given(
+    st.integers(0, 10**6), st.sampled_from(["epc", "supply", "route"]), st.sampled_from([*KINDS])
+)
+def test_a_sweep_agrees_with_all_worlds(seed, name, kind):
+    rng = np.random.default_rng(seed + 2)
+    nodes = {
+        "node_weights": rng.integers(0, 4, 6),
+        "node_probabilities": rng.choice([1, 1, 0.7], 6),
+    }
+    network = brute.mixed(brute.random_network(seed, 6, 8, **nodes), seed, *KINDS[kind])
+    network = brute_measures.with_measure_data(network, seed + 1)
+    measure = Terminals.named(network, (2, 4)) if name == "route" else choose_measure(name, network)
+    model, removals = Model.of(network), np.array([[-1, -1], [seed % 14, -1], [3, 9]])
+    left = [WorldSet.every(model).mean(measure.values, row[row >= 0]) for row in removals]
+    lost = measure.best_value(model) - left[0]
+    if name == "route" and not network.directed:  # Two routes must exist, one in each direction.
+        assert measure.as_pairs(model) is None
+    elif lost > 1e-5:
+        swept = _swept_as_pairs(model, measure, removals, 1e9)
+        assert [*swept[:, 0], swept[0, 1]] == pytest.approx([*left, lost])
+
+
 def test_a_ladder_behind_a_pump_keeps_its_exact_values():
     rungs = np.arange(1, 41, 2)
     tails = np.concatenate([[0], rungs, np.arange(1, 39)])
@@ -226,3 +250,9 @@ def test_a_ladder_behind_a_pump_keeps_its_exact_values():
         assert found.exact
         assert found.value == pytest.approx(expected.value)
     assert weakspot.evaluate(pumped, terminals=[30, 0]).estimate.value == 0
+    streets = replace(pumped, two_way=np.arange(len(tails)) % 5 > 0)
+    for name in ("epc", "supply"):
+        found = weakspot.evaluate(streets, measure=name).estimate
+        sampled = weakspot.evaluate(streets, measure=name, samples=4000, seed=1).estimate
+        assert found.exact
+        assert abs(found.value - sampled.value) < sampled.high - sampled.low

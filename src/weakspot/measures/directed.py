@@ -82,6 +82,10 @@ class DirectedPairs(Measure):
         passes = 1 if self.is_noisy(model) else min(crossings, model.node_count) / 64
         return super().work(model) * model.passes + passes * crossings / 2
 
+    def as_pairs(self, model: Model) -> tuple[Model, float]:
+        """Return the model itself."""
+        return model, 1.0
+
     def effects(self, model: Model, *, with_links: bool) -> Effects:
         """Return the pass that counts again only what each loss strands."""
         return Recounts(model, self) if self.is_noisy(model) else StrandedRegions(model, self)

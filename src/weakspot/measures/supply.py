@@ -154,19 +154,20 @@ class Supply(Delivery):
 
     def as_pairs(self, model: Model) -> tuple[Model, float] | None:
         """Join the supplies to one more node, so heavy that only its own pairs count."""
-        if self.with_fewest_directions(model).directed:
-            return None
-        sources, total = np.flatnonzero(self.supplies).astype(np.uint32), self.demands.sum()
+        model, total = self.with_fewest_directions(model), self.demands.sum()
+        sources = np.flatnonzero(self.supplies).astype(np.uint32)
         nodes, links, groups = model.split(model.probabilities)
         rooted = replace(
             model,
-            directed=False,
-            tails=np.append(model.tails, sources),
-            heads=np.append(model.heads, np.full_like(sources, model.node_count)),
+            tails=np.append(model.tails, np.full_like(sources, model.node_count)),
+            heads=np.append(model.heads, sources),
             weights=np.append(self.demands / total, _OVERWHELMING),
             probabilities=np.concatenate([nodes, [1], links, np.ones(len(sources)), groups]),
+            two_way=np.append(model.both_ways, np.zeros(len(sources), np.bool_)),
+            zones=np.append(model.is_zone & ~self.supplies, False),
         )
-        return rooted, total / _OVERWHELMING
+        # A pair that is connected one way counts half.
+        return rooted, (1 + model.directed) * total / _OVERWHELMING
 
     def with_fewest_directions(self, model: Model) -> Model:
         """Return the model with each link made two-way that no supply would take backwards.

@@ -11,6 +11,7 @@ from weakspot.arrays import Floats, Integers
 from weakspot.measures.base import Measure
 from weakspot.measures.largest import weigh_largest_components
 from weakspot.measures.sparse import ComponentSum, sparse_if_quicker
+from weakspot.measures.supply import Supply
 from weakspot.network import Network
 from weakspot.spelling import option, switch
 from weakspot.worlds.model import Model, Worlds
@@ -85,11 +86,17 @@ class Terminals(Measure):
             return self.nodes
         if self.routes is None:
             return ()
-        from weakspot.measures.supply import Supply
+        return () if self._from_first(model).with_fewest_directions(model).directed else self.nodes
 
+    def as_pairs(self, model: Model) -> tuple[Model, float] | None:
+        """Return the pairs of one route, if that is all that must exist."""
+        is_one_route = self.routes is not None and len(self.routes.amounts) == 1
+        return self._from_first(model).as_pairs(model) if is_one_route else None
+
+    def _from_first(self, model: Model) -> Supply:
+        """Return how many of the other terminals the first one reaches."""
         nodes = np.arange(model.node_count)
-        reach = Supply(nodes == self.nodes[0], np.isin(nodes, self.nodes).astype(np.float64))
-        return () if reach.with_fewest_directions(model).directed else self.nodes
+        return Supply(nodes == self.nodes[0], np.isin(nodes, self.nodes[1:]).astype(np.float64))
 
     def work(self, model: Model) -> float:
         """Return the rough cost of one world."""
