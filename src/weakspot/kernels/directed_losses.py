@@ -240,7 +240,7 @@ def _loss(
     for vertex in members[:stranded]:
         weight, is_open = weight + survey.weights[vertex], is_open | survey.has_crossing[vertex]
     if link < 0 and stranded == 1 and not is_open:
-        return weight * (survey.totals[0, home] + survey.totals[1, home] - 2 * weight) / 2
+        return weight * float(survey.totals[0, home] + survey.totals[1, home] - 2 * weight) / 2
     anchor = hub if is_open else home
     _join(region, len(places) + anchor)
     _holder(region, places, tail)
@@ -263,7 +263,7 @@ def _loss(
         for arc in range(region.sizes[1]):
             region.graph.usable[0, arc] = True
         before = _count(region, stranded, reached, reaching)
-    return max(0.0, before - after) / 2  # type: ignore[no-any-return]
+    return max(0.0, before - after) / 2
 
 
 @inner
