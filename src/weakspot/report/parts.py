@@ -112,7 +112,7 @@ def foremost(result: Measured, estimate: Estimate) -> Estimate:
         return estimate
     lost = estimate.short_of(result.full)
     digits = 13 - math.floor(math.log10(result.full))  # The rest is the subtraction's rounding.
-    return Estimate.exactly(round(lost.value, digits)) if lost.exact else lost
+    return Estimate.exactly(round(lost.value, digits), lost.converged) if lost.exact else lost
 
 
 def foremost_unit(result: Measured) -> str:
@@ -122,7 +122,7 @@ def foremost_unit(result: Measured) -> str:
 
 def change(result: Measured, before: Estimate, after: Estimate) -> str:
     """Say how a figure changes, in a clause that ends with how far that can be trusted."""
-    kind = before.kind if after.exact else after.kind
+    kind = before.kind if after.kind == "exact" else after.kind
     if result.wording.by_loss and result.full:
         old, new = (words.figure(foremost(result, value)) for value in (before, after))
         share = words.figure(foremost(result, after), result.full)
