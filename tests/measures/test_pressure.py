@@ -235,7 +235,11 @@ def test_a_run_that_does_not_balance_is_marked_and_counted(model, monkeypatch, b
     assert ("unbalanced" in str(result)) != balanced
     after = weakspot.evaluate(network, remove_link_ids=["P"])
     assert after.to_dict()["estimate"]["converged"] is after.deficits.converged is balanced
-    assert weakspot.critical(network, k=1, elements="links").optimal == balanced
+    worst = weakspot.critical(network, k=1, elements="links")
+    assert worst.optimal == balanced
+    assert (
+        ("of all (unbalanced)" in str(worst)) == ("of all (unbalanced)" in str(after)) != balanced
+    )
 
 
 @pytest.mark.parametrize(("seed", "is_strained"), [(1, True), (2, False)])
