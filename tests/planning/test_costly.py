@@ -2,15 +2,22 @@
 
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import brute_grids
 import numpy as np
 import pytest
+from small_problems import new_run
 
 import weakspot
 from weakspot import Network
 from weakspot.measures.registry import choose_measure
+from weakspot.planning.all_pairs import AllPairs
+from weakspot.planning.losses import Losses
 from weakspot.planning.question import Question
+from weakspot.planning.scorer import PlanScorer
+from weakspot.planning.standards import Standards
+from weakspot.runtime.allowance import Allowance
 from weakspot.worlds.model import Model
 
 
@@ -78,3 +85,17 @@ def test_a_link_is_found_that_no_cut_points_to(k, monkeypatch):
     asked = {"elements": "links"} if k else {}
     result = weakspot.harden(ring, "build", 1, k, measure="dc-flow", seed=1, no_bound=True, **asked)
     assert result.full - result.after.value < 0.1 * (result.full - result.before.value)
+
+
+@pytest.mark.parametrize("probability", [1.0, 0.999, 0.7])
+def test_one_solver_with_links_down_scores_plans_as_their_own_networks_do(probability):
+    network = brute_grids.random_grid(4, 6, 8, certain=1.0)
+    network = replace(network, probabilities=np.full(8, probability))
+    offer = AllPairs(network, standards=Standards(network))
+    measure_of, host = partial(choose_measure, "dc-flow"), (3, 5, 10, 17)
+    question = Question(offer, 2, measure_of, np.ones(14), 2, takes_new_links=True)
+    losses = Losses.none(question).and_also([np.array(loss) for loss in ([1, 7], [8, 14 + 10])])
+    alone, allowance = PlanScorer.of(question, 1, 4), Allowance.of(new_run(), default=1)
+    for plan in [(), (10,), (3, 10), (5, 17)]:
+        hosted = replace(alone, host=host).values(plan, losses, allowance)
+        assert hosted == pytest.approx(alone.values(plan, losses, allowance))

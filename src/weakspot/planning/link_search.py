@@ -8,6 +8,7 @@ not change until all losses that tie with it are repaired.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,9 @@ class _LinkSearch:
             if job.worlds
             else PlanScorer.guide(question, job.key)
         )
+        if question.setup_seconds:
+            host = as_plan(np.union1d(job.changes, as_array(job.rival)))
+            self._scorer = replace(self._scorer, host=host)
         self._rng = np.random.default_rng(job.key)
         self._costs = self._offer.costs(job.changes)
         self._good: list[int] = []

@@ -133,7 +133,8 @@ class LinkPlanner:
         from weakspot.planning.leads import leads
 
         question, rng = self._pool.question, np.random.default_rng(key)
-        each = self._pool.screen.gains_seconds(1) * min(len(losses), LINKS.recounted_sieves[0][1])
+        each = self._pool.screen.gains_seconds(1) - question.setup_seconds
+        each *= min(len(losses), LINKS.recounted_sieves[0].most_losses)
         additions = 1 + self._lacking(changes, budget, start)
         count = int(
             np.clip(seconds / each / additions / 2, LINKS.fewest_recounted, LINKS.recounted)

@@ -22,7 +22,7 @@ class PlanningParameters:
     """A network with up to this many nodes and links gets just those seconds."""
     growth: float = 0.17
     """For a larger network, the seconds grow with this power of its nodes and links."""
-    setup_solves: int = 3
+    setup_solves: int = 8
     """Building a costly measure for a plan's new links counts as this many solves."""
     solves: int = 5000
     most_solving_seconds: float = 120.0

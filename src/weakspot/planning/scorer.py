@@ -51,6 +51,9 @@ class PlanScorer:
     too."""
     is_guide: bool = False
     """Whether these are the likeliest world and a few with one failure, in place of a sample."""
+    host: Plan = ()
+    """If given, new links that include those of every plan. One solver then serves all plans, with
+    the other links down."""
     _coins: dict[int, Flags] = field(default_factory=dict)
 
     @classmethod
@@ -90,7 +93,7 @@ class PlanScorer:
             return self
         rows = slice(rng.integers(step), None, step)
         worlds = Worlds._make(np.ascontiguousarray(part[rows]) for part in self.worlds)
-        return PlanScorer(self.question, worlds, step * self.shares[rows], self.key)
+        return PlanScorer(self.question, worlds, step * self.shares[rows], self.key, host=self.host)
 
     @property
     def is_exact(self) -> bool:
@@ -104,14 +107,15 @@ class PlanScorer:
 
     def values(self, plan: Plan, losses: Losses, allowance: Allowance) -> Floats:
         """Return the mean measure that each loss leaves of the network with a plan."""
-        problem = self.question.problem(plan)
+        problem = self.question.problem(self.host or plan)
         values = np.zeros(len(losses))
         model, measure = problem.model, problem.measure
         for rows, worlds, shares in self._blocks(problem, plan, losses, model.batch_size):
             found = self.question.above_reference(measure.values(model, worlds))
             values[rows] += found.reshape(-1, len(shares)) @ shares
             allowance.spend(len(worlds.keys) * self.question.world_seconds)
-        allowance.spend(PLANNING.call_seconds + self.question.setup_seconds * bool(plan))
+        is_new = bool(plan) and not self.host
+        allowance.spend(PLANNING.call_seconds + self.question.setup_seconds * is_new)
         return values
 
     def gains(self, plan: Plan, losses: Losses, changes: Integers, allowance: Allowance) -> Floats:
@@ -190,6 +194,10 @@ class PlanScorer:
     ) -> Iterator[tuple[slice, Worlds, Floats]]:
         """Yield some losses, some worlds under each of them in turn, and those worlds' shares."""
         model, removals = problem.model, losses.removals(plan)
+        if self.host:
+            first = len(self.question.costs)
+            new_links = first + np.searchsorted(self.host, plan)
+            removals = np.concatenate([np.arange(first), new_links, [-1]])[removals]
         for worlds, shares in self._with(plan, model, size):
             step = max(1, size // len(shares))
             for first in range(0, len(removals), step):
@@ -199,16 +207,17 @@ class PlanScorer:
     def _with(self, plan: Plan, model: Model, size: int) -> Iterator[tuple[Worlds, Floats]]:
         """Yield the worlds of the network that a plan makes, some at a time, with their shares."""
         offer, count = self.question.offer, len(self.shares)
-        if not (plan and isinstance(offer, LinkOffer)):
+        if not ((plan or self.host) and isinstance(offer, LinkOffer)):
             for first in range(0, count, size):
                 rows = slice(first, first + size)
                 yield Worlds._make(part[rows] for part in self.worlds), self.shares[rows]
             return
         origins, coins, shares = self._outcomes(plan)
+        links = self.question.links(self.host or plan)[np.searchsorted(self.host or plan, plan)]
         for first in range(0, len(origins), size):
             rows = slice(first, first + size)
             worlds = Worlds._make(part.take(origins[rows], axis=0) for part in self.worlds)
-            yield changed(worlds, model, self.question.links(plan), coins[rows]), shares[rows]
+            yield changed(worlds, model, links, coins[rows]), shares[rows]
 
     def _outcomes(self, plan: Plan) -> tuple[Integers, Flags, Floats]:
         """Return, for each world with a plan: the world without it, its coins and its share."""
@@ -223,7 +232,7 @@ class PlanScorer:
             coins = np.ones((len(numbers), len(plan)), np.bool_)
             coins[:, uncertain] = numbers >> np.arange(len(uncertain)) & 1
         else:
-            coins = np.stack(list(map(self._coin, plan, chances)), axis=1)
+            coins = np.array([*map(self._coin, plan, chances)], np.bool_).reshape(-1, count).T
             return np.arange(count), coins, self.shares
         odds = np.where(coins, chances, 1 - chances).prod(axis=1)
         shares = np.outer(odds / odds.sum() if self.is_guide else odds, self.shares)
