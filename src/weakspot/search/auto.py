@@ -33,4 +33,5 @@ def _search(problem: Problem, start: Integers | None, run: Run, effort: float) -
     if tried.optimal or run.halt.is_set():
         return tried
     answer = searches_for(problem).search(problem, tried.removal, run, effort)
-    return replace(answer, seconds=answer.seconds + tried.seconds)
+    least = max(answer.least_left or 0.0, tried.least_left or 0.0) or None
+    return replace(answer, seconds=answer.seconds + tried.seconds, least_left=least)

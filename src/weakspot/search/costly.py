@@ -191,7 +191,7 @@ class _Search:
     def _grow(self, breadth: int, allowance: Allowance) -> list[Removal]:
         """Return the removals of a beam search, which keeps `breadth` of each size."""
         problem, beam = self._problem, [frozenset[int]()]
-        while not self._allowance.exhausted:
+        while len(problem.candidates) and not self._allowance.exhausted:
             left = problem.max_cost - problem.cost(_array(beam[0]))
             steps = max(1.0, left / max(np.median(problem.costs[problem.candidates]), TINY_COST))
             step, grown = allowance.part(1 / math.floor(min(steps, 1e9))), set[Removal]()

@@ -244,8 +244,8 @@ class _Merger:
             ):
                 raise InputError(
                     f"Every pair is listed more than once, such as {example}. If each row is a "
-                    f"link of its own, give {option('--repeats', 'parallel')}. If the rows only repeat, "
-                    f"give {option('--repeats', 'duplicates')}."
+                    f"link of its own, give {option('--repeats', 'parallel')}. If the rows "
+                    f"only repeat, give {option('--repeats', 'duplicates')}."
                 )
             self._draft.remarks.append(
                 f"Kept {counted(extra, 'repeat')} of a pair, such as {example}, as parallel links "

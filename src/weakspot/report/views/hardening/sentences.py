@@ -52,8 +52,8 @@ def advice(result: Hardening) -> str:
 
 def size(result: Hardening) -> str:
     """Return "2 links", or "1 node and 3 links"."""
-    elements = [words.element_number(result.network, c.element) for c in result.changes]
-    return words.size_of(result.network, elements)
+    elements = [words.element_number(result.improved, c.element) for c in result.changes]
+    return words.size_of(result.improved, elements)
 
 
 def is_priced(result: Hardening) -> bool:

@@ -44,6 +44,7 @@ class GateParameters:
 
 
 GATE = GateParameters()
+_FEW = 5
 
 
 def try_all_if_quick(problem: Problem, run: Run, effort: float) -> Answer | None:
@@ -61,7 +62,19 @@ def try_all_if_quick(problem: Problem, run: Run, effort: float) -> Answer | None
         try_every_removal(problem, trying, seconds * VISITS_PER_SECOND)
         or _by_recounts(problem, trying, seconds * VISITS_PER_SECOND)
         or _by_exact_means(problem, run, effort)
+        or _with_few_failures(problem, trying, seconds * VISITS_PER_SECOND, effort)
     )
+
+
+def _with_few_failures(
+    problem: Problem, run: Run, most_work: float, effort: float
+) -> Answer | None:
+    """Try the route for reliable networks. A brief search would not use its proof."""
+    if effort < 1 or not problem.budget < _FEW * problem.cheapest:
+        return None
+    from weakspot.search.common.exhaustive.few_failures import try_with_few_failures
+
+    return try_with_few_failures(problem, run, most_work)
 
 
 def _by_recounts(problem: Problem, run: Run, most_work: float) -> Answer | None:
