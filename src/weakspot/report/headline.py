@@ -22,7 +22,7 @@ def loss_of(network: Network, elements: Sequence[int]) -> str:
 
 def damage(result: Measured, cause: str, before: Estimate, after: Estimate) -> str:
     """Say what something changes, in the figures of the cards below the sentence."""
-    kind = before.kind if after.exact else after.kind
+    kind = before.kind if after.kind == "exact" else after.kind
     old, new = (words.figure(parts.foremost(result, x), result.full) for x in (before, after))
     is_lost = result.wording.by_loss and result.full
     if old == new:
