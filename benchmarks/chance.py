@@ -12,7 +12,7 @@ import weakspot
 from benchmarks import harness
 from benchmarks.harness import header, row
 from weakspot.estimate.exact import frontier
-from weakspot.estimate.probes import Value
+from weakspot.estimate.queries import Value
 from weakspot.estimate.sampled.cut_sets import find_cut_sets
 from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.measures.pairs import Pairs
@@ -41,8 +41,8 @@ _NOTHING = np.empty((1, 0), np.int64)
 
 def aimed_worlds(model: Model, count: int) -> Iterator[tuple[Worlds, np.ndarray]]:
     """Yield batches of worlds with their shares, aimed at the cut sets of this very network."""
-    probe = Value(model, Pairs())
-    sampler = WorldSampler.of(probe, 0, count, cut_sets=find_cut_sets(probe, 0, 6e7))
+    query = Value(model, Pairs())
+    sampler = WorldSampler.of(query, 0, count, cut_sets=find_cut_sets(query, 0, 6e7))
     for first in range(0, count, _BATCH):
         worlds, weights = sampler.worlds(first, _BATCH)
         yield worlds, weights / count

@@ -15,7 +15,7 @@ import numpy as np
 import weakspot
 from benchmarks.cactus import FAMILIES, Cactus, generate
 from benchmarks.harness import header, row
-from weakspot.estimate.probes import Remains
+from weakspot.estimate.queries import Remains
 from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.pairs import Pairs
 from weakspot.options.shared import Running
@@ -75,9 +75,9 @@ def remains(cactus: Cactus, seed: int) -> Checks:
     """Check what some removals leave on common worlds, as a curve scores them."""
     elements = _some_elements(cactus, seed)
     removals = [elements[:size] for size in range(4)]
-    probe = Remains(Model.of(cactus.network), Pairs(), tuple(np.array(r, int) for r in removals))
+    query = Remains(Model.of(cactus.network), Pairs(), tuple(np.array(r, int) for r in removals))
     with open_run(Running(seed=seed, threads=1)) as run:
-        found = survey(probe, run, _SAMPLES)
+        found = survey(query, run, _SAMPLES)
     return [(found[i], cactus.pairs(tuple(removal))[0]) for i, removal in enumerate(removals)]
 
 

@@ -13,7 +13,7 @@ from small_problems import new_run
 import weakspot
 from benchmarks.worlds import sampled_chances
 from weakspot.estimate.exact.frontier import connection_chances, plan_sweep, swept_pairs
-from weakspot.estimate.probes import Value
+from weakspot.estimate.queries import Value
 from weakspot.estimate.sampled.interval import HEADLINE, figures
 from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.estimate.sampled.survey import survey
@@ -168,9 +168,9 @@ def test_the_worst_losses_of_a_ranking_are_sharpened_on_more_worlds():
     network, _ = two_rings(300, 0.999, 0.999, 1)
     model, links = Model.of(network), network.node_count + np.arange(network.link_count)
     effects = Pairs().effects(model, with_links=True)
-    probe = SingleEffects(model, Pairs(), (Case(links[:0], links),), effects)
-    rough = survey(probe, new_run(), 200)
-    sharp = with_sharp_leaders(probe, rough, new_run())[600]
+    query = SingleEffects(model, Pairs(), (Case(links[:0], links),), effects)
+    rough = survey(query, new_run(), 200)
+    sharp = with_sharp_leaders(query, rough, new_run())[600]
     truth = (
         0.999 * (300 - 2 * ring_loss(300, 0.999) / 300) * (300.5 - 2 * ring_loss(300, 0.999) / 300)
     )

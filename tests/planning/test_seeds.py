@@ -19,7 +19,7 @@ def brief_planning(monkeypatch):
 
 
 def lost(network):
-    return weakspot.evaluate(network, method="exact").lost.value
+    return weakspot.evaluate(network, measure="epc", method="exact").lost.value
 
 
 def assert_tables_agree(result):
@@ -33,7 +33,7 @@ def assert_tables_agree(result):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_double_failures_of_a_reliable_backbone_are_seen(seed):
     network = weakspot.read("sndlib:cost266", probability=0.999)
-    result = weakspot.harden(network, "upgrade", 4, upgrade_to=1, seed=seed)
+    result = weakspot.harden(network, "upgrade", 4, upgrade_to=1, measure="epc", seed=seed)
     shares = [plan.gain.value / lost(network) for plan in result.by_budget]
     assert (shares[0], shares[-1]) == pytest.approx((0.29, 0.525), abs=0.006)
     assert result.gain.value == pytest.approx(lost(network) - lost(result.improved), rel=1e-6)
@@ -59,7 +59,7 @@ def test_sampled_gains_are_sharp_and_hold_the_truth(probability, monkeypatch):
     with monkeypatch.context() as wide:  # The network is treated as too wide to sweep.
         wide.setattr(interval, "exact_figures", lambda *_: None)
         wide.setattr(judge, "_SweepingScorer", PlanScorer)
-        result = weakspot.harden(network, "build", 2, seed=1)
+        result = weakspot.harden(network, "build", 2, measure="epc", seed=1)
     truth = lost(network) - lost(result.improved)
     assert not result.gain.exact
     assert 0.95 * truth < result.gain.low <= truth <= result.gain.high < 1.05 * truth

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import weakspot
 from weakspot.measures.registry import choose_measure
-from weakspot.options.shared import Running
+from weakspot.options.shared import Protecting, Running
 from weakspot.problem import Problem
-from weakspot.search.common.exhaustive.few_failures import try_with_few_failures
+from weakspot.search.common.exhaustive.few_failures import sampled_floor, try_with_few_failures
 from weakspot.tasks.elements import removal_costs
 from weakspot.tasks.task import open_run
 from weakspot.worlds.model import Model
@@ -54,3 +54,14 @@ def test_a_proof_and_a_bound_both_hold(seed, name, elements, work):
 def test_the_worst_two_losses_of_a_backbone_are_proven(elements):
     asked = {"probability": 0.999, "elements": elements, "explain": False, "seed": 1}
     assert weakspot.critical("topozoo:TataNld", 2, **asked).optimal
+
+
+def test_the_sampled_floor_is_below_the_worst_pair_and_near_it():
+    network = weakspot.read(nx.circular_ladder_graph(4), probability=0.98, supply=[0])
+    model, measure = Model.of(network), choose_measure("supply", network)
+    problem = Problem(model, measure, removal_costs(network, "nodes", Protecting(protect=[0])), 2)
+    pairs, worlds = combinations(problem.candidates, 2), WorldSet.every(model)
+    least = min(worlds.mean(measure.values, np.array(pair)) for pair in pairs)
+    for seed in range(20):
+        with open_run(Running(seed=seed, threads=1)) as run:
+            assert 0.75 * least < sampled_floor(problem, run, 1e9) <= least

@@ -127,9 +127,9 @@ def test_regains_by_labelling_agree_with_brute_force(seed, removal):
         node_probabilities=[0.6, 1, 1, 1, 1],
     )
     model, removed = Model.of(network), np.array(list(removal))
-    probe = SingleEffects(model, Pairs(), (Case(removed, removed),), Labellings(model, removed))
+    query = SingleEffects(model, Pairs(), (Case(removed, removed),), Labellings(model, removed))
     with open_run(Running(seed=1, threads=1)) as run:
-        found = survey(probe, run, 0, exact_work=1e9).values
+        found = survey(query, run, 0, exact_work=1e9).values
     after = brute.mean(network, removal)
     assert found == pytest.approx([brute.mean(network, removal - {e}) - after for e in removal])
 

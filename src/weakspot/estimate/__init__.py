@@ -10,7 +10,7 @@ The modules beside them serve all three:
 
 - `accuracy` chooses the way from what the user asked for.
 - `scoring` is the policy for every figure that is reported about a removal.
-- `probes` and `single` define the numbers that are taken from each world.
+- `queries` and `single` define the numbers that are taken from each world.
 - `pair_chances` gives each of some pairs' chance of being apart.
 - `forecast` warns of long work, and refuses work that would take hours.
 - `rounding` holds the tolerances for rounding.

@@ -7,7 +7,7 @@ import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.exact import frontier
-from weakspot.estimate.probes import Probe, Value
+from weakspot.estimate.queries import Query, Value
 from weakspot.estimate.sampled.cut_sets import find_cut_sets
 from weakspot.estimate.sampled.survey import survey
 from weakspot.kernels.components import label_components
@@ -28,7 +28,7 @@ _EXACT_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class _Apart(Probe):
+class _Apart(Query):
     """One for each pair whose first node does not reach its second."""
 
     pairs: Integers
@@ -80,20 +80,20 @@ def chances_apart(model: Model, pairs: Integers, run: Run, samples: int | None =
     return Estimates(values=found[0], lows=found[1], highs=found[2], exact=exact, samples=drawn)
 
 
-def _of_joined(probe: _Apart, run: Run, samples: int | None) -> Estimates:
+def _of_joined(query: _Apart, run: Run, samples: int | None) -> Estimates:
     """Return the chances of pairs that the best world joins."""
-    model, work = probe.model, min(_WORK, visits_left(run, _EXACT_SHARE))
+    model, work = query.model, min(_WORK, visits_left(run, _EXACT_SHARE))
     if samples is not None:
-        return survey(probe, run, samples)
+        return survey(query, run, samples)
     sweep = None if model.directed else frontier.plan_sweep(model, work)
-    if sweep is not None and len(probe.pairs) * frontier.sweep_work(sweep) <= work:
-        return Estimates.exactly(np.array(run.map(frontier.chance_apart, sweep, [*probe.pairs])))
+    if sweep is not None and len(query.pairs) * frontier.sweep_work(sweep) <= work:
+        return Estimates.exactly(np.array(run.map(frontier.chance_apart, sweep, [*query.pairs])))
     sets = None
     if not model.directed and model.probabilities[model.uncertain].min(initial=1) >= 0.5:
         sets = find_cut_sets(Value(model, Pairs()), run.key("cut sets"), min(work, _CUT_SET_WORK))
-    worlds = int(np.clip(_WORK / probe.work, _FEWEST_WORLDS, _MOST_WORLDS))
+    worlds = int(np.clip(_WORK / query.work, _FEWEST_WORLDS, _MOST_WORLDS))
     aims = sets if sets is not None and sets.are_rare else None
-    return survey(probe, run, worlds, exact_work=work / 4, enough=_are_known, cut_sets=aims)
+    return survey(query, run, worlds, exact_work=work / 4, enough=_are_known, cut_sets=aims)
 
 
 def _are_known(chances: Estimates) -> bool:

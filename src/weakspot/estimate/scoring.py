@@ -27,7 +27,7 @@ from weakspot.estimate.exact.mean import (
     exact_mean,
     swept_remains,
 )
-from weakspot.estimate.probes import Probe, Remains
+from weakspot.estimate.queries import Query, Remains
 from weakspot.estimate.sampled.interval import estimate, estimate_from
 from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.base import Measure
@@ -184,15 +184,15 @@ def common_figures(
                 known[name] = Estimate.exactly(value)
                 del pending[name]
     if pending:
-        probe = Remains(model, measure, tuple(pending.values()))
-        known.update(zip(pending, column_figures(probe, run.branch("score"), work), strict=True))
+        query = Remains(model, measure, tuple(pending.values()))
+        known.update(zip(pending, column_figures(query, run.branch("score"), work), strict=True))
     return [known[name] for name in names]
 
 
-def column_figures(probe: Probe, run: Run, work: float) -> list[Estimate]:
-    """Return the mean of each column of a probe, for about `work` visits in all."""
-    each = probe.sparse_work or probe.work
+def column_figures(query: Query, run: Run, work: float) -> list[Estimate]:
+    """Return the mean of each column of a query, for about `work` visits in all."""
+    each = query.sparse_work or query.work
     worlds = np.clip(work / each, SCORING.fewest_common_worlds, SCORING.most_common_worlds)
     exact_work = min(SCORING.exact_share * work, visits_left(run, SCORING.exact_time_share))
-    found = survey(probe, run, int(worlds), exact_work=exact_work, stage="Scoring")
+    found = survey(query, run, int(worlds), exact_work=exact_work, stage="Scoring")
     return [found[column] for column in range(len(found))]

@@ -1,4 +1,4 @@
-"""Probes of the effects of single elements: the measure with one less the measure without it."""
+"""Queries of the effects of single elements: the measure with one less the measure without it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
-from weakspot.estimate.probes import Probe
+from weakspot.estimate.queries import Query
 from weakspot.estimate.sampled.survey import survey
 from weakspot.measures.effects import Effects, quickest_losses
 from weakspot.results.estimates import Estimates
@@ -27,7 +27,7 @@ class Case(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class SingleEffects(Probe):
+class SingleEffects(Query):
     """The effect of each element of each case, with the cases side by side."""
 
     cases: tuple[Case, ...]
@@ -54,14 +54,14 @@ class SingleEffects(Probe):
         return quickest_losses(self.measure, self.model, self.effects, len(self.cases[0].elements))
 
 
-def with_sharp_leaders(probe: SingleEffects, losses: Estimates, run: Run) -> Estimates:
+def with_sharp_leaders(query: SingleEffects, losses: Estimates, run: Run) -> Estimates:
     """Return a ranking's losses, with the worst scored again on many more worlds if that is cheap.
 
     A few elements can take the sparse pass, where all of them need a walk over each whole world.
     """
     leaders = np.argsort(-losses.values, kind="stable")[:_LEADERS]
-    removal, elements = probe.cases[0]
-    few = replace(probe, cases=(Case(removal, elements[leaders]),))
+    removal, elements = query.cases[0]
+    few = replace(query, cases=(Case(removal, elements[leaders]),))
     worlds = int(min(_LEADER_WORK / few.work, _MOST_GAIN * losses.samples))
     if losses.exact.all() or worlds < _LEAST_GAIN * losses.samples or run.seconds_left == 0:
         return losses

@@ -37,7 +37,7 @@ class Routes(NamedTuple):
     """Runs of elements whose lengths must add up to 1 or more."""
 
 
-class Forest(NamedTuple):
+class RoutingTrees(NamedTuple):
     """Scratch for one tree at a time."""
 
     distances: Floats
@@ -53,18 +53,18 @@ class Forest(NamedTuple):
     """One bit for each bucket that has entries."""
 
 
-def new_forest(routes: Routes, buckets: int) -> Forest:
+def new_forest(routes: Routes, buckets: int) -> RoutingTrees:
     """Return scratch with about this many buckets."""
     count, words = len(routes.weights), 1 + buckets // 64
     parents, links, order = np.empty((3, count), np.uint32)
     entries = np.empty((count + len(routes.arcs.heads), 2), np.uint32)
     rows, filled = np.empty((64 * words + 1, 2), np.uint32), np.zeros(words + 1, np.uint64)
     scratch = np.full(count, _FAR), np.zeros(count), parents, links, order
-    return Forest(*scratch, entries, rows, filled)
+    return RoutingTrees(*scratch, entries, rows, filled)
 
 
 @inline
-def _enqueue(forest: Forest, node: int, distance: float, entry: int) -> None:
+def _enqueue(forest: RoutingTrees, node: int, distance: float, entry: int) -> None:
     bucket = np.uint64(distance * (len(forest.buckets) - 1))
     word, bit = bucket >> np.uint64(6), np.uint64(1) << (bucket & np.uint64(63))
     forest.distances[node], forest.entries[entry, 0], forest.entries[entry, 1] = (
@@ -83,7 +83,7 @@ def _enqueue(forest: Forest, node: int, distance: float, entry: int) -> None:
 @inner
 def _grow(
     routes: Routes,
-    forest: Forest,
+    forest: RoutingTrees,
     good: int,
     up: tuple[Flags, Flags],
     lengths: Floats,
@@ -158,7 +158,7 @@ def _refill_regions(routes: Routes, lengths: Floats, whole: float) -> float:
 @kernel
 def route(
     routes: Routes,
-    forest: Forest,
+    forest: RoutingTrees,
     trees: tuple[Integers, Integers, Floats],
     up: tuple[FlagRows, FlagRows],
     step: float,

@@ -10,7 +10,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.accuracy import Accuracy
-from weakspot.estimate.probes import Probe
+from weakspot.estimate.queries import Query
 from weakspot.estimate.sampled.cut_sets import CutSets
 from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import FreshScorer, difference
@@ -188,17 +188,17 @@ def _differences(
             np.where(abs(gains) > _EXACT_ROUNDING * abs(values[firsts]), gains, 0)
         )
     else:
-        probe = _Differences.of(question, cases, firsts, seconds)
+        query = _Differences.of(question, cases, firsts, seconds)
         work = PLANNING.gains_share * question.usual_seconds * VISITS_PER_SECOND
-        worlds = int(np.clip(work / probe.work, _FEWEST_WORLDS, _MOST_WORLDS))
+        worlds = int(np.clip(work / query.work, _FEWEST_WORLDS, _MOST_WORLDS))
         found = survey(
-            probe,
+            query,
             run,
             worlds,
             exact_work=work,
             enough=_is_sharp,
             stage="Scoring",
-            cut_sets=probe.cut_sets,
+            cut_sets=query.cut_sets,
         )
     same = (firsts == seconds).tolist()
     return [Estimate.exactly(0.0) if same[at] else found[at] for at in range(len(pairs))]
@@ -228,7 +228,7 @@ def _exact_values(question: Question, cases: list[Attacked], run: Run) -> Floats
 
 
 @dataclass(frozen=True, eq=False)
-class _Differences(Probe):
+class _Differences(Query):
     """By how much some cases leave more than others.
 
     Its model has one more link for each change, which only carries that change's coin.

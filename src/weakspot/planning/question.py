@@ -9,10 +9,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from weakspot.arrays import Floats, Integers
-from weakspot.estimate.probes import Value
+from weakspot.estimate.queries import Value
 from weakspot.estimate.rounding import ROUNDING
+from weakspot.estimate.sampled.biasing import BIASING
 from weakspot.estimate.sampled.cut_sets import CutSets, find_cut_sets
-from weakspot.estimate.sampled.tilt import TILT
 from weakspot.measures.base import Measure
 from weakspot.measures.bursts import costly_part
 from weakspot.network import Network
@@ -63,7 +63,7 @@ class Question:
         risks = 1 - model.probabilities[model.uncertain]
         if len(risks) == 0 or not self.heeds_failures:
             return self
-        if not self.fails_seldom and risks.min() >= TILT.rare:
+        if not self.fails_seldom and risks.min() >= BIASING.rare:
             return self
         work = min(
             PLANNING.cut_set_seconds * VISITS_PER_SECOND, visits_left(run, PLANNING.cut_set_share)
@@ -71,7 +71,7 @@ class Question:
         with run.interruptible():
             if self.is_costly:
                 return replace(self, cut_sets=self._single_failures(run))
-            return replace(self, cut_sets=find_cut_sets(self._probe, run.key("cut sets"), work))
+            return replace(self, cut_sets=find_cut_sets(self._query, run.key("cut sets"), work))
         return self
 
     def _single_failures(self, run: Run) -> CutSets | None:
@@ -146,7 +146,7 @@ class Question:
         """
         if self.k is not None:
             return values
-        return self._probe.offsets(values, self._best_value)
+        return self._query.offsets(values, self._best_value)
 
     def after_losing(self, problem: Problem, lost: float) -> float:
         """Return, as `above_reference` does, what a problem keeps that loses so much on average."""
@@ -154,7 +154,7 @@ class Question:
         return float(self.above_reference(np.asarray(best))) - lost
 
     @cached_property
-    def _probe(self) -> Value:
+    def _query(self) -> Value:
         return Value(self.unchanged.model, self.unchanged.measure)
 
     @cached_property

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
-from weakspot.estimate.probes import Value
+from weakspot.estimate.queries import Value
 from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.measures.gains import new_link_gains
 from weakspot.planning.losses import Losses
@@ -23,8 +23,8 @@ from weakspot.worlds.worldset import WorldSet
 
 _MOST_GAINS = 1 << 19
 """The most worlds times candidates whose gains are held at once, which bounds the memory."""
-_FEWEST_TILTED = 64
-"""A sample of at least this many worlds is tilted if it would miss some failures."""
+_FEWEST_BIASED = 64
+"""A sample of at least this many worlds is biased if it would miss some failures."""
 _FEWEST_FOR_COSTLY = 512
 """Under a costly measure, a few chosen worlds do better than a sample of fewer than this."""
 _FEWEST_MEETINGS = 2
@@ -73,7 +73,7 @@ class PlanScorer:
         chances = model.probabilities[model.uncertain]
         meetings = size * np.minimum(chances, 1 - chances)
         sees_all = question.cut_sets is None and np.all(meetings >= _FEWEST_MEETINGS)
-        if size < _FEWEST_TILTED or sees_all:
+        if size < _FEWEST_BIASED or sees_all:
             return cls(question, *_joined(WorldSet.stratified(model, key, size)), key)
         sampler = WorldSampler.of(Value(model, measure), key, size, cut_sets=question.cut_sets)
         worlds, weights = sampler.worlds(0, size)

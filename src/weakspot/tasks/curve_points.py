@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.estimate.probes import RandomRemains
+from weakspot.estimate.queries import RandomRemains
 from weakspot.estimate.scoring import column_figures, common_figures
 from weakspot.problem import Problem
 from weakspot.results.curve import Curve, CurvePoint
@@ -52,8 +52,8 @@ class CurveScorer:
             removals = _more_damaging(problem, removals, own, run, work / 2)
         every = removals + baselines + own
         scores = _remains(problem, every, run.within(0.7 * run.seconds_left), work)
-        probe = RandomRemains(problem.model, problem.measure, problem.costs, tuple(budgets))
-        randoms = column_figures(probe, run.branch("random"), work / 4)
+        query = RandomRemains(problem.model, problem.measure, problem.costs, tuple(budgets))
+        randoms = column_figures(query, run.branch("random"), work / 4)
         everything = problem.cost(np.flatnonzero(np.isfinite(problem.costs)))
         points = []
         for place, (budget, removal) in enumerate(zip(budgets, removals, strict=True)):

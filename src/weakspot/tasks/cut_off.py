@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
-from weakspot.estimate.probes import Probe
+from weakspot.estimate.queries import Query
 from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import SCORING
 from weakspot.measures.base import Measure
@@ -23,7 +23,7 @@ _FEWEST_WORLDS, _MOST_WORLDS = 64, 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
-class _Unserved(Probe):
+class _Unserved(Query):
     """One for each of some nodes that a world does not serve."""
 
     service: Service
@@ -64,11 +64,11 @@ def chances_of_cut_off(
     chances, exact = np.tile(never.astype(np.float64), (3, 1)), np.ones(len(never), np.bool_)
     drawn = 0
     if len(doubtful):
-        probe = _Unserved(rest, measure, service, doubtful)
-        worlds = samples or int(np.clip(_WORK / probe.work, _FEWEST_WORLDS, _MOST_WORLDS))
+        query = _Unserved(rest, measure, service, doubtful)
+        worlds = samples or int(np.clip(_WORK / query.work, _FEWEST_WORLDS, _MOST_WORLDS))
         work = min(_WORK, visits_left(run, SCORING.exact_time_share))
         stage = "Finding who is cut off"
-        found = survey(probe, run.branch("cut off"), max(2, worlds), exact_work=work, stage=stage)
+        found = survey(query, run.branch("cut off"), max(2, worlds), exact_work=work, stage=stage)
         chances[:, doubtful] = found.values, found.lows, found.highs
         exact[doubtful], drawn = found.exact, found.samples
     values, lows, highs = np.minimum(1, chances * np.exp(service.logs) - np.expm1(service.logs))

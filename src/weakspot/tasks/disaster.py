@@ -19,7 +19,7 @@ from weakspot.problem import Problem
 from weakspot.results.disaster import DamageMap, Disaster, Disk, OtherPlace
 from weakspot.runtime.run import Run
 from weakspot.search.disks.cells import Target
-from weakspot.search.disks.places import Survey, centred, survey_damage
+from weakspot.search.disks.places import DamageSurvey, centred, survey_damage
 from weakspot.search.disks.search import worst_disks
 from weakspot.spelling import option
 from weakspot.tasks.checks import check_accuracy, whole_number
@@ -151,7 +151,7 @@ def _other_places(
     return tuple(sorted(places, key=lambda place: place.after.value))
 
 
-def _damage_map(target: Target, survey: Survey) -> DamageMap:
+def _damage_map(target: Target, survey: DamageSurvey) -> DamageMap:
     centres = np.array([place.middle for place in survey.places]).reshape(-1, 2)
     x, y = target.surface.normal(centres).T.tolist()
     return DamageMap(

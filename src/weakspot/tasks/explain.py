@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from weakspot.arrays import Integers
-from weakspot.estimate.probes import Probe, Remains
+from weakspot.estimate.queries import Query, Remains
+from weakspot.estimate.sampled.biasing import rare_coins
 from weakspot.estimate.sampled.interval import estimate_from
 from weakspot.estimate.sampled.survey import is_enumerable, spread, survey
-from weakspot.estimate.sampled.tilt import rare_coins
 from weakspot.estimate.scoring import SCORING, difference
 from weakspot.estimate.single import Case, Exchanges, SingleEffects
 from weakspot.measures.effects import Effects
@@ -98,8 +98,8 @@ class _Explainer:
             return None
         model, measure = self.problem.model, self.problem.measure
         cases = (Case(self.removal, self.removal),)
-        probe = SingleEffects(model, measure, cases, measure.regains(model, self.removal))
-        if (regains := self._survey(probe, _REGAINS, "regains")) is None:
+        query = SingleEffects(model, measure, cases, measure.regains(model, self.removal))
+        if (regains := self._survey(query, _REGAINS, "regains")) is None:
             self._omit("The contributions of single elements")
             return None
         return self._sharpened(regains)
@@ -131,8 +131,8 @@ class _Explainer:
     def spreads(self) -> tuple[Spread | None, Spread | None]:
         """Return the spread over worlds before and after the removal."""
         model, measure = self.problem.model, self.problem.measure
-        probe = Remains(model, measure, (self.removal,))
-        if probe.is_noisy or not (worlds := self._worlds(probe, _SPREAD)):
+        query = Remains(model, measure, (self.removal,))
+        if query.is_noisy or not (worlds := self._worlds(query, _SPREAD)):
             self._omit("The percentiles over worlds")
             return None, None
         work = min(_EXACT_WORK, _affordable(self.run))
@@ -158,8 +158,8 @@ class _Explainer:
         cases, changes = self._shortlists(chosen), None
         while cases and changes is None:
             model, measure = self.problem.model, self.problem.measure
-            probe = Exchanges(model, measure, tuple(cases), self._effects)
-            if (changes := self._survey(probe, _JUDGING, "judging")) is None:
+            query = Exchanges(model, measure, tuple(cases), self._effects)
+            if (changes := self._survey(query, _JUDGING, "judging")) is None:
                 cases.pop()
         if changes is None:
             self._omit("The alternatives to the chosen elements")
@@ -201,8 +201,8 @@ class _Explainer:
             Case(rest, free[problem.costs[free] <= room])
             for rest, room in zip(rests, rooms, strict=True)
         ]
-        probe = SingleEffects(model, measure, tuple(cases), effects)
-        if (losses := self._survey(probe, _SCREENING, "screening")) is None:
+        query = SingleEffects(model, measure, tuple(cases), effects)
+        if (losses := self._survey(query, _SCREENING, "screening")) is None:
             return []
         parts = np.split(losses.values, np.cumsum([len(case.elements) for case in cases])[:-1])
         return [
@@ -210,19 +210,19 @@ class _Explainer:
             for element, (rest, rivals), part in zip(chosen, cases, parts, strict=True)
         ]
 
-    def _survey(self, probe: Probe, limits: _WorldLimits, purpose: str) -> Estimates | None:
-        if not (worlds := self._worlds(probe, limits)):
+    def _survey(self, query: Query, limits: _WorldLimits, purpose: str) -> Estimates | None:
+        if not (worlds := self._worlds(query, limits)):
             return None
         work = min(limits.usual, _affordable(self.run) / 2)
         run = self.run.branch(purpose)
-        return survey(probe, run, worlds, exact_work=work, stage="Explaining the answer")
+        return survey(query, run, worlds, exact_work=work, stage="Explaining the answer")
 
-    def _worlds(self, probe: Probe, limits: _WorldLimits) -> int:
-        """Return how many worlds to probe; 0 if too few are affordable."""
-        limit = min(limits.utmost, _affordable(self.run) / 2) / probe.work
-        if is_enumerable(probe, 0.0):
+    def _worlds(self, query: Query, limits: _WorldLimits) -> int:
+        """Return how many worlds to query; 0 if too few are affordable."""
+        limit = min(limits.utmost, _affordable(self.run) / 2) / query.work
+        if is_enumerable(query, 0.0):
             return int(limit >= 1)
-        wanted = np.clip(limits.usual / probe.work, limits.fewest, limits.most)
+        wanted = np.clip(limits.usual / query.work, limits.fewest, limits.most)
         return int(min(wanted, limit)) if limit >= limits.fewest else 0
 
     def _omit(self, what: str) -> None:

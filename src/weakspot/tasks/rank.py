@@ -93,19 +93,19 @@ def rank(asked: RankQuestion) -> Ranking:
     )
 
 
-def _probe(model: Model, measure: Measure, ranked: Integers, samples: int | None) -> SingleEffects:
+def _query(model: Model, measure: Measure, ranked: Integers, samples: int | None) -> SingleEffects:
     effects = measure.effects(model, with_links=bool(np.any(ranked >= model.node_count)))
-    probe = SingleEffects(model, measure, (Case(ranked[:0], ranked),), effects)
+    query = SingleEffects(model, measure, (Case(ranked[:0], ranked),), effects)
     worlds = min(samples or _FEWEST_WORLDS, _FEWEST_WORLDS) if len(model.uncertain) else 1
-    if probe.work * worlds > _MOST_WORK and probe.work > _LINEAR * model.element_count:
-        affordable = int(_MOST_WORK / probe.work)
+    if query.work * worlds > _MOST_WORK and query.work > _LINEAR * model.element_count:
+        affordable = int(_MOST_WORK / query.work)
         fewer = f"Give {option('--samples', affordable)}, or rank" if affordable >= 2 else "Rank"
         raise InputError(
             f"Ranking {len(ranked):,} elements by {measure.unit} would take too long here. {fewer} "
             f"by plain {option('--measure', 'epc')} with {switch('--undirected')}, which needs "
             "one pass for all of them."
         )
-    return probe
+    return query
 
 
 def _losses(task: Task, ranked: Integers, samples: int | None, share: float) -> Estimates:
@@ -116,23 +116,23 @@ def _losses(task: Task, ranked: Integers, samples: int | None, share: float) -> 
         from weakspot.estimate.costly import ranking
 
         return ranking.losses(model, measure, ranked, run, samples)
-    losses = _surveyed(_probe(model, measure, ranked, samples), run, samples)
+    losses = _surveyed(_query(model, measure, ranked, samples), run, samples)
     idle = measure.idle(model)[ranked]
     return replace(losses, highs=np.where(idle, 0.0, losses.highs), exact=losses.exact | idle)
 
 
-def _surveyed(probe: SingleEffects, run: Run, samples: int | None) -> Estimates:
+def _surveyed(query: SingleEffects, run: Run, samples: int | None) -> Estimates:
     if samples is not None:
-        return survey(probe, run, samples)
-    affordable = _MOST_WORLDS if run.limited else _WORK / probe.work
+        return survey(query, run, samples)
+    affordable = _MOST_WORLDS if run.limited else _WORK / query.work
     worlds = int(np.clip(affordable, _FEWEST_WORLDS, _MOST_WORLDS))
     exact_work = min(4 * CHEAP_WORK, visits_left(run, SCORING.exact_time_share))
-    if not is_enumerable(probe, exact_work):
-        swept = swept_losses(probe.model, probe.measure, probe.cases[0].elements, run)
+    if not is_enumerable(query, exact_work):
+        swept = swept_losses(query.model, query.measure, query.cases[0].elements, run)
         if swept is not None:
             return swept
-    found = survey(probe, run, worlds, exact_work=exact_work, enough=_leaders_are_known)
-    return found if _leaders_are_known(found) else with_sharp_leaders(probe, found, run)
+    found = survey(query, run, worlds, exact_work=exact_work, enough=_leaders_are_known)
+    return found if _leaders_are_known(found) else with_sharp_leaders(query, found, run)
 
 
 def _leaders_are_known(losses: Estimates) -> bool:

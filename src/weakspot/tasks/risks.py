@@ -8,7 +8,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.exact.mean import is_enumerable
-from weakspot.estimate.probes import Probe, Value
+from weakspot.estimate.queries import Query, Value
 from weakspot.estimate.sampled.survey import survey
 from weakspot.estimate.scoring import SCORING
 from weakspot.measures.base import Measure
@@ -39,7 +39,7 @@ _RISKS = RiskParameters()
 
 
 @dataclass(frozen=True, eq=False)
-class _Strikes(Probe):
+class _Strikes(Query):
     """What each of some groups takes from a world when it strikes."""
 
     groups: Integers
@@ -77,8 +77,8 @@ def annual_loss(network: Network, model: Model, measure: Measure, run: Run) -> A
     if (levels := network.scenarios) is None or not levels.return_periods:
         return None
     groups = len(network.groups.names if network.groups else ()) + np.arange(len(levels.names))
-    probe = _YearlyStrikes(_never(model, groups), measure, groups, levels.probabilities.copy())
-    losses = _survey(probe, run.branch("return periods"))
+    query = _YearlyStrikes(_never(model, groups), measure, groups, levels.probabilities.copy())
+    losses = _survey(query, run.branch("return periods"))
     rows = zip(levels.return_periods, levels.probabilities.tolist(), strict=True)
     periods = (
         PeriodLoss(years=years, probability=p, loss=losses[at])
@@ -108,11 +108,11 @@ def costliest_risks(
     ):
         some = some[chances[some] * sizes[some] > 0]
         order = np.argsort(-chances[some] * sizes[some], kind="stable")
-        probe = _Strikes(base, measure, some[order[: _affordable(Value(base, measure), run)]])
-        skipped += len(some) - len(probe.groups)
-        if len(probe.groups) == 0:
+        query = _Strikes(base, measure, some[order[: _affordable(Value(base, measure), run)]])
+        skipped += len(some) - len(query.groups)
+        if len(query.groups) == 0:
             continue
-        losses = _survey(probe, run)
+        losses = _survey(query, run)
         risks += [
             Risk(
                 name=names[group],
@@ -120,7 +120,7 @@ def costliest_risks(
                 probability=float(chances[group]),
                 loss=losses[column],
             )
-            for column, group in enumerate(probe.groups)
+            for column, group in enumerate(query.groups)
             if losses.values[column] > 0
         ]
     risks.sort(key=lambda risk: -risk.expected_loss.value)
@@ -131,11 +131,11 @@ def costliest_risks(
     return tuple(risks[: _RISKS.listed]), (note,) if skipped else ()
 
 
-def _survey(probe: _Strikes, run: Run) -> Estimates:
-    worlds = int(np.clip(_RISKS.work / probe.work, _RISKS.fewest_worlds, _RISKS.most_worlds))
+def _survey(query: _Strikes, run: Run) -> Estimates:
+    worlds = int(np.clip(_RISKS.work / query.work, _RISKS.fewest_worlds, _RISKS.most_worlds))
     share = run.within(run.seconds_left / 2).branch("risks")
     exact_work = min(_RISKS.work, visits_left(share, SCORING.exact_time_share))
-    return survey(probe, share, worlds, exact_work=exact_work, stage="Measuring risks")
+    return survey(query, share, worlds, exact_work=exact_work, stage="Measuring risks")
 
 
 def _never(model: Model, groups: Integers) -> Model:
@@ -144,8 +144,8 @@ def _never(model: Model, groups: Integers) -> Model:
     return replace(model, probabilities=probabilities)
 
 
-def _affordable(probe: Probe, run: Run) -> int:
+def _affordable(query: Query, run: Run) -> int:
     """Return how many risks can be measured."""
-    worlds = 1 if is_enumerable(probe, 0) else _RISKS.fewest_worlds
+    worlds = 1 if is_enumerable(query, 0) else _RISKS.fewest_worlds
     work = min(_RISKS.most_work, visits_left(run, SCORING.exact_time_share))
-    return int(work / (worlds * probe.work + _RISKS.call_work))
+    return int(work / (worlds * query.work + _RISKS.call_work))

@@ -10,7 +10,7 @@ import numpy as np
 
 from weakspot.arrays import Floats, Integers
 from weakspot.estimate.exact import frontier
-from weakspot.estimate.probes import Probe, Value
+from weakspot.estimate.queries import Query, Value
 from weakspot.estimate.rounding import ROUNDING
 from weakspot.measures.base import Measure
 from weakspot.results.estimates import Estimates
@@ -55,15 +55,15 @@ def exact_figures(
         return ExactMean(measure.best_value(model), 0.0)
     if (mean := measure.closed_form(model)) is not None:
         return mean
-    probe = _ValueAndLoss(model, measure)
-    is_cheap = is_enumerable(probe, min(work, _SLIGHT_WORK))
-    sums = None if is_cheap else _by_sweep(probe, sweep_work)
-    if sums is None and is_enumerable(probe, work):
-        sums = enumerated_means(probe, run)
+    query = _ValueAndLoss(model, measure)
+    is_cheap = is_enumerable(query, min(work, _SLIGHT_WORK))
+    sums = None if is_cheap else _by_sweep(query, sweep_work)
+    if sums is None and is_enumerable(query, work):
+        sums = enumerated_means(query, run)
     if sums is None:
         return None
     value, lost = sums.tolist()
-    return ExactMean(value if value < lost else probe.maximum - lost, lost)
+    return ExactMean(value if value < lost else query.maximum - lost, lost)
 
 
 def swept_remains(
@@ -104,25 +104,25 @@ def _swept_after(model: Model, measure: Measure, removals: Integers, run: Run) -
     return _swept_as_pairs(model, measure, removals, work)
 
 
-def is_enumerable(probe: Probe, work: float) -> bool:
+def is_enumerable(query: Query, work: float) -> bool:
     """Say whether there is one world only, or all of them can be measured within `work`."""
-    count = world_count(probe.model)
-    if count > 1 and probe.work <= work:
-        count = world_count(without_idle_coins(probe.model))
-    return not probe.is_noisy and count <= max(1.0, work / probe.work)
+    count = world_count(query.model)
+    if count > 1 and query.work <= work:
+        count = world_count(without_idle_coins(query.model))
+    return not query.is_noisy and count <= max(1.0, work / query.work)
 
 
-def enumerated_means(probe: Probe, run: Run) -> Floats:
-    """Return the mean of each column of a probe over all worlds."""
-    model = without_idle_coins(probe.model)
-    firsts = range(0, world_count(model), probe.job_size)
-    return reduce(np.add, run.map(_weighted_sums, (probe, model), firsts))
+def enumerated_means(query: Query, run: Run) -> Floats:
+    """Return the mean of each column of a query over all worlds."""
+    model = without_idle_coins(query.model)
+    firsts = range(0, world_count(model), query.job_size)
+    return reduce(np.add, run.map(_weighted_sums, (query, model), firsts))
 
 
-def _weighted_sums(question: tuple[Probe, Model], first: int) -> Floats:
-    probe, model = question
-    batches = all_worlds(model, first, probe.job_size)
-    terms = (probe.values(worlds) * chances[:, np.newaxis] for worlds, chances in batches)
+def _weighted_sums(question: tuple[Query, Model], first: int) -> Floats:
+    query, model = question
+    batches = all_worlds(model, first, query.job_size)
+    terms = (query.values(worlds) * chances[:, np.newaxis] for worlds, chances in batches)
     sums: Floats = reduce(np.add, (term.sum(axis=0) for term in terms))
     return sums
 
@@ -136,10 +136,10 @@ class _ValueAndLoss(Value):
         return np.hstack([values, np.abs(self.offsets(values, self.maximum))])
 
 
-def _by_sweep(probe: Probe, work: float) -> Floats | None:
+def _by_sweep(query: Query, work: float) -> Floats | None:
     """Return the value and the loss, if the measure and the network suit a sweep."""
-    model, measure = probe.model, probe.measure
-    if work == 0 or probe.maximum == 0:
+    model, measure = query.model, query.measure
+    if work == 0 or query.maximum == 0:
         return None
     if len(terminals := measure.joined_nodes(model)) < 2:
         sums = _swept_as_pairs(model, measure, np.empty((1, 0), np.int64), work)

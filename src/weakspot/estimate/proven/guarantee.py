@@ -6,8 +6,8 @@ from typing import NamedTuple
 from weakspot.errors import InputError
 from weakspot.estimate.exact.mean import CHEAP_WORK, MOST_WORK, exact_figures
 from weakspot.estimate.forecast import affordable, check_duration, seconds_for
-from weakspot.estimate.probes import Value
 from weakspot.estimate.proven.betting import Bets
+from weakspot.estimate.queries import Value
 from weakspot.estimate.sampled.interval import Figures
 from weakspot.estimate.sampled.sampler import WorldSampler
 from weakspot.estimate.sampled.stream import Stream, draw

@@ -14,9 +14,9 @@ import numpy as np
 from weakspot.arrays import Floats, Indices
 from weakspot.estimate.forecast import check_samples
 from weakspot.estimate.rounding import ROUNDING
+from weakspot.estimate.sampled.biasing import rare_coins
 from weakspot.estimate.sampled.moments import UNSEEN, student_quantile
 from weakspot.estimate.sampled.stream import draw
-from weakspot.estimate.sampled.tilt import rare_coins
 from weakspot.kernels.arcs import list_arcs, new_arcs
 from weakspot.kernels.components import label_components
 from weakspot.kernels.csp import Wiring, reach_from_sources

@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
-from weakspot.estimate.probes import Value
+from weakspot.estimate.queries import Value
 from weakspot.estimate.rounding import TINY
 from weakspot.kernels.failures import Failures
 from weakspot.worlds.failures import SetSums
@@ -146,19 +146,19 @@ class CutSets:
         return aims
 
 
-def find_cut_sets(probe: Value, key: int, work: float) -> CutSets | None:
+def find_cut_sets(query: Value, key: int, work: float) -> CutSets | None:
     """Return the cut sets that about `work` visits find, or None if they find none."""
-    return None if probe.is_noisy else _Finder(probe, key, work).find()
+    return None if query.is_noisy else _Finder(query, key, work).find()
 
 
 class _Finder:
-    def __init__(self, probe: Value, key: int, work: float) -> None:
-        self._probe, self._model, self._rng = probe, probe.model, np.random.default_rng(key)
+    def __init__(self, query: Value, key: int, work: float) -> None:
+        self._query, self._model, self._rng = query, query.model, np.random.default_rng(key)
         self._likely = self._model.probabilities >= 0.5
         self._risks = (1 - self._model.probabilities) * self._likely
-        self._world_work = 2 * probe.work + CUT_SETS.world_visits
+        self._world_work = 2 * query.work + CUT_SETS.world_visits
         self._worlds = self._worlds_left = work / self._world_work
-        self._intact = probe.values(self._model.fixed(self._likely[np.newaxis]))[0, 0]
+        self._intact = query.values(self._model.fixed(self._likely[np.newaxis]))[0, 0]
         self._harms: dict[Coins, float] = {}
         self._stars: dict[int, set[int]] = {}
         self._rounds: list[tuple[float, Floats]] = []
@@ -231,11 +231,11 @@ class _Finder:
         """Enter every node and link that does harm alone, if one pass finds them all."""
         model = self._model
         elements = np.flatnonzero(self._risks[: model.element_count])
-        effects = self._probe.measure.effects(model, with_links=True)
+        effects = self._query.measure.effects(model, with_links=True)
         if effects.in_one_pass and len(elements):
             world = model.fixed(self._likely[np.newaxis])
             losses = effects.values(world, elements[:0], elements)[0]
-            harms = -self._probe.offsets(self._intact - losses, self._intact)
+            harms = -self._query.offsets(self._intact - losses, self._intact)
             found = zip(elements.tolist(), harms.tolist(), strict=True)
             self._harms |= {(element,): harm for element, harm in found if harm > 0}
             self._has_singles = not self._risks[model.element_count :].any()
@@ -291,8 +291,8 @@ class _Finder:
         if len(failed) == 0:
             return np.empty(0)
         self._worlds_left -= len(failed)
-        values = self._probe.values(self._model.fixed(self._likely & ~failed))[:, 0]
-        return -self._probe.offsets(values, self._intact)
+        values = self._query.values(self._model.fixed(self._likely & ~failed))[:, 0]
+        return -self._query.offsets(values, self._intact)
 
     def _sets(self) -> CutSets:
         width = max(map(len, self._harms))

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
-from weakspot.estimate.probes import Value
+from weakspot.estimate.queries import Value
+from weakspot.estimate.sampled.biasing import BIASING
 from weakspot.estimate.sampled.cut_sets import CutSets
 from weakspot.estimate.sampled.moments import UNSEEN
-from weakspot.estimate.sampled.tilt import TILT
 from weakspot.measures.effects import quickest_losses
 from weakspot.measures.sparse import NO_REMOVAL, sparse_pass
 from weakspot.runtime.run import Run
@@ -79,13 +79,13 @@ class SingleLosses(NamedTuple):
     """The coins for which the passes would have shown that one failure splits the network."""
 
 
-def single_losses(probe: Value, run: Run, worlds: int) -> SingleLosses | None:
+def single_losses(query: Value, run: Run, worlds: int) -> SingleLosses | None:
     """Return the single losses, if a sample of some worlds needs them and there is time."""
-    model, measure = probe.model, probe.measure
+    model, measure = query.model, query.measure
     coins, chances = _reliable_elements(model)
-    has_rare = bool(np.any(chances < TILT.rare))
+    has_rare = bool(np.any(chances < BIASING.rare))
     is_small = model.element_count <= PASSES.most_elements
-    meetings = 0 if probe.sparse_work else worlds
+    meetings = 0 if query.sparse_work else worlds
     if not has_rare and not (is_small and np.any(meetings * chances < PASSES.seldom)):
         return None
     if run.seconds_left < PASSES.seconds_per_element * model.element_count:
@@ -97,7 +97,7 @@ def single_losses(probe: Value, run: Run, worlds: int) -> SingleLosses | None:
     is_quick = effects.work(len(coins)) <= max(
         PASSES.most_share * work / PASSES.fewest, PASSES.quick_visits * model.element_count
     )
-    is_quick &= effects.in_one_pass or probe.sparse_work is not None
+    is_quick &= effects.in_one_pass or query.sparse_work is not None
     if not (is_own := is_quick and not measure.is_noisy(model)):
         if not has_rare:
             return None
@@ -121,15 +121,15 @@ def single_losses(probe: Value, run: Run, worlds: int) -> SingleLosses | None:
     return SingleLosses(sure, possible, passes * is_own, screened)
 
 
-def small_cuts(probe: Value, singles: SingleLosses, work: float) -> CutSets:
+def small_cuts(query: Value, singles: SingleLosses, work: float) -> CutSets:
     """Return the single failures that surely do harm, and the pairs of links if `work` allows.
 
     The sets are thorough if no other two coins can do harm together.
     """
-    model, risks = probe.model, 1 - probe.model.probabilities
+    model, risks = query.model, 1 - query.model.probabilities
     coins = np.flatnonzero(singles.sure)
     found = CutSets(coins[:, np.newaxis], risks[coins], singles.sure[coins], len(risks))
-    if probe.sparse_work is None or (sparse := sparse_pass(probe.measure, model)) is None:
+    if query.sparse_work is None or (sparse := sparse_pass(query.measure, model)) is None:
         return found
     links = _reliable_elements(model)[0]
     links = links[links >= model.node_count]
@@ -147,7 +147,7 @@ def small_cuts(probe: Value, singles: SingleLosses, work: float) -> CutSets:
     pairs, harms = pairs[harms > 0], harms[harms > 0]
     coins = model.uncertain
     only_links = np.all((coins >= model.node_count) & (coins < model.element_count))
-    is_plain = only_links and not model.directed and risks[coins].max() < TILT.rare
+    is_plain = only_links and not model.directed and risks[coins].max() < BIASING.rare
     return CutSets(
         members=np.vstack([np.tile(found.members, 2), pairs]),
         chances=np.append(found.chances, risks[pairs].prod(axis=1)),
@@ -162,7 +162,7 @@ def blind_spot_note(model: Model, samples: int) -> tuple[str, ...]:
     if samples == 0 or model.element_count <= PASSES.most_elements:
         return ()
     least = _reliable_elements(model)[1].min(initial=1)
-    if least < TILT.rare or samples * least >= UNSEEN:
+    if least < BIASING.rare or samples * least >= UNSEEN:
         return ()
     return (
         f"The {samples:,} worlds drawn can miss a failure of chance {least:.2g}. If a single such "

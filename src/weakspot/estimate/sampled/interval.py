@@ -11,7 +11,7 @@ import numpy as np
 from weakspot.estimate.costly.mean import mean as costly_mean
 from weakspot.estimate.exact.mean import CHEAP_WORK, SCENARIO_WORK, SWEEP_WORK, exact_figures
 from weakspot.estimate.forecast import LEAST_EXACT_WORK, check_samples
-from weakspot.estimate.probes import Value
+from weakspot.estimate.queries import Value
 from weakspot.estimate.rounding import TINY
 from weakspot.estimate.sampled.cut_sets import CUT_SETS, find_cut_sets
 from weakspot.estimate.sampled.first_order import single_losses, small_cuts
@@ -123,18 +123,18 @@ def figures(model: Model, measure: Measure, run: Run, precision: Precision = DEF
     work = min(most, SCENARIO_WORK if only_scenarios else CHEAP_WORK)
     if mean := exact_figures(model, measure, run, work, min(most, precision.sweep_work)):
         return Figures.exactly(mean)
-    probe = Value(model, measure)
-    if probe.maximum == 0:
+    query = Value(model, measure)
+    if query.maximum == 0:
         return Figures.exactly(ExactMean(0.0, 0.0))
-    first = int(np.clip(ROUNDS.first_work / probe.work, ROUNDS.fewest_first, ROUNDS.most_first))
+    first = int(np.clip(ROUNDS.first_work / query.work, ROUNDS.fewest_first, ROUNDS.most_first))
     planned = first
-    if probe.sparse_work is not None:
+    if query.sparse_work is not None:
         precision = replace(precision, of_loss=min(precision.of_loss, precision.of_sparse_loss))
-        planned = max(first, int(precision.loss_work / probe.sparse_work))
-    sampler = _sampler(probe, run, first, planned)
+        planned = max(first, int(precision.loss_work / query.sparse_work))
+    sampler = _sampler(query, run, first, planned)
     if sampler.biasing is not None and sampler.singles is not None and sampler.singles.passes:
         first = max(ROUNDS.fewest_first, first // ROUNDS.saving_by_passes)
-    if probe.sparse_work is not None:
+    if query.sparse_work is not None:
         first = max(first, int(ROUNDS.first_sparse_work / sampler.work))
     moments = draw(sampler, range(first), run, math.inf)
     if (aimed := _aimed(sampler, moments, run, precision)) is not None:
@@ -158,45 +158,45 @@ def figures_from(model: Model, measure: Measure, run: Run, samples: int) -> Figu
     if costly_part(measure):
         check_samples(samples, measure.work(model), run)
         return Figures(*costly_mean(model, measure, run, 0, samples))
-    probe = Value(model, measure)
-    if probe.maximum == 0 or (len(model.uncertain) == 0 and not probe.is_noisy):
+    query = Value(model, measure)
+    if query.maximum == 0 or (len(model.uncertain) == 0 and not query.is_noisy):
         return Figures.exactly(ExactMean(measure.best_value(model), 0.0))
-    sampler = _sampler(probe, run, samples, samples)
+    sampler = _sampler(query, run, samples, samples)
     check_samples(samples, sampler.work, run)
     margins = Margins(sampler)
     moments = draw(sampler, range(samples), run)
     return Figures(margins.estimates(moments)[0], margins.lost(moments))
 
 
-def _sampler(probe: Value, run: Run, first: int, planned: int) -> WorldSampler:
+def _sampler(query: Value, run: Run, first: int, planned: int) -> WorldSampler:
     """Return the sampler for about `planned` worlds. Its passes are sized for the `first` ones."""
     most = visits_left(run, ROUNDS.passes_share)
-    singles = single_losses(probe, run, int(min(first, most / probe.work)))
-    work = min(most, planned * (probe.sparse_work or 0))
-    controls = None if singles is None else small_cuts(probe, singles, work)
-    return WorldSampler.of(probe, run.key("score"), planned, singles, controls)
+    singles = single_losses(query, run, int(min(first, most / query.work)))
+    work = min(most, planned * (query.sparse_work or 0))
+    controls = None if singles is None else small_cuts(query, singles, work)
+    return WorldSampler.of(query, run.key("score"), planned, singles, controls)
 
 
 def _aimed(
     sampler: WorldSampler, moments: Moments, run: Run, precision: Precision
 ) -> WorldSampler | None:
     """Return a sampler that is aimed at cut sets, if the loss is too rare for the one at hand."""
-    probe = Value(sampler.probe.model, sampler.probe.measure)
-    work = max(ROUNDS.cut_set_work, ROUNDS.cut_set_worlds * probe.work)
+    query = Value(sampler.query.model, sampler.query.measure)
+    work = max(ROUNDS.cut_set_work, ROUNDS.cut_set_worlds * query.work)
     work = min(work, precision.cut_set_work, visits_left(run, ROUNDS.exact_share))
-    if work == 0 or probe.measure.component_sum(probe.model) is None:
+    if work == 0 or query.measure.component_sum(query.model) is None:
         return None
     lost = Margins(sampler).lost(moments)
     is_rare = sampler.controls is None or sampler.controls.chances.sum() <= CUT_SETS.rare
     if not is_rare or _needed(lost, precision.of_loss) * sampler.work <= precision.loss_work:
         return None
-    likeliest = probe.values(probe.model.fixed(probe.model.probabilities[np.newaxis] >= 0.5))
-    if probe.offsets(likeliest, probe.maximum).any():
+    likeliest = query.values(query.model.fixed(query.model.probabilities[np.newaxis] >= 0.5))
+    if query.offsets(likeliest, query.maximum).any():
         return None
-    if (sets := find_cut_sets(probe, run.key("cut sets"), work)) is None or not sets.are_rare:
+    if (sets := find_cut_sets(query, run.key("cut sets"), work)) is None or not sets.are_rare:
         return None
     controls = replace(sets, is_thorough=False)
-    return WorldSampler.of(probe, run.key("aimed"), moments.size, sampler.singles, controls, sets)
+    return WorldSampler.of(query, run.key("aimed"), moments.size, sampler.singles, controls, sets)
 
 
 def _needed(found: Estimate, aim: float) -> float:

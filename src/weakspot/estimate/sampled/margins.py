@@ -39,9 +39,9 @@ from functools import cached_property
 import numpy as np
 
 from weakspot.arrays import Flags, Floats
+from weakspot.estimate.sampled.biasing import BIASING, Biasing, unlikely_chances
 from weakspot.estimate.sampled.moments import UNSEEN, Moments
 from weakspot.estimate.sampled.sampler import WorldSampler
-from weakspot.estimate.sampled.tilt import TILT, Biasing, unlikely_chances
 from weakspot.results.estimate import Estimate
 from weakspot.results.estimates import Estimates
 
@@ -69,7 +69,7 @@ class Margins:
 
     def estimates(self, moments: Moments) -> Estimates:
         """Return the estimate of each column."""
-        floor, maximum = self.sampler.probe.limits
+        floor, maximum = self.sampler.query.limits
         values = np.clip(self.sampler.centre + moments.mean, floor, maximum)
         below, above = self._margins(moments, values)
         lows = np.maximum(floor, np.minimum(values - below, np.nextafter(values, -np.inf)))
@@ -78,16 +78,16 @@ class Margins:
         return Estimates(values=values, lows=lows, highs=highs, exact=exact, samples=moments.size)
 
     def lost(self, moments: Moments) -> Estimate:
-        """Return how far a probe's only column falls short of its maximum.
+        """Return how far a query's only column falls short of its maximum.
 
         The shortfall is worked out from the offsets, so that a tiny one keeps all its digits.
         """
-        probe, centre = self.sampler.probe, self.sampler.centre
-        maximum = probe.maximum
+        query, centre = self.sampler.query, self.sampler.centre
+        maximum = query.maximum
         if self.sampler.is_plain:
-            lost = -probe.offsets(moments.mean, maximum)
+            lost = -query.offsets(moments.mean, maximum)
         else:
-            lost = -probe.offsets(np.asarray(centre), maximum) - moments.mean
+            lost = -query.offsets(np.asarray(centre), maximum) - moments.mean
         lost = np.clip(lost, 0, maximum) + 0.0
         above, below = self._margins(moments, np.clip(centre + moments.mean, 0, maximum), lost)
         low, high = max(0.0, (lost - below).item()), min(maximum, (lost + above).item())
@@ -97,14 +97,14 @@ class Margins:
         self, moments: Moments, values: Floats, lost: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """Return how far below and above its estimate each mean may be, by the module's formula."""
-        probe, controls, size = self.sampler.probe, self.sampler.controls, moments.size
-        floor, maximum = probe.limits
+        query, controls, size = self.sampler.query, self.sampler.controls, moments.size
+        floor, maximum = query.limits
         room_above = maximum - values if lost is None else lost
         if controls is not None:  # Two sets of failures may be credited with the same loss.
             room_above = room_above + controls.harms.max(initial=0)
         room_below, step = values - floor, self._step(moments, values)
         if maximum == np.inf:
-            room_above = probe.measure.reach(probe.model) + moments.most - moments.least
+            room_above = query.measure.reach(query.model) + moments.most - moments.least
             room_below = np.minimum(room_below, room_above)
         leap = np.maximum(step, np.abs(values))
         lopsided = (moments.most - moments.mean) - (moments.mean - moments.least)
@@ -114,7 +114,7 @@ class Margins:
             common, rare, split = (min(chance, most) for chance in (common, rare, split))
         triple = 0.0
         if controls is not None and controls.is_thorough:
-            triple = MARGINS.splits * float(unlikely_chances(probe.model).max()) ** 3
+            triple = MARGINS.splits * float(unlikely_chances(query.model).max()) ** 3
             leap = np.maximum(step, controls.harms.max(initial=0))
         margins = []
         for room, sign in ((room_below, -1), (room_above, 1)):
@@ -131,12 +131,12 @@ class Margins:
         A jumpy column may double or vanish. A column that never varied may move by its maximum,
         unless passes have shown what single failures cost.
         """
-        probe, maximum = self.sampler.probe, self.sampler.probe.maximum
-        if probe.is_jumpy:
-            return np.maximum(np.abs(values), probe.node_worth(maximum))
-        worth = MARGINS.nodes * probe.node_worth(float(values.max()))
+        query, maximum = self.sampler.query, self.sampler.query.maximum
+        if query.is_jumpy:
+            return np.maximum(np.abs(values), query.node_worth(maximum))
+        worth = MARGINS.nodes * query.node_worth(float(values.max()))
         # Where nothing at all has happened, the sample says nothing about what can.
-        is_blank = probe.offsets(moments.most, moments.least) == 0
+        is_blank = query.offsets(moments.most, moments.least) == 0
         controls = self.sampler.controls
         return np.where(is_blank & (controls is None or not controls.harms.any()), maximum, worth)
 
@@ -178,7 +178,7 @@ class Margins:
         """
         chances, rates, weights = biasing.jointly
         for count in range(2, len(rates)):
-            if size * rates[count] < MARGINS.meetings or count == TILT.deepest:
+            if size * rates[count] < MARGINS.meetings or count == BIASING.deepest:
                 unseen = weights[count] * UNSEEN / size
                 any_such = biasing.chances.sum() ** count / math.factorial(count)
                 return min(unseen, any_such), min(unseen, MARGINS.splits * chances[count])
@@ -187,33 +187,33 @@ class Margins:
     @cached_property
     def _common_chances(self) -> Floats:
         """The chances of the failures that are not rare, in ascending order."""
-        chances = unlikely_chances(self.sampler.probe.model)
+        chances = unlikely_chances(self.sampler.query.model)
         chances.sort()
-        return chances[np.searchsorted(chances, TILT.rare) :]
+        return chances[np.searchsorted(chances, BIASING.rare) :]
 
     @cached_property
     def _common_chance(self) -> float:
         """A bound on the chance that a world with no rare failure is not the likeliest."""
-        return 1.0 if self.sampler.probe.is_noisy else float(self._common_chances.sum())
+        return 1.0 if self.sampler.query.is_noisy else float(self._common_chances.sum())
 
     @cached_property
     def _common_reach(self) -> Floats | float:
         """How far the common coins alone can move each column."""
-        probe, model = self.sampler.probe, self.sampler.probe.model
+        query, model = self.sampler.query, self.sampler.query.model
         if (
             self.sampler.biasing is None
             or not self._common_chance
-            or probe.is_jumpy
-            or probe.is_noisy
+            or query.is_jumpy
+            or query.is_noisy
         ):
             return math.inf
-        if not probe.measure.is_monotone:  # The two extreme worlds then bound nothing.
+        if not query.measure.is_monotone:  # The two extreme worlds then bound nothing.
             return math.inf
-        is_common = unlikely_chances(model) >= TILT.rare
+        is_common = unlikely_chances(model) >= BIASING.rare
         likely = model.probabilities >= 0.5
         extremes = np.array([likely & ~is_common, likely | is_common])
         extremes[1, model.first_scenario :] = True
         all_at_once = replace(model, scenario_count=0) if model.scenario_count else model
-        worst, best = probe.values(all_at_once.fixed(extremes))
+        worst, best = query.values(all_at_once.fixed(extremes))
         reach: Floats = np.abs(best - worst)
         return reach

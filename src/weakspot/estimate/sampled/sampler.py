@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from weakspot.arrays import Flags, Floats, Integers
-from weakspot.estimate.probes import Probe, job_size
+from weakspot.estimate.queries import Query, job_size
+from weakspot.estimate.sampled.biasing import Biasing, unlikely_chances
 from weakspot.estimate.sampled.cut_sets import CUT_SETS, CutSets
 from weakspot.estimate.sampled.first_order import SingleLosses
-from weakspot.estimate.sampled.tilt import Biasing, unlikely_chances
 from weakspot.kernels.failures import Failures
 from weakspot.measures.sparse import sparse_pass
 from weakspot.worlds.failures import FailureStream, failures_at, failures_where
@@ -30,13 +30,13 @@ _BIASING_WORK, _SPARSE_BIASING_WORK = 150, 70
 
 @dataclass(frozen=True, eq=False)
 class WorldSampler:
-    """Independent samples whose mean is the probe's mean less `centre`.
+    """Independent samples whose mean is the query's mean less `centre`.
 
-    `of` chooses the biasing and the centre. A sampler without them gives the probe's plain values.
-    Where the probe has a sparse pass, worlds are drawn as lists of failures.
+    `of` chooses the biasing and the centre. A sampler without them gives the query's plain values.
+    Where the query has a sparse pass, worlds are drawn as lists of failures.
     """
 
-    probe: Probe
+    query: Query
     key: int
     biasing: Biasing | None = None
     singles: SingleLosses | None = None
@@ -52,7 +52,7 @@ class WorldSampler:
     @classmethod
     def of(
         cls,
-        probe: Probe,
+        query: Query,
         key: int,
         worlds: float,
         singles: SingleLosses | None = None,
@@ -60,10 +60,10 @@ class WorldSampler:
         cut_sets: CutSets | None = None,
     ) -> WorldSampler:
         """Return the stream that suits a sample of about this many worlds."""
-        model = probe.model
+        model = query.model
         harms = None if singles is None else singles.possible
-        plain = cls(probe, key ^ 1, None, singles, controls)
-        biasing = Biasing.of(model, harms, is_noisy=probe.is_noisy)
+        plain = cls(query, key ^ 1, None, singles, controls)
+        biasing = Biasing.of(model, harms, is_noisy=query.is_noisy)
         if biasing is None and cut_sets is None and controls is None:
             return replace(plain, key=key)
         if biasing is not None and harms is not None and controls and controls.is_thorough:
@@ -71,11 +71,11 @@ class WorldSampler:
             if worlds * min(controls.chances.sum() / _SET_MEETINGS, rarest / _COIN_MEETINGS) >= 1:
                 biasing = biasing.switched_off()
         if unlikely_chances(model).sum() < 1:
-            typical = probe.values(model.fixed(plain._likely[np.newaxis]))
+            typical = query.values(model.fixed(plain._likely[np.newaxis]))
         else:
             count = int(min(worlds * _CENTRE_SHARE, _MOST_FOR_CENTRE)) | 1
             typical = plain.samples(0, count) + plain._mean_credit
-        return cls(probe, key, biasing, singles, controls, np.median(typical, axis=0), cut_sets)
+        return cls(query, key, biasing, singles, controls, np.median(typical, axis=0), cut_sets)
 
     @property
     def unaimed_share(self) -> float:
@@ -84,7 +84,7 @@ class WorldSampler:
 
     @property
     def is_plain(self) -> bool:
-        """Whether the samples are just the probe's values."""
+        """Whether the samples are just the query's values."""
         return self.biasing is None and self.controls is None and self.cut_sets is None
 
     @cached_property
@@ -92,8 +92,8 @@ class WorldSampler:
         """The visits that one sample counts as."""
         is_biased = self.biasing is not None and self.biasing.is_on
         if self._stream is None:
-            return self.probe.work + _BIASING_WORK * is_biased
-        return (self.probe.sparse_work or 0) + _SPARSE_BIASING_WORK * is_biased
+            return self.query.work + _BIASING_WORK * is_biased
+        return (self.query.sparse_work or 0) + _SPARSE_BIASING_WORK * is_biased
 
     @property
     def job_size(self) -> int:
@@ -102,7 +102,7 @@ class WorldSampler:
 
     def samples(self, first: int, count: int) -> Floats:
         """Return some samples of the stream, computed on this thread."""
-        step, stop = count if self._stream else self.probe.model.batch_size, first + count
+        step, stop = count if self._stream else self.query.model.batch_size, first + count
         return np.concatenate(
             [self._batch(start, min(step, stop - start)) for start in range(first, stop, step)]
         )
@@ -113,27 +113,27 @@ class WorldSampler:
         return worlds, self._weights(failures)
 
     def _batch(self, first: int, count: int) -> Floats:
-        probe = self.probe
+        query = self.query
         if self._stream is None:
             worlds, failures = self._whole_worlds(first, count)
-            values = probe.values(worlds)
+            values = query.values(worlds)
         else:
             forced = failures_at(*self._forced(first, count), count)
             failures = self._stream.draw(self.key, first, forced)
-            sparse, removals = sparse_pass(probe.measure, probe.model), probe.as_removals
+            sparse, removals = sparse_pass(query.measure, query.model), query.as_removals
             assert sparse is not None
             assert removals is not None
             values = sparse.values(failures, removals)
         if self.is_plain:
             return values
-        offsets = probe.offsets(values, self.centre)
+        offsets = query.offsets(values, self.centre)
         if self.controls is not None:
             offsets += self.controls.harm_in(failures)
         return offsets * self._weights(failures)[:, np.newaxis] - self._mean_credit
 
     def _whole_worlds(self, first: int, count: int) -> tuple[Worlds, Failures]:
         """Return some worlds, and those of their failures that change a weight or a credit."""
-        model = self.probe.model
+        model = self.query.model
         worlds = model.flip(self.key, first, count)
         rows, forced = self._forced(first, count)
         if self.is_plain:
@@ -164,12 +164,12 @@ class WorldSampler:
     def _stream(self) -> FailureStream | None:
         """Draws lists of failures, unless some coin is biased towards coming up."""
         biases_up = self.biasing is not None and not self._likely[self.biasing.coins].all()
-        is_sparse = self.probe.sparse_work is not None and not biases_up
-        return FailureStream.of(self.probe.model) if is_sparse else None
+        is_sparse = self.query.sparse_work is not None and not biases_up
+        return FailureStream.of(self.query.model) if is_sparse else None
 
     @cached_property
     def _likely(self) -> Flags:
-        return self.probe.model.probabilities >= 0.5
+        return self.query.model.probabilities >= 0.5
 
     @cached_property
     def _watched(self) -> Flags:

@@ -6,7 +6,7 @@ import numpy as np
 
 from weakspot.estimate.exact.mean import enumerated_means, is_enumerable
 from weakspot.estimate.forecast import check_samples
-from weakspot.estimate.probes import Probe, Value
+from weakspot.estimate.queries import Query, Value
 from weakspot.estimate.rounding import ROUNDING
 from weakspot.estimate.sampled.cut_sets import CutSets
 from weakspot.estimate.sampled.margins import Margins
@@ -28,7 +28,7 @@ _FIRST_WORLDS = 2048
 
 
 def survey(
-    probe: Probe,
+    query: Query,
     run: Run,
     worlds: int,
     *,
@@ -37,13 +37,13 @@ def survey(
     stage: str = "Sampling worlds",
     cut_sets: CutSets | None = None,
 ) -> Estimates:
-    """Return the mean of each column of a probe, exactly if that takes at most `exact_work`.
+    """Return the mean of each column of a query, exactly if that takes at most `exact_work`.
 
     Otherwise sample `worlds` worlds, or fewer if the estimates are `enough` or the deadline comes.
     """
-    if is_enumerable(probe, exact_work):
-        return Estimates.exactly(enumerated_means(probe, run))
-    sampler = WorldSampler.of(probe, run.key("survey"), worlds, cut_sets=cut_sets)
+    if is_enumerable(query, exact_work):
+        return Estimates.exactly(enumerated_means(query, run))
+    sampler = WorldSampler.of(query, run.key("survey"), worlds, cut_sets=cut_sets)
     if enough is None:
         check_samples(worlds, sampler.work, run)
     margins = Margins(sampler)
@@ -62,13 +62,13 @@ def spread(model: Model, measure: Measure, run: Run, worlds: int, exact_work: fl
 
     A percentile is the least value that at least that share of the worlds do not exceed.
     """
-    probe = Value(model, measure)
-    if exact := is_enumerable(probe, exact_work):
+    query = Value(model, measure)
+    if exact := is_enumerable(query, exact_work):
         every = all_worlds(without_idle_coins(model))
         batches = [(measure.values(model, some), chances) for some, chances in every]
         values, chances = map(np.concatenate, zip(*batches, strict=True))
     else:
-        sampler = WorldSampler(probe, run.key("spread"))
+        sampler = WorldSampler(query, run.key("spread"))
         values = np.concatenate(list(summaries(sampler, range(worlds), run, np.ravel)))
         chances = np.full(len(values), 1 / len(values))
     order = np.argsort(values)

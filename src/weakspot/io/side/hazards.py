@@ -37,7 +37,9 @@ def with_hazards(network: Network, options: Options, draft: Draft) -> Network:
             "chances of the hazards. Give one; a column in a file can give the other."
         )
     keywords = ("hazard_probability", "return_period", "hazard_above")
-    asked = map(HazardTerms, *(_for_each_file(options, keyword, len(files)) for keyword in keywords))
+    asked = map(
+        HazardTerms, *(_for_each_file(options, keyword, len(files)) for keyword in keywords)
+    )
     found = [read_zones(file, own, network, draft) for file, own in zip(files, asked, strict=True)]
     if not any(zones.is_raster for zones in found):
         options.refuse("hazard_above", because="no hazard is a raster")

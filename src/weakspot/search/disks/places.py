@@ -35,7 +35,7 @@ _ROUNDING_DIVISOR = 200
 _QUARTERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
 
 
-class Survey(NamedTuple):
+class DamageSurvey(NamedTuple):
     """What one disk takes from the measure at each of many places, worst first."""
 
     places: list[Cell]
@@ -44,7 +44,7 @@ class Survey(NamedTuple):
     """The number of sampled worlds behind the losses; None if the losses are exact."""
 
 
-def survey_damage(problem: Problem, target: Target, run: Run) -> Survey:
+def survey_damage(problem: Problem, target: Target, run: Run) -> DamageSurvey:
     """Return the damage all over the map, or at as many places as there is time for."""
     per_world = problem.measure.work(problem.model)
     fewest = DISKS.fewest_map_worlds if len(problem.model.uncertain) else 1
@@ -69,7 +69,7 @@ def survey_damage(problem: Problem, target: Target, run: Run) -> Survey:
             left += [max(0.0, whole - value) for value in values if value < np.inf]
     order = np.argsort(-np.array(left), kind="stable")
     size = None if worlds.is_exact else worlds.size
-    return Survey([places[at] for at in order], np.array(left)[order], size)
+    return DamageSurvey([places[at] for at in order], np.array(left)[order], size)
 
 
 def spread_centres(target: Target, side: int) -> Floats:

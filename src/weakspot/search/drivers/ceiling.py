@@ -19,8 +19,9 @@ from weakspot.programs.routing.bound import RoutingBound, routing_bound, spannin
 from weakspot.programs.routing.parameters import ROUTING
 from weakspot.results.estimate import Estimate, LowerBound
 from weakspot.runtime import clock
-from weakspot.runtime.allowance import NOMINAL_CORES, Allowance
+from weakspot.runtime.allowance import NOMINAL_CORES, VISITS_PER_SECOND, Allowance
 from weakspot.runtime.run import Run
+from weakspot.search.common.exhaustive.few_failures import sampled_floor
 from weakspot.search.common.starts import Tolerance, has_narrow_gap
 from weakspot.search.segments import on_segments
 from weakspot.spelling import option, switch
@@ -54,6 +55,11 @@ class CeilingParameters:
     """Up to this size, branch and cut over sampled worlds may give a higher bound than routing."""
     first_share: float = 0.1
     """There, routing first gets this share of the time, in case that is enough."""
+    few_failures: float = 2.0
+    wide_gap: float = 0.1
+    seconds_for_two: float = 25.0
+    """With so few failed links in a world, and a ceiling this share above the damage, every pair
+    of losses is tried in some worlds, if that takes at most these counted seconds of one core."""
     anchor_ratio: float = 1.6
     """If time is short, a curve bounds budgets that lie this factor apart, and lends each
     certificate to the budgets around it."""
@@ -119,7 +125,23 @@ def quick_ceiling(problem: Problem, answer: Answer, run: Run) -> Ceiling:
         late = f"There was no time for a ceiling on the damage. For one, try {remedy}."
         return Ceiling(known, () if known else (late,))
     found = _routed(problem, answer.removal, run, allowance, branches=False)
-    return Ceiling(_higher(known, found))
+    bound = _higher(known, found)
+    return Ceiling(_higher(bound, _for_two(problem, answer.removal, bound, run)))
+
+
+def _for_two(
+    problem: Problem, removal: Integers, bound: LowerBound | None, run: Run
+) -> LowerBound | None:
+    """Return a bound from trying every pair in some worlds, where the known one is far from tight."""
+    model, measure = problem.model, problem.measure
+    if problem.budget >= 3 * problem.cheapest or np.sum(1 - model.marginals) > CEILING.few_failures:
+        return None
+    best, left = measure.best_value(model), measure.best_value(model.without(removal))
+    if bound is not None and left - bound.value <= CEILING.wide_gap * (best - left):
+        return None
+    seconds = min(CEILING.seconds_for_two, run.seconds_left * run.executor.workers)
+    least = sampled_floor(problem, run, seconds * VISITS_PER_SECOND)
+    return None if least is None else LowerBound(value=least, confidence=0.95, method="sampled")
 
 
 def thorough_ceiling(problem: Problem, answer: Answer, run: Run, method: str | None) -> Ceiling:

@@ -11,17 +11,20 @@ from itertools import combinations
 
 import numpy as np
 
-from weakspot.arrays import Floats, Integers
+from weakspot.arrays import Flags, Floats, Integers
 from weakspot.estimate.rounding import ROUNDING
+from weakspot.estimate.sampled.moments import UNSEEN
 from weakspot.problem import MOST_OTHERS, Answer, Problem
 from weakspot.runtime.allowance import VISITS_PER_SECOND
 from weakspot.runtime.run import Run
 from weakspot.search.common.exhaustive.one_pass import Endings
 from weakspot.search.common.exhaustive.optimum import lowest_of, plan_exact_means
+from weakspot.worlds.worldset import WorldSet
 
 _MOST_UNSEEN = 0.1
 """The route is taken only if it can afford, for all removals, worlds with all but this chance."""
 _MOST_FAILURES = 4
+_FLOOR_WORLDS = 160
 _JOB_WORK = 4e6
 
 
@@ -45,6 +48,35 @@ def try_with_few_failures(problem: Problem, run: Run, most_work: float) -> Answe
     with run.interruptible():
         return _narrowed(*listed, unseen, run, most_work)
     return Answer(problem.top_degree())
+
+
+def sampled_floor(problem: Problem, run: Run, most_work: float) -> float | None:
+    """Return what every removal leaves at least, with 95% confidence; None if that is too slow.
+
+    No removal does more damage than an attacker who first sees which coins have failed. That
+    attacker's best is found in each of some worlds, and is close to the truth if failures are few.
+    """
+    worlds = WorldSet.independent(problem.model, run.key("floor"), _FLOOR_WORLDS)
+    if not problem.measure.is_monotone:
+        return None
+    coins = np.vstack([np.hstack(some[:3]) for some, _ in worlds.draw()])
+    coins, counts = np.unique(coins, axis=0, return_counts=True)
+    if (listed := Endings.listed(problem, most_work / len(coins))) is None:
+        return None
+    with run.interruptible():
+        least = np.repeat(run.map(_least_in_world, listed, list(coins)), counts)
+        margin = 1.645 * least.std(ddof=1) / math.sqrt(len(least))
+        # A kind of world that was not met may leave nothing.
+        return float(least.mean() - margin - UNSEEN * least.max() / len(least))
+    return None
+
+
+def _least_in_world(listed: tuple[Endings, Integers], coins: Flags) -> float:
+    endings, firsts = listed
+    world = [(endings.problem.model.fixed(coins[np.newaxis]), np.ones(1))]
+    size = max(1, int(_JOB_WORK / endings.work))
+    parts = np.split(firsts, range(size, len(firsts), size))
+    return min(float(endings.left(rows, world).min()) for rows in parts)
 
 
 def _narrowed(

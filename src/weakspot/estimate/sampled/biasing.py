@@ -46,7 +46,7 @@ class BiasingParameters:
     number can narrow the intervals of huge samples."""
 
 
-TILT = BiasingParameters()
+BIASING = BiasingParameters()
 
 
 def unlikely_chances(model: Model) -> Floats:
@@ -58,7 +58,7 @@ def unlikely_chances(model: Model) -> Floats:
 def rare_coins(model: Model) -> Integers:
     """Return the coins whose failures a plain sample would seldom meet."""
     chances = unlikely_chances(model)
-    return np.flatnonzero((chances > 0) & (chances < TILT.rare))
+    return np.flatnonzero((chances > 0) & (chances < BIASING.rare))
 
 
 class Exposure(NamedTuple):
@@ -83,7 +83,7 @@ class Biasing:
     aims: Floats
     """The share of the extra failures that falls on each rare coin."""
     shares: Floats
-    """The share of worlds that gets each of the first means of `TILT.extras`."""
+    """The share of worlds that gets each of the first means of `BIASING.extras`."""
     coin_count: int
 
     @classmethod
@@ -102,8 +102,8 @@ class Biasing:
         parts += [] if harms is None else [chances * harms[coins]]
         aims = np.sum([part / part.sum() for part in parts if part.any()], axis=0)
         all_rare = len(coins) == len(model.uncertain)
-        is_quiet = not is_noisy and all_rare and chances.sum() < TILT.quiet_failures
-        shares = np.array(TILT.quiet_shares if is_quiet else TILT.shares)
+        is_quiet = not is_noisy and all_rare and chances.sum() < BIASING.quiet_failures
+        shares = np.array(BIASING.quiet_shares if is_quiet else BIASING.shares)
         return cls(coins, chances, aims / aims.sum(), shares, len(model.probabilities))
 
     def switched_off(self) -> Biasing:
@@ -118,7 +118,7 @@ class Biasing:
     def extra_failures(self, worlds: int, seed: list[int]) -> tuple[Integers, Integers]:
         """Draw the world and the coin of each extra failure."""
         generator = np.random.default_rng(seed)
-        counts = generator.poisson(generator.choice(TILT.extras, worlds, p=self.shares))
+        counts = generator.poisson(generator.choice(BIASING.extras, worlds, p=self.shares))
         picks = np.searchsorted(self._running_aims, generator.random(counts.sum()))
         return np.repeat(np.arange(worlds), counts), self.coins[picks]
 
@@ -136,7 +136,7 @@ class Biasing:
         """The worst exposure of any 0, 1, 2, ... rare failures together."""
 
         def least_sums(terms: Floats) -> Floats:
-            count = min(TILT.deepest, terms.shape[-1])
+            count = min(BIASING.deepest, terms.shape[-1])
             least = np.sort(np.partition(terms, count - 1)[..., :count])
             return np.insert(np.cumsum(least, axis=-1), 0, 0, axis=-1)
 
@@ -159,7 +159,7 @@ class Biasing:
 
     @property
     def _extras(self) -> Floats:
-        return np.array(TILT.extras)[: len(self.shares), np.newaxis]
+        return np.array(BIASING.extras)[: len(self.shares), np.newaxis]
 
     @cached_property
     def _lifts(self) -> Floats:

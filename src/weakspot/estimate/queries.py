@@ -1,4 +1,4 @@
-"""Probes: questions that are put to each world, and that a row of numbers answers."""
+"""Queries: questions that are put to each world, and that a row of numbers answers."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def job_size(work: float) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Probe(ABC):
+class Query(ABC):
     """A question that gives a row of numbers for each world. The mean of each column is wanted."""
 
     model: Model
@@ -107,8 +107,8 @@ class Probe(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Value(Probe):
-    """The probe whose one column is the measure itself."""
+class Value(Query):
+    """The query whose one column is the measure itself."""
 
     def values(self, worlds: Worlds) -> Floats:
         """Return one column."""
@@ -126,8 +126,8 @@ class Value(Probe):
 
 
 @dataclass(frozen=True, eq=False)
-class Remains(Probe):
-    """The probe of what each of some removals leaves."""
+class Remains(Query):
+    """The query of what each of some removals leaves."""
 
     removals: tuple[Integers, ...]
 
@@ -148,7 +148,7 @@ class Remains(Probe):
 
 
 @dataclass(frozen=True, eq=False)
-class RandomRemains(Probe):
+class RandomRemains(Query):
     """What each budget leaves when it buys elements in an order drawn anew for every world."""
 
     costs: Floats
