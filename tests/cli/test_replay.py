@@ -59,7 +59,9 @@ def test_a_changed_network_is_noted_and_a_wrong_one_refused(run, refusal):
     assert "saved for" in run(f"evaluate topozoo:Abilene {replay} 0.8").stderr
     assert "is '" in refusal(f"evaluate topozoo:TataNld {replay} 0.9")
     assert "no node" in refusal(f"evaluate net.csv {replay} 0.9")
-    assert "--directed" in refusal(f"evaluate topozoo:Abilene {replay} 0.9 --directed")
+    assert "has no effect" in run(f"evaluate topozoo:Abilene {replay} 0.9 --directed").stderr
+    run("critical net.csv -k 1 -o saved.json")
+    assert "--directed" in refusal(f"evaluate net.csv {replay} 0.9 --directed")
 
 
 @pytest.mark.parametrize(

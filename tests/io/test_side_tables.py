@@ -121,8 +121,15 @@ def test_a_group_takes_a_two_way_link_whole(read):
         ("group,p,link\ng,0.9,L1\ng,0.8,L2", "Line 3"),
         ("group,p,link\ng,,L1", "has no probability"),
         ("group,p,link\ng,1.2,L1", "from 0 to 1"),
-        ("group,link\ng,L1", "It needs group,p,source,target"),
+        ("group,p\ng,0.9", "It needs group,p,source,target"),
     ],
 )
 def test_a_bad_group_table(refusal, write, table, message):
     assert message in refusal(LINKS, groups=write(table, "groups.csv"))
+
+
+def test_groups_with_no_probability_are_refused_unless_they_are_what_is_lost(write):
+    network = weakspot.read(write(LINKS), groups=write("group,link\ng,L1", "groups.csv"))
+    assert weakspot.critical(network, 1, elements="groups").removed_groups == ["g"]
+    with pytest.raises(weakspot.InputError, match="Add a column p"):
+        weakspot.evaluate(network)

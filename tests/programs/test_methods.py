@@ -100,7 +100,7 @@ def test_programs_refuse_other_measures_by_name(method):
     with pytest.raises(InputError, match="--measure max-flow"):
         method.solve(replace(problem, measure=choose_measure("max-flow", network)), small.new_run())
     arcs = replace(network, directed=True)
-    with pytest.raises(InputError, match="--directed"):
+    with pytest.raises(InputError, match=r"one-way links.*--undirected"):
         method.solve(
             small.problem_of(arcs, 2, measure=choose_measure("epc", arcs)), small.new_run()
         )

@@ -136,12 +136,16 @@ def test_other_measures_say_that_they_have_none(ring):
         ({"bound_method": "best"}, "routing, sampled or paper"),
         ({"bound": True, "max_hops": 2}, "--bound cannot be combined with --max-hops"),
         ({"bound_method": "paper", "measure": "largest-component"}, "--measure largest-component"),
-        ({"bound_method": "sampled", "directed": True}, "--directed"),
     ],
 )
 def test_refusals_name_their_cause(ring, options, message):
     with pytest.raises(InputError, match=message):
         weakspot.critical(ring, 2, **options)
+
+
+def test_the_sampled_bound_refuses_one_way_links(ring):
+    with pytest.raises(InputError, match="one-way links"):
+        weakspot.critical(replace(ring, directed=True), 2, bound_method="sampled")
 
 
 def test_a_curve_has_a_band(ring):

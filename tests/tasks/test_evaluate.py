@@ -49,7 +49,7 @@ def test_a_bad_or_conflicting_option_is_refused_by_name(options, message):
 @pytest.mark.parametrize(
     ("fields", "options", "message"),
     [
-        ({"directed": True}, {"method": "csp"}, "csp.*--directed"),
+        ({"directed": True}, {"method": "csp"}, "csp.*--undirected"),
         ({"node_weights": range(7)}, {"terminals": [0, 1]}, "--terminals.*weights"),
     ],
 )

@@ -15,7 +15,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 signed = cast(Callable[[Any], int], np.int64)
 """Widen to 64 bits with a sign. In a kernel, `int` would leave an unsigned number as it is."""
 
-_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 _INNER_OPTIONS = {"_nrt": False, "no_cpython_wrapper": True, **_OPTIONS}
 _INLINE_OPTIONS = {"forceinline": True, **_INNER_OPTIONS}
 

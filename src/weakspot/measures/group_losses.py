@@ -35,7 +35,7 @@ def with_stand_ins(network: Network, first: int) -> Model:
     )
     order = order[groups[order] < count]
     best[groups[order]] = links[order]
-    per_link = {
+    per_link: dict[str, Any] = {
         name: np.insert(values, first, values[best])
         for name in ("tails", "heads", "capacities", "two_way")
         if (values := getattr(model, name)) is not None
@@ -61,7 +61,7 @@ class GroupLosses(Measure):
         """Return the model with no stand-ins, and without the members of the removed groups."""
         if model not in _PLAIN:
             nodes, links, groups = model.split(model.probabilities)
-            per_link = {
+            per_link: dict[str, Any] = {
                 name: np.delete(values, self.stand_ins)
                 for name in ("tails", "heads", "capacities", "two_way")
                 if (values := getattr(model, name)) is not None

@@ -64,7 +64,7 @@ class Walks(Effects):
         weights, nobody = np.bincount(labels, model.weights)[parts], labels[:0]
         certain = np.ones(len(parts) + len(between))
         tails, heads = ends.astype(np.uint32).reshape(2, -1)
-        small = Model(tails, heads, weights, certain, nobody, nobody)
+        small = Model(tails, heads, weights.astype(np.float64), certain, nobody, nobody)
         effects = np.zeros(len(links))
         if len(between):
             graph = build_graph(small, with_links=True)

@@ -102,7 +102,8 @@ def check_keywords(options: Any, keywords: Mapping[str, Any]) -> None:
             raise TypeError(f"There is no keyword argument {name!r}.{nearest}")
         if (choices := known[name].choices) and value not in (*choices, known[name].default):
             raise InputError(
-                f"{option(flag_of(name))} is {value!r}. Choose one of {', '.join(choices)}."
+                f"{option(flag_of(name))} is {value!r}. Choose {', '.join(choices[:-1])} or "
+                f"{choices[-1]}."
             )
         if known[name].kind is bool and value not in (None, True, False):
             raise InputError(f"{name} is {value!r}. Give True or False.")

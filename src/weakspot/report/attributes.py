@@ -72,7 +72,7 @@ def _node_attributes(network: Network) -> Attributes:
 def _link_attributes(network: Network) -> Attributes:
     known = network.origin.probabilities != NO_PROBABILITIES
     probabilities = network.probabilities if known else None
-    arrays = {"probability": probabilities, "cost": network.link_costs}
+    arrays: dict[str, Any] = {"probability": probabilities, "cost": network.link_costs}
     arrays |= {**link_limits(network), "length_km": network.link_lengths}
     arrays["oneway"] = network.one_way if network.directed else None
     ids = {"link_id": [name or None for name in network.link_ids]} if network.link_ids else {}

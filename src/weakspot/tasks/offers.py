@@ -151,7 +151,7 @@ class Terms:
     def _all_pairs(self, standards: Standards) -> AllPairs:
         offer = AllPairs(self.network, self._distances(standards), standards=standards)
         is_placed = offer.distances is not None and np.isfinite(offer.distances.points).all()
-        self._note_probability(standards, has_lengths=is_placed)
+        self._note_probability(standards, has_lengths=bool(is_placed))
         if not self._length_flag:
             return offer
         if offer.distances is None:

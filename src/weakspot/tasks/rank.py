@@ -69,7 +69,7 @@ def rank(asked: RankQuestion) -> Ranking:
             before = estimate_from(model, chosen, opening, samples)
         losses = _losses(task, ranked, samples, share=0.5 if closed else 1)
         is_late = run.limited and run.seconds_left <= (asked.time_limit or 0) / 2 * bool(closed)
-        switched = closed and _losses(closed, ranked, samples, share=1)
+        switched = _losses(closed, ranked, samples, share=1) if closed else None
         overloads = list_overloads(task, ranked[:0], ranked)
     order = np.argsort(-losses.values, kind="stable")[:top]
     notes = bound_note("The worst loss", losses[order[0]]) if len(order) else ()

@@ -128,7 +128,7 @@ def started(asked: Asked, network: Network | None = None) -> Iterator[Task]:
     """Read the network unless it is given, choose its measure, and start the clock."""
     network = network or network_of(asked)
     began, options = clock.now(), given(asked, Measuring)
-    name = "epc" if asked.measure == "auto" and asked.needs_pairs else asked.measure
+    name: object = "epc" if asked.measure == "auto" and asked.needs_pairs else asked.measure
     name = most_faithful(network) if name == "auto" else name
     measure_of = partial(choose_measure, name, options=options)
     model_of: Callable[[Network], Model] = Model.of

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,17 +47,29 @@ class FailureStream:
     hazards: Hazards
     mean: float
     """The failures in a world."""
+    is_left: Flags | None
+    """After a removal, the coins whose failures still count."""
 
     @classmethod
     def of(cls, model: Model) -> FailureStream:
-        """Return the stream of a model in which some coin can fail."""
+        """Return the stream of a model in which some coin can fail.
+
+        Removed coins are drawn too and then dropped, so that the others fall as they would have.
+        """
+        is_left = None
+        if model.intact is not None and len(model.intact) == len(model.probabilities):
+            is_left = model.probabilities > 0
+            is_left[model.first_scenario :] = True
+            model = replace(
+                model, probabilities=np.where(is_left, model.probabilities, model.intact)
+            )
         chances = failure_chances(model)
         coins = np.flatnonzero(chances).astype(np.uint32)
         stops = np.cumsum(-np.log(model.probabilities[coins].clip(_LEAST_PROBABILITY)))
         # The parts begin a little early, so that rounding cannot carry a point past its coin.
         parts = (np.arange(len(coins) + 1) - 0.01) * (stops[-1] / len(coins))
         guide = np.searchsorted(stops, parts).astype(np.uint32)
-        return cls(Hazards(coins, stops, guide), float(chances.sum()))
+        return cls(Hazards(coins, stops, guide), float(chances.sum()), is_left)
 
     def draw(self, key: int, first: int, forced: Failures) -> Failures:
         """Return a world for each of `forced`, in which those coins are down as well."""
@@ -65,8 +77,14 @@ class FailureStream:
         while True:
             drawn = Failures(np.empty_like(forced.starts), np.empty(room, np.uint32))
             if draw_failures(self.hazards, np.uint64(key), first, forced, drawn):
-                return drawn
+                break
             room *= 2
+        if self.is_left is None:
+            return drawn
+        coins = drawn.coins[: drawn.starts[-1]]
+        kept = self.is_left[coins]
+        starts = drawn.starts - np.searchsorted(np.flatnonzero(~kept), drawn.starts)
+        return Failures(starts, coins[kept])
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,6 +68,8 @@ class Model:
     works out what follows (`measures/bursts.py`), as a valve may stand between the two."""
     two_way: Flags | None = None
     """In a directed model, the links that also run from head to tail; None if no link does."""
+    intact: Floats | None = None
+    """The probabilities before any removal, so that all removals can meet the same worlds."""
     zones: Flags | None = None
     """The nodes at which a path may start or end, but through which none may pass."""
 
@@ -249,7 +251,8 @@ class Model:
         nodes, links, _ = self.split(probabilities)
         present = (nodes > 0) | self.has_valves
         links *= present[self.tails] & present[self.heads]
-        rest = replace(self, probabilities=probabilities)
+        intact = self.probabilities if self.intact is None else self.intact
+        rest = replace(self, probabilities=probabilities, intact=intact)
         if self.directed:  # The layout does not depend on the probabilities, so it is shared.
             vars(rest)["ways"] = self.ways
         return rest

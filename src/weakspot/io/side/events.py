@@ -134,9 +134,11 @@ def _read(given: Any, flag: str, kind: _EventKind, resolver: Resolver, draft: Dr
     owned = list(zip(owners, rows, strict=True))
     links = sorted({(owner, link) for owner, row in owned for link in row.links})
     nodes = sorted({(owner, node) for owner, row in owned for node in row.nodes})
-    pairs = (np.array(pairs, dtype=np.uint32).reshape(-1, 2).T for pairs in (links, nodes))
+    (link_events, members), (node_events, sites) = (
+        np.array(pairs, dtype=np.uint32).reshape(-1, 2).T for pairs in (links, nodes)
+    )
     return _EventTable(
-        tuple(events), probabilities, *(side for pair in pairs for side in pair), costs
+        tuple(events), probabilities, link_events, members, node_events, sites, costs
     )
 
 

@@ -108,7 +108,7 @@ def _chances(table: Table, size: int, asked: HazardTerms) -> tuple[str | None, F
     """Return the column, each zone's chance or return period, and whether they are periods."""
     by_period = asked.period is not None
     given = asked.period if by_period else asked.probability
-    flag = option("--return-period" if by_period else "--hazard-probability")
+    flag = option("--return-period") if by_period else option("--hazard-probability")
     if given is None:
         chance, period = table.find(CHANCE), table.find(names.RETURN_PERIOD)
         if chance and period:

@@ -100,7 +100,7 @@ def _groups(found: Zones, network: Network) -> RiskGroups:
     nobody = np.empty(0, np.uint32)
     old = network.groups or RiskGroups((), np.empty(0), nobody, nobody)
     added = _members(found.zones + len(old.names), found.elements, network)
-    members = map(np.append, (old.groups, old.links, old.node_groups, old.nodes), added)
+    members: Any = map(np.append, (old.groups, old.links, old.node_groups, old.nodes), added)
     probabilities = np.append(old.probabilities, 1 - found.values)
     costs = None if old.costs is None else np.append(old.costs, np.ones(len(found.names)))
     return replace(RiskGroups((*old.names, *found.names), probabilities, *members), costs=costs)

@@ -54,9 +54,9 @@ def settings_of(
     if analysis != en.PDA:
         least, required = (round(_converted(psi, "psi", unit), 2) for psi in _USUAL_PSI)
     if min_pressure is not None:
-        least = _pressure(min_pressure, "--min-pressure", unit)
+        least = _pressure(min_pressure, option("--min-pressure"), unit)
     if required_pressure is not None:
-        required = _pressure(required_pressure, "--required-pressure", unit)
+        required = _pressure(required_pressure, option("--required-pressure"), unit)
     if required - least < _LEAST_SPAN * (1 - 1e-9):
         raise InputError(
             f"The required pressure, {required:.4g} {unit}, must be at least {_LEAST_SPAN} {unit} "
@@ -72,7 +72,7 @@ def _pressure(given: object, flag: str, unit: str) -> float:
     pattern = rf"\s*(\d{{1,6}}(?:\.\d*)?|\.\d+)\s*({'|'.join(_METRES)})?\s*"
     if not (found := re.fullmatch(pattern, str(given).lower())):
         raise InputError(
-            f"{option(flag)} is {given!r}. Give a pressure of 0 or more with its unit, such as "
+            f"{flag} is {given!r}. Give a pressure of 0 or more with its unit, such as "
             "14m, 20psi or 1.4bar."
         )
     return _converted(float(found[1]), found[2] or unit, unit)

@@ -37,7 +37,7 @@ def overloads(found: tuple[Overload, ...] | None, most: int) -> list[Block]:
         said = f"{how_many} overloaded, with {highest} (exact)."
     if already := len(found) - len(caused):
         said += f" Links that are overloaded with nothing lost: {already:,}."
-    remark = f"The JSON has all {len(found):,}." if len(shown) < len(found) else ""
+    remark = f"The JSON has all {len(found):,}." if len(shown) < len(caused) else ""
     columns = [
         Column("loss", [each.outage.name for each in shown if each.outage]),
         Column("overloaded link", [each.link.name for each in shown]),

@@ -132,7 +132,7 @@ def quick_ceiling(problem: Problem, answer: Answer, run: Run) -> Ceiling:
 def _for_two(
     problem: Problem, removal: Integers, bound: LowerBound | None, run: Run
 ) -> LowerBound | None:
-    """Return a bound from trying every pair in some worlds, where the known one is far from tight."""
+    """Return a bound from trying every pair in some worlds, if the known one is far from tight."""
     model, measure = problem.model, problem.measure
     if problem.budget >= 3 * problem.cheapest or np.sum(1 - model.marginals) > CEILING.few_failures:
         return None

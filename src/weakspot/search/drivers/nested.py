@@ -55,7 +55,7 @@ def _smaller_losses(problem: Problem, removal: Integers, run: Run) -> Integers:
 
     The cheapest way down to a level need not pass through the cuts that do early damage.
     """
-    found = []
+    found = list[Integers]()
     for share in _SMALLER:
         smaller = replace(problem, budget=share * problem.cost(removal))
         step = run.branch("smaller", len(found)).within(_EFFORT * run.seconds_left)

@@ -68,7 +68,7 @@ class FlowNetwork:
             weights[0, 1::2] = weights[1, 0::2] = model.weights
         else:  # The way back along a link is then the twin of its arc.
             ahead = slice(np.count_nonzero(model.marginals))
-            tails, heads, links, is_open = (part[ahead] for part in (tails, heads, links, is_open))
+            tails, heads, links, is_open = tails[ahead], heads[ahead], links[ahead], is_open[ahead]
             owners, weights = count + links, np.tile(model.weights, (2, 1))
             runs_back = model.both_ways[links] & ~model.is_zone[heads]
             forward, backward = np.where([is_open, runs_back], problem.costs[owners], 0)
