@@ -10,7 +10,7 @@ import weakspot
 from benchmarks import harness
 from benchmarks.harness import header, row, run_weakspot
 
-_LEVEL, _PATIENCE = 0.1, 60.0
+_LEVEL, _PATIENCE = 0.1, 30.0
 
 
 def _largest(graph: igraph.Graph) -> float:
@@ -46,7 +46,7 @@ def main() -> None:
         ours = _area(graph, [places[node] for node in done.json["nested"]["order"]])
         began = time.perf_counter()
         theirs = _area(graph, None)
-        rival = (f"{theirs:.2f}", f"{time.perf_counter() - began:.1f}") if theirs else ("", "> 60")
+        rival = (f"{theirs:.2f}", f"{time.perf_counter() - began:.1f}") if theirs else ("", "> 30")
         ratio = f"{ours / float(case['prototype']):.3f}"
         published = f"{case['best_published']} ({case['its_method']})"
         row(harness.label(case), published, *rival, f"{ours:.2f}", f"{done.seconds:.1f}", ratio)

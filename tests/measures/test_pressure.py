@@ -283,3 +283,11 @@ def test_real_models_agree_with_the_reference(data, reference, name):
         for row in csv.DictReader(rows):
             percent = 100 * ours[row["pipes"]] / result.full
             assert percent == pytest.approx(float(row["percent_lost"]), rel=0.1, abs=0.5)
+
+
+def test_the_cut_that_parts_every_source_is_proposed(data):
+    network = weakspot.read(data / "infrastructure" / "ky4.inp", probability=0.9999)
+    pumps = {"type": "pump"}
+    asked = {"elements": "links", "protect_where": pumps, "explain": False, "samples": 2}
+    found = weakspot.critical(network, 5, **asked, seed=1)
+    assert found.after.value < 0.001 * found.full

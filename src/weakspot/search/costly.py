@@ -46,7 +46,7 @@ class CostlyParameters:
     N − 2 criterion, it is `screened_seconds`."""
     screened_seconds: float = 30.0
     proposing_share: float = 0.25
-    """The share of a time limit, and of their usual effort, for all the cheap searches."""
+    """The share of a time limit, and of a brief search's effort, for all the cheap searches."""
     proposals: int = 12
     """How many removals of each cheap search are solved."""
     greedy_share: float = 0.6
@@ -80,7 +80,7 @@ def search(
         if proof is not None and not state.is_screened:
             is_complete = state.solve_all(*proof)
         if not is_complete:
-            given += _proposals(cheap, problem, state.solving.question, start, run, effort)
+            given += _proposals(cheap, state.guiding, state.solving.question, start, run, effort)
             state.score([frozenset(), *(frozenset(removal.tolist()) for removal in given)])
             state.improve(once=proof is not None)
         if proof is not None and state.is_screened:
@@ -101,9 +101,10 @@ def _proposals(
 ) -> list[Integers]:
     proposers, found = question.measure.proposers(problem.model), []
     share, seconds = COSTLY.proposing_share / len(proposers), run.seconds_left
+    own_effort = 1.0 if effort >= 1 else share * effort  # Only a whole search runs its proof.
     for number, (model, measure) in enumerate(map(question.cheap, proposers)):
         brief = run.branch("proposer", number).within(share * seconds)
-        answer = cheap(replace(problem, model=model, measure=measure), start, brief, share * effort)
+        answer = cheap(replace(problem, model=model, measure=measure), start, brief, own_effort)
         found += [answer.removal, *answer.others][: COSTLY.proposals]
     return found
 
@@ -151,6 +152,15 @@ class _Search:
         ]
         return [world for world, _ in pairs], np.array([s for _, s in pairs]), chosen.is_exact
 
+    @property
+    def guiding(self) -> Problem:
+        """The problem, made certain if only its likeliest world guides."""
+        model = self._problem.model
+        if len(self._worlds) > 1 or len(model.uncertain) == 0:
+            return self._problem
+        certain = replace(model, probabilities=(model.probabilities >= 0.5).astype(np.float64))
+        return replace(self._problem, model=certain)
+
     def ranked(self) -> list[Removal]:
         """Return the removals, the worst loss first, and of equal ones the smallest."""
         return sorted(self._values, key=lambda removal: (self._values[removal], len(removal)))
@@ -175,7 +185,9 @@ class _Search:
     def improve(self, *, once: bool) -> None:
         """Grow and swap in rounds of more and more breadth, until a round finds nothing new."""
         allowance, breadth, lowest = self._allowance, 1, math.inf
-        while not allowance.exhausted and self._lowest > 0:
+        measure, model = self.solving.question.measure, self.solving.question.model
+        nothing = measure.tolerance * measure.reach(model)
+        while not allowance.exhausted and self._lowest > nothing:
             if self._lowest >= lowest and (not allowance.timed or breadth > len(self._values)):
                 return
             lowest = self._lowest if breadth > 1 else math.inf

@@ -28,6 +28,8 @@ from weakspot.tasks.task import Task
 
 _SET_SHARE = 0.6
 """The share of a time limit for choosing the elements. The rest is for ordering them."""
+_SET_EFFORT = 0.4
+"""An area depends little on the last few elements, so they get this share of the usual work."""
 _SCORING_WORK, _MOST_WORLDS = 2e8, 20_000
 
 
@@ -53,7 +55,9 @@ def nested_order(problem: Problem, beta: float | None, run: Run) -> Integers:
     choosing = run.branch("search").within(_SET_SHARE * run.seconds_left)
     if beta is None:
         return fastest_order(problem, auto.solve(problem, choosing).removal, None, run)
-    return fastest_order(problem, cheapest(problem, beta, auto.solve, choosing).removal, beta, run)
+    return fastest_order(
+        problem, cheapest(problem, beta, auto.solve, choosing, _SET_EFFORT).removal, beta, run
+    )
 
 
 def with_area(task: Task, costs: Floats, order: Integers, before: Estimate) -> RemovalOrder:

@@ -62,6 +62,8 @@ class Pressure(Costly[Simulation]):
     """The mean flow that enters at each junction with a negative demand."""
     unit: str
     given: dict[str, Any] = field(default_factory=dict)
+    first_supplies: Flags | None = None
+    """The supplies that have water at the start."""
 
     @classmethod
     def of(cls, network: Network, **options: Any) -> Pressure:
@@ -92,7 +94,19 @@ class Pressure(Costly[Simulation]):
         supply = Supply((kinds != en.JUNCTION) | (inflows > 0), np.maximum(demands, 0), unit)
         left_out = np.setdiff1d(np.arange(len(project.numbers(en.LINKCOUNT))), links)
         model, tanks = Model.of(network), kinds == en.TANK
-        return cls(settings, model, nodes, links, left_out, supply, tanks, inflows, unit, options)
+        return cls(
+            settings,
+            model,
+            nodes,
+            links,
+            left_out,
+            supply,
+            tanks,
+            inflows,
+            unit,
+            options,
+            network.supplies,
+        )
 
     @property
     def options(self) -> dict[str, Any]:
@@ -217,11 +231,12 @@ class Pressure(Costly[Simulation]):
         return model, self.supply
 
     def proposers(self, model: Model) -> list[tuple[Model, Measure]]:
-        """Return `proxy`, and the same with the tanks empty."""
-        sources = self.supply.supplies & ~self.tanks
-        if not (self.tanks.any() and sources.any()):
-            return [self.proxy(model)]
-        return [self.proxy(model), (model, replace(self.supply, supplies=sources))]
+        """Return the demand in reach of the supplies that have water, and of all but the tanks."""
+        every = self.supply.supplies
+        first = every if self.first_supplies is None else every & self.first_supplies
+        choices = {flags.tobytes(): flags for flags in (first, every & ~self.tanks) if flags.any()}
+        supplies = [replace(self.supply, supplies=flags) for flags in choices.values()]
+        return [(model, supply) for supply in supplies or [self.supply]]
 
     def in_series(self, model: Model, world: Worlds, element: int) -> Flags:
         """Flag the links that together with one link enclose junctions of next to no demand."""

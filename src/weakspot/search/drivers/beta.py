@@ -78,9 +78,9 @@ BETA = BetaParameters()
 _PRECISION = replace(DEFAULT, value_work=BETA.check_work, loss_work=0)
 
 
-def cheapest(problem: Problem, beta: float, method: Method, run: Run) -> Answer:
+def cheapest(problem: Problem, beta: float, method: Method, run: Run, effort: float = 1) -> Answer:
     """Return the cheapest removal found whose whole interval is at or under the threshold."""
-    search = _BudgetSearch(problem, beta, method, run)
+    search = _BudgetSearch(problem, beta, method, run, effort)
     with run.interruptible():
         search.begin()
         if method is not auto.solve:
@@ -100,7 +100,10 @@ def cheapest(problem: Problem, beta: float, method: Method, run: Run) -> Answer:
 class _BudgetSearch:
     """The cheapest removal so far that meets the threshold."""
 
-    def __init__(self, problem: Problem, beta: float, method: Method, run: Run) -> None:
+    def __init__(
+        self, problem: Problem, beta: float, method: Method, run: Run, scale: float
+    ) -> None:
+        self._scale = scale
         self.problem, self.beta, self.method = problem, beta, method
         self.run = replace(run, progress=lambda stage, done: None)
         self._report = run.progress
@@ -176,7 +179,7 @@ class _BudgetSearch:
             return
         run = self._next_run(effort)
         start = None if fresh else self.best.removal
-        found = reach(self.problem, self._threshold, start, run, effort)
+        found = reach(self.problem, self._threshold, start, run, effort * self._scale)
         if self.problem.cost(found.removal) <= self.cost and self._meets(found.removal):
             self.best = found
 
@@ -203,7 +206,9 @@ class _BudgetSearch:
         problem = replace(self.problem, budget=budget)
         run = self._next_run(effort)
         if self.method is auto.solve:
-            answer = auto.search(problem, None if fresh else self.best.removal, run, effort)
+            answer = auto.search(
+                problem, None if fresh else self.best.removal, run, effort * self._scale
+            )
         else:
             answer = self.method(problem, run)
         if self._meets(answer.removal):

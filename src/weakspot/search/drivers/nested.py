@@ -22,7 +22,7 @@ _MOST_WORLDS, _MOST_ROUNDS = 16, 200
 _GREEDY_WORK = 4e8
 _SECONDS = 3.0
 """The most counted work for one annealing."""
-_SMALLER, _EFFORT = (0.125, 0.25, 0.5, 0.75), 0.1
+_SMALLER, _EFFORT = (0.125, 0.25, 0.5, 0.75), 0.05
 _RESTARTS, _STAGES, _MOVES_PER_PAIR = 2, 200, 200
 _HOTTEST, _COLDEST = 0.2, 0.002
 """Temperatures, as shares of the area that an average step adds."""
