@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 import weakspot
 from weakspot import spelling
+from weakspot.kernels import crew
 from weakspot.kernels.crew import KERNELS
 from weakspot.kernels.signatures import signature_of
 
@@ -26,6 +27,12 @@ def messages_as_written():
     """Let tests match flags, as the source has them. test_spelling.py checks what Python shows."""
     with spelling.flags():
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiling_announced():
+    """Give the one notice of compiling now, so that no test's output depends on a warm cache."""
+    crew._announce()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -91,7 +91,7 @@ def test_a_network_can_be_read_again():
         (lambda: weakspot.read([([1], 2, 0.5)]), "hashable"),
         (lambda: weakspot.read(pd.DataFrame({"u": [1, None], "v": 2, "p": 1})), "Row 1"),
         (lambda: weakspot.read(MATRIX, sheet=1), "--sheet does not apply"),
-        (lambda: weakspot.read(MATRIX, both_ways="sum"), "Choose one of"),
+        (lambda: weakspot.read(MATRIX, both_ways="sum"), "Choose mean, min, max"),
         (lambda: Network.from_arrays([0], [1], [1.5]), "Index 0"),
         (lambda: Network.from_arrays([0], [1], [95]), "from 0 to 1"),
         (lambda: Network.from_arrays([0], [1], [np.nan]), "not a number"),

@@ -142,7 +142,7 @@ def test_the_files_hold_the_plan_and_the_improved_network(tmp_path):
     ("options", "message"),
     [
         ({"by": "protect"}, "needs a loss to withstand"),
-        ({"by": "repair"}, "Choose one of protect, upgrade, build"),
+        ({"by": "repair"}, "Choose protect, upgrade or build"),
         ({"by": "upgrade"}, "--upgrade-to 0.999"),
         ({"by": "upgrade", "upgrade_to": 99}, "For a percentage write 99%"),
         ({"by": "upgrade", "upgrade_to": "better"}, "no column or attribute 'better'"),
